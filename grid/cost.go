@@ -1,0 +1,60 @@
+package grid
+
+// Cost is dollars an hour as a function of power in per unit. At most one of
+// its fields is set; the zero value costs nothing.
+type Cost struct {
+	// Polynomial holds the coefficients from the constant upward.
+	Polynomial []float64
+	// Knots are two or more corners in rising order of power. The first and
+	// the last segment go on beyond them.
+	Knots []Knot
+}
+
+// Knot is a corner of a piecewise linear cost.
+type Knot struct {
+	Power, Cost float64
+}
+
+// At returns the cost of power p.
+func (c Cost) At(p float64) float64 {
+	if len(c.Knots) > 0 {
+		start, slope := c.segment(p)
+		return start.Cost + slope*(p-start.Power)
+	}
+	sum := 0.0
+	for i := len(c.Polynomial) - 1; i >= 0; i-- {
+		sum = sum*p + c.Polynomial[i]
+	}
+	return sum
+}
+
+// Slope returns the marginal cost at p; at a knot, that of the segment below.
+func (c Cost) Slope(p float64) float64 {
+	if len(c.Knots) > 0 {
+		_, slope := c.segment(p)
+		return slope
+	}
+	sum := 0.0
+	for i := len(c.Polynomial) - 1; i >= 1; i-- {
+		sum = sum*p + float64(i)*c.Polynomial[i]
+	}
+	return sum
+}
+
+// Curvature returns the second derivative at p, which is 0 between knots.
+func (c Cost) Curvature(p float64) float64 {
+	sum := 0.0
+	for i := len(c.Polynomial) - 1; i >= 2; i-- {
+		sum = sum*p + float64(i*(i-1))*c.Polynomial[i]
+	}
+	return sum
+}
+
+func (c Cost) segment(p float64) (start Knot, slope float64) {
+	i := 0
+	for i+2 < len(c.Knots) && p > c.Knots[i+1].Power {
+		i++
+	}
+	a, b := c.Knots[i], c.Knots[i+1]
+	return a, (b.Cost - a.Cost) / (b.Power - a.Power)
+}

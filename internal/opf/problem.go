@@ -1,0 +1,71 @@
+// Package opf solves one AC optimal power flow with the interior-point method,
+// on a factorisation with one block for each bus.
+package opf
+
+import "github.com/acscuc/acscuc/grid"
+
+// Problem is the part of an OPF that may change between solves of one Model.
+// Powers are in per unit, and prices in dollars an hour for one per unit.
+type Problem struct {
+	Pd, Qd, Bs []float64 // by bus; they replace the network's
+	Units      []Unit    // one for each unit of the network
+
+	// FictitiousPrice, if positive, lets each bus inject or draw P and Q at
+	// that price.
+	FictitiousPrice float64
+	Rows            []Row
+	Anchor          *Anchor
+
+	// Start is an earlier solution on the same Model, whose units, loads, rows
+	// and fictitious power may all have differed. It is not changed.
+	Start *Solution
+	// Tolerance bounds the scaled KKT error; 0 means 1e-6.
+	Tolerance float64
+}
+
+// Unit is the range and the convex cost of a unit. A range may be one point,
+// and a unit that is off is the zero value.
+type Unit struct {
+	Pmin, Pmax, Qmin, Qmax float64
+	Cost, ReactiveCost     grid.Cost
+	// QPerP, if not 0, ties Q to P in place of the reactive range.
+	QPerP float64
+}
+
+// Row is a dense linear limit that may be passed at a price:
+//
+//	P·p + Vm·vm + InverseRatio·(1/ratio) <= Bound + excess
+type Row struct {
+	// ID finds the row's multiplier in Problem.Start.
+	ID           int
+	P            []float64 // by unit
+	Vm           []float64 // by bus; most are 0
+	InverseRatio []float64 // by tap
+	Bound, Price float64
+}
+
+// Anchor adds Weight/2 times the squared distance of the voltage magnitudes
+// and the inverse ratios from a point to the objective, and PowerWeight/2
+// times that of the units' P.
+type Anchor struct {
+	Vm, Ratio, P        []float64
+	Weight, PowerWeight float64
+}
+
+// Solution is a local optimum. It shares no memory with the solver.
+type Solution struct {
+	Vm, Va []float64 // by bus
+	Ratio  []float64 // by tap
+	P, Q   []float64 // by unit
+
+	// PriceP and PriceQ are the rise of the objective with a bus's Pd and Qd,
+	// the rows staying as they are.
+	PriceP, PriceQ []float64
+	// FictitiousP and FictitiousQ are the net injections by bus, or nil.
+	FictitiousP, FictitiousQ []float64
+	// RowPrice is each row's multiplier, from 0 to its Price.
+	RowPrice, RowExcess []float64
+
+	Cost       float64 // of the units alone
+	Iterations int
+}
