@@ -1,0 +1,74 @@
+// Package testenv finds what tests need from outside the repository.
+package testenv
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+)
+
+var caseFolders = []string{
+	"matpower",
+	"pglib-opf", "pglib-opf/api", "pglib-opf/sad",
+	"pglib-uc/ca", "pglib-uc/ferc", "pglib-uc/rts_gmlc",
+}
+
+// startDir is read before any test can change directory.
+var startDir, _ = os.Getwd()
+
+// Root returns the folder that holds go.mod.
+func Root(t testing.TB) string {
+	t.Helper()
+	for dir := startDir; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if exists(filepath.Join(dir, "go.mod")) {
+			return dir
+		}
+	}
+	t.Fatalf("no go.mod in or above %q", startDir)
+	return ""
+}
+
+// Case returns the path of a public case, given a file name such as "case118.m".
+func Case(t testing.TB, name string) string {
+	t.Helper()
+	for _, folder := range caseFolders {
+		if path := filepath.Join(Root(t), "cases", folder, name); exists(path) {
+			return path
+		}
+	}
+	t.Fatalf("the public case %s is missing: run make cases", name)
+	return ""
+}
+
+// Shared returns a path under $ACSCUC_SHARED, a folder of reference studies,
+// answers and tools. It skips the test only if the variable is unset.
+func Shared(t testing.TB, rel string) string {
+	t.Helper()
+	dir := os.Getenv("ACSCUC_SHARED")
+	if dir == "" {
+		t.Skip("ACSCUC_SHARED is not set")
+	}
+	if !filepath.IsAbs(dir) {
+		dir = filepath.Join(Root(t), dir)
+	}
+	path := filepath.Join(dir, rel)
+	if !exists(path) {
+		t.Fatalf("ACSCUC_SHARED is set, but %s is missing", path)
+	}
+	return path
+}
+
+// Python returns the interpreter for the independent checker, which needs
+// numpy, scipy and PyYAML: $ACSCUC_PYTHON, or else python3.
+func Python(t testing.TB) string {
+	t.Helper()
+	if python := os.Getenv("ACSCUC_PYTHON"); python != "" {
+		return python
+	}
+	return "python3"
+}
+
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
