@@ -1,0 +1,171 @@
+package acflow
+
+import (
+	"math/cmplx"
+
+	"github.com/acscuc/acscuc/grid"
+)
+
+// Sensitivity is how a quantity of a solved power flow moves with its inputs,
+// while each bus's Control and share of the imbalance stay as they are.
+type Sensitivity struct {
+	P, Q   []float64 // by bus, to more injection
+	Target []float64 // by bus; 0 unless it holds its voltage
+
+	// The branch whose own flow is the quantity also feels its tap directly.
+	branch int
+	byTap  float64
+}
+
+// NewSensitivity returns room for a Sensitivity on the flow's network.
+func (f *Flow) NewSensitivity() *Sensitivity {
+	n := len(f.Buses)
+	return &Sensitivity{P: make([]float64, n), Q: make([]float64, n), Target: make([]float64, n)}
+}
+
+// Linearise prepares a solved flow for the Differentiate methods. It fails
+// where the Jacobian is singular.
+func (f *Flow) Linearise() bool {
+	if !f.factorise() {
+		return false
+	}
+	clear(f.byReference)
+	for _, island := range f.Islands {
+		if island.reference != Dead {
+			f.addPowerGradient(f.byReference, island.reference, pair{a: 1})
+		}
+	}
+	f.factors.solveTransposed(f.byReference)
+	return true
+}
+
+// DifferentiateVoltage sets s for the voltage magnitude of a bus.
+func (f *Flow) DifferentiateVoltage(bus int, s *Sensitivity) {
+	clear(f.step)
+	f.step[f.layout.pattern.Position[bus]].b = f.Vm[bus]
+	f.adjoint(Dead, s)
+}
+
+// DifferentiateUnitsQ sets s for the reactive output at a bus that holds its voltage.
+func (f *Flow) DifferentiateUnitsQ(bus int, s *Sensitivity) {
+	clear(f.step)
+	f.addPowerGradient(f.step, bus, pair{b: 1})
+	f.adjoint(Dead, s)
+	s.Q[bus] = -1
+}
+
+// DifferentiateImbalance sets s for the imbalance of an island.
+func (f *Flow) DifferentiateImbalance(island int, s *Sensitivity) {
+	clear(f.step)
+	f.adjoint(island, s)
+}
+
+// DifferentiateSupport sets s for the Support of all buses together.
+func (f *Flow) DifferentiateSupport(s *Sensitivity) {
+	for i, k := range f.layout.pattern.Position {
+		f.step[k] = pair{}
+		if f.Buses[i].Island != Dead && f.Support(i) > 0 {
+			f.step[k].b = -SupportGain * f.Vm[i]
+		}
+	}
+	f.adjoint(Dead, s)
+}
+
+// DifferentiateLoading sets s for the apparent power at one end of branch k.
+func (f *Flow) DifferentiateLoading(k int, atFrom bool, s *Sensitivity) {
+	branch := &f.layout.net.Branches[k]
+	end, other := f.branchEnds(k)
+	near, far := branch.From, branch.To
+	if !atFrom {
+		end, near, far = other, far, near
+	}
+	power := end.own + end.mutual
+	along := func(change complex128) float64 {
+		return real(change*cmplx.Conj(power)) / max(cmplx.Abs(power), tolerance)
+	}
+	byAngle, byNear, byFar := along(1i*end.mutual), along(2*end.own+end.mutual), along(end.mutual)
+	position := f.layout.pattern.Position
+	clear(f.step)
+	f.step[position[near]] = pair{byAngle, byNear}
+	f.step[position[far]].subtract(pair{byAngle, -byFar})
+	f.adjoint(Dead, s)
+	s.branch, s.byTap = k, byFar
+	if atFrom {
+		s.byTap = byNear
+	}
+}
+
+// ByTap returns the change of s's quantity with a relative rise in the inverse
+// ratio of a tap, which the branch feels as such a rise of its From voltage.
+func (f *Flow) ByTap(tap grid.Tap, s *Sensitivity) (change float64) {
+	branch := &f.layout.net.Branches[tap.Branch]
+	if !branch.InService {
+		return 0
+	}
+	if tap.Branch == s.branch {
+		change = s.byTap
+	}
+	from, to := f.branchEnds(tap.Branch)
+	drawn := func(bus int, power complex128) float64 {
+		return s.P[bus]*real(power) + s.Q[bus]*imag(power)
+	}
+	return change - drawn(branch.From, 2*from.own+from.mutual) - drawn(branch.To, to.mutual)
+}
+
+// endPower is the power into one end of a branch: the part that goes with the
+// square of its own voltage, and the part that goes with both voltages.
+type endPower struct {
+	own, mutual complex128
+}
+
+func (f *Flow) branchEnds(k int) (from, to endPower) {
+	y, branch := &f.branches[k], &f.layout.net.Branches[k]
+	a, b := f.V[branch.From], f.V[branch.To]
+	return endPower{a * cmplx.Conj(y.FF*a), a * cmplx.Conj(y.FT*b)},
+		endPower{b * cmplx.Conj(y.TT*b), b * cmplx.Conj(y.TF*a)}
+}
+
+// addPowerGradient adds the gradient of a weighted sum of a bus's P and Q.
+func (f *Flow) addPowerGradient(gradient []pair, bus int, weight pair) {
+	l := f.layout
+	for e := l.rowStart[bus]; e < l.rowStart[bus+1]; e++ {
+		b := f.derivative(bus, e)
+		gradient[l.pattern.Position[l.entries[e].bus]].subtract(b.transposedTimes(pair{-weight.a, -weight.b}))
+	}
+}
+
+// adjoint fills s for the quantity whose gradient by the voltages is in step,
+// plus the imbalance of the given island unless that is Dead.
+func (f *Flow) adjoint(imbalanceOf int, s *Sensitivity) {
+	position := f.layout.pattern.Position
+	f.factors.solveTransposed(f.step)
+	for i := range f.Islands {
+		f.Islands[i].step = 0
+	}
+	if imbalanceOf != Dead {
+		f.Islands[imbalanceOf].step = 1
+	}
+	for i, k := range position {
+		if island := f.Buses[i].Island; island != Dead && f.Islands[island].reference != i {
+			f.Islands[island].step += f.share(i) * f.step[k].a
+		}
+	}
+	s.branch = -1
+	for i, k := range position {
+		s.P[i], s.Q[i], s.Target[i] = 0, 0, 0
+		if f.Buses[i].Island == Dead {
+			continue
+		}
+		island := &f.Islands[f.Buses[i].Island]
+		atReference := island.step / island.response
+		s.P[i] = f.step[k].a - atReference*f.byReference[k].a
+		if island.reference == i {
+			s.P[i] = atReference
+		}
+		if second := f.step[k].b - atReference*f.byReference[k].b; f.Control[i] == Holding {
+			s.Target[i] = second / f.Vm[i]
+		} else {
+			s.Q[i] = second
+		}
+	}
+}

@@ -1,0 +1,181 @@
+package acflow
+
+import "math/cmplx"
+
+// Dead is the island of a bus that takes no part in a power flow.
+const Dead = -1
+
+// Bus is what is connected to a bus during a power flow.
+type Bus struct {
+	// Island counts from 0, or is Dead.
+	Island int
+	// P is the units' scheduled output less the load, and Qd the reactive load.
+	P, Qd float64
+	// Qmin and Qmax are the units' summed limits. If they differ, the units
+	// regulate the voltage to Target.
+	Qmin, Qmax, Target float64
+	// Headroom and Footroom weigh the bus's share in a deficit and in a surplus.
+	Headroom, Footroom float64
+	// Floor is a voltage below which the bus gets fictitious reactive support,
+	// which gives a collapsing grid a solution to measure it by.
+	Floor float64
+}
+
+// SupportGain is the reactive power injected for each p.u. below a bus's Floor.
+const SupportGain = 10.0
+
+// Control is what a bus's units do about its voltage.
+type Control int8
+
+// The states of a bus's voltage control.
+const (
+	Unregulated Control = iota
+	Holding
+	AtQmax
+	AtQmin
+)
+
+// Island is the balance of one connected part of a network.
+type Island struct {
+	// Imbalance is what the units give beyond their schedule, and Room how far
+	// they can move in that direction.
+	Imbalance, Room float64
+
+	reference          int
+	headroom, footroom float64
+	regulated          float64 // count of buses
+	step               float64
+	response           float64 // of the reference's P mismatch to the imbalance
+}
+
+// Flow is a Newton power flow and its workspace, for one goroutine. Set the
+// network, the Buses and the starting voltages, then call Solve.
+type Flow struct {
+	Buses []Bus
+
+	// The state, by bus. Power is the injection into the network.
+	V, Power []complex128
+	Vm       []float64
+	Control  []Control
+	Islands  []Island
+
+	layout   *Layout
+	branches []Admittance
+	y        []complex128 // by entry
+	removed  []removal
+	terms    []complex128 // by entry: its part of the row's Power
+
+	factors factors
+	// These are in the order of elimination.
+	step, response, byReference []pair
+}
+
+// removal remembers what a branch's removal overwrote.
+type removal struct {
+	branch     int
+	admittance Admittance
+	y          [4]complex128
+}
+
+// NewFlow returns a workspace for power flows on the layout's network.
+func (l *Layout) NewFlow() *Flow {
+	n := len(l.net.Buses)
+	return &Flow{
+		Buses: make([]Bus, n),
+		V:     make([]complex128, n), Power: make([]complex128, n),
+		Vm: make([]float64, n), Control: make([]Control, n),
+
+		layout:   l,
+		branches: make([]Admittance, len(l.net.Branches)),
+		y:        make([]complex128, len(l.entries)),
+		terms:    make([]complex128, len(l.entries)),
+		factors:  factors{l, make([]block, l.blockCount())},
+		step:     make([]pair, n), response: make([]pair, n), byReference: make([]pair, n),
+	}
+}
+
+// SetNetwork builds the admittances from a ratio for each branch and a shunt
+// susceptance for each bus, with every branch that is in service.
+func (f *Flow) SetNetwork(ratio, bs []float64) {
+	net := f.layout.net
+	f.removed = f.removed[:0]
+	clear(f.y)
+	for bus := range net.Buses {
+		f.y[f.layout.rowStart[bus]] = complex(net.Buses[bus].Gs, bs[bus])
+	}
+	for k := range net.Branches {
+		if net.Branches[k].InService {
+			f.branches[k] = BranchAdmittance(&net.Branches[k], ratio[k])
+			for i, y := range f.branches[k].terms() {
+				f.y[f.layout.branchEntries[k][i]] += y
+			}
+		}
+	}
+}
+
+func (y *Admittance) terms() [4]complex128 {
+	return [4]complex128{y.FF, y.FT, y.TF, y.TT}
+}
+
+// RemoveBranch takes a branch out until RestoreBranches.
+func (f *Flow) RemoveBranch(k int) {
+	if !f.layout.net.Branches[k].InService {
+		return
+	}
+	saved := removal{branch: k, admittance: f.branches[k]}
+	for i, y := range f.branches[k].terms() {
+		at := f.layout.branchEntries[k][i]
+		saved.y[i] = f.y[at]
+		f.y[at] -= y
+	}
+	f.branches[k] = Admittance{}
+	f.removed = append(f.removed, saved)
+}
+
+// RestoreBranches undoes every RemoveBranch, to the last bit.
+func (f *Flow) RestoreBranches() {
+	for r := len(f.removed) - 1; r >= 0; r-- {
+		saved := &f.removed[r]
+		f.branches[saved.branch] = saved.admittance
+		for i := 3; i >= 0; i-- {
+			f.y[f.layout.branchEntries[saved.branch][i]] = saved.y[i]
+		}
+	}
+	f.removed = f.removed[:0]
+}
+
+// BranchPower returns the power that enters branch k at each end, which is 0
+// if the branch is out or dead.
+func (f *Flow) BranchPower(k int) (from, to complex128) {
+	branch := &f.layout.net.Branches[k]
+	if !branch.InService || f.Buses[branch.From].Island == Dead {
+		return 0, 0
+	}
+	return f.branches[k].Power(f.V[branch.From], f.V[branch.To])
+}
+
+// UnitsQ returns the reactive output of all units at a bus.
+func (f *Flow) UnitsQ(bus int) float64 {
+	return imag(f.Power[bus]) + f.Buses[bus].Qd - f.Support(bus)
+}
+
+// Support returns the fictitious reactive power that a bus gets from its Floor.
+func (f *Flow) Support(bus int) float64 {
+	if sag := f.Buses[bus].Floor - f.Vm[bus]; sag > 0 && f.Control[bus] != Holding {
+		return SupportGain * sag
+	}
+	return 0
+}
+
+func (f *Flow) updatePower() {
+	start, entries := f.layout.rowStart, f.layout.entries
+	for bus, v := range f.V {
+		var sum complex128
+		for e := start[bus]; e < start[bus+1]; e++ {
+			term := v * cmplx.Conj(f.y[e]*f.V[entries[e].bus])
+			f.terms[e] = term
+			sum += term
+		}
+		f.Power[bus] = sum
+	}
+}

@@ -1,0 +1,116 @@
+package acflow
+
+import (
+	"slices"
+
+	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/sparse"
+)
+
+// Layout is the sparsity of a network's admittance matrix and of the factors
+// of its Jacobian. It is analysed once, holds for every outage, and may be
+// shared by goroutines.
+type Layout struct {
+	net     *grid.Network
+	pattern *sparse.Pattern
+
+	// The admittance matrix by rows; a row's first entry is its diagonal.
+	rowStart []int32
+	entries  []entry
+	// branchEntries locates each branch's FF, FT, TF and TT among the entries.
+	branchEntries [][4]int32
+
+	// targets lists, pivot by pivot, the blocks that its elimination updates.
+	targets []int32
+}
+
+// entry is a place in the admittance matrix and its block in the Jacobian.
+type entry struct {
+	bus, block int32
+}
+
+// NewLayout analyses the branches that are in service.
+func NewLayout(net *grid.Network) *Layout {
+	neighbours := make([][]int32, len(net.Buses))
+	var edges [][2]int32
+	for k := range net.Branches {
+		if b := &net.Branches[k]; b.InService && b.From != b.To {
+			from, to := int32(b.From), int32(b.To)
+			edges = append(edges, [2]int32{from, to})
+			neighbours[from] = append(neighbours[from], to)
+			neighbours[to] = append(neighbours[to], from)
+		}
+	}
+	l := &Layout{net: net, pattern: sparse.Analyze(len(net.Buses), edges)}
+	l.listEntries(neighbours)
+	l.listTargets()
+	return l
+}
+
+func (l *Layout) listEntries(neighbours [][]int32) {
+	position := l.pattern.Position
+	for bus, others := range neighbours {
+		l.rowStart = append(l.rowStart, int32(len(l.entries)))
+		slices.Sort(others)
+		for _, other := range slices.Insert(slices.Compact(others), 0, int32(bus)) {
+			l.entries = append(l.entries, entry{other, l.block(position[bus], position[other])})
+		}
+	}
+	l.rowStart = append(l.rowStart, int32(len(l.entries)))
+
+	l.branchEntries = make([][4]int32, len(l.net.Branches))
+	for k := range l.net.Branches {
+		if b := &l.net.Branches[k]; b.InService {
+			l.branchEntries[k] = [4]int32{
+				l.find(b.From, b.From), l.find(b.From, b.To), l.find(b.To, b.From), l.find(b.To, b.To),
+			}
+		}
+	}
+}
+
+func (l *Layout) find(row, column int) int32 {
+	at := l.rowStart[row]
+	for int(l.entries[at].bus) != column {
+		at++
+	}
+	return at
+}
+
+func (l *Layout) listTargets() {
+	for k := range int32(len(l.pattern.Order)) {
+		below := l.below(k)
+		for _, row := range below {
+			for _, column := range below {
+				l.targets = append(l.targets, l.block(row, column))
+			}
+		}
+	}
+}
+
+func (l *Layout) below(k int32) []int32 {
+	return l.pattern.Below[l.pattern.Start[k]:l.pattern.Start[k+1]]
+}
+
+// pivot locates the diagonal block at position k. The blocks to its right
+// follow it, and then those beneath it.
+func (l *Layout) pivot(k int32) int32 {
+	return k + 2*l.pattern.Start[k]
+}
+
+func (l *Layout) blockCount() int {
+	return len(l.pattern.Order) + 2*len(l.pattern.Below)
+}
+
+// block locates the block at two positions of the elimination order.
+func (l *Layout) block(row, column int32) int32 {
+	k := min(row, column)
+	if row == column {
+		return l.pivot(k)
+	}
+	below := l.below(k)
+	offset, _ := slices.BinarySearch(below, max(row, column))
+	if row > column {
+		offset += len(below)
+	}
+	return l.pivot(k) + 1 + int32(offset)
+}

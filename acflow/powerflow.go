@@ -1,0 +1,137 @@
+package acflow
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/acscuc/acscuc/grid"
+)
+
+// Solution is a power flow of a case at its own set points.
+type Solution struct {
+	Converged bool
+	Vm, Va    []float64    // by bus; 0 in an island with no unit
+	P, Q      []float64    // by unit
+	From, To  []complex128 // by branch, the power that enters each end
+	Losses    float64      // active, in the branches
+	// Unserved is the load of islands with no unit in service.
+	Unserved float64
+}
+
+// PowerFlow solves a case as MATPOWER's runpf does: units at voltage and
+// reference buses hold their Vm, and each island's reference bus takes up its
+// imbalance. With reactiveLimits, any other bus lets go at its units' limit.
+func PowerFlow(net *grid.Network, reactiveLimits bool) *Solution {
+	f := NewLayout(net).NewFlow()
+	ratio, bs := make([]float64, len(net.Branches)), make([]float64, len(net.Buses))
+	for k := range net.Branches {
+		ratio[k] = net.Branches[k].Ratio
+	}
+	for i := range net.Buses {
+		bs[i] = net.Buses[i].Bs
+	}
+	f.SetNetwork(ratio, bs)
+
+	unitsAt := make([][]int, len(net.Buses))
+	for g := range net.Units {
+		if unit := &net.Units[g]; unit.InService {
+			unitsAt[unit.Bus] = append(unitsAt[unit.Bus], g)
+		}
+	}
+	island, count := net.Islands()
+	slack := slackBuses(net, unitsAt, island, count)
+	for i := range net.Buses {
+		f.connectCaseBus(i, unitsAt[i], island[i], slack[island[i]], reactiveLimits)
+	}
+	solution := &Solution{Converged: f.Solve(WorstFirst)}
+	solution.readVoltages(f, slack)
+	solution.readUnits(f, unitsAt)
+	return solution
+}
+
+// slackBuses picks in each island the first bus of the highest kind that has a
+// unit in service, or Dead.
+func slackBuses(net *grid.Network, unitsAt [][]int, island []int, count int) []int {
+	slack := slices.Repeat([]int{Dead}, count)
+	for i := range net.Buses {
+		chosen := &slack[island[i]]
+		if len(unitsAt[i]) > 0 && (*chosen == Dead || net.Buses[i].Kind > net.Buses[*chosen].Kind) {
+			*chosen = i
+		}
+	}
+	return slack
+}
+
+func (f *Flow) connectCaseBus(i int, units []int, island, slack int, reactiveLimits bool) {
+	net := f.layout.net
+	data := &net.Buses[i]
+	bus := Bus{Island: island, P: -data.Pd, Qd: data.Qd}
+	for _, g := range units {
+		unit := &net.Units[g]
+		low, high := unit.Qmin, unit.Qmax
+		switch {
+		case i != slack && data.Kind == grid.LoadBus:
+			low, high = unit.Q, unit.Q
+		case i == slack || !reactiveLimits:
+			low, high = math.Inf(-1), math.Inf(1)
+		}
+		bus.P, bus.Qmin, bus.Qmax, bus.Target = bus.P+unit.P, bus.Qmin+low, bus.Qmax+high, unit.Vm
+	}
+	switch slack {
+	case i:
+		bus.Headroom, bus.Footroom = 1, 1
+	case Dead:
+		bus.Island = Dead
+	}
+	f.Buses[i] = bus
+	if data.Vm > 0 {
+		f.SetVoltage(i, data.Vm, data.Va)
+	} else {
+		f.SetVoltage(i, 1, data.Va)
+	}
+}
+
+func (s *Solution) readVoltages(f *Flow, slack []int) {
+	net := f.layout.net
+	s.Vm, s.Va = make([]float64, len(net.Buses)), make([]float64, len(net.Buses))
+	for i, bus := range f.Buses {
+		if bus.Island == Dead {
+			s.Unserved += net.Buses[i].Pd
+			continue
+		}
+		reference := slack[bus.Island]
+		s.Vm[i], s.Va[i] = f.Vm[i], net.Buses[reference].Va+cmplx.Phase(f.V[i]*cmplx.Conj(f.V[reference]))
+	}
+	s.From, s.To = make([]complex128, len(net.Branches)), make([]complex128, len(net.Branches))
+	for k := range net.Branches {
+		s.From[k], s.To[k] = f.BranchPower(k)
+		s.Losses += real(s.From[k] + s.To[k])
+	}
+}
+
+// readUnits gives a slack bus's imbalance to its first unit, and has the units
+// at a bus stand at one fraction of their reactive ranges.
+func (s *Solution) readUnits(f *Flow, unitsAt [][]int) {
+	net := f.layout.net
+	s.P, s.Q = make([]float64, len(net.Units)), make([]float64, len(net.Units))
+	for i, units := range unitsAt {
+		if len(units) == 0 {
+			continue
+		}
+		low, span := 0.0, 0.0
+		for _, g := range units {
+			low, span = low+net.Units[g].Qmin, span+net.Units[g].Qmax-net.Units[g].Qmin
+		}
+		for _, g := range units {
+			unit := &net.Units[g]
+			s.P[g], s.Q[g] = unit.P, f.UnitsQ(i)/float64(len(units))
+			if net.Buses[i].Kind == grid.LoadBus && f.Control[i] == Unregulated {
+				s.Q[g] = unit.Q
+			} else if span > 0 && !math.IsInf(span, 0) {
+				s.Q[g] = unit.Qmin + (unit.Qmax-unit.Qmin)*(f.UnitsQ(i)-low)/span
+			}
+		}
+		s.P[units[0]] += real(f.Power[i]) - f.Buses[i].P
+	}
+}

@@ -1,0 +1,87 @@
+// Package contingency works out what follows an outage, with nothing
+// re-optimised: which islands stay, how the running units share the imbalance,
+// and where the voltages settle.
+//
+// A Simulator solves one outage at a time by Newton's method. It gives the
+// State that follows, the limits that this breaks, and their sensitivities.
+package contingency
+
+import (
+	"slices"
+
+	"github.com/acscuc/acscuc/acflow"
+	"github.com/acscuc/acscuc/study"
+)
+
+// Set is a study's outages with the islands that each leaves. It may be shared
+// by goroutines. An outage is known by its index in the study.
+type Set struct {
+	study  *study.Study
+	layout *acflow.Layout
+	// apart lists, by outage, the buses outside the island with the most buses.
+	apart   [][]placement
+	unitsAt [][]int // by bus, those in service
+}
+
+// placement puts a bus in an island from 1 up, or in acflow.Dead.
+type placement struct {
+	bus, island int
+}
+
+// NewSet analyses the network and the outages of a study.
+func NewSet(s *study.Study) *Set {
+	net := s.Network
+	set := &Set{study: s, layout: acflow.NewLayout(net), unitsAt: make([][]int, len(net.Buses))}
+	for g := range net.Units {
+		if unit := &net.Units[g]; unit.InService {
+			set.unitsAt[unit.Bus] = append(set.unitsAt[unit.Bus], g)
+		}
+	}
+	for i := range s.Security.Outages {
+		outage := &s.Security.Outages[i]
+		label, count := net.Islands(outage.Branches...)
+		set.apart = append(set.apart, minorIslands(label, count, outage.KeepIslands))
+	}
+	return set
+}
+
+func minorIslands(label []int, count int, keep bool) (apart []placement) {
+	if count == 1 {
+		return nil
+	}
+	size := make([]int, count)
+	for _, island := range label {
+		size[island]++
+	}
+	main := slices.Index(size, slices.Max(size))
+	for bus, island := range label {
+		switch {
+		case island == main:
+		case !keep:
+			apart = append(apart, placement{bus, acflow.Dead})
+		case island < main:
+			apart = append(apart, placement{bus, island + 1})
+		default:
+			apart = append(apart, placement{bus, island})
+		}
+	}
+	return apart
+}
+
+// Matters tells whether an outage applies in a period and removes anything:
+// losing only units that are off changes nothing.
+func (s *Set) Matters(outage, period int, on []float64) bool {
+	o := &s.study.Security.Outages[outage]
+	return o.AppliesIn(period) &&
+		(len(o.Branches) > 0 || slices.ContainsFunc(o.Units, func(g int) bool { return on[g] > 0 }))
+}
+
+// LostLoad returns the active load at the buses that an outage cuts off.
+func (s *Set) LostLoad(outage, period int) (load float64) {
+	for _, p := range s.apart[outage] {
+		if p.island == acflow.Dead {
+			load += s.study.Periods[period].Pd[p.bus]
+		}
+	}
+	return load
+}
