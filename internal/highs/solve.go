@@ -1,0 +1,183 @@
+package highs
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync/atomic"
+	"time"
+)
+
+// Settings apply to one Solve.
+type Settings struct {
+	// Relax drops integrality, and starts from the basis of the last LP.
+	Relax bool
+	// Gap and AbsoluteGap end a MILP's search. At 0 they are HiGHS's defaults,
+	// 1e-4 and 1e-6.
+	Gap, AbsoluteGap float64
+	// NodeLimit, if positive, bounds a MILP's tree.
+	NodeLimit int
+	// Start is a point for a MILP to begin with, with a value for each variable.
+	Start []float64
+	// Options are HiGHS's own, by name.
+	Options map[string]any
+}
+
+func (s *Settings) options() map[string]any {
+	options := map[string]any{"threads": 1}
+	if s.Gap != 0 {
+		options["mip_rel_gap"] = s.Gap
+	}
+	if s.AbsoluteGap != 0 {
+		options["mip_abs_gap"] = s.AbsoluteGap
+	}
+	if s.NodeLimit > 0 {
+		options["mip_max_nodes"] = s.NodeLimit
+	}
+	return options
+}
+
+// The options of each attempt, until one decides the model. Every retry starts
+// with no basis.
+var (
+	lpAttempts   = []map[string]any{nil, nil, {"presolve": "off"}, {"solver": "ipm"}}
+	milpAttempts = []map[string]any{nil, {"presolve": "off"}}
+)
+
+var errUnboundedOrInfeasible = errors.New("the model is unbounded or infeasible")
+
+// Solve minimises. When ctx ends, the status is Limit, with the best point if
+// there is one. A failure of HiGHS is an error, never a status.
+func (m *Model) Solve(ctx context.Context, settings Settings) (Solution, error) {
+	if err := m.checkSolvable(&settings); err != nil {
+		return Solution{}, err
+	}
+	if ctx.Err() != nil {
+		return noSolution(Limit), nil
+	}
+	var solution Solution
+	var err error
+	m.onThread(func() {
+		if settings.Relax || !slices.ContainsFunc(m.vars, func(v variable) bool { return v.integer }) {
+			solution, err = m.solveLP(ctx, &settings)
+		} else {
+			solution, err = m.solveMILP(ctx, &settings, m.vars)
+		}
+		if errors.Is(err, errUnboundedOrInfeasible) {
+			solution, err = m.unboundedOrInfeasible(ctx, &settings)
+		}
+	})
+	return solution, err
+}
+
+func (m *Model) checkSolvable(s *Settings) error {
+	switch {
+	case m.err != nil:
+		return m.err
+	case len(m.vars) == 0:
+		return errors.New("highs: the model has no variables")
+	case !finite(s.Gap) || !finite(s.AbsoluteGap):
+		return fmt.Errorf("highs: the gaps are %g and %g", s.Gap, s.AbsoluteGap)
+	case s.Start != nil && len(s.Start) != len(m.vars):
+		return fmt.Errorf("highs: the start has %d values for %d variables", len(s.Start), len(m.vars))
+	case slices.ContainsFunc(s.Start, func(x float64) bool { return !finite(x) }):
+		return errors.New("highs: the start has a value that is not finite")
+	}
+	return nil
+}
+
+func (m *Model) solveLP(ctx context.Context, settings *Settings) (Solution, error) {
+	if m.err = m.relaxation.update(m.vars, m.rows); m.err != nil {
+		return Solution{}, m.err
+	}
+	return m.relaxation.solve(ctx, settings, false)
+}
+
+func (m *Model) solveMILP(ctx context.Context, settings *Settings, vars []variable) (Solution, error) {
+	in, err := newInstance(m.api)
+	if err != nil {
+		return Solution{}, err
+	}
+	defer in.close()
+	if err := errors.Join(in.update(vars, m.rows), in.markIntegers()); err != nil {
+		return Solution{}, err
+	}
+	return in.solve(ctx, settings, true)
+}
+
+// unboundedOrInfeasible tells the two apart by looking for any feasible point.
+func (m *Model) unboundedOrInfeasible(ctx context.Context, settings *Settings) (Solution, error) {
+	vars := slices.Clone(m.vars)
+	for i := range vars {
+		vars[i].cost = 0
+		vars[i].integer = vars[i].integer && !settings.Relax
+	}
+	found, err := m.solveMILP(ctx, settings, vars)
+	if err != nil {
+		return Solution{}, err
+	}
+	if found.Values != nil {
+		return noSolution(Unbounded), nil
+	}
+	return noSolution(found.Status), nil
+}
+
+func (in *instance) solve(ctx context.Context, settings *Settings, milp bool) (Solution, error) {
+	attempts := lpAttempts
+	if milp {
+		attempts = milpAttempts
+	}
+	var failure error
+	for _, attempt := range attempts {
+		if err := in.setOptions(settings.options(), settings.Options, attempt, timeLimit(ctx)); err != nil {
+			return Solution{}, err
+		}
+		if milp && settings.Start != nil {
+			if err := check(in.api.setSolution(in.handle, settings.Start, nil, nil, nil), "the start"); err != nil {
+				return Solution{}, err
+			}
+		}
+		var status Status
+		if status, failure = in.run(ctx); failure == nil {
+			return in.readSolution(status, milp)
+		}
+		in.api.clearSolver(in.handle)
+	}
+	return Solution{}, fmt.Errorf("highs: HiGHS failed in %d ways: %w", len(attempts), failure)
+}
+
+func timeLimit(ctx context.Context) map[string]any {
+	deadline, ok := ctx.Deadline()
+	if !ok {
+		return nil
+	}
+	return map[string]any{"time_limit": max(time.Until(deadline).Seconds(), 0)}
+}
+
+func (in *instance) run(ctx context.Context) (Status, error) {
+	var stop *atomic.Bool
+	if ctx.Done() != nil {
+		stop = new(atomic.Bool)
+		defer context.AfterFunc(ctx, func() { stop.Store(true) })()
+	}
+	// time_limit is compared with a clock that adds up over runs.
+	in.api.zeroClocks(in.handle)
+	outcome := in.api.run(in.handle, stop)
+	code := in.api.modelStatus(in.handle)
+	if outcome != callFailed {
+		switch code {
+		case modelOptimal:
+			return Optimal, nil
+		case modelInfeasible:
+			return Infeasible, nil
+		case modelUnbounded:
+			return Unbounded, nil
+		case modelUnboundedOrInfeasible:
+			return 0, errUnboundedOrInfeasible
+		case modelTimeLimit, modelInterrupt, modelSolutionLimit, modelIterationLimit, modelObjectiveBound, modelObjectiveTarget:
+			return Limit, nil
+		}
+	}
+	return 0, fmt.Errorf("the run ended with status %d and model status %d", outcome, code)
+}
