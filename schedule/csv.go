@@ -1,0 +1,142 @@
+package schedule
+
+import (
+	"encoding/csv"
+	"fmt"
+	"io"
+	"iter"
+	"strings"
+)
+
+// table is one CSV file.
+type table struct {
+	name, header string
+	rows         iter.Seq[[]any]
+}
+
+func (r *Result) tables() []table {
+	return []table{
+		{"units", "period,gen,name,bus,on,p_mw,q_mvar", byPeriod(r.Periods, r.Units, func(u Unit) []any {
+			return []any{u.Gen, u.Name, ifSet(u.Bus), u.On, u.P, u.Q}
+		})},
+		{"buses", "period,bus,name,vm,va_deg,price", byPeriod(r.Periods, r.Buses, func(b Bus) []any {
+			return []any{b.Bus, b.Name, b.Vm, b.Va, b.Price}
+		})},
+		{"shunts", "period,bus,mvar,on", byPeriod(r.Periods, r.Shunts, func(s Shunt) []any {
+			return []any{s.Bus, s.MVAr, s.On}
+		})},
+		{"taps", "period,branch,ratio", byPeriod(r.Periods, r.Taps, func(t Tap) []any {
+			return []any{t.Branch, t.Ratio}
+		})},
+		{"branches", "period,branch,from_bus,to_bus,p_from_mw,q_from_mvar,p_to_mw,q_to_mvar", byPeriod(r.Periods, r.Branches, func(b Branch) []any {
+			return []any{b.Branch, ifSet(b.FromBus), ifSet(b.ToBus), b.PFrom, b.QFrom, b.PTo, b.QTo}
+		})},
+		{"violations", "period,outage,element,kind,amount,unit", byEntry(r.Violations, func(v Violation) []any {
+			return []any{v.Period, deref(v.Outage), v.Element, v.Kind, v.Amount, v.Unit}
+		})},
+		{"binding", "period,outage,element,price", byEntry(r.Binding, func(b Binding) []any {
+			return []any{b.Period, deref(b.Outage), b.Element, b.Price}
+		})},
+		{"lost_load", "period,outage,mw", byEntry(r.LostLoad, func(l LostLoad) []any {
+			return []any{l.Period, l.Outage, l.MW}
+		})},
+		{"shortfalls", "period,bus,mw,mvar,cause", byEntry(r.Shortfalls, func(s Shortfall) []any {
+			return []any{s.Period, deref(s.Bus), s.MW, s.MVAr, s.Cause}
+		})},
+		{"rounds", "number,phase,estimate,cost,best,gap,fictitious_mw,insecure_outages,seconds", byEntry(r.Rounds, func(r Round) []any {
+			return []any{
+				r.Number, r.Phase, deref(r.Estimate), deref(r.Cost), deref(r.Best), deref(r.Gap),
+				r.FictitiousMW, r.InsecureOutages, r.Seconds,
+			}
+		})},
+	}
+}
+
+// byEntry gives a row for each entry.
+func byEntry[T any](entries []T, cells func(T) []any) iter.Seq[[]any] {
+	return func(yield func([]any) bool) {
+		for _, entry := range entries {
+			if !yield(cells(entry)) {
+				return
+			}
+		}
+	}
+}
+
+// byPeriod gives a row for each period and entry, with each Series replaced by
+// its value in that period.
+func byPeriod[T any](periods int, entries []T, cells func(T) []any) iter.Seq[[]any] {
+	return func(yield func([]any) bool) {
+		for t := range periods {
+			for row := range byEntry(entries, cells) {
+				for i, cell := range row {
+					if series, ok := cell.(Series); ok {
+						row[i] = nil
+						if t < len(series) {
+							row[i] = series[t]
+						}
+					}
+				}
+				if !yield(append([]any{t + 1}, row...)) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func deref[T any](pointer *T) any {
+	if pointer == nil {
+		return nil
+	}
+	return *pointer
+}
+
+func ifSet(number int) any {
+	if number == 0 {
+		return nil
+	}
+	return number
+}
+
+func (t table) write(w io.Writer) error {
+	out := csv.NewWriter(w)
+	record := strings.Split(t.header, ",")
+	if err := out.Write(record); err != nil {
+		return err
+	}
+	for row := range t.rows {
+		for i, cell := range row {
+			record[i] = formatCell(cell)
+		}
+		if err := out.Write(record); err != nil {
+			return err
+		}
+	}
+	out.Flush()
+	return out.Error()
+}
+
+func formatCell(cell any) string {
+	switch cell := cell.(type) {
+	case nil:
+		return ""
+	case string:
+		return asText(cell)
+	case float64:
+		if !finite(cell) {
+			return ""
+		}
+		return string(appendNumber(nil, cell))
+	default:
+		return fmt.Sprint(cell)
+	}
+}
+
+// asText keeps a spreadsheet from running a name as a formula.
+func asText(text string) string {
+	if start := strings.TrimLeft(text, " "); start != "" && strings.ContainsAny(start[:1], "=+-@\t\r\n") {
+		return "'" + text
+	}
+	return text
+}

@@ -1,0 +1,98 @@
+package schedule
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"reflect"
+)
+
+// Read reads a result.json, whichever tool wrote it. It checks the form of the
+// file; whether the tables fit a study is for package verify to say.
+func Read(path string) (*Result, error) {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	text = bytes.TrimPrefix(text, []byte("\uFEFF"))
+	r, err := decode(text)
+	if err != nil {
+		return nil, locate(err, path, text)
+	}
+	return r, nil
+}
+
+// contract is the part of the file that every tool must write alike.
+type contract struct {
+	Format *int     `json:"format"`
+	Cost   *float64 `json:"cost"`
+	Units  []Unit   `json:"units"`
+	Buses  []Bus    `json:"buses"`
+	Shunts []Shunt  `json:"shunts"`
+	Taps   []Tap    `json:"taps"`
+
+	Periods int `json:"periods"`
+}
+
+func decode(text []byte) (*Result, error) {
+	var c contract
+	if err := json.Unmarshal(text, &c); err != nil {
+		return nil, err
+	}
+	switch {
+	case c.Format != nil && *c.Format != format:
+		return nil, fmt.Errorf("format: got %d, and this version reads only %d", *c.Format, format)
+	case c.Periods < 1:
+		return nil, errors.New("periods: missing or below 1; is this a result file?")
+	case c.Cost == nil && len(c.Buses) > 0:
+		return nil, errors.New("cost: missing; give the day's cost in dollars")
+	}
+	// Another tool may use our other keys in its own way, which is no fault.
+	r := new(Result)
+	_ = json.Unmarshal(text, r)
+	r.Format, r.Periods = format, c.Periods
+	r.Units, r.Buses, r.Shunts, r.Taps = c.Units, c.Buses, c.Shunts, c.Taps
+	if c.Cost != nil {
+		r.Cost = *c.Cost
+	}
+	return r, nil
+}
+
+// locate restates an error with its file and line, in JSON's terms and not Go's.
+func locate(err error, path string, text []byte) error {
+	place := func(offset int64) string {
+		return fmt.Sprintf("%s:%d", path, 1+bytes.Count(text[:offset], []byte("\n")))
+	}
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		rest := text[max(syntax.Offset-1, 0):]
+		if bytes.HasPrefix(rest, []byte("NaN")) || bytes.HasPrefix(rest, []byte("Infinity")) {
+			return fmt.Errorf("%s: JSON has no NaN or Infinity; write null", place(syntax.Offset))
+		}
+		return fmt.Errorf("%s: not JSON: %w", place(syntax.Offset), err)
+	}
+	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		return fmt.Errorf("%s: %s: got %s, want %s", place(mismatch.Offset), cmp.Or(mismatch.Field, "the result"), mismatch.Value, describe(mismatch.Type))
+	}
+	if series, ok := errors.AsType[*seriesError](err); ok {
+		return fmt.Errorf("%s: %w", place(int64(max(bytes.Index(text, series.text), 0))), err)
+	}
+	return fmt.Errorf("%s: %w", path, err)
+}
+
+func describe(t reflect.Type) string {
+	switch t.Kind() {
+	case reflect.Int:
+		return "a whole number"
+	case reflect.Float64:
+		return "a number"
+	case reflect.String:
+		return "text"
+	case reflect.Slice:
+		return "a list"
+	default:
+		return "an object"
+	}
+}

@@ -1,0 +1,176 @@
+// Package schedule holds the result of a run, and reads and writes its files.
+//
+// It stands at the boundary, so everything is in the user's terms: MW, MVAr and
+// degrees, the case's bus numbers, and rows and periods that count from 1.
+package schedule
+
+// format is the version of result.json.
+const format = 1
+
+// Status is the verdict on a day.
+type Status string
+
+// The verdicts. Only package verify gives Secure.
+const (
+	// Unchecked is a schedule that has not been verified yet.
+	Unchecked Status = "unchecked"
+	// Secure is a schedule that passed the full AC check.
+	Secure Status = "secure"
+	// Insecure is within limits while intact, but not after every outage.
+	Insecure Status = "insecure"
+	// Infeasible is a day whose intact grid is not served within limits.
+	Infeasible Status = "infeasible"
+	// Stopped is a run that ended before it had any schedule.
+	Stopped Status = "stopped"
+)
+
+// The reasons for which a search ends, as in Result.Stop.
+const (
+	StopGap        = "gap"
+	StopNoProgress = "no_progress"
+	StopTime       = "time"
+	StopInterrupt  = "interrupt"
+)
+
+// Result is the contents of result.json.
+type Result struct {
+	Format int    `json:"format"`
+	Study  string `json:"study"`
+	Status Status `json:"status"`
+	Stop   string `json:"stop,omitempty"`
+	Method string `json:"method,omitempty"`
+	// Cost is in dollars, starts and stops included. It is written as null if
+	// there is no schedule.
+	Cost float64 `json:"cost"`
+	// Estimate is the master's value. AC flow is not convex, so it is no proof
+	// of how cheap a schedule can be. Gap is the cost's relative distance from it.
+	Estimate *float64 `json:"estimate"`
+	Gap      *float64 `json:"gap"`
+	Periods  int      `json:"periods"`
+
+	Assumptions []string `json:"assumptions"`
+	Warnings    []string `json:"warnings"`
+
+	Units    []Unit   `json:"units"`
+	Buses    []Bus    `json:"buses"`
+	Shunts   []Shunt  `json:"shunts"`
+	Taps     []Tap    `json:"taps"`
+	Branches []Branch `json:"branches"`
+
+	Violations []Violation `json:"violations"`
+	Binding    []Binding   `json:"binding"`
+	LostLoad   []LostLoad  `json:"lost_load"`
+	Shortfalls []Shortfall `json:"shortfalls"`
+
+	Rounds  []Round `json:"rounds"`
+	Timings Timings `json:"timings"`
+	// Versions has the keys "acscuc" and "go", and "highs" if that was used.
+	Versions map[string]string `json:"versions"`
+}
+
+// HasSchedule tells whether the result has the tables of a day.
+func (r *Result) HasSchedule() bool { return len(r.Buses) > 0 }
+
+// Unit is the day of one row of the case's gen table.
+type Unit struct {
+	Gen  int    `json:"gen"`
+	Name string `json:"name,omitempty"`
+	Bus  int    `json:"bus,omitempty"`
+	On   Series `json:"on"`
+	P    Series `json:"p_mw"`
+	Q    Series `json:"q_mvar"`
+}
+
+// Bus is the day of one bus. An isolated bus has no voltage and no price.
+type Bus struct {
+	Bus   int    `json:"bus"`
+	Name  string `json:"name,omitempty"`
+	Vm    Series `json:"vm"`
+	Va    Series `json:"va_deg"`
+	Price Series `json:"price"` // $/MWh; NaN if unknown
+}
+
+// Shunt is the day of one switched reactor or capacitor.
+type Shunt struct {
+	Bus  int     `json:"bus"`
+	MVAr float64 `json:"mvar"`
+	On   Series  `json:"on"`
+}
+
+// Tap is the day of one adjustable transformer.
+type Tap struct {
+	Branch int    `json:"branch"`
+	Ratio  Series `json:"ratio"`
+}
+
+// Branch holds the power that enters a branch at each end.
+type Branch struct {
+	Branch  int    `json:"branch"`
+	FromBus int    `json:"from_bus,omitempty"`
+	ToBus   int    `json:"to_bus,omitempty"`
+	PFrom   Series `json:"p_from_mw"`
+	QFrom   Series `json:"q_from_mvar"`
+	PTo     Series `json:"p_to_mw"`
+	QTo     Series `json:"q_to_mvar"`
+}
+
+// Violation is a limit that is broken.
+type Violation struct {
+	Period  int     `json:"period"` // 0 for the day as a whole
+	Outage  *string `json:"outage"` // nil in the intact grid
+	Element string  `json:"element"`
+	Kind    string  `json:"kind"`
+	// Amount is how far the limit is passed, in Unit.
+	Amount float64 `json:"amount"`
+	Unit   string  `json:"unit"`
+}
+
+// Binding is a limit that raises the cost.
+type Binding struct {
+	Period  int     `json:"period"`
+	Outage  *string `json:"outage"` // nil in the intact grid
+	Element string  `json:"element"`
+	// Price is the dollars an hour saved by easing the limit by one MVA, MW or
+	// MVAr, or by one p.u. of voltage.
+	Price float64 `json:"price"`
+}
+
+// LostLoad is the load that an outage cuts off.
+type LostLoad struct {
+	Period int     `json:"period"`
+	Outage string  `json:"outage"`
+	MW     float64 `json:"mw"`
+}
+
+// Shortfall says where, when and by how much a day cannot be served. A negative
+// amount is a surplus.
+type Shortfall struct {
+	Period int     `json:"period"`
+	Bus    *int    `json:"bus"` // nil for the system as a whole
+	MW     float64 `json:"mw"`
+	MVAr   float64 `json:"mvar"`
+	Cause  string  `json:"cause"`
+}
+
+// Round is one pass through the master and the slaves. A figure that it does
+// not have is nil.
+type Round struct {
+	Number          int      `json:"number"`
+	Phase           string   `json:"phase"`
+	Estimate        *float64 `json:"estimate"`
+	Cost            *float64 `json:"cost"`
+	Best            *float64 `json:"best"`
+	Gap             *float64 `json:"gap"`
+	FictitiousMW    float64  `json:"fictitious_mw"`
+	InsecureOutages int      `json:"insecure_outages"`
+	Seconds         float64  `json:"seconds"`
+}
+
+// Timings are in seconds.
+type Timings struct {
+	Master    float64 `json:"master"`
+	Slaves    float64 `json:"slaves"`
+	Screening float64 `json:"screening"`
+	Verify    float64 `json:"verify"`
+	Total     float64 `json:"total"`
+}
