@@ -1,7 +1,5 @@
 package sparse
 
-const none = -1
-
 // adjacency returns each node's distinct neighbours, with room for some fill.
 func adjacency(n int, edges [][2]int32) [][]int32 {
 	const spare = 3

@@ -16,11 +16,10 @@ type Pattern struct {
 // Analyze orders a graph of n nodes by minimum degree and finds the fill. The
 // graph may be disconnected and may have repeated edges and self loops.
 //
-// The order is a postorder of the elimination tree: each connected part is
-// contiguous, and the only empty columns are the last of each part.
+// The only empty columns are those of the last node of each connected part.
 func Analyze(n int, edges [][2]int32) *Pattern {
 	order, cliques := minimumDegree(adjacency(n, edges))
-	p := &Pattern{Order: postorder(order, cliques), Start: make([]int32, n+1)}
+	p := &Pattern{Order: byHeight(order, cliques), Start: make([]int32, n+1)}
 	p.Position = invert(p.Order)
 	for k, node := range p.Order {
 		p.Start[k+1] = p.Start[k] + int32(len(cliques[node]))
@@ -52,36 +51,25 @@ func (p *Pattern) Entry(i, j int32) int32 {
 	return p.Start[column] + int32(offset)
 }
 
-// postorder rearranges an elimination order so that each subtree is
-// contiguous, which keeps the fill and makes better use of the cache.
-func postorder(order []int32, cliques [][]int32) []int32 {
-	position := invert(order)
-	parent := make([]int32, len(order))
-	size := make([]int32, len(order))
+// byHeight rearranges an elimination order by height in the elimination tree,
+// which keeps the fill. Columns of one height are independent, so a processor
+// overlaps their work.
+func byHeight(order []int32, cliques [][]int32) []int32 {
+	height := make([]int32, len(order))
+	next := make([]int32, len(order)+1)
 	for _, node := range order {
-		size[node]++
-		parent[node] = none
-		for _, other := range cliques[node] {
-			if parent[node] == none || position[other] < position[parent[node]] {
-				parent[node] = other
-			}
-		}
-		if parent[node] != none {
-			size[parent[node]] += size[node]
+		next[height[node]+1]++
+		for _, ancestor := range cliques[node] {
+			height[ancestor] = max(height[ancestor], height[node]+1)
 		}
 	}
-	// From the roots down, each node takes the end of its parent's free range.
+	for h := range order {
+		next[h+1] += next[h]
+	}
 	result := make([]int32, len(order))
-	free := make([]int32, len(order))
-	rootsFree := int32(len(order))
-	for _, node := range slices.Backward(order) {
-		end := &rootsFree
-		if parent[node] != none {
-			end = &free[parent[node]]
-		}
-		free[node] = *end - 1
-		result[free[node]] = node
-		*end -= size[node]
+	for _, node := range order {
+		result[next[height[node]]] = node
+		next[height[node]]++
 	}
 	return result
 }
