@@ -1,0 +1,145 @@
+package input
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+const (
+	gzipMagic = "\x1f\x8b"
+	zstdMagic = "\x28\xb5\x2f\xfd"
+	// zstdWindow is the most that the zstd command itself takes unasked.
+	zstdWindow = 128 << 20
+	byteOrder  = "\ufeff"
+	dosEOF     = "\x1a"
+)
+
+// ReadText returns a file as UTF-8 with "\n" ending its lines. Compression and
+// encoding are told from the bytes, not the name. A file that holds more than
+// maxBytes once decompressed is refused. Errors are of type *Error.
+func ReadText(path string, maxBytes int) (string, error) {
+	data, err := readBytes(path, maxBytes)
+	if err != nil {
+		return "", &Error{File: path, Cause: describe(err), Err: err}
+	}
+	text, err := decode(data)
+	if err != nil {
+		return "", &Error{File: path, Cause: err.Error()}
+	}
+	return text, nil
+}
+
+// Stem returns a file's name without its folder, compression and extension.
+func Stem(path string) string {
+	name := filepath.Base(path)
+	if ext := filepath.Ext(name); strings.EqualFold(ext, ".gz") || strings.EqualFold(ext, ".zst") {
+		name = strings.TrimSuffix(name, ext)
+	}
+	return strings.TrimSuffix(name, filepath.Ext(name))
+}
+
+func describe(err error) string {
+	var pathErr *fs.PathError
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return "no such file; check the path"
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		return "the compressed data is cut off; copy the file again"
+	case errors.As(err, &pathErr):
+		return "cannot be read: " + pathErr.Err.Error()
+	}
+	return "cannot be read: " + err.Error()
+}
+
+func readBytes(path string, maxBytes int) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	stream, err := decompress(bufio.NewReader(file))
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = stream.Close() }()
+
+	data, err := io.ReadAll(io.LimitReader(stream, int64(maxBytes)+1))
+	if err == nil && len(data) > maxBytes {
+		return nil, fmt.Errorf("it holds more than the limit of %d MiB", maxBytes>>20)
+	}
+	return data, err
+}
+
+func decompress(raw *bufio.Reader) (io.ReadCloser, error) {
+	head, err := raw.Peek(len(zstdMagic))
+	switch {
+	case err != nil && !errors.Is(err, io.EOF):
+		return nil, err
+	case bytes.HasPrefix(head, []byte(gzipMagic)):
+		return gzip.NewReader(raw)
+	case bytes.HasPrefix(head, []byte(zstdMagic)):
+		stream, err := zstd.NewReader(raw, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(zstdWindow))
+		if err != nil {
+			return nil, err
+		}
+		return stream.IOReadCloser(), nil
+	}
+	return io.NopCloser(raw), nil
+}
+
+func decode(data []byte) (string, error) {
+	if bytes.HasPrefix(data, []byte("MATLAB 5.0 MAT-file")) || bytes.HasPrefix(data, []byte("MATLAB 7.3 MAT-file")) {
+		return "", errors.New("this is a binary MAT-file; save it as a .m file with MATPOWER's savecase")
+	}
+	data = bytes.TrimPrefix(data, []byte(byteOrder))
+	if from := detectEncoding(data); from != nil {
+		var err error
+		if data, err = from.NewDecoder().Bytes(data); err != nil {
+			return "", fmt.Errorf("cannot be decoded (%w); save it as UTF-8", err)
+		}
+	}
+	if bytes.IndexByte(data, 0) >= 0 {
+		return "", errors.New("this is not a text file: it holds zero bytes")
+	}
+	text := strings.TrimSuffix(strings.TrimLeft(string(data), byteOrder), dosEOF)
+	// "\r\r\n" is what a second conversion to Windows line ends leaves.
+	for _, lineEnd := range []string{"\r\r\n", "\r\n", "\r"} {
+		text = strings.ReplaceAll(text, lineEnd, "\n")
+	}
+	return text, nil
+}
+
+// detectEncoding returns nil for UTF-8. Wide encodings without a byte-order
+// mark show in the zero bytes of the first character, which is ASCII in every
+// format that we read.
+func detectEncoding(data []byte) encoding.Encoding {
+	starts := func(prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
+	switch {
+	case starts("\xff\xfe\x00\x00"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	case starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+	case starts("\xff\xfe"), len(data) > 1 && data[1] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case starts("\xfe\xff"), starts("\x00"):
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	case !utf8.Valid(data):
+		return charmap.Windows1252 // Latin-1 and a few more letters
+	}
+	return nil
+}

@@ -1,0 +1,105 @@
+// Package matpower reads MATPOWER case files.
+//
+// A case file is a small MATLAB program, and it is evaluated as one, without
+// MATLAB. docs/case-files.md lists the language, the checks and the limits.
+package matpower
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+
+	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/input"
+	"github.com/acscuc/acscuc/internal/matlab"
+)
+
+// maxFileBytes is about ten times the largest public case.
+const maxFileBytes = 256 << 20
+
+// InputError is the type of every error that this package returns. It names the
+// file, the line, the field and the cause.
+type InputError = input.Error
+
+// Case is a checked MATPOWER case.
+type Case struct {
+	// Network keeps the case's kinds of bus, so an island may have no reference
+	// bus or several.
+	Network *grid.Network
+	// Warnings names what the file holds that is left out or looks wrong.
+	Warnings []string
+	// HasCosts tells whether there is a gencost table. CheckCosts tells whether
+	// it is fit to optimise with.
+	HasCosts bool
+
+	Path string
+	// The lines of the file that hold the network's buses, branches and units.
+	BusLines, BranchLines, UnitLines []int
+
+	// A power flow needs no costs, so their faults wait until they are asked for.
+	costTableFault     error
+	costFaults         map[int]error // by unit
+	reactiveCostFaults map[int]error
+}
+
+// Read evaluates and checks a case file, which may be compressed.
+func Read(path string) (*Case, error) {
+	source, err := input.ReadText(path, maxFileBytes)
+	if err != nil {
+		return nil, err
+	}
+	return parse(path, source)
+}
+
+// CheckCosts returns an error unless every unit in service has well-formed,
+// convex costs for active power and, if the case gives them, reactive power.
+func (c *Case) CheckCosts() error {
+	for g := range c.Network.Units {
+		if err := cmp.Or(c.CheckCost(g), c.reactiveCostFaults[g]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// CheckCost is CheckCosts for the active power of one unit, counted from 0.
+func (c *Case) CheckCost(unit int) error {
+	if !c.Network.Units[unit].InService {
+		return nil
+	}
+	return cmp.Or(c.costTableFault, c.costFaults[unit])
+}
+
+// reader builds a Case from the values that its file left.
+type reader struct {
+	*Case
+	fields   fields
+	busIndex map[int]int // by number; grid.NoBus for an isolated bus
+}
+
+func parse(path, source string) (*Case, error) {
+	workspace, err := matlab.Run(path, source, environment())
+	if err != nil {
+		return nil, err
+	}
+	r := &reader{Case: &Case{Path: path, Network: &grid.Network{Name: input.Stem(path)}}}
+	if r.fields, err = findFields(path, source, workspace); err != nil {
+		return nil, err
+	}
+	for _, step := range []func() error{r.readBase, r.readBuses, r.readUnits, r.readBranches} {
+		if err := step(); err != nil {
+			return nil, err
+		}
+	}
+	r.costTableFault = r.readCosts()
+	r.warnOfUnusedFields()
+	r.warnOfIslands()
+	return r.Case, nil
+}
+
+// warn leaves the folder out, so that a warning is the same from wherever the
+// case is named.
+func (r *reader) warn(line int, format string, args ...any) {
+	warning := InputError{File: filepath.Base(r.Path), Line: line, Cause: fmt.Sprintf(format, args...)}
+	r.Warnings = append(r.Warnings, warning.Error())
+}

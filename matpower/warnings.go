@@ -1,0 +1,57 @@
+package matpower
+
+import (
+	"slices"
+
+	"github.com/acscuc/acscuc/internal/matlab"
+)
+
+// harmlessFields are read, or are labels and results that change no answer.
+var harmlessFields = []string{
+	"version", "baseMVA", "bus", "gen", "branch", "gencost",
+	"areas", "bus_name", "gen_name", "branch_name", "gentype", "genfuel",
+	"f", "et", "success", "iterations",
+}
+
+// extensions says what MATPOWER does with the fields that we leave out.
+var extensions = map[string]string{
+	"dcline":     "HVDC links",
+	"dclinecost": "costs of HVDC links",
+	"if":         "interface limits",
+	"reserves":   "zonal reserves",
+	"softlims":   "soft limits",
+	"A":          "user constraints",
+	"l":          "user constraints",
+	"u":          "user constraints",
+	"N":          "user costs",
+	"Cw":         "user costs",
+	"H":          "user costs",
+	"fparm":      "user costs",
+}
+
+func (r *reader) warnOfUnusedFields() {
+	if r.fields.prefix == "" {
+		return // separate variables cannot be told from working ones
+	}
+	for _, name := range r.fields.owner.Names() {
+		if slices.Contains(harmlessFields, name) || isEmpty(r.fields.value(name)) {
+			continue
+		}
+		meaning, known := extensions[name]
+		if !known {
+			meaning = "not a field that acscuc reads"
+		}
+		r.warn(r.fields.line(name), "%s (%s) is left out", r.fields.label(name), meaning)
+	}
+}
+
+func (r *reader) warnOfIslands() {
+	if _, count := r.Network.Islands(); count > 1 {
+		r.warn(r.fields.line("branch"), "the branches in service leave the grid in %d islands, each of which must balance on its own", count)
+	}
+}
+
+func isEmpty(value matlab.Value) bool {
+	values, isMatrix := value.(*matlab.Matrix)
+	return value == nil || isMatrix && values.Len() == 0
+}

@@ -1,0 +1,162 @@
+package study
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/acscuc/acscuc/internal/input"
+)
+
+const (
+	defaultVoltageMargin = 0.05
+	defaultEasingPrice   = 100 // dollars for an MVA and an hour
+)
+
+func (b *builder) readSecurity(v value) {
+	keys := v.mapping("contingencies", "except", "voltage", "rating", "rating_factor", "voltage_control", "easing_price")
+	b.readOutages(keys.get("contingencies"), keys.get("except"))
+	b.readVoltageLimits(keys.get("voltage"))
+	b.readRatings(keys.get("rating"), keys.get("rating_factor"))
+	if control := keys.get("voltage_control"); control.given() {
+		b.Security.VoltageControl = []VoltageControl{Limit, Hold}[control.choice("limit", "hold")]
+	}
+	b.Security.EasingPrice = defaultEasingPrice * b.Network.BaseMVA
+	if price := keys.get("easing_price"); price.given() {
+		b.Security.EasingPrice = price.nonNegative() * b.Network.BaseMVA
+	}
+	if len(b.Security.Outages) > 0 {
+		b.assumeSecurityDefaults(keys)
+	}
+}
+
+func (b *builder) assumeSecurityDefaults(keys mapping) {
+	var parts []string
+	for _, fallback := range [][2]string{
+		{"voltage", fmt.Sprintf("voltage limits %g p.u. wider", defaultVoltageMargin)},
+		{"rating", "rating C (else B, else A)"},
+		{"voltage_control", "units hold voltage up to their reactive limits"},
+	} {
+		if !keys.get(fallback[0]).given() {
+			parts = append(parts, fallback[1])
+		}
+	}
+	if len(parts) > 0 {
+		b.assume("after an outage: %s", strings.Join(parts, "; "))
+	}
+	if !keys.get("easing_price").given() {
+		b.assume("a violation that cannot be avoided is eased at up to $%d for each MVA and hour", defaultEasingPrice)
+	}
+}
+
+func (b *builder) readOutages(listed, except value) {
+	exceptions := except.mapping("branch", "gen")
+	branches, units := b.branchRows(exceptions.get("branch")), b.unitRows(exceptions.get("gen"))
+	switch {
+	case !listed.given():
+		b.addSingleOutages(branches, units)
+		b.assume("outages: each branch and each unit in service, one at a time (%d)", len(b.Security.Outages))
+		return
+	case listed.is(yaml.ScalarNode):
+		if listed.choice("all", "none") == 0 {
+			b.addSingleOutages(branches, units)
+			return
+		}
+	default:
+		for _, entry := range listed.items("all, none or a list of entries such as {branch: 3}") {
+			b.addOutage(entry)
+		}
+	}
+	if len(branches)+len(units) > 0 {
+		b.warn("security.except has no effect, as it applies only to \"contingencies: all\"")
+	}
+}
+
+func (b *builder) addSingleOutages(exceptBranches, exceptUnits []int) {
+	slices.Sort(exceptBranches)
+	slices.Sort(exceptUnits)
+	for k := range b.Network.Branches {
+		if _, excepted := slices.BinarySearch(exceptBranches, k); !excepted && b.Network.Branches[k].InService {
+			b.Security.Outages = append(b.Security.Outages, Outage{Branches: []int{k}})
+		}
+	}
+	for g := range b.Network.Units {
+		if _, excepted := slices.BinarySearch(exceptUnits, g); !excepted && b.Network.Units[g].InService {
+			b.Security.Outages = append(b.Security.Outages, Outage{Units: []int{g}})
+		}
+	}
+}
+
+func (b *builder) addOutage(entry value) {
+	keys := entry.mapping("branch", "gen", "periods", "islands")
+	outage := Outage{
+		Branches: b.branchRows(keys.get("branch")),
+		Units:    b.unitRows(keys.get("gen")),
+		Periods:  keys.get("periods").indices("period", len(b.Periods)),
+	}
+	if islands := keys.get("islands"); islands.given() {
+		outage.KeepIslands = islands.choice("keep", "drop") == 0
+	}
+	if len(outage.Branches)+len(outage.Units) == 0 {
+		entry.fail("the outage loses nothing; name a branch or a gen")
+	}
+	if periods := keys.get("periods"); periods.given() && len(outage.Periods) == 0 {
+		periods.fail("the list is empty; name the periods, or remove the key for all of them")
+	}
+	outage.Branches = b.keepInService(entry, "branch", outage.Branches, func(k int) bool { return b.Network.Branches[k].InService })
+	outage.Units = b.keepInService(entry, "gen", outage.Units, func(g int) bool { return b.Network.Units[g].InService })
+	if len(outage.Branches)+len(outage.Units) > 0 {
+		b.Security.Outages = append(b.Security.Outages, outage)
+	}
+}
+
+// keepInService only warns, so that one list of outages serves cases that have
+// different equipment switched off.
+func (b *builder) keepInService(entry value, noun string, rows []int, inService func(int) bool) []int {
+	var kept, dropped []int
+	for _, row := range rows {
+		if inService(row) {
+			kept = append(kept, row)
+		} else {
+			dropped = append(dropped, row+1)
+		}
+	}
+	if dropped != nil {
+		b.warn("%s, on line %d: %s cannot be lost, being out of service already", entry.field, entry.line, input.List(noun, dropped))
+	}
+	return kept
+}
+
+func (b *builder) readVoltageLimits(v value) {
+	s, buses := &b.Security, b.Network.Buses
+	if v.given() {
+		low, high := perUnitRange(v.pair("[low, high]"))
+		s.Vmin, s.Vmax = slices.Repeat([]float64{low}, len(buses)), slices.Repeat([]float64{high}, len(buses))
+		return
+	}
+	for i := range buses {
+		s.Vmin = append(s.Vmin, buses[i].Vmin-defaultVoltageMargin)
+		s.Vmax = append(s.Vmax, buses[i].Vmax+defaultVoltageMargin)
+	}
+}
+
+func (b *builder) readRatings(columnValue, factorValue value) {
+	columns := []string{"A", "B", "C"}
+	column, factor := len(columns)-1, 1.0
+	if columnValue.given() {
+		column = columnValue.choice(columns...)
+	}
+	if factorValue.given() {
+		factor = factorValue.positive()
+	}
+	b.Security.Rating = make([]float64, len(b.Network.Branches))
+	for k := range b.Network.Branches {
+		for _, rating := range b.Network.Branches[k].Ratings[:column+1] {
+			if rating > 0 {
+				b.Security.Rating[k] = factor * rating
+			}
+		}
+	}
+}
