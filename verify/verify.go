@@ -1,0 +1,94 @@
+// Package verify checks a schedule against its study, whichever tool made it.
+// It alone may call a schedule secure.
+//
+// It shares no model code with the master or the slaves. From the rest of the
+// engine it takes only branch admittances and the Newton flow after an outage.
+package verify
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/acscuc/acscuc/schedule"
+	"github.com/acscuc/acscuc/study"
+)
+
+// ErrMalformed marks a result that does not fit its study, and so has no verdict.
+var ErrMalformed = errors.New("the result does not fit the study")
+
+// Tolerances. Those of power are in MW, MVAr or MVA.
+const (
+	intactPower  = 0.01
+	outagePower  = 0.1
+	outageRoom   = 0.05
+	roomFraction = 1e-4
+	voltagePU    = 1e-4
+	ratioPU      = 1e-4
+	angleDegrees = 0.01
+	costFraction = 1e-5
+	costDollars  = 0.01
+)
+
+// Report is the verdict on a schedule.
+type Report struct {
+	// Status is Secure if nothing is broken, Insecure if only outages break
+	// limits, and otherwise Infeasible.
+	Status schedule.Status `json:"status"`
+	// Cost is worked out anew from the schedule.
+	Cost float64 `json:"cost"`
+	// Violations go by period: the intact grid, then the outages in the study's order.
+	Violations []schedule.Violation `json:"violations"`
+	LostLoad   []schedule.LostLoad  `json:"lost_load"`
+}
+
+// Apply puts the verdict into the result that it is about.
+func (report *Report) Apply(r *schedule.Result) {
+	r.Status, r.Violations, r.LostLoad = report.Status, report.Violations, report.LostLoad
+}
+
+// Check tests the unit rules, the cost, the intact grid and every outage in
+// every period, on threads goroutines, or on every core if threads is 0. Its
+// error is an ErrMalformed or that of ctx.
+func Check(ctx context.Context, s *study.Study, r *schedule.Result, threads int) (*Report, error) {
+	d, err := readDay(s, r)
+	if err != nil {
+		return nil, err
+	}
+	outcomes, err := d.simulateOutages(ctx, threads)
+	if err != nil {
+		return nil, err
+	}
+
+	report := &Report{Status: schedule.Secure, Cost: d.cost(), LostLoad: []schedule.LostLoad{}}
+	f := &findings{base: s.Network.BaseMVA, list: append([]schedule.Violation{}, d.oddSwitches...)}
+	f.over(system, statedCost, math.Abs(report.Cost-r.Cost), costFraction*math.Abs(report.Cost)+costDollars)
+	for g := range s.Units {
+		d.checkUnit(f, g)
+	}
+	for t := range s.Periods {
+		d.checkIntact(f, t)
+	}
+	intact := len(f.list)
+	for t, outcome := range outcomes {
+		for _, violation := range outcome.violations {
+			violation.Period = t + 1
+			f.list = append(f.list, violation)
+		}
+		for _, lost := range outcome.lostLoad {
+			lost.Period = t + 1
+			report.LostLoad = append(report.LostLoad, lost)
+		}
+	}
+
+	if intact > 0 {
+		report.Status = schedule.Infeasible
+	} else if len(f.list) > 0 {
+		report.Status = schedule.Insecure
+	}
+	slices.SortStableFunc(f.list, func(a, b schedule.Violation) int { return cmp.Compare(a.Period, b.Period) })
+	report.Violations = f.list
+	return report, nil
+}
