@@ -11,6 +11,9 @@ import (
 	"runtime"
 )
 
+// PathVariable is the environment variable that may name the library.
+const PathVariable = "ACSCUC_HIGHS"
+
 // The oldest release that is accepted.
 const oldestMajor, oldestMinor = 1, 15
 
@@ -37,7 +40,7 @@ type Options struct {
 // Load opens the library that the user names. If none is named, it looks
 // beside the program, in the user's cache and on the system, and then calls Setup.
 func Load(ctx context.Context, options Options) (*Library, error) {
-	if named := cmp.Or(options.Path, os.Getenv("ACSCUC_HIGHS")); named != "" {
+	if named := cmp.Or(options.Path, os.Getenv(PathVariable)); named != "" {
 		return openNamed(named)
 	}
 	for _, path := range usualPlaces() {

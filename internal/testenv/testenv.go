@@ -5,13 +5,9 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
-)
 
-var caseFolders = []string{
-	"matpower",
-	"pglib-opf", "pglib-opf/api", "pglib-opf/sad",
-	"pglib-uc/ca", "pglib-uc/ferc", "pglib-uc/rts_gmlc",
-}
+	"github.com/acscuc/acscuc/internal/publiccase"
+)
 
 // startDir is read before any test can change directory.
 var startDir, _ = os.Getwd()
@@ -31,13 +27,11 @@ func Root(t testing.TB) string {
 // Case returns the path of a public case, given a file name such as "case118.m".
 func Case(t testing.TB, name string) string {
 	t.Helper()
-	for _, folder := range caseFolders {
-		if path := filepath.Join(Root(t), "cases", folder, name); exists(path) {
-			return path
-		}
+	path, found := publiccase.Find(Root(t), name)
+	if !found {
+		t.Fatalf("the public case %s is missing: run make cases", name)
 	}
-	t.Fatalf("the public case %s is missing: run make cases", name)
-	return ""
+	return path
 }
 
 // Shared returns a path under $ACSCUC_SHARED, a folder of reference studies,
