@@ -48,6 +48,11 @@ type Island struct {
 	response           float64 // of the reference's P mismatch to the imbalance
 }
 
+// Rooms returns the summed Headroom and Footroom of the island's buses.
+func (island *Island) Rooms() (headroom, footroom float64) {
+	return island.headroom, island.footroom
+}
+
 // Flow is a Newton power flow and its workspace, for one goroutine. Set the
 // network, the Buses and the starting voltages, then call Solve.
 type Flow struct {

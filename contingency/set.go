@@ -85,3 +85,12 @@ func (s *Set) LostLoad(outage, period int) (load float64) {
 	}
 	return load
 }
+
+// islandOf returns the island in which an outage leaves a bus.
+func (s *Set) islandOf(outage, bus int) int {
+	apart := s.apart[outage]
+	if i, found := slices.BinarySearchFunc(apart, bus, func(p placement, bus int) int { return p.bus - bus }); found {
+		return apart[i].island
+	}
+	return 0
+}

@@ -109,7 +109,7 @@ func (s *Simulator) Run(outage int) *State {
 // apply removes an outage's elements and the islands that cannot stand.
 func (s *Simulator) apply(outage int) {
 	o, flow := &s.set.study.Security.Outages[outage], s.flow
-	s.state.outage, s.state.supported = outage, false
+	s.state.outage, s.state.supported, s.state.linear = outage, false, false
 	flow.RestoreBranches()
 	for _, k := range o.Branches {
 		flow.RemoveBranch(k)

@@ -17,6 +17,7 @@ type State struct {
 	flow      *acflow.Flow
 	outage    int
 	supported bool // by fictitious reactive power
+	linear    bool // ready to be differentiated
 }
 
 // Island is a connected part of the grid after an outage.

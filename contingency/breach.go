@@ -1,0 +1,244 @@
+package contingency
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/acscuc/acscuc/acflow"
+	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/study"
+)
+
+// Kind is a kind of limit after an outage.
+type Kind int8
+
+// The kinds of limit. The element of the first two is a branch, and that of
+// the others a bus: for the room of an island, its first.
+const (
+	RatingAtFrom Kind = iota
+	RatingAtTo
+	Vmax
+	Vmin
+	Qmax // only where units must hold their voltage
+	Qmin
+	Headroom
+	Footroom
+	// Collapse is a power flow with no solution. Its excess is the reactive
+	// support that would give it one, and it has no element.
+	Collapse
+)
+
+// Limit is one limit after one outage.
+type Limit struct {
+	Outage  int
+	Kind    Kind
+	Element int
+}
+
+// Describe names what the limit is on, by the case's own numbers.
+func (l Limit) Describe(net *grid.Network) string {
+	switch l.Kind {
+	case RatingAtFrom, RatingAtTo:
+		return fmt.Sprintf("branch %d", l.Element+1)
+	case Vmax, Vmin:
+		return fmt.Sprintf("bus %d", net.Buses[l.Element].Number)
+	case Qmax, Qmin:
+		return fmt.Sprintf("units at bus %d", net.Buses[l.Element].Number)
+	case Headroom, Footroom:
+		return fmt.Sprintf("island of bus %d", net.Buses[l.Element].Number)
+	default:
+		return "power flow"
+	}
+}
+
+// Breach is a limit that is broken.
+type Breach struct {
+	Limit
+	// Excess is per unit of power; a voltage counts mvaPerVoltage for each p.u.
+	Excess float64
+}
+
+const (
+	// mvaPerVoltage makes the tolerances of voltage and power one and the same.
+	mvaPerVoltage = 1000.0
+
+	// marginMVA is the excess that passes. It lies well within the tolerances
+	// of the final check, so that rounding cannot fail a point that passed here.
+	marginMVA = 0.04
+
+	// hopelessMVA is the excess of a collapse that no support can mend.
+	hopelessMVA = 1000.0
+)
+
+// Margin returns the largest excess that is not a Breach.
+func (s *Set) Margin() float64 {
+	return marginMVA / s.study.Network.BaseMVA
+}
+
+// Examine solves an outage like Run and appends the limits that it breaks. A
+// grid that collapses is propped up, so that Differentiate can tell what helps.
+func (s *Simulator) Examine(outage int, found []Breach) []Breach {
+	if s.Run(outage).Solved {
+		return s.breaches(found)
+	}
+	before := len(found)
+	if found = s.starvedIslands(found); len(found) > before {
+		s.state.Solved = s.propUp()
+		return found
+	}
+	collapse := Breach{Limit{outage, Collapse, 0}, hopelessMVA / s.set.study.Network.BaseMVA}
+	if s.propUp() {
+		collapse.Excess = s.excess(collapse.Limit)
+	}
+	return append(found, collapse)
+}
+
+// propUp solves with reactive support below the voltage limits, and failing
+// that, below floors ever nearer to the intact voltages.
+func (s *Simulator) propUp() bool {
+	s.state.supported = true
+	for _, drop := range [...]float64{math.Inf(1), 0.08, 0.04, 0.02} {
+		for bus := range s.flow.Buses {
+			s.flow.Buses[bus].Floor = max(s.set.study.Security.Vmin[bus], s.point.Vm[bus]-drop)
+		}
+		if s.solve(acflow.WorstFirst); s.state.Solved {
+			return true
+		}
+	}
+	return false
+}
+
+// starvedIslands appends the islands whose units cannot cover the load even
+// without losses, which explains a power flow with no solution.
+func (s *Simulator) starvedIslands(found []Breach) []Breach {
+	for i, island := range s.state.Islands {
+		if lack := s.lack(i); lack > s.set.Margin() {
+			found = append(found, Breach{Limit{s.state.outage, Headroom, island.Bus}, lack})
+		}
+	}
+	return found
+}
+
+// lack is an island's load less the capacity of its running units.
+func (s *Simulator) lack(island int) (lack float64) {
+	if !s.state.Islands[island].Running {
+		return math.Abs(s.state.Islands[island].Load)
+	}
+	for _, bus := range s.flow.Buses {
+		if bus.Island == island {
+			lack -= bus.P + bus.Headroom
+		}
+	}
+	return lack
+}
+
+// breaches appends the limits that the solved state breaks.
+func (s *Simulator) breaches(found []Breach) []Breach {
+	security, margin, before := &s.set.study.Security, s.set.Margin(), len(found)
+	test := func(kind Kind, element int) {
+		limit := Limit{s.state.outage, kind, element}
+		if excess := s.excess(limit); excess > margin {
+			found = append(found, Breach{limit, excess})
+		}
+	}
+	overdrawn := false
+	for _, island := range s.state.Islands {
+		test(Headroom, island.Bus)
+		test(Footroom, island.Bus)
+		overdrawn = overdrawn || math.Abs(island.Imbalance) > 1.1*island.Room
+	}
+	if overdrawn && len(found) > before {
+		return found // flows from units far past their limits would only mislead
+	}
+	for bus, vm := range s.flow.Vm {
+		if !s.state.Live(bus) {
+			continue
+		}
+		if vm > security.Vmax[bus] {
+			test(Vmax, bus)
+		} else if vm < security.Vmin[bus] {
+			test(Vmin, bus)
+		}
+		if security.VoltageControl == study.Hold && s.flow.Control[bus] == acflow.Holding {
+			test(Qmax, bus)
+			test(Qmin, bus)
+		}
+	}
+	for k, rating := range security.Rating {
+		if rating == 0 {
+			continue
+		}
+		from, to := s.flow.BranchPower(k)
+		if a, b := squared(from), squared(to); a > rating*rating && a >= b {
+			test(RatingAtFrom, k)
+		} else if b > rating*rating {
+			test(RatingAtTo, k)
+		}
+	}
+	return found
+}
+
+// excess returns how far the present state is past a limit.
+func (s *Simulator) excess(limit Limit) float64 {
+	security, flow, at := &s.set.study.Security, s.flow, limit.Element
+	switch limit.Kind {
+	case RatingAtFrom:
+		from, _ := flow.BranchPower(at)
+		return math.Sqrt(squared(from)) - security.Rating[at]
+	case RatingAtTo:
+		_, to := flow.BranchPower(at)
+		return math.Sqrt(squared(to)) - security.Rating[at]
+	case Vmax:
+		return (flow.Vm[at] - security.Vmax[at]) * s.set.voltageWeight()
+	case Vmin:
+		return (security.Vmin[at] - flow.Vm[at]) * s.set.voltageWeight()
+	case Qmax:
+		return flow.UnitsQ(at) - flow.Buses[at].Qmax
+	case Qmin:
+		return flow.Buses[at].Qmin - flow.UnitsQ(at)
+	case Headroom, Footroom:
+		return s.excessOfRoom(limit)
+	default:
+		return s.support()
+	}
+}
+
+func (s *Simulator) excessOfRoom(limit Limit) float64 {
+	at := s.set.islandOf(limit.Outage, limit.Element)
+	island := &s.state.Islands[at]
+	if !island.Running || !s.state.Solved {
+		if limit.Kind == Footroom {
+			return 0
+		}
+		return s.lack(at)
+	}
+	headroom, footroom := s.flow.Islands[at].Rooms()
+	if limit.Kind == Headroom {
+		return island.Imbalance - headroom
+	}
+	return -island.Imbalance - footroom
+}
+
+// support is at least a step's worth, since no smaller step was seen to avert
+// a collapse.
+func (s *Simulator) support() (total float64) {
+	const leastMVAr = 2
+	for bus := range s.flow.Buses {
+		if s.state.Live(bus) {
+			total += s.flow.Support(bus)
+		}
+	}
+	return max(total, leastMVAr/s.set.study.Network.BaseMVA)
+}
+
+func (s *Set) voltageWeight() float64 {
+	return mvaPerVoltage / s.study.Network.BaseMVA
+}
+
+// ExcessPer returns the Excess of one MW, MVAr or MVA, or of one p.u. of voltage.
+func ExcessPer(kind Kind, baseMVA float64) float64 {
+	if kind == Vmax || kind == Vmin {
+		return mvaPerVoltage / baseMVA
+	}
+	return 1 / baseMVA
+}

@@ -1,0 +1,189 @@
+package contingency
+
+import (
+	"math"
+	"slices"
+
+	"github.com/acscuc/acscuc/acflow"
+)
+
+// Gradient is a limit's excess, as in a Breach, and its derivatives by the
+// operating point before the outage. It covers units that are off too.
+type Gradient struct {
+	Excess float64
+
+	P, On        []float64 // by unit
+	Vm, Pd       []float64 // by bus
+	InverseRatio []float64 // by tap
+	ShuntOn      []float64 // by shunt
+
+	// Leverage is the most that one per unit of power at one bus moves the excess.
+	Leverage float64
+	// Regime differs between states in which different buses hold their voltage.
+	Regime uint64
+}
+
+// NewGradient returns a Gradient of zeros.
+func (s *Set) NewGradient() *Gradient {
+	units, buses := len(s.study.Network.Units), len(s.study.Network.Buses)
+	rest := make([]float64, 2*units+2*buses+len(s.study.Taps)+len(s.study.Shunts))
+	take := func(n int) (part []float64) {
+		part, rest = rest[:n:n], rest[n:]
+		return part
+	}
+	return &Gradient{
+		P: take(units), On: take(units), Vm: take(buses), Pd: take(buses),
+		InverseRatio: take(len(s.study.Taps)), ShuntOn: take(len(s.study.Shunts)),
+	}
+}
+
+// Add adds weight times another gradient, with its excess.
+func (g *Gradient) Add(weight float64, other *Gradient) {
+	g.Excess += weight * other.Excess
+	g.Leverage += weight * other.Leverage
+	from := other.parts()
+	for i, part := range g.parts() {
+		for j, value := range from[i] {
+			part[j] += weight * value
+		}
+	}
+}
+
+func (g *Gradient) parts() [6][]float64 {
+	return [6][]float64{g.P, g.On, g.Vm, g.Pd, g.InverseRatio, g.ShuntOn}
+}
+
+// Differentiate returns the gradient of a limit of the outage last examined,
+// or nil if the limit has no meaning in that state.
+func (s *Simulator) Differentiate(limit Limit) *Gradient {
+	if limit.Kind == Headroom || limit.Kind == Footroom {
+		return s.differentiateRoom(limit)
+	}
+	if s.state.supported != (limit.Kind == Collapse) || !s.linearise() {
+		return nil
+	}
+	at, weight := limit.Element, 1.0
+	switch limit.Kind {
+	case RatingAtFrom, RatingAtTo:
+		s.flow.DifferentiateLoading(at, limit.Kind == RatingAtFrom, s.sensitivity)
+	case Vmax, Vmin:
+		if !s.state.Live(at) {
+			return nil
+		}
+		s.flow.DifferentiateVoltage(at, s.sensitivity)
+		weight = s.set.voltageWeight()
+	case Qmax, Qmin:
+		if s.flow.Control[at] != acflow.Holding {
+			return nil
+		}
+		s.flow.DifferentiateUnitsQ(at, s.sensitivity)
+	default:
+		s.flow.DifferentiateSupport(s.sensitivity)
+	}
+	if limit.Kind == Vmin || limit.Kind == Qmin {
+		weight = -weight
+	}
+	return s.chain(limit, weight)
+}
+
+func (s *Simulator) linearise() bool {
+	if !s.state.linear {
+		s.state.linear = s.state.Solved && s.flow.Linearise()
+	}
+	return s.state.linear
+}
+
+// chain turns the power flow's sensitivity, times weight, into a Gradient.
+func (s *Simulator) chain(limit Limit, weight float64) *Gradient {
+	day, by, g := s.set.study, s.sensitivity, s.set.NewGradient()
+	g.Excess = s.excess(limit)
+	for bus, control := range s.flow.Control {
+		g.Vm[bus], g.Pd[bus] = weight*by.Target[bus], -weight*by.P[bus]
+		g.Leverage = max(g.Leverage, math.Abs(weight*by.P[bus]), math.Abs(weight*by.Q[bus]))
+		g.Regime = g.Regime*31 + uint64(control)
+	}
+	s.eachSurvivor(func(unit, bus int) {
+		if !s.state.Live(bus) {
+			return
+		}
+		r, byP, byQ := &s.ranges[unit], weight*by.P[bus], weight*by.Q[bus]
+		used, bound := s.response(unit, bus)
+		g.P[unit] = byP * (1 - used)
+		g.On[unit] = byP * used * bound
+		switch s.flow.Control[bus] {
+		case acflow.AtQmax:
+			g.On[unit] += byQ * r.Qmax
+		case acflow.AtQmin:
+			g.On[unit] += byQ * r.Qmin
+		default:
+			g.On[unit] += min(byQ*r.Qmin, byQ*r.Qmax)
+		}
+	})
+	for i, tap := range day.Taps {
+		g.InverseRatio[i] = weight * s.flow.ByTap(tap, by) * s.point.Ratio[i]
+	}
+	for i, shunt := range day.Shunts {
+		vm := s.flow.Vm[shunt.Bus]
+		g.ShuntOn[i] = weight * by.Q[shunt.Bus] * shunt.B * vm * vm
+	}
+	return g
+}
+
+// response returns the fraction of their room that the units of a live bus
+// use, and the limit toward which this unit moves.
+func (s *Simulator) response(unit, bus int) (used, bound float64) {
+	island := &s.state.Islands[s.flow.Buses[bus].Island]
+	if island.Imbalance != 0 {
+		used = min(1, math.Abs(island.Imbalance)/island.Room)
+	}
+	if island.Imbalance >= 0 {
+		return used, s.ranges[unit].Pmax
+	}
+	return used, s.ranges[unit].Pmin
+}
+
+// differentiateRoom takes an island's balance as its load and losses against
+// the summed limits of its units. Only the losses need the power flow.
+func (s *Simulator) differentiateRoom(limit Limit) *Gradient {
+	island, sign := s.set.islandOf(limit.Outage, limit.Element), 1.0
+	if limit.Kind == Footroom {
+		sign = -1
+	}
+	var g *Gradient
+	if s.state.Islands[island].Running && s.linearise() {
+		s.flow.DifferentiateImbalance(island, s.sensitivity)
+		g = s.chain(limit, sign)
+		s.eachSurvivor(func(unit, bus int) {
+			if s.flow.Buses[bus].Island == island {
+				used, bound := s.response(unit, bus)
+				g.P[unit] += sign * (1 - used)
+				g.On[unit] += sign * used * bound
+			}
+		})
+	} else {
+		g = s.set.NewGradient()
+		g.Excess, g.Leverage = s.excess(limit), 1
+	}
+	s.eachSurvivor(func(unit, bus int) {
+		switch {
+		case s.set.islandOf(limit.Outage, bus) != island:
+		case limit.Kind == Headroom:
+			g.On[unit] -= s.ranges[unit].Pmax
+		default:
+			g.On[unit] += s.ranges[unit].Pmin
+		}
+	})
+	return g
+}
+
+// eachSurvivor visits the units in service that the outage does not remove.
+func (s *Simulator) eachSurvivor(visit func(unit, bus int)) {
+	lost := s.set.study.Security.Outages[s.state.outage].Units
+	for bus, units := range s.set.unitsAt {
+		for _, unit := range units {
+			if !slices.Contains(lost, unit) {
+				visit(unit, bus)
+			}
+		}
+	}
+}
