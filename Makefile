@@ -1,7 +1,10 @@
 GO ?= go
-GOLANGCI_LINT ?= golangci-lint
+GOTESTFLAGS ?=
 
-.PHONY: build run test cases setup lint
+python_files = $(shell git ls-files --cached --others --exclude-standard '*.py')
+python_source = $(shell echo $(python_files) | tr ' ' '\n' | grep -Ev '(^|/)(tests?|testdata)/|(^|/)test_|_test\.py$$|conftest\.py$$')
+
+.PHONY: build run test cases setup lint lint-go lint-python
 
 # bin/acscuc
 build:
@@ -12,7 +15,7 @@ run: build
 	bin/acscuc --example rts24
 
 test: cases setup
-	$(GO) test ./...
+	$(GO) test $(GOTESTFLAGS) ./...
 
 # The public cases of MATPOWER and PGLib, into cases/.
 cases:
@@ -22,7 +25,14 @@ cases:
 setup: build
 	@bin/acscuc setup
 
-lint:
+# Needs golangci-lint, ruff and mypy, which .ci/run installs.
+lint: lint-go lint-python
+
+lint-go:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
 	$(GO) vet ./...
-	$(GOLANGCI_LINT) run ./...
+	golangci-lint run ./...
+
+lint-python:
+	$(if $(python_files),ruff check $(python_files))
+	$(if $(python_source),mypy $(python_source))
