@@ -16,6 +16,8 @@ const (
 	Unchecked Status = "unchecked"
 	// Secure is a schedule that passed the full AC check.
 	Secure Status = "secure"
+	// Optimal is a solved model that claims no AC security.
+	Optimal Status = "optimal"
 	// Insecure is within limits while intact, but not after every outage.
 	Insecure Status = "insecure"
 	// Infeasible is a day whose intact grid is not served within limits.

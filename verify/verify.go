@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -57,12 +58,16 @@ func Check(ctx context.Context, s *study.Study, r *schedule.Result, threads int)
 	if err != nil {
 		return nil, err
 	}
+	cost := d.cost()
+	if !finite(cost) {
+		return nil, fmt.Errorf("%w: its outputs are too large to have a cost", ErrMalformed)
+	}
 	outcomes, err := d.simulateOutages(ctx, threads)
 	if err != nil {
 		return nil, err
 	}
 
-	report := &Report{Status: schedule.Secure, Cost: d.cost(), LostLoad: []schedule.LostLoad{}}
+	report := &Report{Status: schedule.Secure, Cost: cost, LostLoad: []schedule.LostLoad{}}
 	f := &findings{base: s.Network.BaseMVA, list: append([]schedule.Violation{}, d.oddSwitches...)}
 	f.over(system, statedCost, math.Abs(report.Cost-r.Cost), costFraction*math.Abs(report.Cost)+costDollars)
 	for g := range s.Units {

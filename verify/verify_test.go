@@ -195,6 +195,7 @@ func TestMalformedResults(t *testing.T) {
 		"no schedule":                      func(r res) { r.Buses = nil },
 		"has 3 periods":                    func(r res) { r.Periods = 3 },
 		"cost is NaN":                      func(r res) { r.Cost = math.NaN() },
+		"too large":                        func(r res) { r.Units[0].P[0] = 1e300 },
 		"gen 1 is missing":                 func(r res) { r.Units = r.Units[1:] },
 		"gen 1 is listed twice":            func(r res) { r.Units[1].Gen = 1 },
 		"gen 9 is not in the case":         func(r res) { r.Units[1].Gen = 9 },

@@ -1,0 +1,123 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/acscuc/acscuc/schedule"
+)
+
+// violations gives a line to each limit of the intact grid and to each outage.
+func (s *summary) violations(all []schedule.Violation) {
+	var intact, insecure []string
+	for _, group := range groupBy(all, func(v schedule.Violation) string {
+		if v.Outage == nil {
+			return limitOf(v)
+		}
+		return *v.Outage
+	}) {
+		worst := largest(group, severity)
+		periods := periodsOf(group, func(v schedule.Violation) int { return v.Period })
+		if worst.Outage == nil {
+			intact = append(intact, fmt.Sprintf("%s: %s", periods, describeBreach(worst)))
+			continue
+		}
+		line := fmt.Sprintf("%s, %s: %s", *worst.Outage, periods, describeBreach(worst))
+		if others := len(groupBy(group, limitOf)) - 1; others > 0 {
+			line += ", and " + count(others, "other limit", "other limits")
+		}
+		insecure = append(insecure, line)
+	}
+	s.list("Broken before any outage, each at its worst:", intact)
+	s.list(count(len(insecure), "outage is", "outages are")+" not secure, each at its worst:", insecure)
+}
+
+func limitOf(v schedule.Violation) string { return v.Element + " " + v.Kind }
+
+// severity ranks unlike limits, with 0.001 p.u. of voltage as bad as 1 MVA.
+func severity(v schedule.Violation) float64 {
+	if v.Unit == "p.u." {
+		return 1000 * v.Amount
+	}
+	return v.Amount
+}
+
+// breachPhrases has the kinds of violation whose names do not speak for themselves.
+var breachPhrases = map[string]string{
+	"cost":           "the stated cost is out by {amount}",
+	"switch":         "{element} is neither on nor off",
+	"out_of_service": "{element} runs though it is out of service",
+	"must_run":       "{element} is off though it must run",
+	"balance":        "{element} is out of balance by {amount}",
+	"voltage_high":   "{element} is {amount} too high",
+	"voltage_low":    "{element} is {amount} too low",
+	"rating":         "{element} is {amount} over its rating",
+	"reserve":        "committed capacity is {amount} short of load and reserve",
+	"reactive_limit": "the units at {element} are {amount} past their limit",
+	"headroom":       "the units in the {element} are {amount} short",
+	"footroom":       "the units in the {element} have {amount} too much",
+	"no_unit":        "no unit runs in the {element}, which has {amount} of load",
+	"collapse":       "the power flow has no solution",
+}
+
+func describeBreach(v schedule.Violation) string {
+	amount := fmt.Sprintf("%.2f %s", v.Amount, v.Unit)
+	switch v.Unit {
+	case "p.u.":
+		amount = fmt.Sprintf("%.4f p.u.", v.Amount)
+	case "h":
+		amount = fmt.Sprintf("%g h", v.Amount)
+	case "$":
+		amount = dollars(v.Amount)
+	}
+	phrase := cmp.Or(breachPhrases[v.Kind], "{element} breaks its "+v.Kind+" limit by {amount}")
+	return strings.NewReplacer("{element}", v.Element, "{amount}", amount).Replace(phrase)
+}
+
+// shortfalls gives a line to each place and cause.
+func (s *summary) shortfalls(all []schedule.Shortfall) {
+	var lines []string
+	for _, group := range groupBy(all, func(short schedule.Shortfall) string { return placeOf(short) + short.Cause }) {
+		worst := largest(group, func(short schedule.Shortfall) float64 { return math.Hypot(short.MW, short.MVAr) })
+		periods := periodsOf(group, func(short schedule.Shortfall) int { return short.Period })
+		lines = append(lines, fmt.Sprintf("%s, %s: %s; %.2f MW and %.2f MVAr in period %d",
+			placeOf(worst), periods, worst.Cause, worst.MW, worst.MVAr, worst.Period))
+	}
+	s.list("What cannot be served, each at its worst (a surplus is negative):", lines)
+}
+
+func placeOf(short schedule.Shortfall) string {
+	if short.Bus == nil {
+		return "system"
+	}
+	return fmt.Sprintf("bus %d", *short.Bus)
+}
+
+// groupBy returns the groups in the order of their first members.
+func groupBy[T any](items []T, key func(T) string) (groups [][]T) {
+	place := make(map[string]int)
+	for _, item := range items {
+		i, seen := place[key(item)]
+		if !seen {
+			i, groups = len(groups), append(groups, nil)
+			place[key(item)] = i
+		}
+		groups[i] = append(groups[i], item)
+	}
+	return groups
+}
+
+func largest[T any](items []T, size func(T) float64) T {
+	return slices.MaxFunc(items, func(a, b T) int { return cmp.Compare(size(a), size(b)) })
+}
+
+func periodsOf[T any](items []T, period func(T) int) string {
+	periods := make([]int, len(items))
+	for i, item := range items {
+		periods[i] = period(item)
+	}
+	return periodList(periods)
+}

@@ -1,0 +1,107 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/acscuc/acscuc/internal/version"
+)
+
+// command is the main command or a subcommand. Its fields are its flags.
+type command interface {
+	declare(flags *pflag.FlagSet)
+	// help is the text above the list of flags.
+	help() string
+	run(ctx context.Context, term *terminal) (exitCode, error)
+}
+
+// operandTaker is a command with arguments that are not flags.
+type operandTaker interface {
+	take(operands []string) error
+}
+
+// choose splits the subcommand, if there is one, from its arguments.
+func choose(args []string) (command, []string, error) {
+	if len(args) == 0 || strings.HasPrefix(args[0], "-") {
+		return new(dayCommand), args, nil
+	}
+	switch args[0] {
+	case "pf":
+		return new(pfCommand), args[1:], nil
+	case "opf":
+		return new(opfCommand), args[1:], nil
+	case "verify":
+		return new(verifyCommand), args[1:], nil
+	case "setup":
+		return new(setupCommand), args[1:], nil
+	case "help":
+		return choose(append(args[1:], "--help"))
+	}
+	return nil, nil, badUsage("unknown command %q: the commands are pf, opf, verify and setup, and a day's file follows --case or --study", args[0])
+}
+
+func dispatch(ctx context.Context, args []string, term *terminal) (exitCode, error) {
+	cmd, args, err := choose(args)
+	if err != nil {
+		return 0, err
+	}
+	flags := pflag.NewFlagSet("acscuc", pflag.ContinueOnError)
+	flags.SortFlags = false
+	flags.SetOutput(io.Discard)
+	cmd.declare(flags)
+	flags.BoolVarP(&term.quiet, "quiet", "q", false, "print no progress or assumptions")
+	showVersion := flags.Bool("version", false, "print the version")
+	showHelp := flags.BoolP("help", "h", false, "print this help")
+
+	switch err := flags.Parse(args); {
+	case err != nil:
+		return 0, badUsage("%w; see --help", err)
+	case *showHelp:
+		_, err := fmt.Fprintf(term.stdout, "%s\nFlags:\n%s", cmd.help(), flags.FlagUsages())
+		return exitOK, err
+	case *showVersion:
+		_, err := fmt.Fprintln(term.stdout, "acscuc", version.String())
+		return exitOK, err
+	}
+	if taker, ok := cmd.(operandTaker); ok {
+		if err := taker.take(flags.Args()); err != nil {
+			return 0, err
+		}
+	} else if flags.NArg() > 0 {
+		return 0, badUsage("unexpected argument %q; see --help", flags.Arg(0))
+	}
+	return cmd.run(ctx, term)
+}
+
+// budget holds the flags that bound a run.
+type budget struct {
+	timeLimit time.Duration
+	threads   int
+}
+
+func (b *budget) declare(flags *pflag.FlagSet) {
+	flags.DurationVar(&b.timeLimit, "time-limit", 0, "stop after this `long`, as in 90s or 2m")
+	flags.IntVar(&b.threads, "threads", 0, "use at most `N` threads (default: every core)")
+}
+
+func (b *budget) check() error {
+	if b.timeLimit < 0 {
+		return badUsage("--time-limit %s is negative", b.timeLimit)
+	}
+	if b.threads < 0 {
+		return badUsage("--threads %d is negative", b.threads)
+	}
+	return nil
+}
+
+func (b *budget) limit(ctx context.Context) (context.Context, context.CancelFunc) {
+	if b.timeLimit == 0 {
+		return context.WithCancel(ctx)
+	}
+	return context.WithTimeout(ctx, b.timeLimit)
+}

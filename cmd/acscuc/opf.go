@@ -1,0 +1,96 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/opf"
+	"github.com/acscuc/acscuc/schedule"
+)
+
+// opfCommand solves one optimal power flow.
+type opfCommand struct {
+	casePath string
+	output   output
+	budget   budget
+}
+
+type opfAnswer struct {
+	Status       schedule.Status `json:"status"`
+	Cost         *float64        `json:"cost"`
+	Iterations   *int            `json:"iterations"`
+	SolveSeconds float64         `json:"solve_seconds"`
+	Buses        []busState      `json:"buses,omitempty"`
+	Units        []unitState     `json:"units,omitempty"`
+}
+
+func (c *opfCommand) help() string {
+	return `acscuc opf solves one AC optimal power flow, as MATPOWER's runopf does: with the
+case's own load, unit status, taps and shunts, and no outages.
+
+Examples:
+  acscuc opf --case case118.m
+  acscuc opf --case pglib_opf_case1354_pegase.m --json
+
+Exit codes: 0 optimal, 1 failure, 2 bad input, 4 infeasible or stopped.
+`
+}
+
+func (c *opfCommand) declare(flags *pflag.FlagSet) {
+	flags.StringVar(&c.casePath, "case", "", "the MATPOWER case `FILE`")
+	c.output.declare(flags)
+	c.budget.declare(flags)
+}
+
+func (c *opfCommand) run(ctx context.Context, term *terminal) (exitCode, error) {
+	input, err := readCase(c.casePath, term)
+	if err != nil {
+		return 0, err
+	}
+	if err := input.CheckCosts(); err != nil {
+		return 0, badInput{err}
+	}
+	if err := errors.Join(c.budget.check(), c.output.prepare()); err != nil {
+		return 0, err
+	}
+	ctx, cancel := c.budget.limit(ctx)
+	defer cancel()
+	answer, err := solveOPF(ctx, input.Network)
+	if err != nil {
+		return 0, err
+	}
+
+	text := newSummary(input.Network.Name, answer.Status)
+	switch answer.Status {
+	case schedule.Optimal:
+		text.field("Cost", "%s an hour", english.Sprintf("$%.2f", *answer.Cost))
+		text.voltages(answer.Buses)
+		text.field("Time", "%.3f s, in %s", answer.SolveSeconds, count(*answer.Iterations, "iteration", "iterations"))
+	case schedule.Infeasible:
+		text.field("Cause", "%v", opf.ErrInfeasible)
+	}
+	return exitCodeOf(answer.Status), c.output.deliver(term, "result.json", answer, text)
+}
+
+func solveOPF(ctx context.Context, net *grid.Network) (opfAnswer, error) {
+	start := time.Now()
+	solution, err := opf.NewModel(net, nil).NewSolver().Solve(ctx, opf.CaseProblem(net))
+	answer := opfAnswer{SolveSeconds: time.Since(start).Seconds()}
+	switch {
+	case err == nil:
+		answer.Status, answer.Cost, answer.Iterations = schedule.Optimal, &solution.Cost, &solution.Iterations
+		answer.Buses = busStates(net, solution.Vm, solution.Va, solution.PriceP)
+		answer.Units = unitStates(net, solution.P, solution.Q)
+	case errors.Is(err, opf.ErrInfeasible):
+		answer.Status = schedule.Infeasible
+	case ctx.Err() != nil:
+		answer.Status = schedule.Stopped
+	default:
+		return answer, err
+	}
+	return answer, nil
+}

@@ -1,0 +1,97 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/acscuc/acscuc/internal/atomicfile"
+	"github.com/acscuc/acscuc/internal/jsontext"
+)
+
+// terminal is where a run talks. Standard output has only its answer.
+type terminal struct {
+	stdout, stderr io.Writer
+	quiet          bool
+}
+
+func (t *terminal) note(line string) {
+	if !t.quiet {
+		fmt.Fprintln(t.stderr, line)
+	}
+}
+
+func (t *terminal) warn(warnings []string) {
+	for _, warning := range warnings {
+		fmt.Fprintln(t.stderr, "Warning:", warning)
+	}
+}
+
+// output holds the flags that say where an answer goes.
+type output struct {
+	dir  string
+	json bool
+}
+
+func (o *output) declare(flags *pflag.FlagSet) {
+	flags.StringVar(&o.dir, "out", "", "write files into `DIR`")
+	flags.BoolVar(&o.json, "json", false, "print the answer as JSON, and write no files without --out")
+}
+
+// prepare finds a folder that cannot be written before any time is spent.
+func (o *output) prepare() error {
+	if o.dir == "" {
+		return nil
+	}
+	if err := os.MkdirAll(o.dir, 0o777); err != nil {
+		return badUsage("--out %s: %w", o.dir, err)
+	}
+	probe, err := os.CreateTemp(o.dir, ".probe-")
+	if err != nil {
+		return badUsage("--out %s cannot be written: %w", o.dir, errors.Unwrap(err))
+	}
+	return errors.Join(probe.Close(), os.Remove(probe.Name()))
+}
+
+var awkwardInFileNames = regexp.MustCompile(`[^\pL\pN_.-]+`)
+
+// newFolder makes a folder that no other run has, named by study and time.
+func newFolder(studyName string) (string, error) {
+	stem := fmt.Sprintf("acscuc-%.40s-%s", awkwardInFileNames.ReplaceAllString(studyName, "_"), time.Now().Format("20060102-150405"))
+	for dir, n := stem, 2; ; dir, n = fmt.Sprintf("%s-%d", stem, n), n+1 {
+		if err := os.Mkdir(dir, 0o777); err == nil {
+			return dir, nil
+		} else if !errors.Is(err, fs.ErrExist) {
+			return "", badUsage("%w; name another folder with --out", err)
+		}
+	}
+}
+
+// print gives the answer as JSON or as its summary.
+func (o *output) print(term *terminal, answer any, text *summary) error {
+	if o.json {
+		term.note(text.String())
+		return jsontext.Write(term.stdout, answer)
+	}
+	_, err := fmt.Fprintln(term.stdout, text)
+	return err
+}
+
+// deliver prints an answer that is one JSON file, and saves it under --out.
+func (o *output) deliver(term *terminal, name string, answer any, text *summary) error {
+	var err error
+	if o.dir != "" {
+		path := filepath.Join(o.dir, name)
+		if err = atomicfile.Write(path, func(w io.Writer) error { return jsontext.Write(w, answer) }); err == nil {
+			text.field("File", "%s", path)
+		}
+	}
+	return errors.Join(err, o.print(term, answer, text))
+}

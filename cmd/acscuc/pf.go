@@ -1,0 +1,76 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/pflag"
+
+	"github.com/acscuc/acscuc/acflow"
+)
+
+// pfCommand solves a power flow.
+type pfCommand struct {
+	casePath       string
+	reactiveLimits bool
+	output         output
+	budget         budget // accepted as everywhere, though a flow is short and on one thread
+}
+
+type pfAnswer struct {
+	Status   string        `json:"status"`
+	LossesMW *float64      `json:"losses_mw"`
+	Buses    []busState    `json:"buses,omitempty"`
+	Units    []unitState   `json:"units,omitempty"`
+	Branches []branchState `json:"branches,omitempty"`
+}
+
+func (c *pfCommand) help() string {
+	return `acscuc pf solves a case's AC power flow at its own set points, as MATPOWER's
+runpf does.
+
+Examples:
+  acscuc pf --case case118.m
+  acscuc pf --case case118.m --q-limits --json
+
+Exit codes: 0 converged, 2 bad input, 4 not converged.
+`
+}
+
+func (c *pfCommand) declare(flags *pflag.FlagSet) {
+	flags.StringVar(&c.casePath, "case", "", "the MATPOWER case `FILE`")
+	flags.BoolVar(&c.reactiveLimits, "q-limits", false, "let a bus's voltage go when its units reach their reactive limit")
+	c.output.declare(flags)
+	c.budget.declare(flags)
+}
+
+func (c *pfCommand) run(_ context.Context, term *terminal) (exitCode, error) {
+	input, err := readCase(c.casePath, term)
+	if err != nil {
+		return 0, err
+	}
+	if err := errors.Join(c.budget.check(), c.output.prepare()); err != nil {
+		return 0, err
+	}
+	net := input.Network
+	flow := acflow.PowerFlow(net, c.reactiveLimits)
+	if !flow.Converged {
+		answer := pfAnswer{Status: "not_converged"}
+		return exitUnserved, c.output.deliver(term, "result.json", answer, newSummary(net.Name, answer.Status))
+	}
+	if flow.Unserved != 0 {
+		term.warn([]string{fmt.Sprintf("%.2f MW of load is in islands with no unit, and is left out", flow.Unserved*net.BaseMVA)})
+	}
+	answer := pfAnswer{
+		Status:   "converged",
+		LossesMW: new(flow.Losses * net.BaseMVA),
+		Buses:    busStates(net, flow.Vm, flow.Va, nil),
+		Units:    unitStates(net, flow.P, flow.Q),
+		Branches: branchStates(net, flow.From, flow.To),
+	}
+	text := newSummary(net.Name, answer.Status)
+	text.field("Losses", "%.4f MW", *answer.LossesMW)
+	text.voltages(answer.Buses)
+	return exitOK, c.output.deliver(term, "result.json", answer, text)
+}

@@ -1,0 +1,65 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
+)
+
+// english groups the digits of large numbers.
+var english = message.NewPrinter(language.English)
+
+func dollars(amount float64) string {
+	if amount < 0 {
+		return "-" + dollars(-amount)
+	}
+	if amount < 1e4 {
+		return english.Sprintf("$%.2f", amount)
+	}
+	return english.Sprintf("$%.0f", amount)
+}
+
+func percent(fraction float64) string { return fmt.Sprintf("%.3f%%", 100*fraction) }
+
+func orDash(value *float64, format func(float64) string) string {
+	if value == nil || math.IsNaN(*value) || math.IsInf(*value, 0) {
+		return "-"
+	}
+	return format(*value)
+}
+
+func count(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
+	}
+	return english.Sprintf("%d %s", n, many)
+}
+
+// periodList writes periods in any order as "periods 1-3, 7".
+func periodList(periods []int) string {
+	periods = slices.Compact(slices.Sorted(slices.Values(periods)))
+	if len(periods) == 1 {
+		if periods[0] == 0 {
+			return "the whole day"
+		}
+		return "period " + strconv.Itoa(periods[0])
+	}
+	var spans []string
+	for len(periods) > 0 {
+		n := 1
+		for n < len(periods) && periods[n] == periods[0]+n {
+			n++
+		}
+		span := strconv.Itoa(periods[0])
+		if n > 1 {
+			span += "-" + strconv.Itoa(periods[n-1])
+		}
+		spans, periods = append(spans, span), periods[n:]
+	}
+	return "periods " + strings.Join(spans, ", ")
+}
