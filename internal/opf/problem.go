@@ -9,6 +9,7 @@ import "github.com/acscuc/acscuc/grid"
 type Problem struct {
 	Pd, Qd, Bs []float64 // by bus; they replace the network's
 	Units      []Unit    // one for each unit of the network
+	Shunts     []Shunt
 
 	// FictitiousPrice, if positive, lets each bus inject or draw P and Q at
 	// that price.
@@ -32,31 +33,41 @@ type Unit struct {
 	QPerP float64
 }
 
+// Shunt adds B times a free variable between Low and High to a bus's Bs.
+type Shunt struct {
+	Bus          int
+	B, Low, High float64
+}
+
 // Row is a dense linear limit that may be passed at a price:
 //
-//	P·p + Vm·vm + InverseRatio·(1/ratio) <= Bound + excess
+//	P·p + Vm·vm + InverseRatio·(1/ratio) + ShuntOn·on <= Bound + excess
+//
+// A nil slice stands for zeros.
 type Row struct {
 	// ID finds the row's multiplier in Problem.Start.
 	ID           int
 	P            []float64 // by unit
 	Vm           []float64 // by bus; most are 0
 	InverseRatio []float64 // by tap
+	ShuntOn      []float64 // by shunt
 	Bound, Price float64
 }
 
-// Anchor adds Weight/2 times the squared distance of the voltage magnitudes
-// and the inverse ratios from a point to the objective, and PowerWeight/2
-// times that of the units' P.
+// Anchor adds Weight/2 times the squared distance of the voltage magnitudes,
+// the inverse ratios and the shunts' susceptances from a point to the objective,
+// and PowerWeight/2 times that of the units' P. A nil slice anchors nothing.
 type Anchor struct {
-	Vm, Ratio, P        []float64
-	Weight, PowerWeight float64
+	Vm, Ratio, P, ShuntOn []float64
+	Weight, PowerWeight   float64
 }
 
 // Solution is a local optimum. It shares no memory with the solver.
 type Solution struct {
-	Vm, Va []float64 // by bus
-	Ratio  []float64 // by tap
-	P, Q   []float64 // by unit
+	Vm, Va  []float64 // by bus
+	Ratio   []float64 // by tap
+	P, Q    []float64 // by unit
+	ShuntOn []float64 // by shunt
 
 	// PriceP and PriceQ are the rise of the objective with a bus's Pd and Qd,
 	// the rows staying as they are.
@@ -68,4 +79,24 @@ type Solution struct {
 
 	Cost       float64 // of the units alone
 	Iterations int
+
+	warm warmState
+}
+
+// warmState is what a warm start needs beyond the exported fields of a Solution.
+type warmState struct {
+	// Limits holds the multipliers of the Model's own limits, in dollars.
+	Limits []float64
+	RowIDs []int
+}
+
+// Link bounds the change of a unit's P between two problems:
+//
+//	-Down <= P[Later] - P[Earlier] <= Up
+//
+// Down and Up may be infinite.
+type Link struct {
+	Earlier, Later int // indices of problems
+	Unit           int
+	Down, Up       float64
 }

@@ -5,6 +5,14 @@ import "math"
 // Vec is the part of a vector that belongs to one node.
 type Vec [4]float64
 
+// Add adds four numbers to v.
+func (v *Vec) Add(a, b, c, d float64) {
+	v[0] += a
+	v[1] += b
+	v[2] += c
+	v[3] += d
+}
+
 // Block is a 4x4 matrix, stored by columns: b[column][row].
 type Block [4]Vec
 
@@ -73,7 +81,8 @@ func (p *Pattern) findTargets(targets, rows []int32) {
 // place. It pivots inside a diagonal block, and never across blocks.
 type BlockMatrix struct {
 	// Lower is indexed like Pattern.Below: a block's columns belong to the
-	// earlier node. Diagonal is indexed by position and holds both triangles.
+	// earlier node. Diagonal is indexed by position, and only its blocks'
+	// lower triangles are read.
 	Lower, Diagonal []Block
 
 	plan   *BlockPlan
@@ -101,6 +110,23 @@ func (p *BlockPlan) NewMatrix() *BlockMatrix {
 
 // Clear sets the matrix to zero.
 func (m *BlockMatrix) Clear() { clear(m.blocks) }
+
+// Add adds a block with the rows of one node and the columns of another, and its
+// mirror image. It searches for the entry, so hot loops should index Lower.
+func (m *BlockMatrix) Add(rowNode, columnNode int32, block *Block) {
+	target := &m.Diagonal[rowNode]
+	if rowNode != columnNode {
+		target = &m.Lower[m.plan.Entry(rowNode, columnNode)]
+	}
+	for c := range target {
+		if rowNode >= columnNode {
+			target[c].addScaled(1, &block[c])
+		}
+		if rowNode <= columnNode {
+			target[c].Add(block[0][c], block[1][c], block[2][c], block[3][c])
+		}
+	}
+}
 
 // Factor replaces the matrix by its factors. It returns the number of negative
 // eigenvalues, and false if a pivot is zero or not finite.

@@ -63,7 +63,7 @@ func (b *Border) Factor(scatter func(r int, row []Vec)) (negative int, ok bool) 
 		}
 	}
 	b.Corner.AddGram(&b.reduced, b.pivots)
-	positive, ok := b.Corner.factor()
+	positive, ok := b.Corner.Factor()
 	return b.reduced.rows - positive, ok
 }
 
@@ -79,7 +79,7 @@ func (b *Border) Solve(x []Vec, y []float64) {
 		y[r] = -y[r]
 	}
 	b.reduced.AddProduct(y, 1, b.packed)
-	b.Corner.solve(y)
+	b.Corner.Solve(y)
 	b.reduced.TransposedProduct(b.packed, y)
 	for i, k := range b.reach {
 		x[k].addScaled(-1, (*Vec)(b.packed[4*i:]))

@@ -96,9 +96,9 @@ func weigh(out, row, weights []float64) []float64 {
 	return out
 }
 
-// factor replaces the lower triangle of a symmetric matrix by L and D of
+// Factor replaces the lower triangle of a symmetric matrix by L and D of
 // L D Lᵀ, without pivoting, and counts the negative eigenvalues.
-func (d *Dense) factor() (negative int, ok bool) {
+func (d *Dense) Factor() (negative int, ok bool) {
 	for r := range d.rows {
 		row := d.Row(r)[:r+1]
 		d.solveLower(row[:r])
@@ -131,8 +131,8 @@ func (d *Dense) solveLower(x []float64) {
 	}
 }
 
-// solve overwrites a right-hand side with the solution, after factor.
-func (d *Dense) solve(x []float64) {
+// Solve overwrites a right-hand side with the solution, after Factor.
+func (d *Dense) Solve(x []float64) {
 	d.solveLower(x)
 	for r := range x {
 		x[r] /= d.data[r*d.stride+r]

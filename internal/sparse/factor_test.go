@@ -68,7 +68,7 @@ func randomBlockMatrix(rng *rand.Rand, n, border int) (*BlockMatrix, *mat.SymDen
 		for c := range 4 {
 			for r := c + k%2; r < 4; r++ {
 				value := 5 * rng.NormFloat64()
-				m.Diagonal[k][c][r], m.Diagonal[k][r][c] = value, value
+				m.Diagonal[k][c][r] = value
 				dense.SetSym(4*k+r, 4*k+c, value)
 			}
 			for e := p.Start[k]; e < p.Start[k+1]; e++ {

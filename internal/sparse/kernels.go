@@ -23,7 +23,8 @@ func (v *Vec) addProduct(b *Block, k0, k1, k2, k3 float64) {
 	v[3] += k0*b[0][3] + k1*b[1][3] + k2*b[2][3] + k3*b[3][3]
 }
 
-// factorPivotsGo diagonalises each block by congruence, and destroys it.
+// factorPivotsGo diagonalises each block by congruence. It reads the lower
+// triangle, and destroys the block.
 //
 // The search is the complete pivoting of Bunch and Parlett. Where they take a
 // 2x2 pivot on (p, q), this takes the direction p ± q, whose curvature is at
@@ -33,6 +34,8 @@ func factorPivotsGo(pivots []pivot, diagonal []Block, bases *[batchSize]Block) {
 	for k := range pivots {
 		a, basis := &diagonal[k], &bases[k]
 		*basis = Block{{0: 1}, {1: 1}, {2: 1}, {3: 1}}
+		a[1][0], a[2][0], a[3][0] = a[0][1], a[0][2], a[0][3]
+		a[2][1], a[3][1], a[3][2] = a[1][2], a[1][3], a[2][3]
 		for step := range 4 {
 			p, q := largestEntry(a)
 			sum := a[p][p] + a[q][q]

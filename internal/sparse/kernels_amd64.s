@@ -73,13 +73,24 @@ TEXT ·factorPivotsAVX2(SB), NOSPLIT, $32-56
 	MOVQ bases+48(FP), DX
 	MOVQ pivots_len+8(FP), CX
 	LEAQ identity<>(SB), AX
-	LOAD(AX, Y0, Y1, Y2, Y3)
+	MOVQ diagonal_base+24(FP), SI
+	LOAD(AX, Y12, Y13, Y14, Y15)
 
+	// Each basis starts as the identity, and each block gets its upper triangle.
 reset:
-	STORE(Y0, Y1, Y2, Y3, DX)
-	ADDQ $128, DX
-	DECQ CX
-	JG   reset
+	STORE(Y12, Y13, Y14, Y15, DX)
+	LOAD(SI, Y0, Y1, Y2, Y3)
+	VUNPCKHPD  Y1, Y0, Y4
+	VUNPCKLPD  Y1, Y0, Y5
+	VUNPCKHPD  Y3, Y2, Y6
+	VBLENDPD   $1, Y4, Y1, Y1
+	VPERM2F128 $0x31, Y2, Y5, Y2
+	VPERM2F128 $0x31, Y6, Y4, Y3
+	STORE(Y0, Y1, Y2, Y3, SI)
+	ADDQ       $128, SI
+	ADDQ       $128, DX
+	DECQ       CX
+	JG         reset
 
 	VBROADCASTSD scalars<>+0(SB), Y15  // magnitude without the tag's bits
 	VBROADCASTSD scalars<>+8(SB), Y14  // sign

@@ -1,0 +1,68 @@
+package opf
+
+import "github.com/acscuc/acscuc/internal/sparse"
+
+// cheapestExcess leaves room for the multiplier of a row that costs nothing.
+const cheapestExcess = 1e-6
+
+// elastic lets linear inequalities be passed at a price. Each has a variable for
+// its excess; a vector by inequality holds the excesses' bounds, then the rows.
+type elastic struct {
+	prices []float64
+	// Of the last factorisation: each bound's weight, and the inverse of each
+	// excess's curvature.
+	weights, compliance []float64
+}
+
+func (e *elastic) reset(rows int) {
+	e.prices = sparse.Zeroed(e.prices, rows)
+	e.weights, e.compliance = sparse.Zeroed(e.weights, rows), sparse.Zeroed(e.compliance, rows)
+}
+
+func (e *elastic) rowsOf(z []float64) []float64 { return z[len(e.prices):] }
+
+// evaluate takes the excesses from rows that are already set, and returns their cost.
+func (e *elastic) evaluate(excesses, h []float64) (cost float64) {
+	rows := e.rowsOf(h)
+	for r, excess := range excesses {
+		h[r] = -excess
+		rows[r] -= excess
+		cost += e.prices[r] * excess
+	}
+	return cost
+}
+
+func (e *elastic) gradient(gradient []float64, weight float64, z []float64) {
+	for r, price := range e.rowsOf(z) {
+		gradient[r] = weight*e.prices[r] - z[r] - price
+	}
+}
+
+// condense eliminates the excesses into the diagonal of the rows' Schur
+// complement, and adds a little there for rows that are nearly parallel.
+func (e *elastic) condense(corner *sparse.Dense, shifts, diagonal []float64) {
+	const cancellation = 1e-15 // a share of the terms that the complement is a difference of
+	for r, own := range e.rowsOf(diagonal) {
+		e.weights[r] = 1 / diagonal[r]
+		e.compliance[r] = 1 / (shifts[r] + e.weights[r])
+		entry := &corner.Row(r)[r]
+		*entry += cancellation**entry + own + e.compliance[r]
+	}
+}
+
+// reduce sets the rows' part of stepZ to their right-hand side.
+func (e *elastic) reduce(stepX, stepZ, residualX, residualZ []float64) {
+	rows := e.rowsOf(stepZ)
+	for r, own := range e.rowsOf(residualZ) {
+		stepX[r] = (e.weights[r]*residualZ[r] - residualX[r]) * e.compliance[r]
+		rows[r] = stepX[r] - own
+	}
+}
+
+// expand completes the step, given that of the rows' multipliers.
+func (e *elastic) expand(stepX, stepZ, residualZ []float64) {
+	for r, price := range e.rowsOf(stepZ) {
+		stepX[r] += e.compliance[r] * price
+		stepZ[r] = e.weights[r] * (residualZ[r] - stepX[r])
+	}
+}

@@ -1,0 +1,217 @@
+package opf
+
+import (
+	"math"
+	"math/cmplx"
+
+	"github.com/acscuc/acscuc/acflow"
+	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/sparse"
+)
+
+// The slots of a node's block.
+const (
+	angleSlot = iota
+	magnitudeSlot
+	activeSlot   // the multiplier of the P balance
+	reactiveSlot // that of the Q balance
+)
+
+const (
+	none = -1
+	// A range narrower than this is one point.
+	pointRange = 1e-9
+	// These stand in for infinite limits, so that limits come in pairs.
+	farMagnitude, farAngle = 10, 4 * math.Pi
+)
+
+// Model is the part of an OPF that never changes: the network's limits and the
+// symbolic factorisation. Any number of goroutines may share it.
+//
+// Buses and adjustable taps are its nodes, numbered in the order of elimination.
+// A tap is like a bus whose magnitude is 1/ratio, with no angle and no balance.
+type Model struct {
+	net              *grid.Network
+	plan             *sparse.BlockPlan
+	busNode, tapNode []int32
+
+	nodes       []node
+	branches    []branch
+	angleLimits []angleLimit
+	flowLimits  []flowLimit
+	pinned      []int32 // the variables that stay at their start
+
+	start     []float64 // angle and magnitude of each node
+	reference []int     // by bus: the bus that its angle is reported against
+}
+
+type node struct {
+	low, high float64 // of the magnitude
+	gs        float64
+}
+
+// pair is two nodes, and the entry of the factor that joins them.
+type pair struct {
+	from, to, entry int32
+}
+
+// branch is a branch in service. If it has no tap it may be turned round, so
+// that from is the earlier node.
+type branch struct {
+	pair
+	tap, limit int32 // or none
+	y          acflow.Admittance
+}
+
+// angleLimit bounds the angle of from less that of to. From is the earlier node.
+type angleLimit struct {
+	pair
+	low, high float64
+}
+
+// flowLimit is (S² - r²) / 2r <= 0 at each end of a branch with rating r.
+type flowLimit struct {
+	from, to, tap         int32
+	rating, inverseRating float64
+}
+
+// NewModel analyses a network, of which the given taps are adjustable. The
+// network must not change afterward.
+func NewModel(net *grid.Network, taps []grid.Tap) *Model {
+	tapOf := tapsByBranch(net, taps)
+	pattern := sparse.Analyze(len(net.Buses)+len(taps), couplings(net, tapOf))
+	m := &Model{
+		net: net, plan: sparse.NewBlockPlan(pattern),
+		busNode: pattern.Position[:len(net.Buses)], tapNode: pattern.Position[len(net.Buses):],
+		nodes:      make([]node, len(pattern.Order)),
+		branches:   make([]branch, 0, len(net.Branches)),
+		flowLimits: make([]flowLimit, 0, len(net.Branches)),
+	}
+	for i := range net.Buses {
+		bus := &net.Buses[i]
+		m.nodes[m.busNode[i]] = node{low: max(bus.Vmin, 0), high: min(bus.Vmax, farMagnitude), gs: bus.Gs}
+	}
+	for i, tap := range taps {
+		m.nodes[m.tapNode[i]] = node{low: 1 / tap.Max, high: min(1/tap.Min, farMagnitude)}
+	}
+	for k := range net.Branches {
+		if net.Branches[k].InService {
+			m.addBranch(&net.Branches[k], tapOf[k])
+		}
+	}
+	m.start = m.estimateVoltages(tapOf)
+	m.pinAngles()
+	m.pinMagnitudes()
+	return m
+}
+
+func tapsByBranch(net *grid.Network, taps []grid.Tap) []int {
+	tapOf := make([]int, len(net.Branches))
+	for k := range tapOf {
+		tapOf[k] = none
+	}
+	for i, tap := range taps {
+		tapOf[tap.Branch] = i
+	}
+	return tapOf
+}
+
+// couplings returns the edges among buses and taps, which count on from the buses.
+func couplings(net *grid.Network, tapOf []int) [][2]int32 {
+	edges := make([][2]int32, 0, len(net.Branches))
+	for k := range net.Branches {
+		b := &net.Branches[k]
+		if !b.InService {
+			continue
+		}
+		edges = append(edges, [2]int32{int32(b.From), int32(b.To)})
+		if tapOf[k] != none {
+			tap := int32(len(net.Buses) + tapOf[k])
+			edges = append(edges, [2]int32{tap, int32(b.From)}, [2]int32{tap, int32(b.To)})
+		}
+	}
+	return edges
+}
+
+func (m *Model) addBranch(data *grid.Branch, tap int) {
+	from, to := m.busNode[data.From], m.busNode[data.To]
+	b := branch{pair: pair{from, to, m.plan.Entry(from, to)}, tap: none, limit: none}
+	if tap == none {
+		b.y = acflow.BranchAdmittance(data, data.Ratio)
+	} else {
+		b.tap, b.y = m.tapNode[tap], acflow.BranchAdmittance(data, 1)
+	}
+	if from != to && !m.ratingImpliesAngleLimits(data) {
+		m.addAngleLimit(b.pair, data.AngleMin, data.AngleMax)
+	}
+	if tap == none && from > to {
+		b.from, b.to = to, from
+		b.y = acflow.Admittance{FF: b.y.TT, FT: b.y.TF, TF: b.y.FT, TT: b.y.FF}
+	}
+	if r := data.Ratings[0]; r > 0 && !math.IsInf(r, 1) {
+		b.limit = int32(len(m.flowLimits))
+		m.flowLimits = append(m.flowLimits, flowLimit{b.from, b.to, b.tap, r, 1 / r})
+	}
+	m.branches = append(m.branches, b)
+}
+
+// ratingImpliesAngleLimits reports whether the rating at the To end is passed
+// before an angle limit is. The series current is at least |y| Vto |sin θ|.
+func (m *Model) ratingImpliesAngleLimits(data *grid.Branch) bool {
+	rating, lowest := data.Ratings[0], m.net.Buses[data.To].Vmin
+	if rating <= 0 || lowest <= 0 {
+		return false
+	}
+	sine := (rating/(lowest*lowest) + math.Abs(data.B)/2) * cmplx.Abs(complex(data.R, data.X))
+	room := min(data.AngleMax-data.Shift, data.Shift-data.AngleMin, math.Pi/2)
+	return room > 0 && sine < math.Sin(room)
+}
+
+func (m *Model) addAngleLimit(p pair, low, high float64) {
+	if math.IsInf(low, -1) && math.IsInf(high, 1) {
+		return
+	}
+	if p.from > p.to {
+		p.from, p.to, low, high = p.to, p.from, -high, -low
+	}
+	m.angleLimits = append(m.angleLimits, angleLimit{p, max(low, -farAngle), min(high, farAngle)})
+}
+
+// pinAngles fixes the angle of each island's last node, which leaves every
+// earlier pivot nonsingular, and picks the island's reference bus.
+func (m *Model) pinAngles() {
+	island, count := m.net.Islands()
+	last, reference := make([]int32, count), make([]int, count)
+	for bus := len(island) - 1; bus >= 0; bus-- {
+		last[island[bus]] = max(last[island[bus]], m.busNode[bus])
+		reference[island[bus]] = bus
+	}
+	for bus := len(island) - 1; bus >= 0; bus-- {
+		if m.net.Buses[bus].Kind == grid.ReferenceBus {
+			reference[island[bus]] = bus
+		}
+	}
+	m.reference = make([]int, len(island))
+	for bus := range island {
+		m.reference[bus] = reference[island[bus]]
+	}
+	for _, k := range append(last, m.tapNode...) {
+		m.pinned = append(m.pinned, 2*k+angleSlot)
+	}
+}
+
+// pinMagnitudes fixes the magnitudes that have no range, and moves their limits
+// out of the way.
+func (m *Model) pinMagnitudes() {
+	for k := range m.nodes {
+		if n := &m.nodes[k]; n.high-n.low < pointRange {
+			m.pinned = append(m.pinned, int32(2*k+magnitudeSlot))
+			n.low, n.high = n.low-1, n.high+1
+		}
+	}
+}
+
+// limits returns the number of inequalities that the Model itself sets.
+func (m *Model) limits() int {
+	return 2 * (len(m.nodes) + len(m.angleLimits) + len(m.flowLimits))
+}

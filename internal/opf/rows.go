@@ -1,0 +1,200 @@
+package opf
+
+import (
+	"github.com/acscuc/acscuc/internal/sparse"
+	ipopt "github.com/acscuc/acscuc/ipopt-go"
+)
+
+// rows holds a Problem's rows with only the columns that matter: the controls
+// that can move, and then the magnitudes that some row has.
+type rows struct {
+	elastic
+	controls []control
+	// nodes holds the node of each column.
+	nodes        []int32
+	coefficients sparse.Dense
+	bounds       []float64 // less the part of the fixed controls
+
+	border  sparse.Border
+	columns []float64 // scratch
+	// controlCompliance is, by control, the sum of its injections' compliance.
+	controlCompliance []float64
+	origins           []origin
+	// earlier is each row's index in Problem.Start, or none.
+	earlier, unmatched []int
+}
+
+// origin is where a column's coefficient stands in a Row.
+type origin struct {
+	field, index int
+}
+
+// The fields of a Row, in the order of the columns.
+const (
+	unitField = iota
+	shuntField
+	busField
+	tapField
+)
+
+func (r *Row) field(field int) []float64 {
+	switch field {
+	case unitField:
+		return r.P
+	case shuntField:
+		return r.ShuntOn
+	case busField:
+		return r.Vm
+	}
+	return r.InverseRatio
+}
+
+func (s *system) loadRows() {
+	r, given := &s.rows, s.problem.Rows
+	r.reset(len(given))
+	if len(given) == 0 {
+		return
+	}
+	r.bounds = sparse.Zeroed(r.bounds, len(given))
+	for i := range given {
+		r.prices[i], r.bounds[i] = max(s.scale*given[i].Price, cheapestExcess), given[i].Bound
+	}
+	r.controls, r.nodes, r.origins = r.controls[:0], r.nodes[:0], r.origins[:0]
+	s.addControlColumns(unitField, s.injections.unitP)
+	s.addControlColumns(shuntField, s.injections.shuntOn)
+	s.addMagnitudeColumns(busField, s.busNode)
+	s.addMagnitudeColumns(tapField, s.tapNode)
+
+	r.coefficients.Reset(len(given), len(r.origins))
+	for i := range given {
+		row := r.coefficients.Row(i)
+		for column, o := range r.origins {
+			if values := given[i].field(o.field); len(values) > 0 {
+				row[column] = values[o.index]
+			}
+		}
+	}
+	r.columns = sparse.Zeroed(r.columns, len(r.origins))
+	r.controlCompliance = sparse.Zeroed(r.controlCompliance, len(r.controls))
+	r.border.Reset(s.matrix, len(given), r.nodes)
+}
+
+func (s *system) addControlColumns(field int, controls []control) {
+	r := &s.rows
+	for i := range s.problem.Rows {
+		for index, coefficient := range s.problem.Rows[i].field(field) {
+			r.bounds[i] -= coefficient * controls[index].fixed
+		}
+	}
+	for index, c := range controls {
+		if c.first < c.end {
+			r.controls = append(r.controls, c)
+			r.nodes = append(r.nodes, s.injections.list[c.first].node)
+			r.origins = append(r.origins, origin{field, index})
+		}
+	}
+}
+
+func (s *system) addMagnitudeColumns(field int, nodes []int32) {
+	r := &s.rows
+	r.columns = sparse.Zeroed(r.columns, len(nodes))
+	used := r.columns
+	for i := range s.problem.Rows {
+		for index, coefficient := range s.problem.Rows[i].field(field) {
+			used[index] += coefficient * coefficient
+		}
+	}
+	for index, k := range nodes {
+		if used[index] != 0 {
+			r.nodes = append(r.nodes, k)
+			r.origins = append(r.origins, origin{field, index})
+		}
+	}
+}
+
+func (s *system) evaluateRows(excesses, h []float64) (cost float64) {
+	r := &s.rows
+	if len(excesses) == 0 {
+		return 0
+	}
+	for column, c := range r.controls {
+		r.columns[column] = c.value(s.injections.x)
+	}
+	for column := len(r.controls); column < len(r.nodes); column++ {
+		r.columns[column] = s.x[2*r.nodes[column]+magnitudeSlot]
+	}
+	values := r.rowsOf(h)
+	for i, bound := range r.bounds {
+		values[i] = -bound
+	}
+	r.coefficients.AddProduct(values, 1, r.columns)
+	return r.evaluate(excesses, h)
+}
+
+func (s *system) addRowGradients(gradient []float64, weight float64, z []float64) {
+	r := &s.rows
+	if len(z) == 0 {
+		return
+	}
+	_, injections, excesses := s.variables(gradient)
+	r.coefficients.TransposedProduct(r.columns, r.rowsOf(z))
+	for column, c := range r.controls {
+		for i := c.first; i < c.end; i++ {
+			injections[i] += r.columns[column]
+		}
+	}
+	for column := len(r.controls); column < len(r.nodes); column++ {
+		gradient[2*r.nodes[column]+magnitudeSlot] += r.columns[column]
+	}
+	r.gradient(excesses, weight, z)
+}
+
+func (s *system) factorRows(shifts, diagonal []float64) (negative int, ok bool) {
+	r := &s.rows
+	for column, c := range r.controls {
+		r.controlCompliance[column] = c.value(s.injections.compliance)
+	}
+	corner := &r.border.Corner
+	corner.Reset(len(shifts), len(shifts))
+	corner.AddGram(&r.coefficients, r.controlCompliance)
+	r.condense(corner, shifts, diagonal)
+	return r.border.Factor(s.scatterRow)
+}
+
+// scatterRow writes row i as it stands once the injections are eliminated.
+func (s *system) scatterRow(i int, nodes []sparse.Vec) {
+	r := &s.rows
+	row := r.coefficients.Row(i)
+	for column, c := range r.controls {
+		j, k := &s.injections.list[c.first], -row[column]*r.controlCompliance[column]
+		nodes[j.node].Add(0, k*j.v, k*j.p, k*j.q)
+	}
+	for column := len(r.controls); column < len(row); column++ {
+		nodes[r.nodes[column]][magnitudeSlot] += row[column]
+	}
+}
+
+// solveWithRows solves for the nodes and the rows, and moves the injections by
+// the change of the rows' multipliers.
+func (s *system) solveWithRows(step, residual *ipopt.Vector) {
+	r := &s.rows
+	_, injections, excesses := s.variables(step.X)
+	_, _, excessResidual := s.variables(residual.X)
+	found, given := s.inequalities(step.Z).rows, s.inequalities(residual.Z).rows
+	prices := r.rowsOf(found)
+
+	r.reduce(excesses, found, excessResidual, given)
+	clear(r.columns)
+	for column, c := range r.controls {
+		r.columns[column] = c.value(injections)
+	}
+	r.coefficients.AddProduct(prices, -1, r.columns)
+	r.border.Solve(s.work, prices)
+	r.coefficients.TransposedProduct(r.columns, prices)
+	for column, c := range r.controls {
+		for i := c.first; i < c.end; i++ {
+			injections[i] -= s.injections.compliance[i] * r.columns[column]
+		}
+	}
+	r.expand(excesses, found, given)
+}

@@ -1,0 +1,77 @@
+package opf
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/acscuc/acscuc/grid"
+	ipopt "github.com/acscuc/acscuc/ipopt-go"
+)
+
+// solution reads the result from a converged iterate.
+func (s *system) solution(at *ipopt.Iterate) *Solution {
+	sol := new(Solution)
+	_, injections, excesses := s.variables(at.X)
+	s.readNodes(sol, at)
+	s.readUnits(sol, injections)
+	s.readFictitious(sol, injections[s.injections.firstFictitious:])
+	s.readRows(sol, excesses, s.rows.rowsOf(s.inequalities(at.Z).rows))
+	sol.warm.Limits = make([]float64, s.limits())
+	floats.ScaleTo(sol.warm.Limits, 1/s.scale, at.Z[:s.limits()])
+	return sol
+}
+
+func (s *system) readNodes(sol *Solution, at *ipopt.Iterate) {
+	n := len(s.busNode)
+	sol.Vm, sol.Va, sol.PriceP, sol.PriceQ = make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
+	for bus, k := range s.busNode {
+		data, reference := &s.net.Buses[bus], s.reference[bus]
+		sol.Vm[bus] = clamp(at.X[2*k+magnitudeSlot], data.Vmin, data.Vmax)
+		sol.Va[bus] = at.X[2*k+angleSlot] - at.X[2*s.busNode[reference]+angleSlot] + s.net.Buses[reference].Va
+		sol.PriceP[bus], sol.PriceQ[bus] = at.Y[2*k]/s.scale, at.Y[2*k+1]/s.scale
+	}
+	sol.Ratio = make([]float64, len(s.tapNode))
+	for tap, k := range s.tapNode {
+		sol.Ratio[tap] = 1 / at.X[2*k+magnitudeSlot]
+	}
+}
+
+func (s *system) readUnits(sol *Solution, x []float64) {
+	in, p := &s.injections, s.problem
+	sol.P, sol.Q = make([]float64, len(p.Units)), make([]float64, len(p.Units))
+	for i := range p.Units {
+		u := &p.Units[i]
+		if s.net.Units[i].Bus == grid.NoBus {
+			continue
+		}
+		sol.P[i] = clamp(in.unitP[i].value(x), u.Pmin, u.Pmax)
+		if u.QPerP != 0 {
+			sol.Q[i] = u.QPerP * sol.P[i]
+		} else {
+			sol.Q[i] = clamp(in.unitQ[i].value(x), u.Qmin, u.Qmax)
+		}
+		sol.Cost += u.Cost.At(sol.P[i]) + u.ReactiveCost.At(sol.Q[i])
+	}
+	sol.ShuntOn = make([]float64, len(p.Shunts))
+	for i, shunt := range p.Shunts {
+		sol.ShuntOn[i] = clamp(in.shuntOn[i].value(x), shunt.Low, shunt.High)
+	}
+}
+
+func (s *system) readFictitious(sol *Solution, x []float64) {
+	if len(x) == 0 {
+		return
+	}
+	sol.FictitiousP, sol.FictitiousQ = make([]float64, len(s.busNode)), make([]float64, len(s.busNode))
+	for bus := range s.busNode {
+		sol.FictitiousP[bus], sol.FictitiousQ[bus] = x[4*bus]-x[4*bus+1], x[4*bus+2]-x[4*bus+3]
+	}
+}
+
+func (s *system) readRows(sol *Solution, excesses, prices []float64) {
+	n := len(excesses)
+	sol.RowPrice, sol.RowExcess, sol.warm.RowIDs = make([]float64, n), make([]float64, n), make([]int, n)
+	for r := range s.problem.Rows {
+		row := &s.problem.Rows[r]
+		sol.RowPrice[r], sol.RowExcess[r], sol.warm.RowIDs[r] = min(prices[r]/s.scale, row.Price), max(excesses[r], 0), row.ID
+	}
+}

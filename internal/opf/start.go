@@ -1,0 +1,199 @@
+package opf
+
+import (
+	"math"
+	"slices"
+
+	ipopt "github.com/acscuc/acscuc/ipopt-go"
+)
+
+// A gap is a slack times its multiplier, in the units of the scaled objective.
+const (
+	coldGap = 3.0
+	warmGap = 0.1
+	// A warm start keeps a slack or a multiplier at least the root of warmGap,
+	// divided or multiplied by this.
+	typicalPricePerSlack = 30.0
+	// A warm start lets no gap pass this many times warmGap.
+	warmSpread = 100.0
+)
+
+// startCold sets a start that uses nothing but the problem. The iterate is zero,
+// and scratch has its sizes.
+func (s *system) startCold(at *ipopt.Iterate, scratch *ipopt.Vector) {
+	voltages, injections, _ := s.variables(at.X)
+	copy(voltages, s.start)
+	price := s.meanMarginalCost()
+	for _, k := range s.busNode {
+		at.Y[2*k] = price
+	}
+	for i, j := range s.injections.list {
+		if i < s.injections.firstFictitious {
+			injections[i] = within(j.low, j.high)
+		} else {
+			injections[i] = coldFictitious
+		}
+	}
+	s.Evaluate(at.X, scratch.Y, scratch.Z)
+	slacks := s.inequalities(at.S)
+	for i, h := range scratch.Z {
+		at.S[i] = -h
+	}
+	for i, a := range s.angleLimits {
+		least := max((a.high-a.low)/4, pointRange)
+		slacks.angles[2*i], slacks.angles[2*i+1] = max(slacks.angles[2*i], least), max(slacks.angles[2*i+1], least)
+	}
+	for i, limit := range s.flowLimits {
+		slacks.flows[2*i], slacks.flows[2*i+1] = max(slacks.flows[2*i], limit.rating/2), max(slacks.flows[2*i+1], limit.rating/2)
+	}
+	for i, slack := range at.S {
+		at.Z[i] = coldGap / slack
+	}
+	bounds := s.inequalities(at.Z).bounds
+	for i, b := range s.injections.bounds {
+		if int(b.injection) >= s.injections.firstFictitious {
+			bounds[i] = s.injections.list[b.injection].linear
+		}
+	}
+	_, _, excesses := s.variables(at.X)
+	s.rows.startCold(excesses, slacks.rows, s.inequalities(at.Z).rows)
+}
+
+const coldFictitious = 0.01
+
+// startCold starts elastic rows, given their true slacks with no excess.
+func (e *elastic) startCold(excesses, slacks, z []float64) {
+	rowSlacks, rowPrices := e.rowsOf(slacks), e.rowsOf(z)
+	for r, price := range e.prices {
+		rowSlacks[r] = max(math.Abs(rowSlacks[r]), 0.1)
+		rowPrices[r] = min(coldGap/rowSlacks[r], price/2)
+		z[r] = price - rowPrices[r]
+		excesses[r] = min(max(coldFictitious, coldGap/z[r]), 1)
+		slacks[r] = excesses[r]
+	}
+}
+
+func (s *system) meanMarginalCost() float64 {
+	sum, count := 0.0, 0
+	for i, c := range s.injections.unitP {
+		if u := &s.problem.Units[i]; c.first < c.end {
+			sum += u.Cost.Slope(within(u.Pmin, u.Pmax))
+			count++
+		}
+	}
+	return s.scale * sum / float64(max(1, count))
+}
+
+// startWarm sets a start near the problem's earlier solution. The iterate is
+// zero, and scratch has its sizes.
+func (s *system) startWarm(at *ipopt.Iterate, scratch *ipopt.Vector) {
+	s.recallVariables(at.X)
+	s.recallMultipliers(at)
+	s.Evaluate(at.X, scratch.Y, scratch.Z)
+
+	// The bounds of injections and excesses take up what is left of the gradient.
+	// That also prices a unit or a row that the earlier problem did not have.
+	s.Gradient(scratch.X, 1, at.Y, at.Z)
+	_, injections, excesses := s.variables(scratch.X)
+	prices := s.inequalities(at.Z)
+	for i, b := range s.injections.bounds {
+		prices.bounds[i] = max(0, -b.sign*injections[b.injection])
+	}
+	copy(prices.rows, excesses)
+	recenter(at.S, at.Z, scratch.Z)
+}
+
+// recenter sets slacks for the values h, and moves them and the multipliers off
+// the boundary, where a step would have no room.
+func recenter(slacks, z, h []float64) {
+	leastSlack, leastPrice := math.Sqrt(warmGap/typicalPricePerSlack), math.Sqrt(warmGap*typicalPricePerSlack)
+	for i := range slacks {
+		slack, price := math.Abs(h[i]), z[i]
+		switch {
+		case slack*price > warmGap:
+			price = min(price, warmSpread*warmGap/slack)
+		case slack >= leastSlack:
+			price = warmGap / slack
+		case price >= leastPrice:
+			slack = warmGap / price
+		default:
+			slack, price = leastSlack, leastPrice
+		}
+		slacks[i], z[i] = slack, price
+	}
+}
+
+func (s *system) recallVariables(x []float64) {
+	old, in := s.problem.Start, &s.injections
+	for bus, k := range s.busNode {
+		x[2*k+angleSlot], x[2*k+magnitudeSlot] = old.Va[bus], old.Vm[bus]
+	}
+	for tap, k := range s.tapNode {
+		x[2*k+magnitudeSlot] = 1 / old.Ratio[tap]
+	}
+	_, injections, excesses := s.variables(x)
+	in.distribute(injections, in.unitP, old.P)
+	in.distribute(injections, in.unitQ, old.Q)
+	in.distribute(injections, in.shuntOn, old.ShuntOn)
+	if s.problem.FictitiousPrice > 0 {
+		for bus, p := range old.FictitiousP {
+			q := old.FictitiousQ[bus]
+			copy(injections[in.firstFictitious+4*bus:], []float64{max(p, 0), max(-p, 0), max(q, 0), max(-q, 0)})
+		}
+	}
+	s.matchRows()
+	for r, earlier := range s.rows.earlier {
+		if earlier != none {
+			excesses[r] = old.RowExcess[earlier]
+		}
+	}
+}
+
+// distribute fills the stretches of each control in order, up to its value.
+func (in *injections) distribute(x []float64, controls []control, values []float64) {
+	for index, c := range controls {
+		value := 0.0
+		if index < len(values) {
+			value = values[index]
+		}
+		for i := c.first; i < c.end; i++ {
+			j := &in.list[i]
+			x[i] = clamp(value-j.offset, j.low, j.high)
+		}
+	}
+}
+
+// matchRows finds each row among those of the earlier solution. Rows with one ID
+// are paired in their order.
+func (s *system) matchRows() {
+	r := &s.rows
+	r.unmatched = r.unmatched[:0]
+	for earlier := range s.problem.Start.warm.RowIDs {
+		r.unmatched = append(r.unmatched, earlier)
+	}
+	r.earlier = r.earlier[:0]
+	for i := range s.problem.Rows {
+		id, match := s.problem.Rows[i].ID, none
+		if at := slices.IndexFunc(r.unmatched, func(earlier int) bool { return s.problem.Start.warm.RowIDs[earlier] == id }); at >= 0 {
+			match = r.unmatched[at]
+			r.unmatched = slices.Delete(r.unmatched, at, at+1)
+		}
+		r.earlier = append(r.earlier, match)
+	}
+}
+
+func (s *system) recallMultipliers(at *ipopt.Iterate) {
+	old := s.problem.Start
+	for bus, k := range s.busNode {
+		at.Y[2*k], at.Y[2*k+1] = s.scale*old.PriceP[bus], s.scale*old.PriceQ[bus]
+	}
+	for i, price := range old.warm.Limits {
+		at.Z[i] = s.scale * price
+	}
+	prices := s.rows.rowsOf(s.inequalities(at.Z).rows)
+	for r, earlier := range s.rows.earlier {
+		if earlier != none {
+			prices[r] = min(s.scale*old.RowPrice[earlier], s.rows.prices[r])
+		}
+	}
+}
