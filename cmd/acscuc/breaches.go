@@ -31,8 +31,8 @@ func (s *summary) violations(all []schedule.Violation) {
 		}
 		insecure = append(insecure, line)
 	}
-	s.list("Broken before any outage, each at its worst:", intact)
-	s.list(count(len(insecure), "outage is", "outages are")+" not secure, each at its worst:", insecure)
+	s.list("Limits are broken before any outage. At worst:", intact)
+	s.list(count(len(insecure), "outage is", "outages are")+" not secure. At worst:", insecure)
 }
 
 func limitOf(v schedule.Violation) string { return v.Element + " " + v.Kind }

@@ -22,10 +22,10 @@ func TestViolationsAreGrouped(t *testing.T) {
 	s.violations(all)
 	want := `day: infeasible
 
-Broken before any outage, each at its worst:
+Limits are broken before any outage. At worst:
   period 2: gen 3 breaks its min_up limit by 2 h
 
-1 outage is not secure, each at its worst:
+1 outage is not secure. At worst:
   branch 10, periods 1-3, 7: bus 6 is 0.0700 p.u. too low, and 1 other limit`
 	if diff := cmp.Diff(want, s.String()); diff != "" {
 		t.Errorf("summary (-want +got):\n%s", diff)
