@@ -32,24 +32,24 @@ func (f *Flow) Linearise() bool {
 	clear(f.byReference)
 	for _, island := range f.Islands {
 		if island.reference != Dead {
-			f.addPowerGradient(f.byReference, island.reference, pair{a: 1})
+			f.addPowerGradient(f.byReference, island.reference, pair{A: 1})
 		}
 	}
-	f.factors.solveTransposed(f.byReference)
+	f.factors.SolveTransposed(f.byReference)
 	return true
 }
 
 // DifferentiateVoltage sets s for the voltage magnitude of a bus.
 func (f *Flow) DifferentiateVoltage(bus int, s *Sensitivity) {
 	clear(f.step)
-	f.step[f.layout.pattern.Position[bus]].b = f.Vm[bus]
+	f.step[f.layout.pattern.Position[bus]].B = f.Vm[bus]
 	f.adjoint(Dead, s)
 }
 
 // DifferentiateUnitsQ sets s for the reactive output at a bus that holds its voltage.
 func (f *Flow) DifferentiateUnitsQ(bus int, s *Sensitivity) {
 	clear(f.step)
-	f.addPowerGradient(f.step, bus, pair{b: 1})
+	f.addPowerGradient(f.step, bus, pair{B: 1})
 	f.adjoint(Dead, s)
 	s.Q[bus] = -1
 }
@@ -65,7 +65,7 @@ func (f *Flow) DifferentiateSupport(s *Sensitivity) {
 	for i, k := range f.layout.pattern.Position {
 		f.step[k] = pair{}
 		if f.Buses[i].Island != Dead && f.Support(i) > 0 {
-			f.step[k].b = -SupportGain * f.Vm[i]
+			f.step[k].B = -SupportGain * f.Vm[i]
 		}
 	}
 	f.adjoint(Dead, s)
@@ -86,8 +86,8 @@ func (f *Flow) DifferentiateLoading(k int, atFrom bool, s *Sensitivity) {
 	byAngle, byNear, byFar := along(1i*end.mutual), along(2*end.own+end.mutual), along(end.mutual)
 	position := f.layout.pattern.Position
 	clear(f.step)
-	f.step[position[near]] = pair{byAngle, byNear}
-	f.step[position[far]].subtract(pair{byAngle, -byFar})
+	f.step[position[near]] = pair{A: byAngle, B: byNear}
+	f.step[position[far]].Subtract(pair{A: byAngle, B: -byFar})
 	f.adjoint(Dead, s)
 	s.branch, s.byTap = k, byFar
 	if atFrom {
@@ -130,7 +130,7 @@ func (f *Flow) addPowerGradient(gradient []pair, bus int, weight pair) {
 	l := f.layout
 	for e := l.rowStart[bus]; e < l.rowStart[bus+1]; e++ {
 		b := f.derivative(bus, e)
-		gradient[l.pattern.Position[l.entries[e].bus]].subtract(b.transposedTimes(pair{-weight.a, -weight.b}))
+		gradient[l.pattern.Position[l.entries[e].bus]].Subtract(b.TransposedTimes(pair{A: -weight.A, B: -weight.B}))
 	}
 }
 
@@ -138,7 +138,7 @@ func (f *Flow) addPowerGradient(gradient []pair, bus int, weight pair) {
 // plus the imbalance of the given island unless that is Dead.
 func (f *Flow) adjoint(imbalanceOf int, s *Sensitivity) {
 	position := f.layout.pattern.Position
-	f.factors.solveTransposed(f.step)
+	f.factors.SolveTransposed(f.step)
 	for i := range f.Islands {
 		f.Islands[i].step = 0
 	}
@@ -147,7 +147,7 @@ func (f *Flow) adjoint(imbalanceOf int, s *Sensitivity) {
 	}
 	for i, k := range position {
 		if island := f.Buses[i].Island; island != Dead && f.Islands[island].reference != i {
-			f.Islands[island].step += f.share(i) * f.step[k].a
+			f.Islands[island].step += f.share(i) * f.step[k].A
 		}
 	}
 	s.branch = -1
@@ -158,11 +158,11 @@ func (f *Flow) adjoint(imbalanceOf int, s *Sensitivity) {
 		}
 		island := &f.Islands[f.Buses[i].Island]
 		atReference := island.step / island.response
-		s.P[i] = f.step[k].a - atReference*f.byReference[k].a
+		s.P[i] = f.step[k].A - atReference*f.byReference[k].A
 		if island.reference == i {
 			s.P[i] = atReference
 		}
-		if second := f.step[k].b - atReference*f.byReference[k].b; f.Control[i] == Holding {
+		if second := f.step[k].B - atReference*f.byReference[k].B; f.Control[i] == Holding {
 			s.Target[i] = second / f.Vm[i]
 		} else {
 			s.Q[i] = second

@@ -1,6 +1,10 @@
 package acflow
 
-import "math/cmplx"
+import (
+	"math/cmplx"
+
+	"github.com/acscuc/acscuc/internal/blocklu"
+)
 
 // Dead is the island of a bus that takes no part in a power flow.
 const Dead = -1
@@ -70,7 +74,7 @@ type Flow struct {
 	removed  []removal
 	terms    []complex128 // by entry: its part of the row's Power
 
-	factors factors
+	factors *blocklu.Factors
 	// These are in the order of elimination.
 	step, response, byReference []pair
 }
@@ -94,7 +98,7 @@ func (l *Layout) NewFlow() *Flow {
 		branches: make([]Admittance, len(l.net.Branches)),
 		y:        make([]complex128, len(l.entries)),
 		terms:    make([]complex128, len(l.entries)),
-		factors:  factors{l, make([]block, l.blockCount())},
+		factors:  l.pattern.NewFactors(),
 		step:     make([]pair, n), response: make([]pair, n), byReference: make([]pair, n),
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/acscuc/acscuc/grid"
-	"github.com/acscuc/acscuc/internal/sparse"
+	"github.com/acscuc/acscuc/internal/blocklu"
 )
 
 // Layout is the sparsity of a network's admittance matrix and of the factors
@@ -12,16 +12,13 @@ import (
 // shared by goroutines.
 type Layout struct {
 	net     *grid.Network
-	pattern *sparse.Pattern
+	pattern *blocklu.Layout
 
 	// The admittance matrix by rows; a row's first entry is its diagonal.
 	rowStart []int32
 	entries  []entry
 	// branchEntries locates each branch's FF, FT, TF and TT among the entries.
 	branchEntries [][4]int32
-
-	// targets lists, pivot by pivot, the blocks that its elimination updates.
-	targets []int32
 }
 
 // entry is a place in the admittance matrix and its block in the Jacobian.
@@ -41,9 +38,8 @@ func NewLayout(net *grid.Network) *Layout {
 			neighbours[to] = append(neighbours[to], from)
 		}
 	}
-	l := &Layout{net: net, pattern: sparse.Analyze(len(net.Buses), edges)}
+	l := &Layout{net: net, pattern: blocklu.NewLayout(len(net.Buses), edges)}
 	l.listEntries(neighbours)
-	l.listTargets()
 	return l
 }
 
@@ -53,7 +49,7 @@ func (l *Layout) listEntries(neighbours [][]int32) {
 		l.rowStart = append(l.rowStart, int32(len(l.entries)))
 		slices.Sort(others)
 		for _, other := range slices.Insert(slices.Compact(others), 0, int32(bus)) {
-			l.entries = append(l.entries, entry{other, l.block(position[bus], position[other])})
+			l.entries = append(l.entries, entry{other, l.pattern.Index(position[bus], position[other])})
 		}
 	}
 	l.rowStart = append(l.rowStart, int32(len(l.entries)))
@@ -74,43 +70,4 @@ func (l *Layout) find(row, column int) int32 {
 		at++
 	}
 	return at
-}
-
-func (l *Layout) listTargets() {
-	for k := range int32(len(l.pattern.Order)) {
-		below := l.below(k)
-		for _, row := range below {
-			for _, column := range below {
-				l.targets = append(l.targets, l.block(row, column))
-			}
-		}
-	}
-}
-
-func (l *Layout) below(k int32) []int32 {
-	return l.pattern.Below[l.pattern.Start[k]:l.pattern.Start[k+1]]
-}
-
-// pivot locates the diagonal block at position k. The blocks to its right
-// follow it, and then those beneath it.
-func (l *Layout) pivot(k int32) int32 {
-	return k + 2*l.pattern.Start[k]
-}
-
-func (l *Layout) blockCount() int {
-	return len(l.pattern.Order) + 2*len(l.pattern.Below)
-}
-
-// block locates the block at two positions of the elimination order.
-func (l *Layout) block(row, column int32) int32 {
-	k := min(row, column)
-	if row == column {
-		return l.pivot(k)
-	}
-	below := l.below(k)
-	offset, _ := slices.BinarySearch(below, max(row, column))
-	if row > column {
-		offset += len(below)
-	}
-	return l.pivot(k) + 1 + int32(offset)
 }

@@ -128,12 +128,12 @@ func (f *Flow) share(i int) float64 {
 // shortfall is what a live bus is scheduled to inject beyond what it does.
 func (f *Flow) shortfall(i int) pair {
 	bus := &f.Buses[i]
-	gap := pair{a: bus.P + f.Islands[bus.Island].Imbalance*f.share(i) - real(f.Power[i])}
+	gap := pair{A: bus.P + f.Islands[bus.Island].Imbalance*f.share(i) - real(f.Power[i])}
 	switch f.Control[i] {
 	case AtQmin:
-		gap.b = bus.Qmin - f.UnitsQ(i)
+		gap.B = bus.Qmin - f.UnitsQ(i)
 	case AtQmax, Unregulated:
-		gap.b = bus.Qmax - f.UnitsQ(i)
+		gap.B = bus.Qmax - f.UnitsQ(i)
 	case Holding:
 	}
 	return gap
@@ -146,7 +146,7 @@ func (f *Flow) mismatch() (worst float64) {
 		if f.Buses[i].Island != Dead {
 			gap := f.shortfall(i)
 			f.step[k] = gap
-			worst = max(worst, math.Abs(gap.a)+math.Abs(gap.b))
+			worst = max(worst, math.Abs(gap.A)+math.Abs(gap.B))
 		}
 	}
 	return worst
@@ -158,11 +158,11 @@ func (f *Flow) advance() (turned, ok bool) {
 	position := f.layout.pattern.Position
 	for i := range f.Islands {
 		if island := &f.Islands[i]; island.reference != Dead {
-			gap := &f.step[position[island.reference]].a
+			gap := &f.step[position[island.reference]].A
 			island.step, *gap = *gap, 0
 		}
 	}
-	f.factors.solve(f.step)
+	f.factors.Solve(f.step)
 	for i := range f.Islands {
 		if island := &f.Islands[i]; island.reference != Dead {
 			island.step = (island.step - f.changeOfP(island.reference, f.step)) / island.response
@@ -173,7 +173,7 @@ func (f *Flow) advance() (turned, ok bool) {
 		return false, false
 	}
 	for i, k := range position {
-		f.move(i, length*f.step[k].a, length*f.step[k].b)
+		f.move(i, length*f.step[k].A, length*f.step[k].B)
 	}
 	for i := range f.Islands {
 		turned = f.Islands[i].shift(length*f.Islands[i].step) || turned
@@ -188,12 +188,12 @@ func (f *Flow) combineSteps() (length float64) {
 	for i, k := range f.layout.pattern.Position {
 		if island := f.Buses[i].Island; island != Dead {
 			step, by := &f.step[k], f.Islands[island].step
-			step.a += by * f.response[k].a
-			step.b += by * f.response[k].b
+			step.A += by * f.response[k].A
+			step.B += by * f.response[k].B
 			if f.Control[i] == Holding {
-				step.b = 0
+				step.B = 0
 			}
-			excess = max(excess, math.Abs(step.a)*(1/maxAngleStep), math.Abs(step.b)*f.Vm[i]*(1/maxMagnitudeStep))
+			excess = max(excess, math.Abs(step.A)*(1/maxAngleStep), math.Abs(step.B)*f.Vm[i]*(1/maxMagnitudeStep))
 		}
 	}
 	return 1 / excess
