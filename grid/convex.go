@@ -19,7 +19,7 @@ func (c Cost) ConvexBetween(low, high float64) (Cost, bool) {
 	if len(c.Knots) == 0 {
 		return c, low >= high || c.curvesUpward(max(low, -farPower), min(high, farPower))
 	}
-	if slopesRise(c.Knots) {
+	if slopesRise(c.Knots, 0) {
 		return c, true
 	}
 	knots := c.Knots
@@ -29,7 +29,7 @@ func (c Cost) ConvexBetween(low, high float64) (Cost, bool) {
 	for len(knots) > 2 && knots[len(knots)-2].Power >= high {
 		knots = knots[:len(knots)-1]
 	}
-	if !slopesRise(knots) {
+	if !slopesRise(knots, slopeRounding) {
 		return c, false
 	}
 	return Cost{Knots: knots}, true
@@ -45,12 +45,12 @@ func (c Cost) curvesUpward(low, high float64) bool {
 	return true
 }
 
-func slopesRise(knots []Knot) bool {
-	steepest := math.Inf(-1)
+func slopesRise(knots []Knot, tolerance float64) bool {
+	steepest := -math.MaxFloat64
 	for i, b := range knots[1:] {
 		a := knots[i]
 		slope := (b.Cost - a.Cost) / (b.Power - a.Power)
-		if slope < steepest-slopeRounding*math.Abs(steepest) {
+		if slope < steepest-tolerance*math.Abs(steepest) {
 			return false
 		}
 		steepest = max(steepest, slope)

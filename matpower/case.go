@@ -14,8 +14,8 @@ import (
 	"github.com/acscuc/acscuc/internal/matlab"
 )
 
-// maxFileBytes is about ten times the largest public case.
-const maxFileBytes = 256 << 20
+// maxFileBytes is several times the largest public case.
+const maxFileBytes = 128 << 20
 
 // InputError is the type of every error that this package returns. It names the
 // file, the line, the field and the cause.
@@ -44,11 +44,11 @@ type Case struct {
 
 // Read evaluates and checks a case file, which may be compressed.
 func Read(path string) (*Case, error) {
-	source, err := input.ReadText(path, maxFileBytes)
+	text, err := input.ReadText(path, maxFileBytes)
 	if err != nil {
 		return nil, err
 	}
-	return parse(path, source)
+	return parse(text)
 }
 
 // CheckCosts returns an error unless every unit in service has well-formed,
@@ -77,13 +77,13 @@ type reader struct {
 	busIndex map[int]int // by number; grid.NoBus for an isolated bus
 }
 
-func parse(path, source string) (*Case, error) {
-	workspace, err := matlab.Run(path, source, environment())
+func parse(text input.Text) (*Case, error) {
+	workspace, err := matlab.Run(text.Path, text.Content, environment())
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{Case: &Case{Path: path, Network: &grid.Network{Name: input.Stem(path)}}}
-	if r.fields, err = findFields(path, source, workspace); err != nil {
+	r := &reader{Case: &Case{Path: text.Path, Network: &grid.Network{Name: input.Stem(text.Path)}}}
+	if r.fields, err = findFields(text.Path, text.Content, workspace); err != nil {
 		return nil, err
 	}
 	for _, step := range []func() error{r.readBase, r.readBuses, r.readUnits, r.readBranches} {
@@ -94,6 +94,7 @@ func parse(path, source string) (*Case, error) {
 	r.costTableFault = r.readCosts()
 	r.warnOfUnusedFields()
 	r.warnOfIslands()
+	r.warnOfNames(text)
 	return r.Case, nil
 }
 

@@ -2,7 +2,6 @@ package matpower
 
 import (
 	"math"
-	"strings"
 
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/input"
@@ -100,7 +99,7 @@ func (r *reader) busNames(rows int) []string {
 	if cell, isCell := value.(*matlab.Cell); isCell && len(cell.Items) == rows {
 		for i, item := range cell.Items {
 			text, _ := item.(matlab.Text)
-			names[i] = strings.Clone(strings.TrimSpace(string(text))) // do not keep the whole file alive
+			names[i] = input.CleanName(string(text))
 		}
 	} else if value != nil {
 		r.warn(r.fields.line("bus_name"), "%s is left out: it is not a cell array with one name for each bus", r.fields.label("bus_name"))
@@ -230,11 +229,8 @@ func (r *reader) ratings(row *row) (ratings [3]float64) {
 
 func angleLimits(row *row, inService bool) (low, high float64) {
 	const fullTurn = 360
-	if row.width <= branchAngleMax {
-		if low = row.limit(branchAngleMin); low != 0 && low > -fullTurn {
-			return low * radiansPerDegree, math.Inf(1)
-		}
-		return math.Inf(-1), math.Inf(1)
+	if row.width == branchAngleMax {
+		row.fail(branchAngleMax, "the column is missing, though ANGMIN is there; add it, with 360 for no limit")
 	}
 	low, high = row.bounds(branchAngleMin, branchAngleMax, inService)
 	unset := low == 0 && high == 0

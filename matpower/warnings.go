@@ -3,6 +3,7 @@ package matpower
 import (
 	"slices"
 
+	"github.com/acscuc/acscuc/internal/input"
 	"github.com/acscuc/acscuc/internal/matlab"
 )
 
@@ -48,6 +49,15 @@ func (r *reader) warnOfUnusedFields() {
 func (r *reader) warnOfIslands() {
 	if _, count := r.Network.Islands(); count > 1 {
 		r.warn(r.fields.line("branch"), "the branches in service leave the grid in %d islands, each of which must balance on its own", count)
+	}
+}
+
+func (r *reader) warnOfNames(text input.Text) {
+	for i := range r.Network.Buses {
+		if warning := text.NameWarning(r.Network.Buses[i].Name); warning != "" {
+			r.Warnings = append(r.Warnings, warning)
+			return
+		}
 	}
 }
 

@@ -18,7 +18,7 @@ func (b *builder) readBids(v value, g int) grid.Cost {
 		switch {
 		case b.perUnit(upTo) <= from:
 			block.fail("%g MW is not above %g MW; each block gives the total output at its end, not its width", upTo, reached)
-		case price < lastPrice && machine.Pmin < from && from < machine.Pmax && len(knots) > 1:
+		case price < lastPrice && machine.Pmin < from && from < machine.Pmax:
 			block.fail("the price of gen %d falls from %g to %g $/MWh at %g MW, so its cost is not convex; "+
 				"above Pmin, %.6g MW, prices may only rise", g+1, lastPrice, price, reached, b.mw(machine.Pmin))
 		}
@@ -29,7 +29,7 @@ func (b *builder) readBids(v value, g int) grid.Cost {
 	if len(blocks) == 0 {
 		v.fail("the list is empty; give a block, or remove the key to use gencost")
 	}
-	if b.perUnit(reached) < machine.Pmax && machine.InService {
+	if reached < b.mw(machine.Pmax)-roundingMW && machine.InService {
 		v.fail("the blocks end at %g MW, but gen %d reaches %.10g MW; extend the last one to Pmax", reached, g+1, b.mw(machine.Pmax))
 	}
 	if b.doc.err != nil {

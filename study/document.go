@@ -1,10 +1,7 @@
 package study
 
 import (
-	"errors"
 	"fmt"
-	"io"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -41,42 +38,6 @@ func (d *document) fail(err error) {
 	if d.err == nil {
 		d.err = err
 	}
-}
-
-func parseYAML(path, source string) (value, error) {
-	decoder := yaml.NewDecoder(strings.NewReader(source))
-	var first, next yaml.Node
-	if err := decoder.Decode(&first); err != nil {
-		return value{}, syntaxError(path, source, err)
-	}
-	for {
-		switch err := decoder.Decode(&next); {
-		case errors.Is(err, io.EOF):
-			return (&document{path: path}).root(first.Content[0]), nil
-		case err != nil:
-			return value{}, syntaxError(path, source, err)
-		case next.Content[0].ShortTag() != "!!null":
-			return value{}, &InputError{File: path, Line: next.Line, Cause: `a second document starts here; remove the "---"`}
-		}
-	}
-}
-
-var yamlMessage = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)`)
-
-func syntaxError(path, source string, err error) error {
-	if errors.Is(err, io.EOF) {
-		return &InputError{File: path, Line: 1, Cause: `the study is empty; it needs "version: 1" and "case: FILE"`}
-	}
-	parts := yamlMessage.FindStringSubmatch(err.Error())
-	line, _ := strconv.Atoi(parts[1]) // the library gives none for the first line or a bad alias
-	mend := "check the brackets, quotes and indentation from here on"
-	switch {
-	case strings.Contains(source, "mpc.bus"):
-		mend = "this looks like a MATPOWER case, not a study"
-	case strings.Contains(source, "\n\t"):
-		mend = "indent with spaces, not tabs"
-	}
-	return &InputError{File: path, Line: line, Cause: fmt.Sprintf("not valid YAML (%s); %s", parts[2], mend)}
 }
 
 func (v value) given() bool { return v.node != nil }

@@ -13,7 +13,7 @@ import (
 	"github.com/acscuc/acscuc/matpower"
 )
 
-const maxFileBytes = 16 << 20
+const maxFileBytes = 4 << 20
 
 // InputError is the type of the errors that a fault in a study or its case
 // gives. It names the file, the line, the field and the cause.
@@ -22,11 +22,21 @@ type InputError = input.Error
 // Load reads a study file, in YAML or JSON, and the case that it names.
 // docs/study.md lists the keys.
 func Load(path string) (*Study, error) {
-	source, err := input.ReadText(path, maxFileBytes)
+	text, err := input.ReadText(path, maxFileBytes)
 	if err != nil {
 		return nil, err
 	}
-	return parse(path, source, matpower.Read)
+	s, err := parse(path, text.Content, matpower.Read)
+	if err != nil {
+		return nil, err
+	}
+	for g := range s.Units {
+		if warning := text.NameWarning(s.Units[g].Name); warning != "" {
+			s.Warnings = append(s.Warnings, warning)
+			break
+		}
+	}
+	return s, nil
 }
 
 // FromCase returns the study of a MATPOWER case with every default.

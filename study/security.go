@@ -57,7 +57,7 @@ func (b *builder) readOutages(listed, except value) {
 	switch {
 	case !listed.given():
 		b.addSingleOutages(branches, units)
-		b.assume("outages: each branch and each unit in service, one at a time (%d)", len(b.Security.Outages))
+		b.assume("outages: each branch and each unit in service, one at a time%s (%d)", exceptedNote(except), len(b.Security.Outages))
 		return
 	case listed.is(yaml.ScalarNode):
 		if listed.choice("all", "none") == 0 {
@@ -72,6 +72,13 @@ func (b *builder) readOutages(listed, except value) {
 	if len(branches)+len(units) > 0 {
 		b.warn("security.except has no effect, as it applies only to \"contingencies: all\"")
 	}
+}
+
+func exceptedNote(except value) string {
+	if except.given() {
+		return ", but for security.except"
+	}
+	return ""
 }
 
 func (b *builder) addSingleOutages(exceptBranches, exceptUnits []int) {

@@ -12,7 +12,7 @@ import (
 
 const (
 	maxHours = 1_000_000
-	// roundingMW is how far a written output may lie outside the unit's limits.
+	// roundingMW is how far a written output may miss the unit's limit that it stands for.
 	roundingMW = 0.005
 )
 
@@ -46,8 +46,8 @@ func (b *builder) readUnits(v value) {
 		b.setInitialState(g, set)
 		b.setMustRun(g, set)
 		b.setCosts(g, set)
-		if name := set["name"]; name.given() {
-			b.Units[g].Name = name.text()
+		if name := blankAsAbsent(set["name"]); name.given() {
+			b.Units[g].Name = input.CleanName(name.text())
 		}
 	}
 	b.assumeUnitDefaults(byUnit)
@@ -55,7 +55,7 @@ func (b *builder) readUnits(v value) {
 	b.dropReactiveCosts()
 }
 
-// blankAsAbsent suits a list whose entries were all commented out.
+// blankAsAbsent suits a key that means the same empty as left out.
 func blankAsAbsent(v value) value {
 	if v.isBlank() {
 		v.node = nil

@@ -29,18 +29,26 @@ const (
 	dosEOF     = "\x1a"
 )
 
-// ReadText returns a file as UTF-8 with "\n" ending its lines. Compression and
-// encoding are told from the bytes, not the name. A file that holds more than
-// maxBytes once decompressed is refused. Errors are of type *Error.
-func ReadText(path string, maxBytes int) (string, error) {
+// Text is a file's content as UTF-8, with "\n" ending its lines.
+type Text struct {
+	Path, Content string
+	// guessed is set if some bytes were in a code page, which no file names.
+	guessed bool
+}
+
+// ReadText tells compression and encoding from the bytes, not the name. A file
+// that holds more than maxBytes once decompressed is refused. Errors are of
+// type *Error.
+func ReadText(path string, maxBytes int) (Text, error) {
 	data, err := readBytes(path, maxBytes)
 	if err != nil {
-		return "", &Error{File: path, Cause: describe(err), Err: err}
+		return Text{}, &Error{File: path, Cause: describe(err), Err: err}
 	}
 	text, err := decode(data)
 	if err != nil {
-		return "", &Error{File: path, Cause: err.Error()}
+		return Text{}, &Error{File: path, Cause: err.Error()}
 	}
+	text.Path = path
 	return text, nil
 }
 
@@ -102,31 +110,49 @@ func decompress(raw *bufio.Reader) (io.ReadCloser, error) {
 	return io.NopCloser(raw), nil
 }
 
-func decode(data []byte) (string, error) {
+func decode(data []byte) (Text, error) {
 	if bytes.HasPrefix(data, []byte("MATLAB 5.0 MAT-file")) || bytes.HasPrefix(data, []byte("MATLAB 7.3 MAT-file")) {
-		return "", errors.New("this is a binary MAT-file; save it as a .m file with MATPOWER's savecase")
+		return Text{}, errors.New("this is a binary MAT-file; save it as a .m file with MATPOWER's savecase")
 	}
 	data = bytes.TrimPrefix(data, []byte(byteOrder))
 	if from := detectEncoding(data); from != nil {
 		var err error
 		if data, err = from.NewDecoder().Bytes(data); err != nil {
-			return "", fmt.Errorf("cannot be decoded (%w); save it as UTF-8", err)
+			return Text{}, fmt.Errorf("cannot be decoded (%w); save it as UTF-8", err)
 		}
 	}
 	if bytes.IndexByte(data, 0) >= 0 {
-		return "", errors.New("this is not a text file: it holds zero bytes")
+		return Text{}, errors.New("this is not a text file: it holds zero bytes")
+	}
+	guessed := !utf8.Valid(data)
+	if guessed {
+		data = fromWindows1252(data)
 	}
 	text := strings.TrimSuffix(strings.TrimLeft(string(data), byteOrder), dosEOF)
 	// "\r\r\n" is what a second conversion to Windows line ends leaves.
 	for _, lineEnd := range []string{"\r\r\n", "\r\n", "\r"} {
 		text = strings.ReplaceAll(text, lineEnd, "\n")
 	}
-	return text, nil
+	return Text{Content: text, guessed: guessed}, nil
 }
 
-// detectEncoding returns nil for UTF-8. Wide encodings without a byte-order
-// mark show in the zero bytes of the first character, which is ASCII in every
-// format that we read.
+// fromWindows1252 converts only the bytes that are not UTF-8, as a file edited
+// on two systems holds both. That code page is Latin-1 and a few more letters.
+func fromWindows1252(data []byte) []byte {
+	converted := make([]byte, 0, len(data))
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(data[0])
+		}
+		converted, data = utf8.AppendRune(converted, r), data[size:]
+	}
+	return converted
+}
+
+// detectEncoding returns nil unless the text is UTF-16 or UTF-32. Without a
+// byte-order mark, UTF-16 shows in the zero byte of the first character, which
+// is ASCII in every format that we read.
 func detectEncoding(data []byte) encoding.Encoding {
 	starts := func(prefix string) bool { return bytes.HasPrefix(data, []byte(prefix)) }
 	switch {
@@ -138,8 +164,6 @@ func detectEncoding(data []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
 	case starts("\xfe\xff"), starts("\x00"):
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case !utf8.Valid(data):
-		return charmap.Windows1252 // Latin-1 and a few more letters
 	}
 	return nil
 }

@@ -111,7 +111,7 @@ func (p *parser) action() any {
 	if p.atStatementEnd() {
 		return command(name)
 	}
-	return p.assignment(name)
+	return p.assignmentOrCall(name)
 }
 
 const resaveAdvice = "write the values out, for example with MATPOWER's savecase"
@@ -126,7 +126,7 @@ func (p *parser) unpacking() unpacking {
 	return unpacking{names, function}
 }
 
-func (p *parser) assignment(name string) assignment {
+func (p *parser) assignmentOrCall(name string) any {
 	a := assignment{path: []string{name}}
 	for p.accept(".") {
 		if a.path = append(a.path, p.word()); len(a.path) > maxNesting {
@@ -137,6 +137,8 @@ func (p *parser) assignment(name string) assignment {
 		a.subscripts = p.arguments()
 	}
 	switch p.skipBlanks(); {
+	case len(a.path) == 1 && p.atStatementEnd():
+		return command(name + "(...)") // refused if reached, so a check may guard an error(...)
 	case p.sees("{"):
 		p.fail("indexing with { } is not supported; write the whole cell array")
 	case p.sees("."):

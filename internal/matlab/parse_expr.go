@@ -1,5 +1,7 @@
 package matlab
 
+import "slices"
+
 // binaryLevels lists the operators from the loosest to the tightest. Signs and
 // powers are tighter still.
 var binaryLevels = [][]string{
@@ -202,6 +204,9 @@ func (p *parser) element(l *list) {
 	if !plain {
 		p.rewind(start)
 		l.computed = append(l.computed, element{len(l.numbers), start.line, p.expression()})
+	}
+	if len(l.numbers) == cap(l.numbers) { // append alone grows large slices in small steps
+		l.numbers = slices.Grow(l.numbers, min(len(l.numbers), maxValues/8))
 	}
 	l.numbers = append(l.numbers, value)
 }

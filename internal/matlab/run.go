@@ -52,7 +52,7 @@ func (m *machine) command(name string) {
 	}
 	constants, known := m.env.Scripts[name]
 	if !known {
-		m.fail("%q alone is not a supported command; remove it, or check whether the file is cut off", name)
+		m.fail("%q is not a supported command; remove it, or check whether the file is cut off", name)
 	}
 	for constant, value := range constants {
 		m.set(constant, scalar(value))
