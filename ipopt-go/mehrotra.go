@@ -6,8 +6,14 @@ const (
 	poorStep = 0.1
 	// A step below this is worth one more solve, for Gondzio's corrector.
 	goodStep = 0.8
+	// A step below jamStep is short. After jamSteps of them in a row, the gaps
+	// are widened by jamGrowth, up to widenings times in a solve.
+	jamStep   = 0.2
+	jamSteps  = 2
+	jamGrowth = 10
+	widenings = 3
 	// This many steps in a row below tinyStep are a stall.
-	tinyStep, tinySteps = 1e-3, 8
+	tinyStep, stallSteps = 1e-3, 8
 )
 
 // predictAndCorrect takes one step of Mehrotra's method.
@@ -73,10 +79,16 @@ func (s *Solver) advance() Status {
 	s.evaluate()
 	resetSlacks(at.S, s.values.Z)
 
-	if d.primal >= tinyStep {
+	s.shortSteps = streak(s.shortSteps, d.length() < jamStep)
+	s.tinySteps = streak(s.tinySteps, d.primal < tinyStep)
+	switch {
+	case s.shortSteps >= jamSteps && s.widened < widenings && s.acceptable == 0:
+		// The gaps have closed too early for the way that is still to go.
+		at.Widen(jamGrowth * s.meanGap)
 		s.shortSteps = 0
-	} else if s.shortSteps++; s.shortSteps >= tinySteps {
-		return Stalled
+		s.widened++
+	case s.tinySteps >= stallSteps:
+		return s.stall()
 	}
 	return running
 }

@@ -46,8 +46,9 @@ type progress struct {
 	primalError, dualError, meanGap, largestGap, dualScale float64
 
 	shift, lastShift float64 // of the Hessian
-	acceptable       int     // iterations in a row that were nearly solved
-	shortSteps       int     // iterations in a row that hardly moved
+	widened          int     // times that the gaps were
+	// How many iterations in a row were nearly solved, or had such steps.
+	acceptable, shortSteps, tinySteps int
 }
 
 // Solve iterates from start, and leaves the last iterate there.
@@ -109,11 +110,7 @@ func (s *Solver) measure() {
 
 func (s *Solver) verdict(ctx context.Context) Status {
 	kktError := max(s.primalError, s.dualError, s.largestGap/s.dualScale)
-	if kktError <= acceptableFactor*s.settings.Tolerance {
-		s.acceptable++
-	} else {
-		s.acceptable = 0
-	}
+	s.acceptable = streak(s.acceptable, kktError <= acceptableFactor*s.settings.Tolerance)
 	switch {
 	case !isFinite(kktError+s.objective+s.meanGap) || normsOf(s.at.X).largest > divergence:
 		return Diverged
@@ -137,6 +134,13 @@ func (s *Solver) stall() Status {
 		return Acceptable
 	}
 	return Stalled
+}
+
+func streak(count int, goesOn bool) int {
+	if goesOn {
+		return count + 1
+	}
+	return 0
 }
 
 func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

@@ -1,6 +1,10 @@
 package ipopt
 
-import "github.com/acscuc/acscuc/internal/sparse"
+import (
+	"math"
+
+	"github.com/acscuc/acscuc/internal/sparse"
+)
 
 // System is a problem in the form that the iteration works on,
 //
@@ -79,4 +83,27 @@ type Iterate struct {
 func (it *Iterate) Reset(variables, equalities, inequalities int) {
 	it.Vector.Reset(variables, equalities, inequalities)
 	it.S = sparse.Zeroed(it.S, inequalities)
+}
+
+// pricePerSlack is the ratio of multiplier to slack that divides the active
+// inequalities from the others, in a problem with gradients of about 100.
+const pricePerSlack = 1000
+
+// Widen raises each product of a slack and its multiplier to at least gap, which
+// gives a warm start room to move. It raises the slack of an active inequality
+// and the multiplier of an inactive one; either may be 0 before.
+func (it *Iterate) Widen(gap float64) {
+	leastSlack := math.Sqrt(gap / pricePerSlack)
+	leastPrice := gap / leastSlack
+	for i, slack := range it.S {
+		switch price := it.Z[i]; {
+		case slack*price >= gap:
+		case slack >= leastSlack:
+			it.Z[i] = gap / slack
+		case price >= leastPrice:
+			it.S[i] = gap / price
+		default:
+			it.S[i], it.Z[i] = leastSlack, leastPrice
+		}
+	}
 }

@@ -26,6 +26,13 @@ func SolveLinked(ctx context.Context, solvers []*Solver, problems []*Problem, li
 	if err := checkLinked(solvers, problems, links); err != nil {
 		return nil, err
 	}
+	if len(problems) == 1 && len(links) == 0 {
+		solution, err := solvers[0].Solve(ctx, problems[0])
+		if err != nil {
+			return nil, err
+		}
+		return []*Solution{solution}, nil
+	}
 	warm, scale, tolerance := true, math.Inf(1), math.Inf(1)
 	for _, p := range problems {
 		warm, scale = warm && p.Start != nil, min(scale, objectiveScale(p))

@@ -30,7 +30,7 @@ func (l *linked) startWarm(at *ipopt.Iterate, scratch *ipopt.Vector) {
 	own, h := l.own.iterate(at), l.own.ofZ(scratch.Z)
 	l.evaluateLinks(at.X, h)
 	copy(own.Z, l.prices)
-	recenter(own.S, own.Z, h)
+	recenter(own, h)
 }
 
 func (l *linked) IsBound(inequality int) bool {

@@ -10,12 +10,9 @@ import (
 // A gap is a slack times its multiplier, in the units of the scaled objective.
 const (
 	coldGap = 3.0
-	warmGap = 0.1
-	// A warm start keeps a slack or a multiplier at least the root of warmGap,
-	// divided or multiplied by this.
-	typicalPricePerSlack = 30.0
+	warmGap = 0.03
 	// A warm start lets no gap pass this many times warmGap.
-	warmSpread = 100.0
+	warmSpread = 1e4
 )
 
 // startCold sets a start that uses nothing but the problem. The iterate is zero,
@@ -100,27 +97,19 @@ func (s *system) startWarm(at *ipopt.Iterate, scratch *ipopt.Vector) {
 		prices.bounds[i] = max(0, -b.sign*injections[b.injection])
 	}
 	copy(prices.rows, excesses)
-	recenter(at.S, at.Z, scratch.Z)
+	recenter(at, scratch.Z)
 }
 
 // recenter sets slacks for the values h, and moves them and the multipliers off
 // the boundary, where a step would have no room.
-func recenter(slacks, z, h []float64) {
-	leastSlack, leastPrice := math.Sqrt(warmGap/typicalPricePerSlack), math.Sqrt(warmGap*typicalPricePerSlack)
-	for i := range slacks {
-		slack, price := math.Abs(h[i]), z[i]
-		switch {
-		case slack*price > warmGap:
-			price = min(price, warmSpread*warmGap/slack)
-		case slack >= leastSlack:
-			price = warmGap / slack
-		case price >= leastPrice:
-			slack = warmGap / price
-		default:
-			slack, price = leastSlack, leastPrice
+func recenter(at *ipopt.Iterate, h []float64) {
+	for i := range h {
+		at.S[i] = math.Abs(h[i])
+		if at.S[i]*at.Z[i] > warmSpread*warmGap {
+			at.Z[i] = warmSpread * warmGap / at.S[i]
 		}
-		slacks[i], z[i] = slack, price
 	}
+	at.Widen(warmGap)
 }
 
 func (s *system) recallVariables(x []float64) {
