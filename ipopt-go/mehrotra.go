@@ -1,23 +1,40 @@
 package ipopt
 
+import "gonum.org/v1/gonum/floats"
+
 const (
-	smallestCentering = 0.01
+	smallestCentering = 0.003
+	// A shifted Hessian means that the optimum is still far, so the gap falls slowly.
+	shiftedCentering = 0.5
+	// The second-order term is trusted in full only after an affine step this long.
+	trustedStep = 1.0 / 3
 	// A corrected step below this is compared with the plain Newton step.
 	poorStep = 0.1
-	// A step below this is worth one more solve, for Gondzio's corrector.
-	goodStep = 0.8
-	// A step below jamStep is short. After jamSteps of them in a row, the gaps
-	// are widened by jamGrowth, up to widenings times in a solve.
-	jamStep   = 0.2
-	jamSteps  = 2
-	jamGrowth = 10
-	widenings = 3
-	// This many steps in a row below tinyStep are a stall.
+	// A step below this is worth more solves, for Gondzio's correctors, for as
+	// long as each lengthens it by correctorGain.
+	goodStep      = 0.9
+	correctors    = 2
+	correctorGain = 1.1
+	// The range of the shift that damps a flat valley.
+	leastDamping = 1e-4
+	mostDamping  = 1.0
+)
+
+// Short steps mean that the gaps have closed too early for the way that is still
+// to go, as when a warm start meets a dear new constraint. The gaps are then
+// widened: the more, the shorter the step.
+const (
+	// One step below jammedStep calls for that, or two in a row below shortStep.
+	jammedStep, shortStep       = 0.03, 0.2
+	leastWidening, mostWidening = 10, 1000
+	widenings                   = 4 // in one solve
+	// After that, this many steps in a row below tinyStep are a stall.
 	tinyStep, stallSteps = 1e-3, 8
 )
 
 // predictAndCorrect takes one step of Mehrotra's method.
 func (s *Solver) predictAndCorrect() Status {
+	s.dampFlatValley()
 	if !s.factor() {
 		return s.stall()
 	}
@@ -27,17 +44,33 @@ func (s *Solver) predictAndCorrect() Status {
 	mu := s.barrierTarget(affine)
 	fraction := boundaryFraction(mu)
 
+	if affine.length() < trustedStep {
+		floats.Scale(affine.length()/trustedStep, affine.S)
+	}
 	correctGaps(s.step.centering, affine.S, affine.Z, s.inverseZ, mu)
 	s.solve(&s.step, c, h, fraction)
 	if s.step.length() < max(poorStep, fraction*affine.length()) {
 		s.centerAt(&s.spare, mu)
 		s.trySpare(fraction)
 	}
-	if s.step.length() < goodStep {
+	for k, wanted := 0, 0.0; k < correctors && wanted <= s.step.length() && s.step.length() < goodStep; k++ {
+		wanted = correctorGain * s.step.length()
 		s.centerOutliers(mu)
 		s.trySpare(fraction)
 	}
-	return s.advance()
+	s.advance()
+	return s.unjam()
+}
+
+// dampFlatValley shifts the Hessian once whole steps at the smallest gap stop
+// lowering the error. In a direction where only the barrier has any curvature,
+// they are long enough for the constraints' own curvature to undo them.
+func (s *Solver) dampFlatValley() {
+	settled := s.meanGap < s.settings.Tolerance/2 && s.step.length() > goodStep
+	if settled && s.kktError > s.lastError/2 {
+		s.damping = min(max(10*s.damping, leastDamping), mostDamping)
+	}
+	s.lastError = s.kktError
 }
 
 // barrierTarget lowers the gap the more, the better the affine step does.
@@ -48,7 +81,11 @@ func (s *Solver) barrierTarget(affine *direction) float64 {
 	}
 	gap := gapAfter(s.at.S, affine.S, s.at.Z, affine.Z, affine.primal, affine.dual)
 	ratio := gap / float64(len(s.at.S)) / s.meanGap
-	return max(floor, s.meanGap*min(1, max(smallestCentering, ratio*ratio*ratio)))
+	least := smallestCentering
+	if s.shift > 0 {
+		least = shiftedCentering
+	}
+	return max(floor, s.meanGap*min(1, max(least, ratio*ratio*ratio)))
 }
 
 // centerOutliers aims the spare direction at Gondzio's corrector: the gaps that
@@ -70,7 +107,7 @@ func (s *Solver) trySpare(fraction float64) {
 }
 
 // advance takes the whole step.
-func (s *Solver) advance() Status {
+func (s *Solver) advance() {
 	at, d := s.at, &s.step
 	addScaled(at.X, at.X, d.primal, d.X)
 	addScaled(at.S, at.S, d.primal, d.S)
@@ -78,13 +115,15 @@ func (s *Solver) advance() Status {
 	addScaled(at.Z, at.Z, d.dual, d.Z)
 	s.evaluate()
 	resetSlacks(at.S, s.values.Z)
+}
 
-	s.shortSteps = streak(s.shortSteps, d.length() < jamStep)
-	s.tinySteps = streak(s.tinySteps, d.primal < tinyStep)
+func (s *Solver) unjam() Status {
+	step := s.step.length()
+	s.shortSteps = streak(s.shortSteps, step < shortStep)
+	s.tinySteps = streak(s.tinySteps, s.step.primal < tinyStep)
 	switch {
-	case s.shortSteps >= jamSteps && s.widened < widenings && s.acceptable == 0:
-		// The gaps have closed too early for the way that is still to go.
-		at.Widen(jamGrowth * s.meanGap)
+	case (step < jammedStep || s.shortSteps >= 2) && s.widened < widenings && s.acceptable == 0:
+		s.at.Widen(s.meanGap * min(max(3/step, leastWidening), mostWidening))
 		s.shortSteps = 0
 		s.widened++
 	case s.tinySteps >= stallSteps:

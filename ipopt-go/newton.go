@@ -40,7 +40,7 @@ func (d *direction) length() float64 { return min(d.primal, d.dual) }
 // that could be done.
 func (s *Solver) factor() bool {
 	s.shift = 0
-	clear(s.diagonal.X)
+	fill(s.diagonal.X, s.damping)
 	clear(s.diagonal.Y)
 	for s.shift <= largestShift {
 		inertia := s.system.Factor(1, s.at.Y, s.at.Z, &s.diagonal)
@@ -54,7 +54,7 @@ func (s *Solver) factor() bool {
 			fill(s.diagonal.Y, constraintShift)
 		}
 		s.shift = s.nextShift()
-		fill(s.diagonal.X, s.shift)
+		fill(s.diagonal.X, s.damping+s.shift)
 	}
 	return false
 }

@@ -43,10 +43,11 @@ type progress struct {
 	iterations int
 	objective  float64
 	// The parts of the KKT error. A gap is a slack times its multiplier.
-	primalError, dualError, meanGap, largestGap, dualScale float64
+	primalError, dualError, meanGap, dualScale float64
+	kktError, lastError                        float64
 
-	shift, lastShift float64 // of the Hessian
-	widened          int     // times that the gaps were
+	shift, lastShift, damping float64 // of the Hessian
+	widened                   int     // times that the gaps were
 	// How many iterations in a row were nearly solved, or had such steps.
 	acceptable, shortSteps, tinySteps int
 }
@@ -102,21 +103,21 @@ func (s *Solver) measure() {
 	s.system.Gradient(s.values.X, 1, at.Y, at.Z)
 	var gaps gapSummary
 	summarizeGaps(&gaps, s.diagonal.Z, s.inverseZ, at.S, at.Z, s.values.Z)
-	s.meanGap, s.largestGap = gaps.sum/float64(max(1, len(at.Z))), gaps.largest
+	s.meanGap = gaps.sum / float64(max(1, len(at.Z)))
 	s.dualScale = max(1, normsOf(at.Y).sum/float64(max(1, len(at.Y)))/multiplierScale)
 	s.primalError = max(normsOf(s.values.Y).largestOrNaN(), gaps.violation)
 	s.dualError = normsOf(s.values.X).largestOrNaN() / s.dualScale
+	s.kktError = max(s.primalError, s.dualError, gaps.largest/s.dualScale)
 }
 
 func (s *Solver) verdict(ctx context.Context) Status {
-	kktError := max(s.primalError, s.dualError, s.largestGap/s.dualScale)
-	s.acceptable = streak(s.acceptable, kktError <= acceptableFactor*s.settings.Tolerance)
+	s.acceptable = streak(s.acceptable, s.kktError <= acceptableFactor*s.settings.Tolerance)
 	switch {
-	case !isFinite(kktError+s.objective+s.meanGap) || normsOf(s.at.X).largest > divergence:
+	case !isFinite(s.kktError+s.objective+s.meanGap) || normsOf(s.at.X).largest > divergence:
 		return Diverged
 	case s.outer != nil && s.outer.tryRestored():
 		return restored
-	case kktError <= s.settings.Tolerance:
+	case s.kktError <= s.settings.Tolerance:
 		return Solved
 	case s.acceptable >= acceptableIterations:
 		return Acceptable

@@ -87,7 +87,7 @@ func (it *Iterate) Reset(variables, equalities, inequalities int) {
 
 // pricePerSlack is the ratio of multiplier to slack that divides the active
 // inequalities from the others, in a problem with gradients of about 100.
-const pricePerSlack = 1000
+const pricePerSlack = 1e4
 
 // Widen raises each product of a slack and its multiplier to at least gap, which
 // gives a warm start room to move. It raises the slack of an active inequality

@@ -9,10 +9,8 @@ import (
 
 // A gap is a slack times its multiplier, in the units of the scaled objective.
 const (
-	coldGap = 3.0
-	warmGap = 0.03
-	// A warm start lets no gap pass this many times warmGap.
-	warmSpread = 1e4
+	coldGap = 10.0
+	warmGap = 0.02
 )
 
 // startCold sets a start that uses nothing but the problem. The iterate is zero,
@@ -105,9 +103,6 @@ func (s *system) startWarm(at *ipopt.Iterate, scratch *ipopt.Vector) {
 func recenter(at *ipopt.Iterate, h []float64) {
 	for i := range h {
 		at.S[i] = math.Abs(h[i])
-		if at.S[i]*at.Z[i] > warmSpread*warmGap {
-			at.Z[i] = warmSpread * warmGap / at.S[i]
-		}
 	}
 	at.Widen(warmGap)
 }
