@@ -2,8 +2,9 @@ package acflow
 
 const (
 	// A bus lets go when it is this far past its reactive limit, and takes hold
-	// again when its voltage is this far on the wrong side of its target.
-	reactiveSlack, voltageSlack = 1e-6, 1e-7
+	// again when its voltage is this far on the wrong side of its target. A
+	// short line turns the latter into some ten thousand times as much power.
+	reactiveSlack, voltageSlack = 1e-6, 1e-9
 
 	// Controls switch only once the mismatch is below these.
 	worstFirstGate, allAtOnceGate = 1e-3, 0.05

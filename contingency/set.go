@@ -8,16 +8,19 @@ package contingency
 
 import (
 	"slices"
+	"sync"
 
 	"github.com/acscuc/acscuc/acflow"
+	"github.com/acscuc/acscuc/internal/screen"
 	"github.com/acscuc/acscuc/study"
 )
 
 // Set is a study's outages with the islands that each leaves. It may be shared
 // by goroutines. An outage is known by its index in the study.
 type Set struct {
-	study  *study.Study
-	layout *acflow.Layout
+	study        *study.Study
+	layout       *acflow.Layout
+	screenLayout func() *screen.Layout
 	// apart lists, by outage, the buses outside the island with the most buses.
 	apart   [][]placement
 	unitsAt [][]int // by bus, those in service
@@ -32,6 +35,7 @@ type placement struct {
 func NewSet(s *study.Study) *Set {
 	net := s.Network
 	set := &Set{study: s, layout: acflow.NewLayout(net), unitsAt: make([][]int, len(net.Buses))}
+	set.screenLayout = sync.OnceValue(func() *screen.Layout { return screen.NewLayout(net) })
 	for g := range net.Units {
 		if unit := &net.Units[g]; unit.InService {
 			set.unitsAt[unit.Bus] = append(set.unitsAt[unit.Bus], g)

@@ -27,6 +27,7 @@ type Simulator struct {
 
 	state       State
 	sensitivity *acflow.Sensitivity
+	sieve       sieve
 }
 
 // Range is the finite limits of a unit when it is fully on.
@@ -62,6 +63,7 @@ func (s *Set) NewSimulator() *Simulator {
 // as from Ranges, times its On. Both must stay unchanged while they are in use.
 func (s *Simulator) Load(period int, point *grid.Point, ranges []Range) {
 	s.period, s.point, s.ranges = period, point, ranges
+	s.sieve.loaded = false
 	day := s.set.study
 	for k := range day.Network.Branches {
 		s.ratio[k] = day.Network.Branches[k].Ratio

@@ -1,0 +1,244 @@
+package contingency
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/study"
+)
+
+// perturb returns a point near another, which solves no power flow. Some of its
+// units are partly on, and up to one is off.
+func perturb(rng *rand.Rand, from *grid.Point, size float64) *grid.Point {
+	noisy := func(values []float64, scale float64) []float64 {
+		values = slices.Clone(values)
+		for i := range values {
+			values[i] *= 1 + size*scale*rng.NormFloat64()
+		}
+		return values
+	}
+	point := *from
+	point.P, point.Vm, point.Ratio = noisy(from.P, 1), noisy(from.Vm, 0.01), noisy(from.Ratio, 0.01)
+	point.On = slices.Clone(from.On)
+	for range 3 {
+		point.On[rng.IntN(len(point.On))] *= 1 - size*rng.Float64()
+	}
+	if rng.IntN(3) == 0 {
+		point.On[rng.IntN(len(point.On))] = 0
+	}
+	return &point
+}
+
+// addCompoundOutages adds outages of several elements, some with islands kept.
+func addCompoundOutages(rng *rand.Rand, day *study.Study) {
+	singles := day.Security.Outages
+	for range len(singles) / 4 {
+		compound := study.Outage{KeepIslands: rng.IntN(3) == 0}
+		for range 1 + rng.IntN(3) {
+			single := singles[rng.IntN(len(singles))]
+			compound.Branches, compound.Units = append(compound.Branches, single.Branches...), append(compound.Units, single.Units...)
+		}
+		day.Security.Outages = append(day.Security.Outages, compound)
+	}
+}
+
+// tighten moves the limits to within a few margins of the worst that a share of
+// the outages cause, on either side, where a wrong bound would show.
+func tighten(rng *rand.Rand, s *Simulator, outages []int) {
+	security := &s.set.study.Security
+	worst := make([]float64, len(security.Rating))
+	lowest, highest := slices.Clone(s.point.Vm), slices.Clone(s.point.Vm)
+	for _, outage := range outages {
+		if state := s.Run(outage); state.Solved && rng.IntN(8) > 0 {
+			for k := range worst {
+				worst[k] = max(worst[k], state.Loading(k))
+			}
+			for bus := range lowest {
+				if state.Live(bus) {
+					lowest[bus], highest[bus] = min(lowest[bus], state.Vm(bus)), max(highest[bus], state.Vm(bus))
+				}
+			}
+		}
+	}
+	// A few limits are broken by a hair, and the others are met by one.
+	broken := rng.IntN(4)
+	hair := func() float64 {
+		if rng.IntN(len(worst)) < broken {
+			return -s.set.Margin() * (1 + rng.Float64()/2)
+		}
+		return -s.set.Margin() * (0.8 - 2*rng.Float64())
+	}
+	for k := range worst {
+		security.Rating[k] = max(0, worst[k]+hair())
+	}
+	for bus := range lowest {
+		security.Vmin[bus] = lowest[bus] - hair()/s.set.voltageWeight()
+		security.Vmax[bus] = highest[bus] + hair()/s.set.voltageWeight()
+	}
+}
+
+func examineEach(s *Simulator, outages []int) (found []Breach) {
+	for _, outage := range outages {
+		found = s.Examine(outage, found)
+	}
+	return found
+}
+
+func TestScreenEqualsExamine(t *testing.T) {
+	for _, c := range []struct {
+		name            string
+		points, outages int
+	}{
+		{"case9", 40, 20}, {"case24_ieee_rts", 40, 90}, {"case30", 20, 60}, {"case39", 20, 70}, {"case57", 20, 110},
+		{"case89pegase", 8, 150}, {"case118", 8, 300}, {"pglib_opf_case118_ieee", 8, 300}, {"case_ACTIVSg200", 4, 300},
+		{"case300", 4, 200}, {"case_ACTIVSg500", 4, 200}, {"case1354pegase", 3, 60}, {"case_ACTIVSg2000", 2, 50},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			rng, day := rand.New(rand.NewPCG(3, 4)), publicStudy(t, c.name)
+			best := optimum(t, day, peak)
+			addCompoundOutages(rng, day)
+			set, ranges, cleared := NewSet(day), Ranges(day.Network), 0
+			if *thorough {
+				c.points *= 20
+			}
+			for i := range c.points {
+				outages := rng.Perm(len(day.Security.Outages))
+				outages = outages[:min(len(outages), c.outages)]
+				day.Security.VoltageControl = study.Limit
+				if i%5 == 3 {
+					day.Security.VoltageControl = study.Hold
+				}
+				s := set.NewSimulator()
+				s.Load(peak, best, ranges)
+				s.sift(outages) // an earlier call must leave no trace
+				s.Load(peak, perturb(rng, best, 0.05*float64(i%3)*rng.Float64()), ranges)
+				if i > 0 {
+					tighten(rng, s, outages)
+				}
+				if diff := cmp.Diff(examineEach(s, outages), s.Screen(outages, nil)); diff != "" {
+					t.Fatalf("point %d (-Examine +Screen):\n%s", i, diff)
+				}
+				cleared += count(s.sieve.cleared)
+			}
+			if cleared == 0 {
+				t.Error("the fast path cleared nothing")
+			}
+		})
+	}
+}
+
+// With no other limit in sight, the fast path decides as early as its bounds let it.
+func TestALimitBrokenByAHairIsNeverCleared(t *testing.T) {
+	for name, trials := range map[string]int{"case39": 600, "case57": 600, "case118": 600, "case300": 600, "case2383wp": 40} {
+		rng, day := rand.New(rand.NewPCG(5, 6)), publicStudy(t, name)
+		s, security := loaded(day, peak, optimum(t, day, peak)), &day.Security
+		if *thorough {
+			trials *= 20
+		}
+		for range trials {
+			outage := rng.IntN(len(security.Outages))
+			if state := s.Run(outage); state.Solved {
+				breakOneLimit(rng, s, state)
+				s.Load(peak, s.point, s.ranges)
+				if s.sift(slices.Repeat([]int{outage}, fewOutages+1))[0] {
+					t.Errorf("%s: cleared %s with %+v", name, &security.Outages[outage], s.Examine(outage, nil))
+				}
+			}
+		}
+	}
+}
+
+// breakOneLimit lifts every limit but one, which the state then just breaks.
+func breakOneLimit(rng *rand.Rand, s *Simulator, state *State) {
+	security, hair := &s.set.study.Security, 1.001*s.set.Margin()
+	clear(security.Rating)
+	for bus := range security.Vmin {
+		security.Vmin[bus], security.Vmax[bus] = 0.1, 2
+	}
+	moved := func(bus int) float64 { return math.Abs(state.Vm(bus) - s.point.Vm[bus]) }
+	for {
+		// Of a few branches, take the one whose voltage the outage moves most.
+		branches := s.set.study.Network.Branches
+		k := rng.IntN(len(branches))
+		for range rng.IntN(len(branches)) {
+			if other := rng.IntN(len(branches)); moved(branches[other].To) > moved(branches[k].To) {
+				k = other
+			}
+		}
+		if bus := branches[k].To; state.Loading(k) > 2*hair {
+			switch rng.IntN(3) {
+			case 0:
+				security.Vmin[bus] = state.Vm(bus) + hair/s.set.voltageWeight()
+			case 1:
+				security.Vmax[bus] = state.Vm(bus) - hair/s.set.voltageWeight()
+			default:
+				security.Rating[k] = state.Loading(k) - hair
+			}
+			return
+		}
+	}
+}
+
+func count(flags []bool) (n int) {
+	for _, set := range flags {
+		if set {
+			n++
+		}
+	}
+	return n
+}
+
+func harmlessOutages(s *Simulator, stride int) []int {
+	return slices.DeleteFunc(everyNth(s.set.study, stride), func(outage int) bool { return len(s.Examine(outage, nil)) > 0 })
+}
+
+// A wrong correction or slope only slows the iteration, so this is what shows it.
+func TestTheFastPathClearsNearlyEveryHarmlessOutageWithoutAllocating(t *testing.T) {
+	for name, stride := range map[string]int{"case24_ieee_rts": 1, "case118": 1, "case300": 3, "case2383wp": 29, "case_ACTIVSg2000": 29} {
+		day := publicStudy(t, name)
+		s := loaded(day, peak, optimum(t, day, peak))
+		outages := harmlessOutages(s, stride)
+		if cleared := count(s.sift(outages)); len(outages) < 20 || cleared < len(outages)*85/100 {
+			t.Errorf("%s: cleared %d of %d harmless outages", name, cleared, len(outages))
+		}
+		if allocations := testing.AllocsPerRun(1, func() {
+			s.Load(peak, s.point, s.ranges)
+			s.Screen(outages, nil)
+		}); allocations > 0 {
+			t.Errorf("%s: a screen allocates %g times", name, allocations)
+		}
+	}
+}
+
+// BenchmarkScreen takes the outages that break no limit, as most do in a day,
+// and counts the setting up of the fast path.
+func BenchmarkScreen(b *testing.B) {
+	for _, name := range []string{"case24_ieee_rts", "case118", "case300", "case_ACTIVSg500", "case1354pegase", "case_ACTIVSg2000"} {
+		b.Run(name, func(b *testing.B) {
+			day := publicStudy(b, name)
+			s := loaded(day, peak, optimum(b, day, peak))
+			outages := harmlessOutages(s, 1)
+			sample := outages[:0:0]
+			for i := 0; i < len(outages); i += 1 + len(outages)/300 {
+				sample = append(sample, outages[i])
+			}
+			start := time.Now()
+			examineEach(s, sample)
+			examine := float64(time.Since(start).Microseconds()) / float64(len(sample))
+			for b.Loop() {
+				s.Load(peak, s.point, s.ranges)
+				s.Screen(outages, nil)
+			}
+			screen := float64(b.Elapsed().Microseconds()) / float64(b.N*len(outages))
+			b.ReportMetric(examine, "µs/examined")
+			b.ReportMetric(screen, "µs/screened")
+			b.ReportMetric(examine/screen, "ratio")
+		})
+	}
+}

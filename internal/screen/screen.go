@@ -1,0 +1,158 @@
+// Package screen proves outages harmless at a small part of the cost of a Newton
+// power flow. It never says what an outage breaks: one that it cannot clear is
+// left to the exact flow.
+//
+// Outages take chord iterations side by side in vector lanes, all on the factors
+// of the intact Jacobian. docs/screening.md describes the method.
+package screen
+
+import (
+	"github.com/acscuc/acscuc/acflow"
+	"github.com/acscuc/acscuc/internal/blocklu"
+	"github.com/acscuc/acscuc/internal/lanes"
+)
+
+// Grid is the intact state, from which every outage starts.
+type Grid struct {
+	Buses []acflow.Bus
+	V     []complex128 // by bus, with its Target as the magnitude
+	Bs    []float64    // by bus
+	Ratio []float64    // by branch
+}
+
+// Limits are what an outage must stay within.
+type Limits struct {
+	Vmin, Vmax []float64 // by bus
+	Rating     []float64 // by branch; 0 means no limit
+	// Hold has buses keep their voltages, and makes reactive ranges limits.
+	Hold bool
+	// PowerMargin and VoltageMargin are the excesses that still pass.
+	PowerMargin, VoltageMargin float64
+}
+
+// NoBranch is the Branch of an outage that removes none.
+const NoBranch = -1
+
+// Outage is the loss of at most one branch, with changes at some buses.
+type Outage struct {
+	Branch  int      // in service, or NoBranch
+	Changes []Change // at most one for a bus
+	// Harmless is the answer of Clear.
+	Harmless bool
+}
+
+// Change is what is left at a bus. Its Island is 0, or Dead if it is cut off.
+type Change struct {
+	Bus  int
+	Left acflow.Bus
+}
+
+// Screen is a workspace for one goroutine.
+type Screen struct {
+	*intact
+
+	lanes [lanes.Width]lane
+	// These are by position: the state in two forms, the mismatch that becomes
+	// the step, and room for solves along paths.
+	polar, u, gap, scratch []lanes.Pair
+	paths                  paths
+	suspects               []lanes.Suspect
+	suspectsKnown          bool // in this iteration
+
+	waiting  []Outage
+	prepared [lanes.Width]job
+	ready    []job // the part of prepared that has not started
+}
+
+// lane is an outage under way.
+type lane struct {
+	job
+	iterations int
+	// mismatch holds the norms of the last three iterations, the latest first.
+	mismatch [3]float64
+	// imbalance is what the units give beyond their schedule.
+	imbalance float64
+	// needed is the error of a flow below which the limits are worth a look.
+	needed float64
+}
+
+// NewScreen returns a Screen, which needs a Load before its first Clear.
+func (l *Layout) NewScreen(limits Limits) *Screen {
+	n := len(l.all)
+	return &Screen{
+		intact: newIntact(l, limits),
+		polar:  make([]lanes.Pair, n), u: make([]lanes.Pair, n),
+		gap: make([]lanes.Pair, n), scratch: make([]lanes.Pair, n),
+		paths:    paths{layout: l, marks: make([]uint64, n/64+1), pivots: make([]int32, 0, n)},
+		suspects: make([]lanes.Suspect, len(l.links)),
+	}
+}
+
+// Load linearises the intact grid, which must stay unchanged while it is in use.
+// It tells whether Clear may be called: the grid must be connected and regular.
+func (s *Screen) Load(g Grid) bool {
+	return s.connected && s.linearise(g) && s.couple()
+}
+
+// Clear marks the outages that are sure to break no limit as Harmless.
+func (s *Screen) Clear(outages []Outage) {
+	s.waiting = outages
+	for s.refill() {
+		s.iterate()
+	}
+}
+
+// refill starts an outage in each free lane, and tells whether any is busy.
+func (s *Screen) refill() (busy bool) {
+	for l := range s.lanes {
+		if s.lanes[l].outage == nil {
+			if len(s.ready) == 0 {
+				s.prepare()
+			}
+			if len(s.ready) > 0 {
+				s.start(l, &s.ready[0])
+				s.ready = s.ready[1:]
+			}
+		}
+		busy = busy || s.lanes[l].outage != nil
+	}
+	return busy
+}
+
+func (s *Screen) start(l int, j *job) {
+	s.lanes[l] = lane{job: *j, needed: s.widestError()}
+	for k := range s.polar {
+		s.polar[k].Set(l, 0, 0)
+		s.u[k].Set(l, 0, 0)
+	}
+	for i := range j.outage.Changes {
+		change := &j.outage.Changes[i]
+		s.setRange(change.Bus, l, &change.Left)
+	}
+}
+
+func (s *Screen) finish(l int, harmless bool) {
+	outage := s.lanes[l].outage
+	for _, change := range outage.Changes {
+		s.setRange(change.Bus, l, &s.Buses[change.Bus])
+	}
+	outage.Harmless, s.lanes[l].outage = harmless, nil
+}
+
+// busy yields the lanes that hold an outage.
+func (s *Screen) busy(yield func(int, *lane) bool) {
+	for l := range s.lanes {
+		if s.lanes[l].outage != nil && !yield(l, &s.lanes[l]) {
+			return
+		}
+	}
+}
+
+func pairAt(x []lanes.Pair, at int32, lane int) blocklu.Pair {
+	a, b := x[at].Get(lane)
+	return blocklu.Pair{A: a, B: b}
+}
+
+func complexAt(x []lanes.Pair, at int32, lane int) complex128 {
+	return complex(x[at].Get(lane))
+}

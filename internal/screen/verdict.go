@@ -1,0 +1,172 @@
+package screen
+
+import (
+	"math"
+	"math/cmplx"
+
+	"github.com/acscuc/acscuc/acflow"
+	"github.com/acscuc/acscuc/internal/lanes"
+)
+
+// A state with a mismatch solves the power flow of injections that are off by
+// that mismatch, so its error is the grid's response to them, however slowly
+// the iteration runs. The limits are read a step later, which shrinks it further.
+const (
+	// The error of a power is at most powerPerMismatch times the norm of the
+	// mismatch. That of a voltage adds a multiple of the longest step, which
+	// shows where the grid is weak.
+	powerPerMismatch                   = 5.0
+	voltagePerMismatch, voltagePerStep = 0.5, 5.0
+
+	// Single precision may hide this share of a margin.
+	roundingShare = 0.05
+
+	// A lane is given up when two iterations leave stalled of its mismatch.
+	stalled                       = 0.9
+	freeIterations, maxIterations = 4, 40
+)
+
+// widestError is the largest error of a power at which an outage may be cleared.
+func (in *intact) widestError() float64 { return 100 * in.PowerMargin }
+
+// rounding is the error of a power that single precision may hide.
+func (in *intact) rounding() float64 { return roundingShare * in.PowerMargin }
+
+func (in *intact) listLimits() {
+	for k, bus := range in.pattern.Order {
+		vm := in.Buses[bus].Target
+		in.bands[k] = lanes.Band{
+			Low:  float32((in.Vmin[bus]-in.VoltageMargin)/vm - 1),
+			High: float32((in.Vmax[bus]+in.VoltageMargin)/vm - 1),
+			Vm:   float32(vm),
+		}
+	}
+	in.spans, in.rated = in.spans[:0], in.rated[:0]
+	for k, limit := range in.Rating {
+		if limit > 0 && in.net.Branches[k].InService {
+			reach := min(in.reach(k, 0), in.reach(k, 1))
+			in.spans = append(in.spans, lanes.Span{From: in.links[k][0].at, To: in.links[k][1].at, Reach: float32(reach * math.Abs(reach))})
+			in.rated = append(in.rated, k)
+		}
+	}
+}
+
+// reach returns how far apart the u of a branch's ends may be with one end still
+// widestError within its rating, at any voltage within the band. With g the size
+// of 1 + u, the power there is at most g² |intact| + g |mutual| times that distance.
+func (in *intact) reach(k, side int) float64 {
+	e, g := in.ends[k][side], 1+float64(in.bands[in.links[k][side].at].High)
+	return (in.Rating[k] - in.widestError() - g*g*math.Sqrt(squared(e.own+e.mutual))) / (g * math.Sqrt(squared(e.mutual)))
+}
+
+func squared(z complex128) float64 {
+	return real(z * cmplx.Conj(z))
+}
+
+// verdict is what an iteration has shown about an outage.
+type verdict int
+
+const (
+	open verdict = iota
+	harmless
+	harmful
+)
+
+// decide tells whether a slack is positive or negative despite its error.
+func decide(slack, bound float64) verdict {
+	switch {
+	case slack > bound:
+		return harmless
+	case slack < -bound:
+		return harmful
+	default:
+		return open
+	}
+}
+
+// judge ends the lanes that are sure to be within their limits, sure to break
+// one, or going nowhere.
+func (s *Screen) judge(voltageSlack, longestStep lanes.Vec) {
+	s.suspectsKnown = false
+	for l, lane := range s.busy {
+		v := open
+		if s.converging(lane) {
+			bound := s.caution(lane) * (voltagePerMismatch*lane.mismatch[0] + voltagePerStep*float64(longestStep[l]))
+			if v = decide(float64(voltageSlack[l]), bound+roundingShare*s.VoltageMargin); v == harmless {
+				v = s.judgePowers(l, lane)
+			}
+		}
+		if v != open || lane.hopeless() {
+			s.finish(l, v == harmless)
+		}
+	}
+}
+
+func (s *Screen) judgePowers(l int, lane *lane) verdict {
+	bound := s.caution(lane)*powerPerMismatch*lane.mismatch[0] + s.rounding()
+	if bound >= lane.needed {
+		return open
+	}
+	if !s.suspectsKnown {
+		s.suspects, s.suspectsKnown = lanes.Suspects(s.suspects, s.u, s.spans), true
+	}
+	slack := s.powerSlack(l, lane)
+	lane.needed = max(1.5*math.Abs(slack), bound/4)
+	return decide(slack, bound)
+}
+
+func (s *Screen) converging(lane *lane) bool {
+	return lane.iterations > 1 && lane.mismatch[0] < max(stalled*lane.mismatch[1], s.rounding())
+}
+
+// caution widens the bounds of a lane that converges slowly, as it does near a
+// collapse, where the grid responds strongly to a mismatch.
+func (s *Screen) caution(lane *lane) float64 {
+	return 1 / (1 - min(stalled, lane.mismatch[0]/(lane.mismatch[1]+s.rounding())))
+}
+
+func (lane *lane) hopeless() bool {
+	if lane.iterations <= freeIterations {
+		return !(lane.mismatch[0] < math.MaxFloat32)
+	}
+	return lane.iterations >= maxIterations || !(lane.mismatch[0] < stalled*lane.mismatch[2])
+}
+
+// powerSlack returns the least slack of a lane to any limit on a power, up to
+// widestError.
+func (s *Screen) powerSlack(l int, lane *lane) float64 {
+	slack := min(s.widestError(), lane.room.head-lane.imbalance, lane.room.foot+lane.imbalance)
+	for _, suspect := range s.suspects {
+		if k := s.rated[suspect.Span]; suspect.Lanes&(1<<l) != 0 && k != lane.outage.Branch {
+			from, to := s.branchPower(k, l)
+			slack = min(slack, s.Rating[k]+s.PowerMargin-math.Sqrt(max(squared(from), squared(to))))
+		}
+	}
+	if s.Hold {
+		slack = min(slack, s.reactiveSlack(l, lane.outage))
+	}
+	return slack
+}
+
+// reactiveSlack returns half the least slack of a bus that must hold its
+// voltage: the outputs are those before the last step, and so less sure.
+func (s *Screen) reactiveSlack(l int, outage *Outage) float64 {
+	slack := math.Inf(1)
+	for i := range s.regulators {
+		r := &s.regulators[i]
+		if left := s.leftAt(int(s.pattern.Order[r.At]), outage); left.Island != acflow.Dead && left.Qmax > left.Qmin {
+			low, high := s.reactiveRange(r.At, left)
+			slack = min(slack, float64(r.Output[l])-low, high-float64(r.Output[l]))
+		}
+	}
+	return (slack + s.PowerMargin) / 2
+}
+
+func (in *intact) leftAt(bus int, outage *Outage) *acflow.Bus {
+	for i := range outage.Changes {
+		if outage.Changes[i].Bus == bus {
+			return &outage.Changes[i].Left
+		}
+	}
+	return &in.Buses[bus]
+}
