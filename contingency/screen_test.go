@@ -116,9 +116,9 @@ func TestScreenEqualsExamine(t *testing.T) {
 				}
 				s := set.NewSimulator()
 				s.Load(peak, best, ranges)
-				s.sift(outages) // an earlier call must leave no trace
-				s.Load(peak, perturb(rng, best, 0.05*float64(i%3)*rng.Float64()), ranges)
+				s.sift(outages) // which must leave no trace
 				if i > 0 {
+					s.Load(peak, perturb(rng, best, 0.05*float64(i%3)*rng.Float64()), ranges)
 					tighten(rng, s, outages)
 				}
 				if diff := cmp.Diff(examineEach(s, outages), s.Screen(outages, nil)); diff != "" {
