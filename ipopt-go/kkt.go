@@ -66,7 +66,7 @@ func (k *kkt) factor() Inertia {
 		*k.places[e] += value
 	}
 	negative, ok := k.factors.Factor()
-	return InertiaOf(negative, len(k.diagonal)-k.variables, ok)
+	return InertiaOf(negative-(len(k.diagonal)-k.variables), ok)
 }
 
 // solve refines for as long as that pays. If the true matrix is singular it does

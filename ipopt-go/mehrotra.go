@@ -15,6 +15,8 @@ const (
 	goodStep      = 0.9
 	correctors    = 2
 	correctorGain = 1.1
+	// Steps are damped too much if the dual error is this many times the primal.
+	overdamped = 100
 	// The range of the shift that damps a flat valley.
 	leastDamping = 1e-4
 	mostDamping  = 1.0
@@ -68,7 +70,11 @@ func (s *Solver) predictAndCorrect() Status {
 func (s *Solver) dampFlatValley() {
 	settled := s.meanGap < s.settings.Tolerance/2 && s.step.length() > goodStep
 	if settled && s.kktError > s.lastError/2 {
-		s.damping = min(max(10*s.damping, leastDamping), mostDamping)
+		if s.primalError*overdamped > s.dualError {
+			s.damping = min(max(10*s.damping, leastDamping), mostDamping)
+		} else {
+			s.damping /= 3
+		}
 	}
 	s.lastError = s.kktError
 }

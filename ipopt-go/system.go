@@ -27,6 +27,8 @@ type System interface {
 	//	[ H + diag(d.X)   Aᵀ          Bᵀ         ]
 	//	[ A              -diag(d.Y)   0          ]
 	//	[ B               0          -diag(d.Z)  ]
+	//
+	// As d.X only damps the step, its entries may be weighted to suit the variables.
 	Factor(weight float64, y, z []float64, d *Vector) Inertia
 	// Solve sets step so that the matrix times step is minus residual.
 	Solve(step, residual *Vector)
@@ -45,12 +47,13 @@ const (
 	Singular               // too few, or a zero one
 )
 
-// InertiaOf judges a factorisation by its count of negative eigenvalues.
-func InertiaOf(negative, want int, nonsingular bool) Inertia {
+// InertiaOf judges a factorisation by how many more negative eigenvalues it has
+// than constraints.
+func InertiaOf(surplus int, nonsingular bool) Inertia {
 	switch {
-	case !nonsingular || negative < want:
+	case !nonsingular || surplus < 0:
 		return Singular
-	case negative > want:
+	case surplus > 0:
 		return Nonconvex
 	}
 	return CorrectInertia

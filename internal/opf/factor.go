@@ -18,9 +18,14 @@ const (
 	softest = 1e-8
 )
 
-// Factor condenses the inequalities and the injections into the nodes' blocks,
-// factors those, and then the rows as a border.
 func (s *system) Factor(weight float64, y, z []float64, d *ipopt.Vector) ipopt.Inertia {
+	return ipopt.InertiaOf(s.factor(weight, y, z, d))
+}
+
+// factor condenses the inequalities and the injections into the nodes' blocks,
+// factors those, and then the rows as a border. It returns the arguments of
+// ipopt.InertiaOf.
+func (s *system) factor(weight float64, y, z []float64, d *ipopt.Vector) (surplus int, ok bool) {
 	diagonal, weights := s.inequalities(d.Z), s.inequalities(s.weights)
 	_, injectionShifts, excessShifts := s.variables(d.X)
 	s.matrix.Clear()
@@ -38,7 +43,7 @@ func (s *system) Factor(weight float64, y, z []float64, d *ipopt.Vector) ipopt.I
 		more, ok = s.factorRows(excessShifts, diagonal.rows)
 		negative += more
 	}
-	return ipopt.InertiaOf(negative, 2*len(s.nodes)+len(s.problem.Rows), ok)
+	return negative - 2*len(s.nodes) - len(s.problem.Rows), ok
 }
 
 func (s *system) addNodes(y []float64, d *ipopt.Vector, weights []float64) {

@@ -5,6 +5,10 @@ import (
 	"github.com/acscuc/acscuc/internal/sparse"
 )
 
+// injectionShift is the share of the Hessian's shift that an injection takes.
+// Powers move much further than voltages, and would be held back by all of it.
+const injectionShift = 0.01
+
 // injection is a variable that belongs to one node and is condensed into its
 // block: a stretch of a unit's P or Q, a shunt, or fictitious power.
 type injection struct {
@@ -116,7 +120,7 @@ func (in *injections) gradient(voltages, gradient []float64, weight float64, y, 
 func (in *injections) condense(blocks []sparse.Block, weight float64, y, shifts, diagonal []float64) {
 	curvature := in.compliance // until it is inverted below
 	for i := range in.list {
-		curvature[i] = shifts[i] + weight*in.list[i].quadratic + softest
+		curvature[i] = injectionShift*shifts[i] + weight*in.list[i].quadratic + softest
 	}
 	for _, curve := range in.curves {
 		curvature[curve.injection] += weight * curve.scale * max(0, curve.cost.Curvature(in.quantity(curve.injection)))

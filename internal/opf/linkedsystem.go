@@ -69,15 +69,18 @@ func (l *linked) Gradient(gradient []float64, weight float64, y, z []float64) {
 	l.gradient(l.own.ofX(gradient), weight, l.own.ofZ(z))
 }
 
-// Factor asks each part for the correct inertia, which makes the links' Schur
-// complement positive definite.
+// Factor counts the inertia of the whole: a part may have a direction of negative
+// curvature that a link holds.
 func (l *linked) Factor(weight float64, y, z []float64, d *ipopt.Vector) ipopt.Inertia {
 	l.corner.Reset(len(l.bounds), len(l.bounds))
+	total := 0
 	for i := range l.parts {
 		p := &l.parts[i]
 		own := p.of(d)
-		if inertia := p.Factor(weight, p.ofY(y), p.ofZ(z), &own); inertia != ipopt.CorrectInertia {
-			return inertia
+		surplus, ok := p.factor(weight, p.ofY(y), p.ofZ(z), &own)
+		total += surplus
+		if !ok || total > len(l.bounds) {
+			return ipopt.InertiaOf(total, ok)
 		}
 		l.addResponses(p)
 	}
@@ -85,8 +88,8 @@ func (l *linked) Factor(weight float64, y, z []float64, d *ipopt.Vector) ipopt.I
 	for r := range l.bounds {
 		l.corner.Row(r)[r] += linkSlackness
 	}
-	negative, ok := l.corner.Factor()
-	return ipopt.InertiaOf(negative, 0, ok)
+	held, ok := l.corner.Factor()
+	return ipopt.InertiaOf(total-held, ok)
 }
 
 // linkSlackness covers the rounding in a unit's response, which is a difference

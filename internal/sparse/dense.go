@@ -88,10 +88,10 @@ func (d *Dense) AddGram(a *Dense, weights []float64) {
 
 // weigh returns row times weights, padded, in the memory of out.
 func weigh(out, row, weights []float64) []float64 {
-	out, row = out[:padded(len(weights))], row[:len(weights)]
-	for i, weight := range weights {
-		out[i] = weight * row[i]
-	}
+	out = out[:padded(len(weights))]
+	whole := len(weights) &^ 3
+	multiply(out[:whole], row, weights)
+	multiplyGo(out[whole:len(weights)], row[whole:], weights[whole:])
 	clear(out[len(weights):])
 	return out
 }

@@ -145,3 +145,11 @@ func addRowsGo(out, rows []float64, stride int, weights *Vec) {
 		}
 	}
 }
+
+// multiplyGo sets out to a times b, entry by entry. For its twin, the length of
+// out is a multiple of 4.
+func multiplyGo(out, a, b []float64) {
+	for i := range out {
+		out[i] = a[i] * b[i]
+	}
+}

@@ -54,6 +54,14 @@ func addRows(out, rows []float64, stride int, weights *Vec) {
 	}
 }
 
+func multiply(out, a, b []float64) {
+	if useAVX2 {
+		multiplyAVX2(out, a, b)
+	} else {
+		multiplyGo(out, a, b)
+	}
+}
+
 //go:noescape
 func factorPivotsAVX2(pivots []pivot, diagonal []Block, bases *[batchSize]Block)
 
@@ -71,3 +79,6 @@ func dotRowsAVX2(out *[2]Vec, rows []float64, stride int, a, b []float64)
 
 //go:noescape
 func addRowsAVX2(out, rows []float64, stride int, weights *Vec)
+
+//go:noescape
+func multiplyAVX2(out, a, b []float64)

@@ -451,3 +451,24 @@ test:
 	JL   loop
 	VZEROUPPER
 	RET
+
+// func multiplyAVX2(out, a, b []float64)
+TEXT ·multiplyAVX2(SB), NOSPLIT, $0-72
+	MOVQ out_base+0(FP), DI
+	MOVQ out_len+8(FP), CX
+	MOVQ a_base+24(FP), R8
+	MOVQ b_base+48(FP), R9
+	XORQ AX, AX
+	JMP  test
+
+loop:
+	VMOVUPD (R8)(AX*8), Y0
+	VMULPD  (R9)(AX*8), Y0, Y0
+	VMOVUPD Y0, (DI)(AX*8)
+	ADDQ    $4, AX
+
+test:
+	CMPQ AX, CX
+	JL   loop
+	VZEROUPPER
+	RET

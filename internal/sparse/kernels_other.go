@@ -25,3 +25,7 @@ func dotRows(out *[2]Vec, rows []float64, stride int, a, b []float64) {
 func addRows(out, rows []float64, stride int, weights *Vec) {
 	addRowsGo(out, rows, stride, weights)
 }
+
+func multiply(out, a, b []float64) {
+	multiplyGo(out, a, b)
+}
