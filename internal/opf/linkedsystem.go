@@ -35,8 +35,8 @@ func (l *linked) startWarm(at *ipopt.Iterate, scratch *ipopt.Vector) {
 
 func (l *linked) IsBound(inequality int) bool {
 	for i := range l.parts {
-		if p := &l.parts[i]; inequality < p.span.z[1] {
-			return p.IsBound(inequality - p.span.z[0])
+		if p := &l.parts[i]; inequality < p.z[1] {
+			return p.IsBound(inequality - p.z[0])
 		}
 	}
 	return inequality-l.own.z[0] < len(l.bounds)

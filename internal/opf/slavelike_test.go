@@ -206,6 +206,8 @@ func (r *Row) value(at *Solution) (sum float64) {
 	return sum
 }
 
+func square(x float64) float64 { return x * x }
+
 // objective recomputes what a solution minimises.
 func objective(p *Problem, sol *Solution) float64 {
 	sum := sol.Cost
@@ -220,16 +222,16 @@ func objective(p *Problem, sol *Solution) float64 {
 		return sum
 	}
 	for i, vm := range a.Vm {
-		sum += a.Weight / 2 * math.Pow(sol.Vm[i]-vm, 2)
+		sum += a.Weight / 2 * square(sol.Vm[i]-vm)
 	}
 	for i, ratio := range a.Ratio {
-		sum += a.Weight / 2 * math.Pow(1/sol.Ratio[i]-1/ratio, 2)
+		sum += a.Weight / 2 * square(1/sol.Ratio[i]-1/ratio)
 	}
 	for i, on := range a.ShuntOn {
-		sum += a.Weight / 2 * math.Pow(p.Shunts[i].B*(sol.ShuntOn[i]-on), 2)
+		sum += a.Weight / 2 * square(p.Shunts[i].B*(sol.ShuntOn[i]-on))
 	}
 	for i, power := range a.P {
-		sum += a.PowerWeight / 2 * math.Pow(sol.P[i]-power, 2)
+		sum += a.PowerWeight / 2 * square(sol.P[i]-power)
 	}
 	return sum
 }
@@ -253,7 +255,7 @@ func violation(net *grid.Network, taps []grid.Tap, p *Problem, sol *Solution) (w
 		}
 	}
 	for i, shunt := range p.Shunts {
-		mismatch[shunt.Bus] -= complex(0, shunt.B*sol.ShuntOn[i]*math.Pow(sol.Vm[shunt.Bus], 2))
+		mismatch[shunt.Bus] -= complex(0, shunt.B*sol.ShuntOn[i]*square(sol.Vm[shunt.Bus]))
 	}
 	for i := range p.Rows {
 		worst = max(worst, p.Rows[i].value(sol)-p.Rows[i].Bound-sol.RowExcess[i])
