@@ -32,7 +32,8 @@ type lineSearch struct {
 	corrected   Vector    // the residuals of a second-order correction
 	zero        Vector
 	tinyStep    bool
-	restoration int // times that restoration ended feasible but not acceptable
+	wanted      float64 // the violation at which restoration may end
+	freshStarts int
 }
 
 func (s *Solver) resetLineSearch() {
@@ -42,7 +43,7 @@ func (s *Solver) resetLineSearch() {
 	l.corrected.resetLike(&at.Vector)
 	l.zero.resetLike(&at.Vector)
 	l.mu = max(floats.Dot(at.S, at.Z)/float64(max(1, len(at.S))), s.settings.Tolerance/10)
-	l.tinyStep, l.restoration = false, 0
+	l.tinyStep, l.wanted, l.freshStarts = false, math.Inf(1), 0
 	l.filter.reset(l.meritOf(s.objective, &s.values, at.S).violation)
 }
 
@@ -60,7 +61,7 @@ func (s *Solver) searchLine(ctx context.Context) Status {
 	l := &s.search
 	s.lowerBarrier()
 	l.current = l.meritOf(s.objective, &s.values, s.at.S)
-	if s.factor() {
+	if !s.isCrawling() && s.factor() {
 		s.centerAt(&s.step, l.mu)
 		s.solve(&s.step, s.values.Y, s.values.Z, boundaryFraction(l.mu))
 		l.slope = s.barrierSlope()
@@ -76,6 +77,14 @@ func (s *Solver) searchLine(ctx context.Context) Status {
 	return s.restore(ctx)
 }
 
+// isCrawling reports that restoration will do better than more steps. The filter
+// accepts tiny ones for hundreds of iterations on an infeasible problem.
+func (s *Solver) isCrawling() bool {
+	const crawlStep = 0.01
+	s.tinySteps = streak(s.tinySteps, s.step.primal < crawlStep && s.primalError > s.settings.Tolerance)
+	return s.outer == nil && s.tinySteps > stallSteps
+}
+
 // lowerBarrier lowers mu for as long as the iterate solves its barrier problem.
 func (s *Solver) lowerBarrier() {
 	l := &s.search
@@ -88,7 +97,7 @@ func (s *Solver) lowerBarrier() {
 			return
 		}
 		l.mu = max(floor, min(barrierShrink*l.mu, math.Pow(l.mu, barrierPower)))
-		l.filter.entries = l.filter.entries[:0]
+		l.filter.entries, l.wanted = l.filter.entries[:0], math.Inf(1)
 	}
 }
 

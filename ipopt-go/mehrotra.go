@@ -30,8 +30,10 @@ const (
 	jammedStep, shortStep       = 0.03, 0.2
 	leastWidening, mostWidening = 10, 1000
 	widenings                   = 4 // in one solve
-	// After that, this many steps in a row below tinyStep are a stall.
+	// After that, this many steps in a row below tinyStep are a stall, as is a
+	// mean gap that has grown without bound.
 	tinyStep, stallSteps = 1e-3, 8
+	hopelessGap          = 1e14
 )
 
 // predictAndCorrect takes one step of Mehrotra's method.
@@ -132,7 +134,7 @@ func (s *Solver) unjam() Status {
 		s.at.Widen(s.meanGap * min(max(3/step, leastWidening), mostWidening))
 		s.shortSteps = 0
 		s.widened++
-	case s.tinySteps >= stallSteps:
+	case s.tinySteps >= stallSteps || s.meanGap > hopelessGap:
 		return s.stall()
 	}
 	return running

@@ -7,8 +7,10 @@ import (
 
 const (
 	violationPrice = 1000 // ρ
-	// Restoration ends when the violation has fallen to this share.
-	restorationProgress = 0.9
+	// Restoration ends when the violation has fallen to the first share. If it is
+	// needed again at one mu, it must also reach the second share of its last
+	// result: an infeasible problem would otherwise go back and forth for long.
+	restorationProgress, repeatedProgress = 0.9, 0.01
 	// The times that a search may go on from a feasible point that its filter
 	// rejects, and that restoration may start afresh.
 	freshStarts = 5
@@ -59,6 +61,7 @@ func (s *Solver) restore(ctx context.Context) Status {
 		s.restoration = new(restoration)
 	}
 	l.filter.entries = append(l.filter.entries, l.current)
+	l.wanted = min(l.wanted, restorationProgress*l.current.violation)
 	r := s.restoration
 	r.reset(s)
 	status := r.solver.run(ctx)
@@ -66,16 +69,19 @@ func (s *Solver) restore(ctx context.Context) Status {
 	r.setTrial(s)
 	s.moveToTrial()
 	if status.Converged() {
-		if r.violation() > acceptableFactor*s.settings.Tolerance {
+		// Within its own error, restoration cannot tell a violation from none.
+		if r.violation() > s.settings.Tolerance+r.solver.kktError {
 			return Infeasible
 		}
-		if l.restoration++; l.restoration > freshStarts {
+		if l.freshStarts++; l.freshStarts > freshStarts {
 			return Stalled
 		}
 		l.filter.entries = l.filter.entries[:0]
 	} else if status != restored {
 		return status
 	}
+	l.wanted *= repeatedProgress
+	s.tinySteps = 0
 	clear(s.at.Y)
 	for i, slack := range s.at.S {
 		s.at.Z[i] = min(l.mu/slack, violationPrice)
@@ -88,7 +94,7 @@ func (s *Solver) tryRestored() bool {
 	l := &s.search
 	s.restoration.setTrial(s)
 	trial := l.meritOf(l.objective, &l.trial, l.s)
-	return trial.violation < restorationProgress*l.current.violation && l.filter.admits(trial)
+	return trial.violation < l.wanted && l.filter.admits(trial)
 }
 
 // setTrial makes the restoration's iterate the trial point of the outer search.
@@ -171,7 +177,7 @@ func positiveRoot(b, c float64) float64 {
 // restart is what restoration does when its own line search fails.
 func (r *restoration) restart() Status {
 	l := &r.solver.search
-	if l.restoration++; l.restoration > freshStarts {
+	if l.freshStarts++; l.freshStarts > freshStarts {
 		return Stalled
 	}
 	r.center(l.mu)

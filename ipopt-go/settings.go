@@ -46,7 +46,8 @@ const (
 	Stalled Status = iota
 	// Solved means that the KKT error is within the tolerance.
 	Solved
-	// Acceptable means that the error settled within 100 times the tolerance.
+	// Acceptable means that the error settled within 100 times the tolerance,
+	// and the violation of the constraints within 10 times.
 	Acceptable
 	// Infeasible means that the violation of the constraints is at a positive
 	// local minimum.

@@ -8,9 +8,10 @@ import (
 )
 
 const (
-	acceptableFactor     = 100 // times the tolerance
-	acceptableIterations = 8
-	divergence           = 1e20
+	// An iterate is nearly solved within these multiples of the tolerance.
+	acceptableError, acceptableViolation = 100, 10
+	acceptableIterations                 = 8
+	divergence                           = 1e20
 	// Multipliers that are larger than this on average loosen the dual tests.
 	multiplierScale = 100
 )
@@ -111,13 +112,14 @@ func (s *Solver) measure() {
 }
 
 func (s *Solver) verdict(ctx context.Context) Status {
-	s.acceptable = streak(s.acceptable, s.kktError <= acceptableFactor*s.settings.Tolerance)
+	tolerance := s.settings.Tolerance
+	s.acceptable = streak(s.acceptable, s.kktError <= acceptableError*tolerance && s.primalError <= acceptableViolation*tolerance)
 	switch {
 	case !isFinite(s.kktError+s.objective+s.meanGap) || normsOf(s.at.X).largest > divergence:
 		return Diverged
 	case s.outer != nil && s.outer.tryRestored():
 		return restored
-	case s.kktError <= s.settings.Tolerance:
+	case s.kktError <= tolerance:
 		return Solved
 	case s.acceptable >= acceptableIterations:
 		return Acceptable

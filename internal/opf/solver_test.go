@@ -201,6 +201,24 @@ func TestInfeasibility(t *testing.T) {
 	}
 }
 
+// A unit that is just large enough leaves no interior, and one just too small
+// must not pass for a failure of the solver.
+func TestEdgeOfFeasibility(t *testing.T) {
+	net := twoIslands()
+	net.Buses, net.Branches = net.Buses[:2], net.Branches[:1]
+	for _, shortfall := range []float64{-1e-7, 0, 1e-7, 1e-6, 3e-6, 1e-5, 1e-4, 1e-3} {
+		net.Units[0].Pmax = 1 - shortfall
+		p := CaseProblem(net)
+		sol, err := NewModel(net, nil).NewSolver().Solve(t.Context(), p)
+		switch {
+		case err == nil && violation(net, nil, p, sol) <= 1e-5:
+		case errors.Is(err, ErrInfeasible) && shortfall > 0:
+		default:
+			t.Errorf("short by %g: got %+v, %v", shortfall, sol, err)
+		}
+	}
+}
+
 func TestCancellation(t *testing.T) {
 	net := readNetwork(t, "case9.m")
 	ctx, cancel := context.WithCancel(t.Context())

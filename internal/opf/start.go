@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	ipopt "github.com/acscuc/acscuc/ipopt-go"
 )
 
@@ -12,6 +14,10 @@ const (
 	coldGap = 10.0
 	warmGap = 0.02
 )
+
+// In a cold start, fictitious power and a row's excess begin at coldPenalty, and
+// a row's slack is at least coldRowSlack.
+const coldPenalty, coldRowSlack = 0.01, 0.1
 
 // startCold sets a start that uses nothing but the problem. The iterate is zero,
 // and scratch has its sizes.
@@ -26,21 +32,11 @@ func (s *system) startCold(at *ipopt.Iterate, scratch *ipopt.Vector) {
 		if i < s.injections.firstFictitious {
 			injections[i] = within(j.low, j.high)
 		} else {
-			injections[i] = coldFictitious
+			injections[i] = coldPenalty
 		}
 	}
 	s.Evaluate(at.X, scratch.Y, scratch.Z)
-	slacks := s.inequalities(at.S)
-	for i, h := range scratch.Z {
-		at.S[i] = -h
-	}
-	for i, a := range s.angleLimits {
-		least := max((a.high-a.low)/4, pointRange)
-		slacks.angles[2*i], slacks.angles[2*i+1] = max(slacks.angles[2*i], least), max(slacks.angles[2*i+1], least)
-	}
-	for i, limit := range s.flowLimits {
-		slacks.flows[2*i], slacks.flows[2*i+1] = max(slacks.flows[2*i], limit.rating/2), max(slacks.flows[2*i+1], limit.rating/2)
-	}
+	s.setColdSlacks(at.S, scratch.Z)
 	for i, slack := range at.S {
 		at.Z[i] = coldGap / slack
 	}
@@ -51,19 +47,30 @@ func (s *system) startCold(at *ipopt.Iterate, scratch *ipopt.Vector) {
 		}
 	}
 	_, _, excesses := s.variables(at.X)
-	s.rows.startCold(excesses, slacks.rows, s.inequalities(at.Z).rows)
+	s.rows.startCold(excesses, s.inequalities(at.S).rows, s.inequalities(at.Z).rows)
 }
 
-const coldFictitious = 0.01
+// setColdSlacks gives each limit its true slack, or more if the start is near or
+// beyond a branch's limit.
+func (s *system) setColdSlacks(all, h []float64) {
+	slacks := s.inequalities(floats.ScaleTo(all, -1, h))
+	for i := range slacks.angles {
+		limit := &s.angleLimits[i/2]
+		slacks.angles[i] = max(slacks.angles[i], (limit.high-limit.low)/4, pointRange)
+	}
+	for i := range slacks.flows {
+		slacks.flows[i] = max(slacks.flows[i], s.flowLimits[i/2].rating/2)
+	}
+}
 
 // startCold starts elastic rows, given their true slacks with no excess.
 func (e *elastic) startCold(excesses, slacks, z []float64) {
 	rowSlacks, rowPrices := e.rowsOf(slacks), e.rowsOf(z)
 	for r, price := range e.prices {
-		rowSlacks[r] = max(math.Abs(rowSlacks[r]), 0.1)
+		rowSlacks[r] = max(math.Abs(rowSlacks[r]), coldRowSlack)
 		rowPrices[r] = min(coldGap/rowSlacks[r], price/2)
 		z[r] = price - rowPrices[r]
-		excesses[r] = min(max(coldFictitious, coldGap/z[r]), 1)
+		excesses[r] = min(max(coldPenalty, coldGap/z[r]), 1)
 		slacks[r] = excesses[r]
 	}
 }
