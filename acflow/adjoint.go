@@ -29,6 +29,8 @@ func (f *Flow) Linearise() bool {
 	if !f.factorise() {
 		return false
 	}
+	f.mismatch()
+	f.solveSteps() // for each island's response
 	clear(f.byReference)
 	for _, island := range f.Islands {
 		if island.reference != Dead {
@@ -41,31 +43,31 @@ func (f *Flow) Linearise() bool {
 
 // DifferentiateVoltage sets s for the voltage magnitude of a bus.
 func (f *Flow) DifferentiateVoltage(bus int, s *Sensitivity) {
-	clear(f.step)
-	f.step[f.layout.pattern.Position[bus]].B = f.Vm[bus]
+	clear(f.gradient)
+	f.gradient[f.layout.pattern.Position[bus]].B = f.Vm[bus]
 	f.adjoint(Dead, s)
 }
 
 // DifferentiateUnitsQ sets s for the reactive output at a bus that holds its voltage.
 func (f *Flow) DifferentiateUnitsQ(bus int, s *Sensitivity) {
-	clear(f.step)
-	f.addPowerGradient(f.step, bus, pair{B: 1})
+	clear(f.gradient)
+	f.addPowerGradient(f.gradient, bus, pair{B: 1})
 	f.adjoint(Dead, s)
 	s.Q[bus] = -1
 }
 
 // DifferentiateImbalance sets s for the imbalance of an island.
 func (f *Flow) DifferentiateImbalance(island int, s *Sensitivity) {
-	clear(f.step)
+	clear(f.gradient)
 	f.adjoint(island, s)
 }
 
 // DifferentiateSupport sets s for the Support of all buses together.
 func (f *Flow) DifferentiateSupport(s *Sensitivity) {
 	for i, k := range f.layout.pattern.Position {
-		f.step[k] = pair{}
+		f.gradient[k] = pair{}
 		if f.Buses[i].Island != Dead && f.Support(i) > 0 {
-			f.step[k].B = -SupportGain * f.Vm[i]
+			f.gradient[k].B = -SupportGain * f.Vm[i]
 		}
 	}
 	f.adjoint(Dead, s)
@@ -85,9 +87,9 @@ func (f *Flow) DifferentiateLoading(k int, atFrom bool, s *Sensitivity) {
 	}
 	byAngle, byNear, byFar := along(1i*end.mutual), along(2*end.own+end.mutual), along(end.mutual)
 	position := f.layout.pattern.Position
-	clear(f.step)
-	f.step[position[near]] = pair{A: byAngle, B: byNear}
-	f.step[position[far]].Subtract(pair{A: byAngle, B: -byFar})
+	clear(f.gradient)
+	f.gradient[position[near]] = pair{A: byAngle, B: byNear}
+	f.gradient[position[far]].Subtract(pair{A: byAngle, B: -byFar})
 	f.adjoint(Dead, s)
 	s.branch, s.byTap = k, byFar
 	if atFrom {
@@ -127,18 +129,18 @@ func (f *Flow) branchEnds(k int) (from, to endPower) {
 
 // addPowerGradient adds the gradient of a weighted sum of a bus's P and Q.
 func (f *Flow) addPowerGradient(gradient []pair, bus int, weight pair) {
-	l := f.layout
+	l, minus := f.layout, pair{A: -weight.A, B: -weight.B}
+	gradient[l.pattern.Position[bus]].Subtract(f.ownDerivative(bus).TransposedTimes(minus))
 	for e := l.rowStart[bus]; e < l.rowStart[bus+1]; e++ {
-		b := f.derivative(bus, e)
-		gradient[l.pattern.Position[l.entries[e].bus]].Subtract(b.TransposedTimes(pair{A: -weight.A, B: -weight.B}))
+		gradient[l.pattern.Position[l.entries[e].bus]].Subtract(f.derivative(bus, e).TransposedTimes(minus))
 	}
 }
 
-// adjoint fills s for the quantity whose gradient by the voltages is in step,
+// adjoint fills s for the quantity whose gradient by the voltages is set,
 // plus the imbalance of the given island unless that is Dead.
 func (f *Flow) adjoint(imbalanceOf int, s *Sensitivity) {
 	position := f.layout.pattern.Position
-	f.factors.SolveTransposed(f.step)
+	f.factors.SolveTransposed(f.gradient)
 	for i := range f.Islands {
 		f.Islands[i].step = 0
 	}
@@ -147,7 +149,7 @@ func (f *Flow) adjoint(imbalanceOf int, s *Sensitivity) {
 	}
 	for i, k := range position {
 		if island := f.Buses[i].Island; island != Dead && f.Islands[island].reference != i {
-			f.Islands[island].step += f.share(i) * f.step[k].A
+			f.Islands[island].step += f.shares[i] * f.gradient[k].A
 		}
 	}
 	s.branch = -1
@@ -158,11 +160,11 @@ func (f *Flow) adjoint(imbalanceOf int, s *Sensitivity) {
 		}
 		island := &f.Islands[f.Buses[i].Island]
 		atReference := island.step / island.response
-		s.P[i] = f.step[k].A - atReference*f.byReference[k].A
+		s.P[i] = f.gradient[k].A - atReference*f.byReference[k].A
 		if island.reference == i {
 			s.P[i] = atReference
 		}
-		if second := f.step[k].B - atReference*f.byReference[k].B; f.Control[i] == Holding {
+		if second := f.gradient[k].B - atReference*f.byReference[k].B; f.Control[i] == Holding {
 			s.Target[i] = second / f.Vm[i]
 		} else {
 			s.Q[i] = second

@@ -39,24 +39,6 @@ const (
 	AtQmin
 )
 
-// Island is the balance of one connected part of a network.
-type Island struct {
-	// Imbalance is what the units give beyond their schedule, and Room how far
-	// they can move in that direction.
-	Imbalance, Room float64
-
-	reference          int
-	headroom, footroom float64
-	regulated          float64 // count of buses
-	step               float64
-	response           float64 // of the reference's P mismatch to the imbalance
-}
-
-// Rooms returns the summed Headroom and Footroom of the island's buses.
-func (island *Island) Rooms() (headroom, footroom float64) {
-	return island.headroom, island.footroom
-}
-
 // Flow is a Newton power flow and its workspace, for one goroutine. Set the
 // network, the Buses and the starting voltages, then call Solve.
 type Flow struct {
@@ -72,11 +54,22 @@ type Flow struct {
 	branches []Admittance
 	y        []complex128 // by entry
 	removed  []removal
-	terms    []complex128 // by entry: its part of the row's Power
+
+	regulated []int     // the live buses with a reactive range
+	shares    []float64 // by bus, its part of its island's imbalance
+	switching switching
+	retaken   []int // the buses that took hold in the last round
 
 	factors *blocklu.Factors
-	// These are in the order of elimination.
-	step, response, byReference []pair
+	// For a regulated bus, the factors have a row that pins its magnitude, or
+	// else that plus its reactiveRows, which are by entry.
+	pinned       []bool
+	reactiveRows []blocklu.Entry
+
+	// These are in the order of elimination. The steps are the voltages' response
+	// to the mismatch and to the imbalance.
+	steps                 []blocklu.Twin
+	gradient, byReference []pair
 }
 
 // removal remembers what a branch's removal overwrote.
@@ -97,9 +90,10 @@ func (l *Layout) NewFlow() *Flow {
 		layout:   l,
 		branches: make([]Admittance, len(l.net.Branches)),
 		y:        make([]complex128, len(l.entries)),
-		terms:    make([]complex128, len(l.entries)),
-		factors:  l.pattern.NewFactors(),
-		step:     make([]pair, n), response: make([]pair, n), byReference: make([]pair, n),
+		shares:   make([]float64, n),
+		pinned:   make([]bool, n), reactiveRows: make([]blocklu.Entry, len(l.entries)),
+		factors: l.pattern.NewFactors(),
+		steps:   make([]blocklu.Twin, n), gradient: make([]pair, n), byReference: make([]pair, n),
 	}
 }
 
@@ -176,15 +170,30 @@ func (f *Flow) Support(bus int) float64 {
 	return 0
 }
 
+// updatePower sums the currents link by link: a loop over each bus's few
+// neighbours would spend its time in mispredicted branches.
 func (f *Flow) updatePower() {
-	start, entries := f.layout.rowStart, f.layout.entries
-	for bus, v := range f.V {
-		var sum complex128
-		for e := start[bus]; e < start[bus+1]; e++ {
-			term := v * cmplx.Conj(f.y[e]*f.V[entries[e].bus])
-			f.terms[e] = term
-			sum += term
+	v, y, current := f.V, f.y, f.Power
+	for bus, diagonal := range f.layout.rowStart[:len(v)] {
+		current[bus] = y[diagonal] * v[bus]
+	}
+	for _, link := range f.layout.links {
+		current[link.from] += y[link.forth] * v[link.to]
+		current[link.to] += y[link.back] * v[link.from]
+	}
+	for bus := range v {
+		f.Power[bus] = v[bus] * cmplx.Conj(current[bus])
+	}
+}
+
+// updatePowerAround follows a change in the voltage of one bus.
+func (f *Flow) updatePowerAround(changed int) {
+	l := f.layout
+	for _, near := range l.row(changed) {
+		var current complex128
+		for e, far := range l.row(int(near.bus)) {
+			current += f.y[int(l.rowStart[near.bus])+e] * f.V[far.bus]
 		}
-		f.Power[bus] = sum
+		f.Power[near.bus] = f.V[near.bus] * cmplx.Conj(current)
 	}
 }

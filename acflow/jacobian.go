@@ -1,73 +1,137 @@
 package acflow
 
-import "github.com/acscuc/acscuc/internal/blocklu"
+import (
+	"math/cmplx"
+
+	"github.com/acscuc/acscuc/internal/blocklu"
+)
 
 type (
 	block = blocklu.Block
 	pair  = blocklu.Pair
 )
 
+// mostUpdates is about how many rows can be replaced in the time of a factorisation.
+const mostUpdates = 32
+
 // derivative returns the block of a bus's Power by the voltage at entry e of
-// its row.
+// its row, less what ownDerivative adds on the diagonal.
 func (f *Flow) derivative(bus int, e int32) block {
-	term := f.terms[e]
-	if e != f.layout.rowStart[bus] {
-		return block{PA: imag(term), PM: real(term), QA: -real(term), QM: imag(term)}
-	}
-	sum, rest := f.Power[bus]+term, f.Power[bus]-term
-	return block{PA: -imag(rest), PM: real(sum), QA: real(rest), QM: imag(sum)}
+	term := f.V[bus] * cmplx.Conj(f.y[e]*f.V[f.layout.entries[e].bus])
+	return block{PA: imag(term), PM: real(term), QA: -real(term), QM: imag(term)}
+}
+
+func (f *Flow) ownDerivative(bus int) block {
+	p, q := real(f.Power[bus]), imag(f.Power[bus])
+	return block{PA: -q, PM: p, QA: p, QM: q}
 }
 
 // factorise factors the Jacobian at the present state. A row that has no
 // equation pins its unknown, so the pattern never changes.
 func (f *Flow) factorise() bool {
-	blocks, start, entries := f.factors.Blocks, f.layout.rowStart, f.layout.entries
-	clear(blocks)
-	for i, k := range f.layout.pattern.Position {
-		island := f.Buses[i].Island
-		pinAngle := island == Dead || f.Islands[island].reference == i
-		pinMagnitude := island == Dead || f.Control[i] == Holding
-		for e := start[i]; e < start[i+1]; e++ {
-			b := f.derivative(i, e)
-			if pinAngle {
-				b.PA, b.PM = 0, 0
-			}
-			if pinMagnitude {
-				b.QA, b.QM = 0, 0
-			}
-			blocks[entries[e].block] = b
-		}
-		diagonal := &blocks[entries[start[i]].block]
-		f.response[k] = pair{}
-		if pinAngle {
-			diagonal.PA = 1
-		} else {
-			f.response[k].A = f.share(i)
-		}
-		if pinMagnitude {
-			diagonal.QM = 1
-		} else if f.Support(i) > 0 {
-			diagonal.QM += SupportGain * f.Vm[i]
+	clear(f.factors.Blocks)
+	for i := range f.Buses {
+		f.assembleRow(i)
+	}
+	for _, i := range f.regulated {
+		if f.pinned[i] = f.Control[i] == Holding; !f.pinned[i] {
+			f.saveReactiveRow(i)
 		}
 	}
-	if !f.factors.Factorise() {
+	return f.factors.Factorise()
+}
+
+func (f *Flow) assembleRow(i int) {
+	blocks, entries := f.factors.Blocks, f.layout.entries
+	first, end := f.layout.rowStart[i], f.layout.rowStart[i+1]
+	diagonal, island := &blocks[entries[first].block], f.Buses[i].Island
+	if island == Dead {
+		*diagonal = block{PA: 1, QM: 1}
+		return
+	}
+	for e := first; e < end; e++ {
+		blocks[entries[e].block] = f.derivative(i, e)
+	}
+	*diagonal = diagonal.Plus(f.ownDerivative(i))
+	diagonal.QM += f.supportSlope(i)
+	if f.Islands[island].reference == i {
+		for _, entry := range entries[first:end] {
+			blocks[entry.block].PA, blocks[entry.block].PM = 0, 0
+		}
+		diagonal.PA = 1
+	}
+	if f.Control[i] == Holding {
+		for _, entry := range entries[first:end] {
+			blocks[entry.block].QA, blocks[entry.block].QM = 0, 0
+		}
+		diagonal.QM = 1
+	}
+}
+
+// supportSlope is the fall in a bus's Support with its relative magnitude.
+func (f *Flow) supportSlope(bus int) float64 {
+	if f.Support(bus) > 0 {
+		return SupportGain * f.Vm[bus]
+	}
+	return 0
+}
+
+// saveReactiveRow notes the Q row of a bus, less the row that would pin it.
+func (f *Flow) saveReactiveRow(i int) {
+	l := f.layout
+	first := l.rowStart[i]
+	for e := first; e < l.rowStart[i+1]; e++ {
+		b := f.derivative(i, e)
+		f.reactiveRows[e] = blocklu.Entry{Column: l.pattern.Position[l.entries[e].bus], Pair: pair{A: b.QA, B: b.QM}}
+	}
+	own := f.ownDerivative(i)
+	f.reactiveRows[first].A += own.QA
+	f.reactiveRows[first].B += own.QM + f.supportSlope(i) - 1
+}
+
+// followControls replaces the rows of the buses that have let go or taken hold
+// since the factors were made, unless there are too many.
+func (f *Flow) followControls() bool {
+	switched := 0
+	for _, i := range f.regulated {
+		if f.pinned[i] != (f.Control[i] == Holding) {
+			switched++
+		}
+	}
+	if switched > mostUpdates {
 		return false
 	}
-	f.factors.Solve(f.response)
-	for i := range f.Islands {
-		if island := &f.Islands[i]; island.reference != Dead {
-			island.response = f.changeOfP(island.reference, f.response) - f.share(island.reference)
+	for _, i := range f.regulated {
+		if f.pinned[i] != (f.Control[i] == Holding) {
+			f.replaceRow(i)
 		}
 	}
 	return true
 }
 
-// changeOfP returns the change in a bus's P, to first order, after a step.
-func (f *Flow) changeOfP(bus int, step []pair) (change float64) {
-	l := f.layout
-	for e := l.rowStart[bus]; e < l.rowStart[bus+1]; e++ {
-		b := f.derivative(bus, e)
-		change += b.Times(step[l.pattern.Position[l.entries[e].bus]]).A
+func (f *Flow) replaceRow(i int) {
+	row := f.reactiveRows[f.layout.rowStart[i]:f.layout.rowStart[i+1]]
+	if f.pinned[i] {
+		f.saveReactiveRow(i)
+	} else {
+		for e := range row {
+			row[e].A, row[e].B = -row[e].A, -row[e].B
+		}
 	}
-	return change
+	f.factors.Update(f.layout.pattern.Position[i], row)
+	f.pinned[i] = !f.pinned[i]
+}
+
+// changeOfP returns the change in a bus's P, to first order, after each step.
+func (f *Flow) changeOfP(bus int) (byMismatch, byImbalance float64) {
+	l := f.layout
+	add := func(b block, at int) {
+		steps := &f.steps[l.pattern.Position[at]]
+		byMismatch, byImbalance = byMismatch+b.Times(steps[0]).A, byImbalance+b.Times(steps[1]).A
+	}
+	add(f.ownDerivative(bus), bus)
+	for e := l.rowStart[bus]; e < l.rowStart[bus+1]; e++ {
+		add(f.derivative(bus, e), int(l.entries[e].bus))
+	}
+	return byMismatch, byImbalance
 }

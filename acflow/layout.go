@@ -17,6 +17,7 @@ type Layout struct {
 	// The admittance matrix by rows; a row's first entry is its diagonal.
 	rowStart []int32
 	entries  []entry
+	links    []link
 	// branchEntries locates each branch's FF, FT, TF and TT among the entries.
 	branchEntries [][4]int32
 }
@@ -24,6 +25,11 @@ type Layout struct {
 // entry is a place in the admittance matrix and its block in the Jacobian.
 type entry struct {
 	bus, block int32
+}
+
+// link is a pair of neighbours, with the entry of each in the other's row.
+type link struct {
+	from, to, forth, back int32
 }
 
 // NewLayout analyses the branches that are in service.
@@ -40,6 +46,7 @@ func NewLayout(net *grid.Network) *Layout {
 	}
 	l := &Layout{net: net, pattern: blocklu.NewLayout(len(net.Buses), edges)}
 	l.listEntries(neighbours)
+	l.listLinks()
 	return l
 }
 
@@ -62,6 +69,20 @@ func (l *Layout) listEntries(neighbours [][]int32) {
 			}
 		}
 	}
+}
+
+func (l *Layout) listLinks() {
+	for bus := range l.net.Buses {
+		for _, entry := range l.row(bus) {
+			if other := int(entry.bus); other > bus {
+				l.links = append(l.links, link{int32(bus), entry.bus, l.find(bus, other), l.find(other, bus)})
+			}
+		}
+	}
+}
+
+func (l *Layout) row(bus int) []entry {
+	return l.entries[l.rowStart[bus]:l.rowStart[bus+1]]
 }
 
 func (l *Layout) find(row, column int) int32 {

@@ -1,50 +1,55 @@
 package acflow
 
+import "slices"
+
 const (
 	// A bus lets go when it is this far past its reactive limit, and takes hold
 	// again when its voltage is this far on the wrong side of its target. A
 	// short line turns the latter into some ten thousand times as much power.
 	reactiveSlack, voltageSlack = 1e-6, 1e-9
 
-	// Controls switch only once the mismatch is below these.
-	worstFirstGate, allAtOnceGate = 1e-3, 0.05
+	// In haste, controls switch once the mismatch is below this.
+	hastyGate = 1e-3
 
-	// Under WorstFirst, buses wait while one is past its limit by over 1/worstShare
-	// as much, unless the order cannot matter since all are within smallExcess.
+	// Buses wait while one is past its limit by over 1/worstShare as much, unless
+	// in haste and the order cannot matter, since all are within smallExcess.
 	worstShare, smallExcess = 0.3, 0.01
 
-	// After so many rounds of switching, a cycle is likely, and the worst always go first.
-	hastyRounds = 8
+	// Haste ends after hastyRounds of switching, and the flow after maxRounds.
+	hastyRounds, maxRounds = 16, 60
 )
+
+// switching is the course of the controls during a Solve. They switch in haste,
+// before the flow has converged, until they come round to where they have been.
+// If they do so again without haste, they would go round for ever.
+type switching struct {
+	rounds           int
+	careful, cycling bool
+	seen             []uint64 // a hash of the controls after each round
+}
+
+func (s *switching) record(controls uint64) {
+	s.rounds++
+	again := slices.Contains(s.seen, controls)
+	s.cycling = again && s.careful || s.rounds >= maxRounds
+	if !s.careful && (again || s.rounds >= hastyRounds) {
+		s.careful, s.seen = true, s.seen[:0]
+	}
+	s.seen = append(s.seen, controls)
+}
 
 // switchControls lets buses go that are past their reactive limits, and has
 // those take hold again that need not have. It tells whether any switched.
-func (f *Flow) switchControls(limits Limits, mismatch float64, round int) (switched bool) {
-	hasty := round < hastyRounds
-	gate := worstFirstGate
-	switch {
-	case round >= 2*hastyRounds:
-		gate = tolerance
-	case limits == AllAtOnce && hasty:
-		gate = allAtOnceGate
-	}
-	if !(mismatch < gate) {
+func (f *Flow) switchControls(mismatch float64) (switched bool) {
+	if mismatch >= hastyGate || f.switching.careful && mismatch >= tolerance {
 		return false
 	}
-	worst := 0.0
-	for i, control := range f.Control {
-		if control == Holding {
-			worst = max(worst, f.ReactiveExcess(i))
-		}
-	}
-	least := max(reactiveSlack, mismatch)
-	if !hasty || limits == WorstFirst && worst > smallExcess {
-		least = max(least, worstShare*worst)
-	}
 	// The voltages are less sure than the mismatch by about a line's reactance.
-	slack := max(voltageSlack, mismatch/10)
-	for i, control := range f.Control {
-		above := f.Vm[i] - f.Buses[i].Target
+	least, slack := f.leastExcess(mismatch), max(voltageSlack, mismatch/10)
+	var hash uint64
+	f.retaken = f.retaken[:0]
+	for _, i := range f.regulated {
+		control, above := f.Control[i], f.Vm[i]-f.Buses[i].Target
 		switch {
 		case control == Holding && f.ReactiveExcess(i) > least:
 			f.Control[i], switched = AtQmin, true
@@ -53,10 +58,38 @@ func (f *Flow) switchControls(limits Limits, mismatch float64, round int) (switc
 			}
 		case control == AtQmax && above > slack, control == AtQmin && -above > slack:
 			f.hold(i)
+			f.retaken = append(f.retaken, i)
 			switched = true
 		}
+		hash = hash*1_000_003 + uint64(f.Control[i])
+	}
+	for _, i := range f.retaken {
+		f.updatePowerAround(i)
+	}
+	if switched {
+		f.switching.record(hash)
 	}
 	return switched
+}
+
+// leastExcess returns how far past its limit a bus must be to let go now.
+func (f *Flow) leastExcess(mismatch float64) float64 {
+	worst := 0.0
+	for _, i := range f.regulated {
+		if excess := f.ReactiveExcess(i); excess > worst && f.Control[i] == Holding {
+			worst = excess
+		}
+	}
+	if f.switching.careful || worst > smallExcess {
+		return max(reactiveSlack, mismatch, worstShare*worst)
+	}
+	return max(reactiveSlack, mismatch)
+}
+
+func (f *Flow) hold(bus int) {
+	f.Control[bus] = Holding
+	f.V[bus] *= complex(f.Buses[bus].Target/f.Vm[bus], 0)
+	f.Vm[bus] = f.Buses[bus].Target
 }
 
 // ReactiveExcess returns how far the units at a bus are past their summed

@@ -14,8 +14,6 @@ const (
 	// WorstFirst lets the buses furthest past their limits go first. That
 	// follows the grid from its starting state where there are several solutions.
 	WorstFirst
-	// AllAtOnce lets every such bus go early, which takes fewer iterations.
-	AllAtOnce
 )
 
 const (
@@ -24,48 +22,65 @@ const (
 	// Steps are cut to these sizes to stay on the high-voltage solution.
 	maxAngleStep, maxMagnitudeStep = 0.3, 0.05
 
-	maxSteps, maxSwitches = 30, 60
+	// Between switches, a flow has maxSteps to converge. It is given up sooner
+	// after idleSteps that do not cut its least mismatch by leastGain.
+	maxSteps, idleSteps, leastGain = 30, 6, 0.01
 
-	// Old factors serve while each step cuts the mismatch by this much.
-	chordRate = 0.03
-
-	// A part of the share goes to every regulated bus, so that an island with
-	// no room left still has a solution, which shows what it lacks.
-	lastResortShare = 1e-11
+	// Old factors serve below a mismatch of chordReach, while each step leaves
+	// no more than chordRate of it.
+	chordReach, chordRate = 0.2, 0.05
 )
 
 // Solve runs Newton's method from V and Vm, and tells whether it converged.
 // Each island's units share its imbalance, and its first bus keeps its angle.
 func (f *Flow) Solve(limits Limits) bool {
 	f.start()
-	previous, stale := math.Inf(1), true
-	for steps, switches := 0, 0; steps < maxSteps && switches < maxSwitches; steps++ {
+	var run progress
+	for first := true; !run.failed() && !f.switching.cycling; first = false {
 		f.updatePower()
 		mismatch := f.mismatch()
-		if limits != IgnoreLimits && f.switchControls(limits, mismatch, switches) {
-			f.updatePower()
-			mismatch, stale, steps = f.mismatch(), true, 0
-			switches++
+		switched := limits != IgnoreLimits && f.switchControls(mismatch)
+		if switched {
+			mismatch, run = f.mismatch(), progress{}
 		} else if mismatch < tolerance {
 			return true
 		}
-		if stale || mismatch > chordRate*previous || mismatch > chordRate {
+		slow := run.record(mismatch)
+		if first || slow || switched && !f.followControls() {
 			if !f.factorise() {
 				return false
 			}
 		}
-		previous = mismatch
-		turned, ok := f.advance()
-		if !ok {
+		if !f.advance() {
 			return false
 		}
-		stale = turned
 	}
 	return false
 }
 
+// progress follows the mismatch while the controls stay as they are.
+type progress struct {
+	steps, idle int
+	last, least float64
+}
+
+// record counts a step, and tells whether it needs fresh factors.
+func (p *progress) record(mismatch float64) (slow bool) {
+	slow = mismatch > chordReach || p.steps > 0 && mismatch > chordRate*p.last
+	if p.idle++; p.steps == 0 || mismatch < (1-leastGain)*p.least {
+		p.least, p.idle = mismatch, 0
+	}
+	p.steps, p.last = p.steps+1, mismatch
+	return slow
+}
+
+func (p *progress) failed() bool {
+	return p.steps >= maxSteps || p.idle >= idleSteps
+}
+
 func (f *Flow) start() {
-	f.Islands = f.Islands[:0]
+	f.switching = switching{seen: f.switching.seen[:0]}
+	f.Islands, f.regulated = f.Islands[:0], f.regulated[:0]
 	for i := range f.Buses {
 		bus := &f.Buses[i]
 		f.Control[i] = Unregulated
@@ -83,52 +98,20 @@ func (f *Flow) start() {
 		island.footroom += bus.Footroom
 		if bus.Qmax > bus.Qmin {
 			island.regulated++
+			f.regulated = append(f.regulated, i)
 			f.hold(i)
 		}
 	}
 	for i := range f.Islands {
 		f.Islands[i].shift(0)
 	}
-}
-
-func (f *Flow) hold(bus int) {
-	f.Control[bus] = Holding
-	f.V[bus] *= complex(f.Buses[bus].Target/f.Vm[bus], 0)
-	f.Vm[bus] = f.Buses[bus].Target
-}
-
-// shift adds to the imbalance and tells whether its sign turned.
-func (island *Island) shift(step float64) (turned bool) {
-	wasDeficit := island.Imbalance >= 0
-	island.Imbalance += step
-	island.Room = island.footroom
-	if island.Imbalance >= 0 {
-		island.Room = island.headroom
-	}
-	return wasDeficit != (island.Imbalance >= 0)
-}
-
-// share is the part of its island's imbalance that a live bus gives.
-func (f *Flow) share(i int) float64 {
-	bus := &f.Buses[i]
-	island := &f.Islands[bus.Island]
-	room := bus.Footroom
-	if island.Imbalance >= 0 {
-		room = bus.Headroom
-	}
-	if f.Control[i] != Unregulated {
-		room += lastResortShare
-	}
-	if room == 0 {
-		return 0
-	}
-	return room / (island.Room + lastResortShare*island.regulated)
+	f.share()
 }
 
 // shortfall is what a live bus is scheduled to inject beyond what it does.
 func (f *Flow) shortfall(i int) pair {
 	bus := &f.Buses[i]
-	gap := pair{A: bus.P + f.Islands[bus.Island].Imbalance*f.share(i) - real(f.Power[i])}
+	gap := pair{A: bus.P + f.Islands[bus.Island].Imbalance*f.shares[i] - real(f.Power[i])}
 	switch f.Control[i] {
 	case AtQmin:
 		gap.B = bus.Qmin - f.UnitsQ(i)
@@ -139,64 +122,88 @@ func (f *Flow) shortfall(i int) pair {
 	return gap
 }
 
-// mismatch leaves the shortfalls in step, and returns the largest.
+// mismatch leaves the shortfalls and the shares in steps, and returns the largest
+// shortfall, which is infinite if any is not a number.
 func (f *Flow) mismatch() (worst float64) {
 	for i, k := range f.layout.pattern.Position {
-		f.step[k] = pair{}
+		var gap pair
 		if f.Buses[i].Island != Dead {
-			gap := f.shortfall(i)
-			f.step[k] = gap
-			worst = max(worst, math.Abs(gap.A)+math.Abs(gap.B))
+			gap = f.shortfall(i)
 		}
+		f.steps[k][0], f.steps[k][1] = gap, pair{A: f.shares[i]}
+		worst = larger(worst, math.Abs(gap.A)+math.Abs(gap.B))
 	}
 	return worst
 }
 
-// advance takes a Newton step. The reference bus's P row is not in the
-// factors: it is solved apart, for the imbalance.
-func (f *Flow) advance() (turned, ok bool) {
-	position := f.layout.pattern.Position
-	for i := range f.Islands {
-		if island := &f.Islands[i]; island.reference != Dead {
-			gap := &f.step[position[island.reference]].A
-			island.step, *gap = *gap, 0
-		}
+// larger is max with infinity for an x that is not a number. It is several
+// times faster where x is seldom the larger.
+func larger(most, x float64) float64 {
+	switch {
+	case x <= most:
+		return most
+	case x > most:
+		return x
+	default:
+		return math.Inf(1)
 	}
-	f.factors.Solve(f.step)
-	for i := range f.Islands {
-		if island := &f.Islands[i]; island.reference != Dead {
-			island.step = (island.step - f.changeOfP(island.reference, f.step)) / island.response
-		}
-	}
+}
+
+// advance takes a Newton step, or as much of it as it may.
+func (f *Flow) advance() bool {
+	f.solveSteps()
 	length := f.combineSteps()
 	if !(length > 0) {
-		return false, false
+		return false
 	}
-	for i, k := range position {
-		f.move(i, length*f.step[k].A, length*f.step[k].B)
+	for i, k := range f.layout.pattern.Position {
+		f.move(i, length*f.steps[k][0].A, length*f.steps[k][0].B)
 	}
+	turned := false
 	for i := range f.Islands {
 		turned = f.Islands[i].shift(length*f.Islands[i].step) || turned
 	}
-	return turned, true
+	if turned {
+		f.share()
+	}
+	return true
 }
 
-// combineSteps adds the voltages' response to the change in imbalance, and
-// returns how much of the step may be taken.
+// solveSteps turns what mismatch left into steps. The P row of a reference bus
+// is not in the factors: it is solved apart, for the step in the imbalance.
+func (f *Flow) solveSteps() {
+	for i := range f.Islands {
+		if island := &f.Islands[i]; island.reference != Dead {
+			own := &f.steps[f.layout.pattern.Position[island.reference]]
+			island.step, own[0].A, own[1].A = own[0].A, 0, 0
+		}
+	}
+	f.factors.Solve(f.steps)
+	for i := range f.Islands {
+		if island := &f.Islands[i]; island.reference != Dead {
+			byMismatch, byImbalance := f.changeOfP(island.reference)
+			island.response = byImbalance - f.shares[island.reference]
+			island.step = (island.step - byMismatch) / island.response
+		}
+	}
+}
+
+// combineSteps adds the response to the change in imbalance to the first step,
+// and returns how much of that may be taken.
 func (f *Flow) combineSteps() (length float64) {
-	excess := 1.0
+	angle, magnitude := maxAngleStep, maxMagnitudeStep
 	for i, k := range f.layout.pattern.Position {
 		if island := f.Buses[i].Island; island != Dead {
-			step, by := &f.step[k], f.Islands[island].step
-			step.A += by * f.response[k].A
-			step.B += by * f.response[k].B
+			steps, by := &f.steps[k], f.Islands[island].step
+			step := pair{A: steps[0].A + by*steps[1].A, B: steps[0].B + by*steps[1].B}
 			if f.Control[i] == Holding {
 				step.B = 0
 			}
-			excess = max(excess, math.Abs(step.A)*(1/maxAngleStep), math.Abs(step.B)*f.Vm[i]*(1/maxMagnitudeStep))
+			steps[0] = step
+			angle, magnitude = larger(angle, math.Abs(step.A)), larger(magnitude, math.Abs(step.B)*f.Vm[i])
 		}
 	}
-	return 1 / excess
+	return min(maxAngleStep/angle, maxMagnitudeStep/magnitude)
 }
 
 // move turns a voltage by a Cayley rotation, which needs no sine and differs

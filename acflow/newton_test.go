@@ -78,6 +78,16 @@ func TestABusTakesHoldAgain(t *testing.T) {
 	}
 }
 
+func TestControlsThatComeRoundTwiceAreGivenUp(t *testing.T) {
+	var s switching
+	for round, controls := range []uint64{1, 2, 3, 2, 3, 2} {
+		s.record(controls)
+		if s.careful != (round >= 3) || s.cycling != (round == 5) {
+			t.Fatalf("round %d leaves %+v", round, s)
+		}
+	}
+}
+
 func TestTheNoseOfTheCurveDecidesSolvability(t *testing.T) {
 	// A reactance x carries at most 1/2x to a load of unit power factor.
 	for load, want := range map[float64]bool{4.99: true, 5.01: false, 50: false} {

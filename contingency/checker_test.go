@@ -6,14 +6,13 @@ import (
 	"flag"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"testing"
 
-	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/testenv"
-	"github.com/acscuc/acscuc/study"
 )
 
 var thorough = flag.Bool("thorough", false, "compare more outages and points, which takes minutes")
@@ -28,20 +27,34 @@ func TestRunReachesTheCheckersSolution(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			day := publicStudy(t, c.name)
-			point, outages := optimum(t, day, c.period), everyNth(day, c.stride)
-			if *thorough {
-				outages = everyNth(day, 1)
+			point := optimum(t, day, c.period)
+			if !*thorough {
+				compareWithChecker(t, c.name, loaded(day, c.period, point), everyNth(day, c.stride))
+				return
 			}
-			s := loaded(day, c.period, point)
-			for i, theirs := range checkersVoltages(t, c.name, day, c.period, point, outages) {
-				state, name := s.Run(outages[i]), day.Security.Outages[outages[i]].String()
-				if state.Solved != (theirs != nil) {
-					t.Errorf("%s: solved is %t, unlike the checker's flow", name, state.Solved)
-				} else if gap := voltageGap(state, theirs); gap > 1e-5 {
-					t.Errorf("%s: a voltage is %.2g from the checker's", name, gap)
+			rng := rand.New(rand.NewPCG(7, 8))
+			compareWithChecker(t, c.name, loaded(day, c.period, point), everyNth(day, 1))
+			for range 3 {
+				near := perturb(rng, point, 0.05)
+				for g, unit := range day.Network.Units { // the checker does not mend a unit past its limits
+					near.On[g] = math.Ceil(near.On[g])
+					near.P[g] = min(max(near.P[g], unit.Pmin), unit.Pmax)
 				}
+				compareWithChecker(t, c.name, loaded(day, c.period, near), everyNth(day, 1+c.stride/4))
 			}
 		})
+	}
+}
+
+func compareWithChecker(t *testing.T, name string, s *Simulator, outages []int) {
+	t.Helper()
+	for i, theirs := range checkersVoltages(t, name, s, outages) {
+		state, outage := s.Run(outages[i]), &s.set.study.Security.Outages[outages[i]]
+		if state.Solved != (theirs != nil) {
+			t.Errorf("%s: solved is %t, unlike the checker's flow", outage, state.Solved)
+		} else if gap := voltageGap(state, theirs); gap > 1e-5 {
+			t.Errorf("%s: a voltage is %.2g from the checker's", outage, gap)
+		}
 	}
 }
 
@@ -55,17 +68,17 @@ func voltageGap(state *State, want []float64) (gap float64) {
 	return gap
 }
 
-func checkersVoltages(t *testing.T, name string, day *study.Study, period int, point *grid.Point, outages []int) (vm [][]float64) {
+func checkersVoltages(t *testing.T, name string, s *Simulator, outages []int) (vm [][]float64) {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "study.yaml")
 	if err := os.WriteFile(path, fmt.Appendf(nil, "case: %q\n", testenv.Case(t, name+".m")), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	var taps []int
-	for _, tap := range day.Taps {
+	for _, tap := range s.set.study.Taps {
 		taps = append(taps, tap.Branch)
 	}
-	job, err := json.Marshal(map[string]any{"period": period, "point": point, "taps": taps, "outages": outages})
+	job, err := json.Marshal(map[string]any{"period": s.period, "point": s.point, "taps": taps, "outages": outages})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -11,6 +11,9 @@ type Pair struct {
 	A, B float64
 }
 
+// Twin is a bus's values in two vectors, which cost little more than one.
+type Twin [2]Pair
+
 // Times returns m x.
 func (m Block) Times(x Pair) Pair {
 	return Pair{m.PA*x.A + m.PM*x.B, m.QA*x.A + m.QM*x.B}

@@ -7,11 +7,12 @@ import "math"
 type Factors struct {
 	Blocks []Block // placed by the Layout's Index
 	layout *Layout
+	uv     []Twin // zeros, between Updates
 }
 
 // NewFactors returns a matrix of zeros.
 func (l *Layout) NewFactors() *Factors {
-	return &Factors{make([]Block, len(l.Order)+2*len(l.Below)), l}
+	return &Factors{make([]Block, len(l.Order)+2*len(l.Below)), l, make([]Twin, len(l.Order))}
 }
 
 // Cross returns pivot k with the blocks to its right and those beneath it.
@@ -32,8 +33,8 @@ func (f *Factors) Factorise() bool {
 	return math.Abs(sum) < math.MaxFloat64
 }
 
-// Solve overwrites x with J⁻¹x.
-func (f *Factors) Solve(x []Pair) {
+// Solve overwrites both vectors x with J⁻¹x.
+func (f *Factors) Solve(x []Twin) {
 	f.substitute(x[:len(f.layout.Order)])
 }
 
@@ -76,20 +77,23 @@ func (f *Factors) eliminateGo() {
 	}
 }
 
-func (f *Factors) substituteGo(x []Pair) {
+func (f *Factors) substituteGo(x []Twin) {
 	for k := range x {
 		_, _, beneath := f.Cross(k)
-		known := x[k]
 		for i, row := range f.layout.Column(k) {
-			x[row].Subtract(beneath[i].Times(known))
+			x[row].subtract(beneath[i], &x[k])
 		}
 	}
 	for k := len(x) - 1; k >= 0; k-- {
 		inverse, right, _ := f.Cross(k)
-		rest := x[k]
 		for j, column := range f.layout.Column(k) {
-			rest.Subtract(right[j].Times(x[column]))
+			x[k].subtract(right[j], &x[column])
 		}
-		x[k] = inverse.Times(rest)
+		x[k] = Twin{inverse.Times(x[k][0]), inverse.Times(x[k][1])}
 	}
+}
+
+func (t *Twin) subtract(m Block, x *Twin) {
+	t[0].Subtract(m.Times(x[0]))
+	t[1].Subtract(m.Times(x[1]))
 }

@@ -2,7 +2,6 @@ package blocklu
 
 import (
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -40,29 +39,63 @@ func flatten(x []Pair) *mat.VecDense {
 	return mat.NewVecDense(len(values), values)
 }
 
+func solves(rng *rand.Rand, solve func([]Pair), matrix mat.Matrix) bool {
+	rows, _ := matrix.Dims()
+	x := make([]Pair, rows/2)
+	for k := range x {
+		x[k] = Pair{rng.NormFloat64(), rng.NormFloat64()}
+	}
+	want := flatten(x)
+	solve(x)
+	var got mat.VecDense
+	got.MulVec(matrix, flatten(x))
+	return mat.EqualApprox(&got, want, 1e-12)
+}
+
+// either solves for one of two vectors.
+func either(f *Factors, which int) func([]Pair) {
+	return func(x []Pair) {
+		both := make([]Twin, len(x))
+		for k := range x {
+			both[k] = Twin{{1, 2}, {3, 4}}
+			both[k][which] = x[k]
+		}
+		f.Solve(both)
+		for k := range x {
+			x[k] = both[k][which]
+		}
+	}
+}
+
 func TestSolutionsSatisfyTheDenseMatrix(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for n := 1; n < 60; n += 3 {
 		f, dense := randomMatrix(rng, n)
-		portable := &Factors{slices.Clone(f.Blocks), f.layout}
-		portable.eliminateGo()
-		if !f.Factorise() {
-			t.Fatalf("%d buses: singular", n)
+		if !f.Factorise() || !solves(rng, either(f, 0), dense) || !solves(rng, either(f, 1), dense) {
+			t.Errorf("%d buses: a solution is wrong", n)
 		}
-		for name, c := range map[string]struct {
-			solve  func([]Pair)
-			matrix mat.Matrix
-		}{"fastest": {f.Solve, dense}, "portable": {portable.substituteGo, dense}, "transposed": {f.SolveTransposed, dense.T()}} {
-			x := make([]Pair, n)
-			for k := range x {
-				x[k] = Pair{rng.NormFloat64(), rng.NormFloat64()}
+		if !solves(rng, f.SolveTransposed, dense.T()) {
+			t.Errorf("%d buses: the transposed solution is wrong", n)
+		}
+	}
+}
+
+func TestUpdatedFactorsSolveTheChangedMatrix(t *testing.T) {
+	const n = 50
+	rng := rand.New(rand.NewPCG(3, 4))
+	f, dense := randomMatrix(rng, n)
+	f.Factorise()
+	for _, row := range rng.Perm(n) {
+		var entries []Entry
+		changed := dense.RawRowView(2*row + 1)
+		for k := range int32(n) {
+			if changed[2*k] != 0 {
+				entry := Entry{k, Pair{rng.NormFloat64(), rng.NormFloat64()}}
+				entries, changed[2*k], changed[2*k+1] = append(entries, entry), changed[2*k]+entry.A, changed[2*k+1]+entry.B
 			}
-			want := flatten(x)
-			c.solve(x)
-			var got mat.VecDense
-			if got.MulVec(c.matrix, flatten(x)); !mat.EqualApprox(&got, want, 1e-12) {
-				t.Errorf("%d buses: the %s solution is wrong", n, name)
-			}
+		}
+		if f.Update(int32(row), entries); !solves(rng, either(f, 0), dense) {
+			t.Fatalf("the solution is wrong after row %d", row)
 		}
 	}
 }

@@ -14,7 +14,7 @@ func (f *Factors) eliminate() {
 	}
 }
 
-func (f *Factors) substitute(x []Pair) {
+func (f *Factors) substitute(x []Twin) {
 	if useAVX2 {
 		substituteAVX2(x, f.Blocks, f.layout.Start, f.layout.Below)
 	} else {
@@ -22,8 +22,19 @@ func (f *Factors) substitute(x []Pair) {
 	}
 }
 
+func updateCross(right, beneath []Block, below []int32, uv []Twin, uw *Twin) {
+	if useAVX2 {
+		updateCrossAVX2(right, beneath, below, uv, uw)
+	} else {
+		updateCrossGo(right, beneath, below, uv, uw)
+	}
+}
+
+//go:noescape
+func updateCrossAVX2(right, beneath []Block, below []int32, uv []Twin, uw *Twin)
+
 //go:noescape
 func eliminateAVX2(blocks []Block, start, targets []int32)
 
 //go:noescape
-func substituteAVX2(x []Pair, blocks []Block, start, below []int32)
+func substituteAVX2(x []Twin, blocks []Block, start, below []int32)

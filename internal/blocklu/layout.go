@@ -4,6 +4,7 @@
 package blocklu
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/acscuc/acscuc/internal/sparse"
@@ -21,7 +22,7 @@ type Layout struct {
 
 // NewLayout analyses a graph of n nodes.
 func NewLayout(n int, edges [][2]int32) *Layout {
-	l := &Layout{Pattern: sparse.Analyze(n, edges)}
+	l := &Layout{Pattern: regular(sparse.Analyze(n, edges))}
 	for k := range n {
 		below := l.Column(k)
 		for _, row := range below {
@@ -31,6 +32,34 @@ func NewLayout(n int, edges [][2]int32) *Layout {
 		}
 	}
 	return l
+}
+
+// regular sorts the columns of each height in the elimination tree by their
+// length. The fill stays, and a processor then foresees where each loop ends.
+func regular(p *sparse.Pattern) *sparse.Pattern {
+	n := len(p.Order)
+	height, old := make([]int, n), make([]int, n)
+	for k := range n {
+		if old[k] = k; len(p.Column(k)) > 0 {
+			parent := p.Column(k)[0]
+			height[parent] = max(height[parent], height[k]+1)
+		}
+	}
+	slices.SortStableFunc(old, func(a, b int) int {
+		return cmp.Or(height[a]-height[b], len(p.Column(a))-len(p.Column(b)))
+	})
+	sorted := &sparse.Pattern{Order: make([]int32, n), Position: make([]int32, n), Start: make([]int32, n+1)}
+	for k, was := range old {
+		sorted.Order[k], sorted.Position[p.Order[was]] = p.Order[was], int32(k)
+	}
+	for k, was := range old {
+		for _, row := range p.Column(was) {
+			sorted.Below = append(sorted.Below, sorted.Position[p.Order[row]])
+		}
+		sorted.Start[k+1] = int32(len(sorted.Below))
+		slices.Sort(sorted.Column(k))
+	}
+	return sorted
 }
 
 // Index locates the block at two positions that are equal or joined. Each pivot
