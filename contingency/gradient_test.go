@@ -23,8 +23,8 @@ func (d differences) excess() float64 {
 	return d.s.Differentiate(d.limit).Excess
 }
 
-// compare moves x by step on each side of its value, or upward alone from 0.
-func (d differences) compare(name string, i int, got float64, move func(step float64), oneSided bool) {
+// slope moves an input to each side of its value, or upward alone.
+func (d differences) slope(move func(step float64), oneSided bool) float64 {
 	const step = 2e-5
 	down := -step
 	if oneSided {
@@ -35,52 +35,75 @@ func (d differences) compare(name string, i int, got float64, move func(step flo
 	move(down - step)
 	low := d.excess()
 	move(-down)
-	if want := (high - low) / (step - down); !(math.Abs(got-want) <= 2e-3*(1+math.Abs(want))) {
-		d.t.Errorf("%+v by %s[%d] is %.5f, want %.5f", d.limit, name, i, got, want)
+	return (high - low) / (step - down)
+}
+
+func (d differences) by(x *float64) float64 {
+	return d.slope(func(step float64) { *x += step }, false)
+}
+
+func (d differences) compare(name string, i int, got, want float64) {
+	if !(math.Abs(got-want) <= 2e-3*(1+math.Abs(want))) {
+		d.t.Errorf("%+v: %s[%d] is %.5f, want %.5f", d.limit, name, i, got, want)
 	}
 }
 
 func (d differences) compareAll() {
-	day, point := d.s.set.study, d.s.point
+	load, point := &d.s.set.study.Periods[d.s.period], d.s.point
 	d.s.Examine(d.limit.Outage, nil)
-	g, control := d.s.Differentiate(d.limit), slices.Clone(d.s.flow.Control)
+	g := d.s.Differentiate(d.limit)
 	if g == nil {
 		d.t.Fatalf("%+v has no gradient", d.limit)
 	}
-	add := func(x *float64) func(float64) { return func(step float64) { *x += step } }
-	for unit, r := range d.s.ranges {
-		bus := day.Network.Units[unit].Bus
-		switch p := point.P[unit]; {
-		case point.On[unit] == 0 && control[bus] != acflow.Unregulated:
-			// Its output must stay within its range as it comes on.
-			middle := (r.Pmin + r.Pmax) / 2
-			d.compare("off", unit, g.On[unit]+middle*g.P[unit], func(step float64) {
-				point.On[unit] += step
-				point.P[unit] = middle * point.On[unit]
-			}, true)
-		case p > r.Pmin+1e-3 && p < r.Pmax-1e-3:
-			d.compare("P", unit, g.P[unit], add(&point.P[unit]), false)
-			d.compare("On", unit, g.On[unit], add(&point.On[unit]), false)
-		}
-	}
+	d.compareUnits(g, slices.Clone(d.s.flow.Control))
+	leverage := 0.0
 	for bus := range point.Vm {
-		d.compare("Vm", bus, g.Vm[bus], add(&point.Vm[bus]), false)
-		d.compare("Pd", bus, g.Pd[bus], add(&day.Periods[d.s.period].Pd[bus]), false)
+		d.compare("Vm", bus, g.Vm[bus], d.by(&point.Vm[bus]))
+		d.compare("Pd", bus, g.Pd[bus], d.by(&load.Pd[bus]))
+		leverage = max(leverage, math.Abs(g.Pd[bus]), math.Abs(d.by(&load.Qd[bus])))
 	}
+	d.compare("Leverage", 0, g.Leverage, leverage)
 	for i := range point.Ratio {
-		d.compare("InverseRatio", i, g.InverseRatio[i], func(step float64) { point.Ratio[i] = 1 / (1/point.Ratio[i] + step) }, false)
+		invert := func(step float64) { point.Ratio[i] = 1 / (1/point.Ratio[i] + step) }
+		d.compare("InverseRatio", i, g.InverseRatio[i], d.slope(invert, false))
 	}
 	for i := range point.ShuntOn {
-		d.compare("ShuntOn", i, g.ShuntOn[i], add(&point.ShuntOn[i]), false)
+		d.compare("ShuntOn", i, g.ShuntOn[i], d.by(&point.ShuntOn[i]))
 	}
 }
 
-// offLimits returns a point of the RTS-24 with three units off, and with the
+func (d differences) compareUnits(g *Gradient, control []acflow.Control) {
+	point := d.s.point
+	for unit, r := range d.s.ranges {
+		if p := point.P[unit]; point.On[unit] > 0 {
+			if p > r.Pmin+1e-3 && p < r.Pmax-1e-3 {
+				d.compare("P", unit, g.P[unit], d.by(&point.P[unit]))
+				d.compare("On", unit, g.On[unit], d.by(&point.On[unit]))
+			}
+			continue
+		}
+		// Its output must stay within its range as it comes on.
+		middle := (r.Pmin + r.Pmax) / 2
+		got, want := g.On[unit]+middle*g.P[unit], d.slope(func(step float64) {
+			point.On[unit] += step
+			point.P[unit] = middle * point.On[unit]
+		}, true)
+		if control[d.s.set.study.Network.Units[unit].Bus] != acflow.Unregulated {
+			d.compare("On from 0", unit, got, want)
+		} else if d.s.set.study.Security.VoltageControl == study.Limit {
+			// Alone at its bus it could choose its voltage, so it is credited with
+			// the more helpful end of its reactive range.
+			d.compare("On from 0, at most", unit, max(got, want), want)
+		}
+	}
+}
+
+// offLimits returns a point of the RTS-24 with four units off, and with the
 // others moved inside their ranges, where the response has no kink.
 func offLimits(t *testing.T, control study.VoltageControl, outages ...study.Outage) *Simulator {
 	day := publicStudy(t, "case24_ieee_rts")
 	day.Security.VoltageControl, day.Security.Outages = control, outages
-	point := optimum(t, day, 6, 0, 8, 15)
+	point := optimum(t, day, 6, 0, 8, 14, 15)
 	for g, unit := range day.Network.Units {
 		point.P[g] += point.On[g] * 0.02 * ((unit.Pmin+unit.Pmax)/2 - point.P[g])
 	}
@@ -117,9 +140,22 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 	}
 }
 
+func TestRegimeTellsWhetherTheSameBusesHold(t *testing.T) {
+	s := chain(study.Outage{Branches: []int{1}}, study.Limit)
+	regime := func(qmax float64) uint64 {
+		s.ranges[0].Qmax = qmax
+		s.Load(0, s.point, s.ranges)
+		s.Examine(0, nil)
+		return s.Differentiate(Limit{0, Vmin, 2}).Regime
+	}
+	if regime(1) != regime(0.5) || regime(1) == regime(0) {
+		t.Error("the regime must change when bus 0 lets go, and only then")
+	}
+}
+
 func TestGradientOfACollapseMatchesFiniteDifferences(t *testing.T) {
 	s := offLimits(t, study.Limit, study.Outage{Branches: []int{9}})
-	s.set.study.Periods[s.period].Qd[5] += 1
+	s.set.study.Periods[s.period].Qd[5]++
 	s.Load(s.period, s.point, s.ranges)
 	found := s.Examine(0, nil)
 	if len(found) != 1 || found[0].Kind != Collapse {

@@ -194,6 +194,31 @@ func count(flags []bool) (n int) {
 	return n
 }
 
+func TestScreenEqualsExamineOnOddGrids(t *testing.T) {
+	for name, spoil := range map[string]func(*Simulator){
+		"as it is":          func(*Simulator) {},
+		"no unit runs":      func(s *Simulator) { clear(s.point.On) },
+		"no reactive range": func(s *Simulator) { s.ranges = slices.Repeat([]Range{{Pmax: 1, Qmin: 0.1, Qmax: 0.1}}, 3) },
+		"no room":           func(s *Simulator) { s.ranges = []Range{{0.4, 0.4, -1, 1}, {0.7, 0.7, -1, 1}, {0.4, 0.4, -1, 1}} },
+		"two islands":       func(s *Simulator) { s.set.study.Network.Branches[3].InService = false },
+		"a loop":            func(s *Simulator) { s.set.study.Network.Branches[2].To = 1 },
+		"no voltage":        func(s *Simulator) { s.point.Vm[2] = 0 },
+	} {
+		s := chain(study.Outage{Units: []int{0}}, study.Limit)
+		security := &s.set.study.Security
+		security.Rating = []float64{0.5, 0.7, 0.7, 0.4}
+		for k := range 4 {
+			security.Outages = append(security.Outages, study.Outage{Branches: []int{k}}, study.Outage{Branches: []int{k}, Units: []int{k % 3}})
+		}
+		spoil(s)
+		fresh, outages := NewSet(s.set.study).NewSimulator(), everyNth(s.set.study, 1)
+		fresh.Load(0, s.point, s.ranges)
+		if diff := cmp.Diff(examineEach(fresh, outages), fresh.Screen(outages, nil)); diff != "" {
+			t.Errorf("%s (-Examine +Screen):\n%s", name, diff)
+		}
+	}
+}
+
 func harmlessOutages(s *Simulator, stride int) []int {
 	return slices.DeleteFunc(everyNth(s.set.study, stride), func(outage int) bool { return len(s.Examine(outage, nil)) > 0 })
 }

@@ -3,7 +3,8 @@
 // and where the voltages settle.
 //
 // A Simulator solves one outage at a time by Newton's method. It gives the
-// State that follows, the limits that this breaks, and their sensitivities.
+// State that follows, the limits that this breaks, and their sensitivities. Its
+// Screen finds the same limits for many outages at a small part of the cost.
 package contingency
 
 import (
@@ -41,12 +42,21 @@ func NewSet(s *study.Study) *Set {
 			set.unitsAt[unit.Bus] = append(set.unitsAt[unit.Bus], g)
 		}
 	}
-	for i := range s.Security.Outages {
-		outage := &s.Security.Outages[i]
-		label, count := net.Islands(outage.Branches...)
-		set.apart = append(set.apart, minorIslands(label, count, outage.KeepIslands))
-	}
+	set.findIslands()
 	return set
+}
+
+func (s *Set) findIslands() {
+	net := s.study.Network
+	bridge := bridges(net)
+	intact, parts := net.Islands()
+	for _, outage := range s.study.Security.Outages {
+		label, count := intact, parts
+		if len(outage.Branches) > 1 || len(outage.Branches) == 1 && bridge[outage.Branches[0]] {
+			label, count = net.Islands(outage.Branches...)
+		}
+		s.apart = append(s.apart, minorIslands(label, count, outage.KeepIslands))
+	}
 }
 
 func minorIslands(label []int, count int, keep bool) (apart []placement) {
