@@ -41,7 +41,7 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--buses", nargs=2, type=int, default=[100, 10_000], metavar=("LEAST", "MOST"))
     parser.add_argument("--match", default="", help="only the cases whose name has this regular expression")
     parser.add_argument("--peers", nargs="*", choices=PEERS, default=list(PEERS))
-    parser.add_argument("--time-limit", type=float, default=300, help="seconds for a peer on one case")
+    parser.add_argument("--time-limit", type=float, default=120, help="seconds for a peer on one case")
     parser.add_argument("--repeat", type=int, default=3, help="runs of ours, of which the fastest counts")
     parser.add_argument("--expected", type=Path, help="a CSV of case and cost (default: compare with the peers)")
     parser.add_argument("--cache", type=Path, help="a JSON file that keeps the peers' results between runs")

@@ -48,7 +48,7 @@ type progress struct {
 	kktError, lastError                        float64
 
 	shift, lastShift, damping float64 // of the Hessian
-	widened                   int     // times that the gaps were
+	widened                   int     // times in this solve
 	// How many iterations in a row were nearly solved, or had such steps.
 	acceptable, shortSteps, tinySteps int
 }

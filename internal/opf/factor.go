@@ -23,13 +23,13 @@ func (s *system) Factor(weight float64, y, z []float64, d *ipopt.Vector) ipopt.I
 }
 
 // factor condenses the inequalities and the injections into the nodes' blocks,
-// factors those, and then the rows as a border. It returns the arguments of
-// ipopt.InertiaOf.
+// factors those, and then the rows as a border. It returns how many negative
+// eigenvalues are too many, and false if the matrix is singular.
 func (s *system) factor(weight float64, y, z []float64, d *ipopt.Vector) (surplus int, ok bool) {
 	diagonal, weights := s.inequalities(d.Z), s.inequalities(s.weights)
 	_, injectionShifts, excessShifts := s.variables(d.X)
-	s.matrix.Clear()
-	s.addNodes(y, d, weights.magnitudes)
+	clear(s.matrix.Lower)
+	s.setNodes(y, d, weights.magnitudes)
 	for _, a := range s.anchors {
 		s.matrix.Diagonal[a.variable/2][magnitudeSlot][magnitudeSlot] += weight * a.weight
 	}
@@ -46,11 +46,12 @@ func (s *system) factor(weight float64, y, z []float64, d *ipopt.Vector) (surplu
 	return negative - 2*len(s.nodes) - len(s.problem.Rows), ok
 }
 
-func (s *system) addNodes(y []float64, d *ipopt.Vector, weights []float64) {
+func (s *system) setNodes(y []float64, d *ipopt.Vector, weights []float64) {
 	blocks := s.matrix.Diagonal
 	for k := range s.nodes {
 		block, gs, bs, v := &blocks[k], s.nodes[k].gs, s.loads[k].bs, s.x[2*k+magnitudeSlot]
 		weights[2*k], weights[2*k+1] = 1/d.Z[2*k], 1/d.Z[2*k+1]
+		*block = sparse.Block{}
 		block[angleSlot][angleSlot] = d.X[2*k+angleSlot]
 		block[magnitudeSlot][magnitudeSlot] = d.X[2*k+magnitudeSlot] + weights[2*k] + weights[2*k+1] + 2*(y[2*k]*gs-y[2*k+1]*bs)
 		block[magnitudeSlot][activeSlot], block[magnitudeSlot][reactiveSlot] = 2*gs*v, -2*bs*v

@@ -108,9 +108,6 @@ func (p *BlockPlan) NewMatrix() *BlockMatrix {
 	}
 }
 
-// Clear sets the matrix to zero.
-func (m *BlockMatrix) Clear() { clear(m.blocks) }
-
 // Add adds a block with the rows of one node and the columns of another, and its
 // mirror image. It searches for the entry, so hot loops should index Lower.
 func (m *BlockMatrix) Add(rowNode, columnNode int32, block *Block) {
