@@ -86,6 +86,19 @@ func (s *Simulator) Differentiate(limit Limit) *Gradient {
 	return s.chain(limit, weight)
 }
 
+// Sway returns the main curvature of a rating that Differentiate has just had:
+// after a step, the excess is higher than its gradient says by about the square
+// of sway's change over twice the loading. It is nil for other limits.
+func (s *Simulator) Sway(limit Limit) (sway *Gradient, loading float64) {
+	if limit.Kind != RatingAtFrom && limit.Kind != RatingAtTo {
+		return nil, 0
+	}
+	s.flow.DifferentiateSway(limit.Element, limit.Kind == RatingAtFrom, s.sensitivity)
+	sway = s.chain(limit, 1)
+	loading, sway.Excess = sway.Excess+s.set.study.Security.Rating[limit.Element], 0
+	return sway, loading
+}
+
 func (s *Simulator) linearise() bool {
 	if !s.state.linear {
 		s.state.linear = s.state.Solved && s.flow.Linearise()

@@ -196,13 +196,14 @@ func count(flags []bool) (n int) {
 
 func TestScreenEqualsExamineOnOddGrids(t *testing.T) {
 	for name, spoil := range map[string]func(*Simulator){
-		"as it is":          func(*Simulator) {},
-		"no unit runs":      func(s *Simulator) { clear(s.point.On) },
-		"no reactive range": func(s *Simulator) { s.ranges = slices.Repeat([]Range{{Pmax: 1, Qmin: 0.1, Qmax: 0.1}}, 3) },
-		"no room":           func(s *Simulator) { s.ranges = []Range{{0.4, 0.4, -1, 1}, {0.7, 0.7, -1, 1}, {0.4, 0.4, -1, 1}} },
-		"two islands":       func(s *Simulator) { s.set.study.Network.Branches[3].InService = false },
-		"a loop":            func(s *Simulator) { s.set.study.Network.Branches[2].To = 1 },
-		"no voltage":        func(s *Simulator) { s.point.Vm[2] = 0 },
+		"as it is":           func(*Simulator) {},
+		"no unit runs":       func(s *Simulator) { clear(s.point.On) },
+		"no reactive range":  func(s *Simulator) { s.ranges = slices.Repeat([]Range{{Pmax: 1, Qmin: 0.1, Qmax: 0.1}}, 3) },
+		"no room":            func(s *Simulator) { s.ranges = []Range{{0.4, 0.4, -1, 1}, {0.7, 0.7, -1, 1}, {0.4, 0.4, -1, 1}} },
+		"two islands":        func(s *Simulator) { s.set.study.Network.Branches[3].InService = false },
+		"a loop":             func(s *Simulator) { s.set.study.Network.Branches[2].To = 1 },
+		"no highest voltage": func(s *Simulator) { s.set.study.Security.Vmax = slices.Repeat([]float64{math.Inf(1)}, 4) },
+		"no voltage":         func(s *Simulator) { s.point.Vm[2] = 0 },
 	} {
 		s := chain(study.Outage{Units: []int{0}}, study.Limit)
 		security := &s.set.study.Security

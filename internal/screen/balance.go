@@ -1,8 +1,6 @@
 package screen
 
 import (
-	"math"
-
 	"github.com/acscuc/acscuc/acflow"
 	"github.com/acscuc/acscuc/internal/lanes"
 )
@@ -91,20 +89,4 @@ func (s *Screen) removeElements(l int, lane *lane) (added float64) {
 func (s *Screen) branchPower(k, l int) (from, to complex128) {
 	a, b := 1+complexAt(s.u, s.links[k][0].at, l), 1+complexAt(s.u, s.links[k][1].at, l)
 	return s.ends[k][0].at(a, b), s.ends[k][1].at(b, a)
-}
-
-// iterate takes a chord step in every lane, and ends those that it decides.
-func (s *Screen) iterate() {
-	s.balance()
-	reactive := s.regulate()
-	gaps := lanes.SquaredNorm(s.gap)
-	for l, lane := range s.busy {
-		lane.iterations++
-		lane.mismatch = [3]float64{math.Sqrt(float64(gaps[l] + reactive[l])), lane.mismatch[0], lane.mismatch[1]}
-	}
-	s.gap[s.reference()].A = lanes.Vec{}
-	s.factors.Forward(s.gap, s.all)
-	s.correct()
-	s.factors.Backward(s.gap, s.all)
-	s.judge(lanes.Advance(s.polar, s.u, s.gap, s.bands))
 }

@@ -7,6 +7,8 @@
 package screen
 
 import (
+	"math"
+
 	"github.com/acscuc/acscuc/acflow"
 	"github.com/acscuc/acscuc/internal/blocklu"
 	"github.com/acscuc/acscuc/internal/lanes"
@@ -137,6 +139,22 @@ func (s *Screen) finish(l int, harmless bool) {
 		s.setRange(change.Bus, l, &s.Buses[change.Bus])
 	}
 	outage.Harmless, s.lanes[l].outage = harmless, nil
+}
+
+// iterate takes a chord step in every lane, and ends those that it decides.
+func (s *Screen) iterate() {
+	s.balance()
+	reactive := s.regulate()
+	gaps := lanes.SquaredNorm(s.gap)
+	for l, lane := range s.busy {
+		lane.iterations++
+		lane.mismatch = [3]float64{math.Sqrt(float64(gaps[l] + reactive[l])), lane.mismatch[0], lane.mismatch[1]}
+	}
+	s.gap[s.reference()].A = lanes.Vec{}
+	s.factors.Forward(s.gap, s.all)
+	s.correct()
+	s.factors.Backward(s.gap, s.all)
+	s.judge(lanes.Advance(s.polar, s.u, s.gap, s.bands))
 }
 
 // busy yields the lanes that hold an outage.

@@ -21,7 +21,8 @@ const (
 	// Single precision may hide this share of a margin.
 	roundingShare = 0.05
 
-	// A lane is given up when two iterations leave stalled of its mismatch.
+	// After its freeIterations, a lane is given up once two iterations leave
+	// this share of its mismatch.
 	stalled                       = 0.9
 	freeIterations, maxIterations = 4, 40
 )
@@ -44,16 +45,23 @@ func (in *intact) listLimits() {
 	in.spans, in.rated = in.spans[:0], in.rated[:0]
 	for k, limit := range in.Rating {
 		if limit > 0 && in.net.Branches[k].InService {
-			reach := min(in.reach(k, 0), in.reach(k, 1))
-			in.spans = append(in.spans, lanes.Span{From: in.links[k][0].at, To: in.links[k][1].at, Reach: float32(reach * math.Abs(reach))})
+			in.spans = append(in.spans, in.span(k))
 			in.rated = append(in.rated, k)
 		}
 	}
 }
 
-// reach returns how far apart the u of a branch's ends may be with one end still
-// widestError within its rating, at any voltage within the band. With g the size
-// of 1 + u, the power there is at most g² |intact| + g |mutual| times that distance.
+func (in *intact) span(k int) lanes.Span {
+	span := lanes.Span{From: in.links[k][0].at, To: in.links[k][1].at, Reach: -1}
+	if reach := min(in.reach(k, 0), in.reach(k, 1)); reach > 0 {
+		span.Reach = float32(reach * reach)
+	}
+	return span
+}
+
+// reach returns the distance d between the u of a branch's ends up to which one
+// end stays widestError within its rating. If the band lets its voltage grow by
+// a factor g, the power there is at most g² |own + mutual| + g |mutual| d.
 func (in *intact) reach(k, side int) float64 {
 	e, g := in.ends[k][side], 1+float64(in.bands[in.links[k][side].at].High)
 	return (in.Rating[k] - in.widestError() - g*g*math.Sqrt(squared(e.own+e.mutual))) / (g * math.Sqrt(squared(e.mutual)))
