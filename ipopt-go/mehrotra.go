@@ -1,6 +1,10 @@
 package ipopt
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 const (
 	smallestCentering = 0.003
@@ -62,7 +66,9 @@ func (s *Solver) predictAndCorrect() Status {
 		s.centerOutliers(mu)
 		s.trySpare(fraction)
 	}
+	before := s.objective
 	s.advance()
+	s.watchCreeping(before)
 	return s.unjam()
 }
 
@@ -123,6 +129,15 @@ func (s *Solver) advance() {
 	addScaled(at.Z, at.Z, d.dual, d.Z)
 	s.evaluate()
 	resetSlacks(at.S, s.values.Z)
+}
+
+// watchCreeping counts the shifted steps at the smallest gap that no longer change
+// the objective. After stallSteps of them, factor lets the wrong inertia pass: the
+// negative curvature is worth nothing, and the shift only slows all else.
+func (s *Solver) watchCreeping(objectiveBefore float64) {
+	tolerance := s.settings.Tolerance
+	flat := s.meanGap < tolerance && math.Abs(s.objective-objectiveBefore) < tolerance*math.Abs(s.objective)/10
+	s.creepingSteps = streak(s.creepingSteps, flat && (s.shift > 0 || s.creepingSteps >= stallSteps))
 }
 
 func (s *Solver) unjam() Status {

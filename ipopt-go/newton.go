@@ -44,7 +44,7 @@ func (s *Solver) factor() bool {
 	clear(s.diagonal.Y)
 	for s.shift <= largestShift {
 		inertia := s.system.Factor(1, s.at.Y, s.at.Z, &s.diagonal)
-		if inertia == CorrectInertia {
+		if inertia == CorrectInertia || inertia == Nonconvex && s.creepingSteps >= stallSteps {
 			if s.shift > 0 {
 				s.lastShift = s.shift
 			}

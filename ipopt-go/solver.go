@@ -50,7 +50,7 @@ type progress struct {
 	shift, lastShift, damping float64 // of the Hessian
 	widened                   int     // times in this solve
 	// How many iterations in a row were nearly solved, or had such steps.
-	acceptable, shortSteps, tinySteps int
+	acceptable, shortSteps, tinySteps, creepingSteps int
 }
 
 // Solve iterates from start, and leaves the last iterate there.

@@ -50,7 +50,7 @@ func (s *system) loadInjections() {
 func (s *system) loadUnit(i int, k int32) {
 	u := &s.problem.Units[i]
 	active := source{node: k, p: -1, q: -u.QPerP, low: u.Pmin, high: u.Pmax, cost: u.Cost}
-	if a := s.problem.Anchor; a != nil && a.P != nil {
+	if a := s.problem.Anchor; a != nil && len(a.P) > 0 {
 		active.anchor, active.pull = a.P[i], a.PowerWeight
 	}
 	if u.QPerP != 0 {
@@ -64,7 +64,7 @@ func (s *system) loadUnit(i int, k int32) {
 func (s *system) loadShunt(i int) {
 	in, shunt := &s.injections, s.problem.Shunts[i]
 	on := source{node: s.busNode[shunt.Bus], low: shunt.Low, high: shunt.High}
-	if a := s.problem.Anchor; a != nil && a.ShuntOn != nil {
+	if a := s.problem.Anchor; a != nil && len(a.ShuntOn) > 0 {
 		on.anchor, on.pull = a.ShuntOn[i], a.Weight*shunt.B*shunt.B
 	}
 	c := s.addSource(&on)
