@@ -268,3 +268,29 @@ func BenchmarkScreen(b *testing.B) {
 		})
 	}
 }
+
+// With most units at a reactive limit, a grid can be past the point where it is
+// stable, and then the least outage leaves it no solution.
+func TestScreenEqualsExamineWithNoReactiveReserve(t *testing.T) {
+	for name, trials := range map[string]int{"case24_ieee_rts": 20, "case39": 20, "case57": 10, "case118": 3} {
+		rng, day := rand.New(rand.NewPCG(11, 12)), publicStudy(t, name)
+		point, outages := optimum(t, day, peak), everyNth(day, 1)
+		clear(day.Security.Rating)
+		s := loaded(day, peak, point)
+		if *thorough {
+			trials *= 8
+		}
+		for trial := range trials {
+			ranges, share := Ranges(day.Network), 0.7+0.4*rng.Float64()
+			for g := range ranges {
+				if rng.Float64() < share {
+					ranges[g].Qmax = max(ranges[g].Qmin, point.Q[g])
+				}
+			}
+			s.Load(peak, point, ranges)
+			if diff := cmp.Diff(examineEach(s, outages), s.Screen(outages, nil)); diff != "" {
+				t.Errorf("%s, trial %d (-Examine +Screen):\n%s", name, trial, diff)
+			}
+		}
+	}
+}

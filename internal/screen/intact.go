@@ -33,6 +33,10 @@ type intact struct {
 	couplings    []lanes.Coupling
 	ties         ties
 
+	// By position, while stability is tested: who has let go, and the response.
+	loose []bool
+	probe []blocklu.Twin
+
 	bands []lanes.Band
 	spans []lanes.Span
 	rated []int // by span, its branch
@@ -63,6 +67,7 @@ func newIntact(l *Layout, limits Limits) *intact {
 		ends: make([][2]end, len(l.links)), power: make([]complex128, n), own: make([]complex128, n),
 		nodes: make([]lanes.Node, n), weights: make([]blocklu.Pair, n),
 		regulator: make([]int, n), bands: make([]lanes.Band, n),
+		loose: make([]bool, n), probe: make([]blocklu.Twin, n),
 		exact: l.pattern.NewFactors(),
 		factors: lanes.Factors{
 			Start: l.pattern.Start, Inverses: make([]lanes.Block, n),
@@ -81,6 +86,9 @@ func (in *intact) linearise(g Grid) bool {
 	in.Grid = g
 	in.splitPowers()
 	in.listRegulators()
+	if !in.stable() {
+		return false
+	}
 	in.assemble()
 	if !in.exact.Factorise() {
 		return false
@@ -143,7 +151,7 @@ func (in *intact) assemble() {
 		if k == in.reference() {
 			pivot.PA = 1
 		}
-		if in.regulator[k] >= 0 {
+		if in.pinned(k) {
 			pivot.QM = 1
 		}
 	}
@@ -160,12 +168,16 @@ func (in *intact) noteReferenceRow(row, column int32, b blocklu.Block) {
 	}
 }
 
+func (in *intact) pinned(k int32) bool {
+	return in.regulator[k] >= 0 && !in.loose[k]
+}
+
 // unpinned returns a block of a row of the Jacobian without what is pinned.
 func (in *intact) unpinned(row int32, b blocklu.Block) blocklu.Block {
 	if row == in.reference() {
 		b.PA, b.PM = 0, 0
 	}
-	if in.regulator[row] >= 0 {
+	if in.pinned(row) {
 		b.QA, b.QM = 0, 0
 	}
 	return b

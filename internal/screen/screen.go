@@ -91,7 +91,7 @@ func (l *Layout) NewScreen(limits Limits) *Screen {
 }
 
 // Load linearises the intact grid, which must stay unchanged while it is in use.
-// It tells whether Clear may be called: the grid must be connected and regular.
+// It tells whether Clear may be called: the grid must be connected and stable.
 func (s *Screen) Load(g Grid) bool {
 	return s.connected && s.linearise(g) && s.couple()
 }

@@ -21,9 +21,10 @@ const (
 	// Single precision may hide this share of a margin.
 	roundingShare = 0.05
 
-	// After its freeIterations, a lane is given up once two iterations leave
-	// this share of its mismatch.
-	stalled                       = 0.9
+	// An iteration must leave less than slowest of the mismatch. Slower ones mark
+	// the edge of a collapse, where only the exact flow can tell the outcome, so
+	// after its freeIterations a lane is given up on two of them.
+	slowest                       = 0.65
 	freeIterations, maxIterations = 4, 40
 )
 
@@ -105,7 +106,7 @@ func (s *Screen) judge(voltageSlack, longestStep lanes.Vec) {
 			}
 		}
 		if v != open || lane.hopeless() {
-			s.finish(l, v == harmless)
+			s.finish(l, v == harmless && s.anchored(l, lane.outage))
 		}
 	}
 }
@@ -124,20 +125,20 @@ func (s *Screen) judgePowers(l int, lane *lane) verdict {
 }
 
 func (s *Screen) converging(lane *lane) bool {
-	return lane.iterations > 1 && lane.mismatch[0] < max(stalled*lane.mismatch[1], s.rounding())
+	return lane.iterations > 1 && lane.mismatch[0] < max(slowest*lane.mismatch[1], s.rounding())
 }
 
 // caution widens the bounds of a lane that converges slowly, as it does near a
 // collapse, where the grid responds strongly to a mismatch.
 func (s *Screen) caution(lane *lane) float64 {
-	return 1 / (1 - min(stalled, lane.mismatch[0]/(lane.mismatch[1]+s.rounding())))
+	return 1 / (1 - min(slowest, lane.mismatch[0]/(lane.mismatch[1]+s.rounding())))
 }
 
 func (lane *lane) hopeless() bool {
 	if lane.iterations <= freeIterations {
 		return !(lane.mismatch[0] < math.MaxFloat32)
 	}
-	return lane.iterations >= maxIterations || !(lane.mismatch[0] < stalled*lane.mismatch[2])
+	return lane.iterations >= maxIterations || !(lane.mismatch[0] < slowest*slowest*lane.mismatch[2])
 }
 
 // powerSlack returns the least slack of a lane to any limit on a power, up to

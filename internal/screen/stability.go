@@ -1,0 +1,56 @@
+package screen
+
+import (
+	"slices"
+
+	"github.com/acscuc/acscuc/internal/blocklu"
+)
+
+// stable tells whether the grid would stand if all regulators near their upper
+// limits let go, and likewise all near their lower ones. If not, the least
+// mismatch can hide a collapse, and no bound on the error holds.
+func (in *intact) stable() bool {
+	return in.Hold || in.standsWithout(true) && in.standsWithout(false)
+}
+
+// standsWithout lets those near one limit go, and asks that more reactive power
+// at them all would raise the voltage of each.
+func (in *intact) standsWithout(upper bool) bool {
+	defer clear(in.loose)
+	clear(in.probe)
+	for i := range in.regulators {
+		r := &in.regulators[i]
+		reserve := -r.Low[0]
+		if upper {
+			reserve = r.High[0]
+		}
+		if float64(reserve) < in.widestError() {
+			in.loose[r.At], in.probe[r.At][0] = true, blocklu.Pair{B: 1}
+		}
+	}
+	if !slices.Contains(in.loose, true) {
+		return true
+	}
+	if in.assemble(); !in.exact.Factorise() {
+		return false
+	}
+	in.exact.Solve(in.probe)
+	for k, loose := range in.loose {
+		if loose && !(in.probe[k][0].B > 0) {
+			return false
+		}
+	}
+	return true
+}
+
+// anchored tells whether some bus still holds its voltage in a lane, with reserve
+// both ways. Without one the voltages float, and the exact flow may find none.
+func (s *Screen) anchored(l int, outage *Outage) bool {
+	for i := range s.regulators {
+		r := &s.regulators[i]
+		if float64(min(r.High[l]-r.Output[l], r.Output[l]-r.Low[l])) > s.widestError() && !s.cutsOff(outage, r.At) {
+			return true
+		}
+	}
+	return false
+}
