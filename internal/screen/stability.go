@@ -43,14 +43,17 @@ func (in *intact) standsWithout(upper bool) bool {
 	return true
 }
 
-// anchored tells whether some bus still holds its voltage in a lane, with reserve
-// both ways. Without one the voltages float, and the exact flow may find none.
+// anchored tells whether a few buses, or a third of a few, still hold their
+// voltage in a lane with reserve both ways. On fewer the voltages nearly float,
+// and the next bus to let go may bring them down.
 func (s *Screen) anchored(l int, outage *Outage) bool {
-	for i := range s.regulators {
+	const few = 3
+	wanted := min(few, 1+len(s.regulators)/few)
+	for i := 0; i < len(s.regulators) && wanted > 0; i++ {
 		r := &s.regulators[i]
 		if float64(min(r.High[l]-r.Output[l], r.Output[l]-r.Low[l])) > s.widestError() && !s.cutsOff(outage, r.At) {
-			return true
+			wanted--
 		}
 	}
-	return false
+	return wanted == 0
 }
