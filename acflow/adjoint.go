@@ -75,13 +75,23 @@ func (f *Flow) DifferentiateSupport(s *Sensitivity) {
 
 // DifferentiateLoading sets s for the apparent power at one end of branch k.
 func (f *Flow) DifferentiateLoading(k int, atFrom bool, s *Sensitivity) {
+	f.differentiatePower(k, atFrom, 1, s)
+}
+
+// DifferentiateSway sets s for the part of that end's power that is at right
+// angles to what flows now. The apparent power rises with its square.
+func (f *Flow) DifferentiateSway(k int, atFrom bool, s *Sensitivity) {
+	f.differentiatePower(k, atFrom, 1i, s)
+}
+
+func (f *Flow) differentiatePower(k int, atFrom bool, turn complex128, s *Sensitivity) {
 	branch := &f.layout.net.Branches[k]
 	end, other := f.branchEnds(k)
 	near, far := branch.From, branch.To
 	if !atFrom {
 		end, near, far = other, far, near
 	}
-	power := end.own + end.mutual
+	power := turn * (end.own + end.mutual)
 	along := func(change complex128) float64 {
 		return real(change*cmplx.Conj(power)) / max(cmplx.Abs(power), tolerance)
 	}

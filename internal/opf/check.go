@@ -22,10 +22,11 @@ func (m *Model) check(p *Problem) error {
 			return fmt.Errorf("opf: shunt %d has an unknown bus or an empty range", i+1)
 		}
 	}
-	for i := range p.Rows {
-		r := &p.Rows[i]
-		if !fits(r.P, units) || !fits(r.Vm, buses) || !fits(r.InverseRatio, taps) || !fits(r.ShuntOn, len(p.Shunts)) {
-			return fmt.Errorf("opf: row %d has the wrong size", i+1)
+	for _, rows := range [...][]Row{p.Rows, p.Springs} {
+		for i, r := range rows {
+			if !fits(r.P, units) || !fits(r.Vm, buses) || !fits(r.InverseRatio, taps) || !fits(r.ShuntOn, len(p.Shunts)) {
+				return fmt.Errorf("opf: row or spring %d has the wrong size", i+1)
+			}
 		}
 	}
 	if a := p.Anchor; a != nil && (!fits(a.P, units) || !fits(a.Vm, buses) || !fits(a.Ratio, taps) || !fits(a.ShuntOn, len(p.Shunts))) {

@@ -40,8 +40,8 @@ func (s *system) factor(weight float64, y, z []float64, d *ipopt.Vector) (surplu
 	negative, ok := s.matrix.Factor()
 	if ok && len(s.problem.Rows) > 0 {
 		var more int
-		more, ok = s.factorRows(excessShifts, diagonal.rows)
-		negative += more
+		more, ok = s.factorRows(weight, excessShifts, diagonal.rows)
+		negative += more - len(s.problem.Springs)
 	}
 	return negative - 2*len(s.nodes) - len(s.problem.Rows), ok
 }

@@ -15,7 +15,11 @@ type Problem struct {
 	// that price.
 	FictitiousPrice float64
 	Rows            []Row
-	Anchor          *Anchor
+	// Springs lend Rows the curvature that linearising took from them. Each adds
+	// Price/2 times the square of its distance from Bound to the objective. They
+	// count only if there are Rows.
+	Springs []Row
+	Anchor  *Anchor
 
 	// Start is an earlier solution on the same Model, whose units, loads, rows
 	// and fictitious power may all have differed. It is not changed.

@@ -6,9 +6,14 @@ import (
 )
 
 // rows holds a Problem's rows with only the columns that matter: the controls
-// that can move, and then the magnitudes that some row has.
+// that can move, and then the magnitudes that some row has. The springs follow
+// the rows, and share their border.
 type rows struct {
 	elastic
+	all []Row
+	// stiffness and stretch are by spring, and byRow is scratch for all.
+	stiffness, stretch, byRow []float64
+
 	controls []control
 	// nodes holds the node of each column.
 	nodes        []int32
@@ -50,14 +55,22 @@ func (r *Row) field(field int) []float64 {
 }
 
 func (s *system) loadRows() {
-	r, given := &s.rows, s.problem.Rows
-	r.reset(len(given))
-	if len(given) == 0 {
+	r := &s.rows
+	r.reset(len(s.problem.Rows))
+	if len(r.prices) == 0 {
 		return
 	}
-	r.bounds = sparse.Zeroed(r.bounds, len(given))
+	r.all = append(append(r.all[:0], s.problem.Rows...), s.problem.Springs...)
+	given, springs := r.all, len(s.problem.Springs)
+	r.bounds, r.byRow = sparse.Zeroed(r.bounds, len(given)), sparse.Zeroed(r.byRow, len(given))
+	r.stiffness, r.stretch = sparse.Zeroed(r.stiffness, springs), sparse.Zeroed(r.stretch, springs)
 	for i := range given {
-		r.prices[i], r.bounds[i] = max(s.scale*given[i].Price, cheapestExcess), given[i].Bound
+		r.bounds[i] = given[i].Bound
+		if price := max(s.scale*given[i].Price, cheapestExcess); i < len(r.prices) {
+			r.prices[i] = price
+		} else {
+			r.stiffness[i-len(r.prices)] = price
+		}
 	}
 	r.controls, r.nodes, r.origins = r.controls[:0], r.nodes[:0], r.origins[:0]
 	s.addControlColumns(unitField, s.injections.unitP)
@@ -81,8 +94,8 @@ func (s *system) loadRows() {
 
 func (s *system) addControlColumns(field int, controls []control) {
 	r := &s.rows
-	for i := range s.problem.Rows {
-		for index, coefficient := range s.problem.Rows[i].field(field) {
+	for i := range r.all {
+		for index, coefficient := range r.all[i].field(field) {
 			r.bounds[i] -= coefficient * controls[index].fixed
 		}
 	}
@@ -99,8 +112,8 @@ func (s *system) addMagnitudeColumns(field int, nodes []int32) {
 	r := &s.rows
 	r.columns = sparse.Zeroed(r.columns, len(nodes))
 	used := r.columns
-	for i := range s.problem.Rows {
-		for index, coefficient := range s.problem.Rows[i].field(field) {
+	for i := range r.all {
+		for index, coefficient := range r.all[i].field(field) {
 			used[index] += coefficient * coefficient
 		}
 	}
@@ -123,12 +136,15 @@ func (s *system) evaluateRows(excesses, h []float64) (cost float64) {
 	for column := len(r.controls); column < len(r.nodes); column++ {
 		r.columns[column] = s.x[2*r.nodes[column]+magnitudeSlot]
 	}
-	values := r.rowsOf(h)
 	for i, bound := range r.bounds {
-		values[i] = -bound
+		r.byRow[i] = -bound
 	}
-	r.coefficients.AddProduct(values, 1, r.columns)
-	return r.evaluate(excesses, h)
+	r.coefficients.AddProduct(r.byRow, 1, r.columns)
+	copy(r.stretch, r.byRow[copy(r.rowsOf(h), r.byRow):])
+	for i, stretch := range r.stretch {
+		cost += r.stiffness[i] / 2 * stretch * stretch
+	}
+	return cost + r.evaluate(excesses, h)
 }
 
 func (s *system) addRowGradients(gradient []float64, weight float64, z []float64) {
@@ -137,7 +153,11 @@ func (s *system) addRowGradients(gradient []float64, weight float64, z []float64
 		return
 	}
 	_, injections, excesses := s.variables(gradient)
-	r.coefficients.TransposedProduct(r.columns, r.rowsOf(z))
+	pulls := r.byRow[copy(r.byRow, r.rowsOf(z)):]
+	for i, stretch := range r.stretch {
+		pulls[i] = weight * r.stiffness[i] * stretch
+	}
+	r.coefficients.TransposedProduct(r.columns, r.byRow)
 	for column, c := range r.controls {
 		for i := c.first; i < c.end; i++ {
 			injections[i] += r.columns[column]
@@ -149,15 +169,20 @@ func (s *system) addRowGradients(gradient []float64, weight float64, z []float64
 	r.gradient(excesses, weight, z)
 }
 
-func (s *system) factorRows(shifts, diagonal []float64) (negative int, ok bool) {
+func (s *system) factorRows(weight float64, shifts, diagonal []float64) (negative int, ok bool) {
 	r := &s.rows
 	for column, c := range r.controls {
 		r.controlCompliance[column] = c.value(s.injections.compliance)
 	}
 	corner := &r.border.Corner
-	corner.Reset(len(shifts), len(shifts))
+	corner.Reset(len(r.all), len(r.all))
 	corner.AddGram(&r.coefficients, r.controlCompliance)
 	r.condense(corner, shifts, diagonal)
+	for i, stiffness := range r.stiffness {
+		const slackest = 1e-12 // restoration has no objective
+		at := len(shifts) + i
+		corner.Row(at)[at] += 1 / max(weight*stiffness, slackest)
+	}
 	return r.border.Factor(s.scatterRow)
 }
 
@@ -181,9 +206,10 @@ func (s *system) solveWithRows(step, residual *ipopt.Vector) {
 	_, injections, excesses := s.variables(step.X)
 	_, _, excessResidual := s.variables(residual.X)
 	found, given := s.inequalities(step.Z).rows, s.inequalities(residual.Z).rows
-	prices := r.rowsOf(found)
+	prices := r.byRow
 
 	r.reduce(excesses, found, excessResidual, given)
+	clear(prices[copy(prices, r.rowsOf(found)):])
 	clear(r.columns)
 	for column, c := range r.controls {
 		r.columns[column] = c.value(injections)
@@ -196,5 +222,6 @@ func (s *system) solveWithRows(step, residual *ipopt.Vector) {
 			injections[i] -= s.injections.compliance[i] * r.columns[column]
 		}
 	}
+	copy(r.rowsOf(found), prices)
 	r.expand(excesses, found, given)
 }

@@ -1,0 +1,134 @@
+// Package benders schedules a day: a master commits units and shunts, and a
+// slave for each hour answers with an AC-secure dispatch and cuts.
+package benders
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"time"
+
+	"github.com/acscuc/acscuc/internal/highs"
+	"github.com/acscuc/acscuc/master"
+	"github.com/acscuc/acscuc/schedule"
+	"github.com/acscuc/acscuc/study"
+)
+
+// Method is a way to run the decomposition.
+type Method int
+
+const (
+	// Default gathers cuts on the master's relaxation, dives to a first schedule
+	// and improves it.
+	Default Method = iota
+	// Paper is the plain loop of Martínez-Crespo, Usaola and Fernández: only the
+	// commitment in the master, hours in sequence, and their criterion CC.
+	Paper
+)
+
+// String returns the method's name on the command line.
+func (m Method) String() string {
+	if m == Paper {
+		return "paper"
+	}
+	return "default"
+}
+
+// DefaultGap is the Gap of Options that set none.
+const DefaultGap = 1e-3
+
+// Options steer a run. The zero value is ready to use.
+type Options struct {
+	Method Method
+	// Gap is the relative distance between the best cost and the master's
+	// estimate at which the search ends.
+	Gap float64
+	// TimeLimit, if positive, ends the search early enough to check the best
+	// schedule within about that time.
+	TimeLimit time.Duration
+	// Threads is how many cores to use, all if 0. The schedule does not depend on it.
+	Threads int
+	// HiGHS is the path of that library, if it is not in the usual places.
+	HiGHS string
+
+	// Notify and Progress, if set, are told of unusual events and of each round.
+	Notify   func(string)
+	Progress func(schedule.Round)
+}
+
+// Schedule returns the cheapest schedule that it finds, with the verdict of
+// package verify. If ctx ends first, that is the best so far. A day that cannot
+// be served is a status; an error means that a solver failed.
+func Schedule(ctx context.Context, s *study.Study, options Options) (*schedule.Result, error) {
+	began := time.Now()
+	options.fillDefaults()
+	library, err := highs.Load(ctx, highs.Options{Path: options.HiGHS, Notify: options.Notify})
+	if err != nil {
+		return nil, err
+	}
+	form := master.WithDispatch
+	if options.Method == Paper {
+		form = master.CommitmentOnly
+	}
+	m, err := master.New(library, s, form)
+	if err != nil {
+		return nil, err
+	}
+	defer m.Close()
+
+	r := newRun(s, m, options, began)
+	stop, err := r.search(ctx)
+	if err != nil {
+		return nil, err
+	}
+	result, err := r.result(context.WithoutCancel(ctx), stop)
+	if err != nil {
+		return nil, err
+	}
+	result.Versions["highs"] = library.Version()
+	return result, nil
+}
+
+func (o *Options) fillDefaults() {
+	if o.Gap <= 0 {
+		o.Gap = DefaultGap
+	}
+	if o.Threads <= 0 {
+		o.Threads = runtime.GOMAXPROCS(0)
+	}
+	if o.Notify == nil {
+		o.Notify = func(string) {}
+	}
+	if o.Progress == nil {
+		o.Progress = func(schedule.Round) {}
+	}
+}
+
+// search runs the method until it stops, and says why it did.
+func (r *run) search(parent context.Context) (stop string, err error) {
+	ctx, cancel := context.WithCancel(parent)
+	defer cancel()
+	r.clock.arm(cancel)
+	defer r.clock.disarm()
+	if r.Method == Paper {
+		stop, err = r.followPaper(ctx)
+	} else {
+		stop, err = r.decompose(ctx)
+	}
+	switch {
+	case err == nil:
+		return stop, nil
+	case errors.Is(parent.Err(), context.Canceled):
+		return schedule.StopInterrupt, nil
+	case ctx.Err() != nil:
+		return schedule.StopTime, nil
+	case errors.Is(err, master.ErrNoPlan):
+		r.unitsConflict = true
+		return schedule.StopNoProgress, nil
+	case r.best.served():
+		r.Notify(fmt.Sprintf("the search ended early: %v", err))
+		return schedule.StopNoProgress, nil
+	}
+	return "", err
+}

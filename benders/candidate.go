@@ -1,0 +1,127 @@
+package benders
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/master"
+	"github.com/acscuc/acscuc/slave"
+)
+
+// candidate is a whole commitment with its dispatch.
+type candidate struct {
+	on    [][]float64
+	hours []*slave.Outcome // nil where the slave failed
+	score
+}
+
+// score is what hours are ranked by.
+type score struct {
+	// lack is the power missing from the intact grid and the reserve, per unit.
+	// It is infinite for what is no schedule at all.
+	lack float64
+	// unsound counts the hours in which more than conceded outages break limits,
+	// and unsecured the outages that break any, once for each hour.
+	unsound, unsecured int
+	cost, easing       float64
+}
+
+func (s score) plus(other score) score {
+	return score{
+		s.lack + other.lack, s.unsound + other.unsound, s.unsecured + other.unsecured,
+		s.cost + other.cost, s.easing + other.easing,
+	}
+}
+
+func (s score) sound() bool {
+	return s.lack == 0 && s.unsound == 0
+}
+
+func (s score) merit() float64 {
+	return s.cost + s.easing
+}
+
+// below ranks the intact grid first, then security, then cost.
+func (s score) below(other score) bool {
+	return cmp.Or(
+		cmp.Compare(s.lack, other.lack), cmp.Compare(s.unsound, other.unsound),
+		cmp.Compare(s.unsecured, other.unsecured), cmp.Compare(s.merit(), other.merit()),
+	) < 0
+}
+
+func (c *candidate) beats(other *candidate) bool {
+	return other == nil || c.below(other.score)
+}
+
+// served tells whether there is a candidate and its intact grid is within limits.
+func (c *candidate) served() bool {
+	return c != nil && c.lack == 0
+}
+
+func (c *candidate) points() []grid.Point {
+	points := make([]grid.Point, len(c.hours))
+	for t, hour := range c.hours {
+		points[t] = hour.Point
+	}
+	return points
+}
+
+func (c *candidate) switches() *master.Switches {
+	s := &master.Switches{On: c.on}
+	for _, hour := range c.hours {
+		shunts := []float64(nil)
+		if hour != nil {
+			shunts = rounded(hour.Point.ShuntOn)
+		}
+		s.ShuntOn = append(s.ShuntOn, shunts)
+	}
+	return s
+}
+
+// assess sums up a day's outcomes, whatever its ramps.
+func (r *run) assess(on [][]float64, hours []*slave.Outcome) *candidate {
+	c := &candidate{on: on, hours: hours, score: score{cost: r.master.SwitchingCost(on)}}
+	for t, o := range hours {
+		c.score = c.plus(scoreOf(o)).plus(score{lack: r.missingReserve(t, on[t])})
+	}
+	return c
+}
+
+func scoreOf(o *slave.Outcome) score {
+	if o == nil {
+		return score{lack: math.Inf(1), unsound: 1}
+	}
+	s := score{lack: fictitious(o), unsecured: len(o.Insecure) + len(o.Unsecured), cost: o.Cost, easing: o.Easing}
+	if !o.Sound() {
+		s.unsound = 1
+	}
+	return s
+}
+
+func (r *run) missingReserve(t int, on []float64) float64 {
+	const negligibleMW = 1e-3
+	period := &r.study.Periods[t]
+	missing := period.Load() + period.Reserve
+	for g, running := range on {
+		_, high := r.master.Range(g)
+		missing -= running * high
+	}
+	if missing*r.study.Network.BaseMVA < negligibleMW {
+		return 0
+	}
+	return missing
+}
+
+func whole(values []float64) bool {
+	return !slices.ContainsFunc(values, func(value float64) bool { return value != math.Round(value) })
+}
+
+func rounded(values []float64) []float64 {
+	nearest := make([]float64, len(values))
+	for i, value := range values {
+		nearest[i] = math.Abs(math.Round(value))
+	}
+	return nearest
+}

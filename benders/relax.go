@@ -1,0 +1,85 @@
+package benders
+
+import (
+	"context"
+	"math"
+
+	"github.com/acscuc/acscuc/master"
+	"github.com/acscuc/acscuc/slave"
+)
+
+const (
+	// Slaves see more of each unit than the relaxation has, and ever less so,
+	// since cuts from inside the secure region say more than those from far out.
+	firstGenerosity, generosityDecay, lastGenerosity = 0.4, 0.7, 0.05
+	// The relaxation has settled once a round moves it by this share of the gap.
+	settledShare = 0.2
+
+	mostRelaxRounds = 20
+	// lackMW is the least that a master must lack for it to count.
+	lackMW = 0.02
+)
+
+// probe solves each hour with every unit free to be anywhere between off and
+// on. What it has to concede, no commitment can secure.
+func (r *run) probe(ctx context.Context) ([]*slave.Outcome, error) {
+	var tasks []slave.Task
+	for t := range r.periods {
+		units := len(r.study.Units)
+		hour := r.hour(t, make([]float64, units), make([]float64, units), make([]float64, units))
+		hour.Optional = make([]bool, units)
+		for g := range units {
+			least, most := r.master.Choice(t, g)
+			low, high := r.master.Range(g)
+			hour.On[g], hour.Optional[g] = most, least < most
+			hour.Low[g], hour.High[g] = min(least*low, most*low), max(least*high, most*high)
+		}
+		tasks = append(tasks, slave.Task{Hours: []slave.Hour{hour}, Goal: slave.Goal{ScreenAll: true, Concede: true, Rough: true}})
+	}
+	outcomes, err := r.solve(ctx, tasks)
+	if err == nil {
+		r.record("probe", outcomes, nil)
+	}
+	return outcomes, err
+}
+
+// relax gathers cuts on the master's relaxation until its value settles.
+func (r *run) relax(ctx context.Context) (*master.Plan, error) {
+	generosity, previous := firstGenerosity, math.Inf(-1)
+	for round := 0; ; round++ {
+		plan, err := r.plan(ctx, master.Request{Relax: true})
+		if err != nil {
+			return nil, err
+		}
+		r.estimate = plan.Cost
+		settled := math.Abs(plan.Objective-previous) < settledShare*r.Gap*math.Abs(plan.Cost) && generosity < lastGenerosity
+		if settled || round == mostRelaxRounds || r.clock.past(0.3) {
+			return plan, nil
+		}
+		previous = plan.Objective
+		outcomes, err := r.consult(ctx, plan, generosity, round < 2, round >= 2)
+		if err != nil {
+			return nil, err
+		}
+		r.record("relax", outcomes, nil)
+		generosity *= generosityDecay
+	}
+}
+
+// consult gets cuts at a fractional commitment. Where the master has found that
+// it cannot secure an hour, the slave concedes outages.
+func (r *run) consult(ctx context.Context, plan *master.Plan, generosity float64, screenAll, concede bool) ([]*slave.Outcome, error) {
+	var tasks []slave.Task
+	for t, planned := range plan.On {
+		hour := r.hour(t, make([]float64, len(planned)), make([]float64, len(planned)), make([]float64, len(planned)))
+		for g, on := range planned {
+			_, most := r.master.Choice(t, g)
+			low, high := r.master.Range(g)
+			more := on + generosity*(most-on)
+			hour.On[g], hour.Low[g], hour.High[g] = more, min(on*low, more*low), max(on*high, more*high)
+		}
+		goal := slave.Goal{Rough: true, ScreenAll: screenAll, Ease: true, Concede: concede && plan.Lacks[t].Security > lackMW}
+		tasks = append(tasks, slave.Task{Hours: []slave.Hour{hour}, Goal: goal})
+	}
+	return r.solve(ctx, tasks)
+}

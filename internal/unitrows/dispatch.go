@@ -1,0 +1,122 @@
+package unitrows
+
+import (
+	"math"
+
+	"github.com/acscuc/acscuc/internal/highs"
+)
+
+// AddDispatch adds the output above Pmin, with its limits, ramps and cost.
+// reserve, unless nil, is by period what the unit must be able to add to it.
+func (r *Rows) AddDispatch(reserve []highs.Var) {
+	for range r.On {
+		r.Above = append(r.Above, r.model.AddVar(r.firstSlope(), 0, r.Pmax-r.Pmin))
+	}
+	r.addCostCurves()
+	for t, above := range r.Above {
+		top := []highs.Term{term(1, above)}
+		if reserve != nil {
+			top = append(top, term(1, reserve[t]))
+		} else if r.Pmax == r.Pmin {
+			continue
+		}
+		r.addCeiling(t, top[:len(top):len(top)])
+		if r.Start != nil {
+			r.addRamps(t, top[:len(top):len(top)])
+			r.addFloor(t)
+		}
+	}
+}
+
+// Output returns the terms of weight times the output in a period.
+func (r *Rows) Output(period int, weight float64) [2]highs.Term {
+	return [2]highs.Term{term(weight, r.Above[period]), term(weight*r.Pmin, r.On[period])}
+}
+
+// addCeiling bounds top by Pmax, and by the ramps of a start and of a stop.
+func (r *Rows) addCeiling(t int, top []highs.Term) {
+	ceiling := append(top, term(r.Pmin-r.Pmax, r.On[t]))
+	if r.Start == nil {
+		r.atMost(0, ceiling...)
+		return
+	}
+	afterStart, beforeStop := max(0, r.Pmax-r.StartupRamp), max(0, r.Pmax-r.ShutdownRamp)
+	ceiling = ceiling[:len(ceiling):len(ceiling)]
+	switch last := t+1 == len(r.On); {
+	case last:
+		r.atMost(0, append(ceiling, term(afterStart, r.Start[t]))...)
+	case r.MinUp > 1 || afterStart == 0 || beforeStop == 0:
+		r.atMost(0, append(ceiling, term(afterStart, r.Start[t]), term(beforeStop, r.Stop[t+1]))...)
+	default: // a run of one period is under both ramps, but only the lower counts
+		r.atMost(0, append(ceiling, term(afterStart, r.Start[t]), term(max(0, beforeStop-afterStart), r.Stop[t+1]))...)
+		if afterStart != beforeStop || afterStart > 0 {
+			r.atMost(0, append(ceiling, term(max(0, afterStart-beforeStop), r.Start[t]), term(beforeStop, r.Stop[t+1]))...)
+		}
+	}
+}
+
+func (r *Rows) addRamps(t int, top []highs.Term) {
+	span := r.Pmax - r.Pmin
+	if t == 0 {
+		if r.InitialP == nil {
+			return
+		}
+		was := *r.InitialP - r.Pmin
+		if was+r.RampUp < span {
+			r.atMost(0, append(top, term(-was-r.RampUp, r.On[0]))...)
+		}
+		if was > r.RampDown {
+			r.atMost(0, term(-1, r.Above[0]), term(was-r.RampDown, r.On[0]))
+		}
+		return
+	}
+	if r.RampUp < span {
+		first := min(r.StartupRamp, r.Pmax) - r.Pmin
+		r.atMost(0, append(top, term(-1, r.Above[t-1]), term(-r.RampUp, r.On[t]), term(r.RampUp-first, r.Start[t]))...)
+	}
+	if r.RampDown < span {
+		last := min(r.ShutdownRamp, r.Pmax) - r.Pmin
+		r.atMost(0, term(1, r.Above[t-1]), term(-1, r.Above[t]), term(-r.RampDown, r.On[t-1]), term(r.RampDown-last, r.Stop[t]))
+	}
+}
+
+// addFloor keeps a load from starting or stopping faster than its ramps.
+func (r *Rows) addFloor(t int) {
+	if depth := -r.Pmin - r.RampDown; depth > 0 {
+		r.atMost(0, term(-1, r.Above[t]), term(depth, r.Start[t]))
+	}
+	if depth := -r.Pmin - r.RampUp; depth > 0 && t+1 < len(r.On) {
+		r.atMost(0, term(-1, r.Above[t]), term(depth, r.Stop[t+1]))
+	}
+}
+
+// Reach returns the least and the most output in each period that the ramps
+// allow, given when the unit is on.
+func (u *Unit) Reach(on []float64) (low, high []float64) {
+	low, high = make([]float64, len(on)), make([]float64, len(on))
+	wasOn, wasLow, wasHigh := u.InitialHours >= 0, math.Inf(-1), math.Inf(1)
+	if u.InitialP != nil {
+		wasLow, wasHigh = *u.InitialP, *u.InitialP
+	}
+	for t := range on {
+		switch {
+		case on[t] == 0:
+		case wasOn:
+			low[t], high[t] = max(u.Pmin, wasLow-u.RampDown), min(u.Pmax, wasHigh+u.RampUp)
+		default:
+			low[t], high[t] = max(u.Pmin, -u.RampDown), min(u.Pmax, u.StartupRamp)
+		}
+		wasOn, wasLow, wasHigh = on[t] > 0, low[t], high[t]
+	}
+	for t := len(on) - 2; t >= 0; t-- {
+		switch {
+		case on[t] == 0:
+		case on[t+1] > 0:
+			low[t], high[t] = max(low[t], low[t+1]-u.RampUp), min(high[t], high[t+1]+u.RampDown)
+		default:
+			low[t], high[t] = max(low[t], -u.RampUp), min(high[t], u.ShutdownRamp)
+		}
+		low[t] = min(low[t], high[t]) // rounding apart, they never cross
+	}
+	return low, high
+}

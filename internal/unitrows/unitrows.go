@@ -1,0 +1,140 @@
+// Package unitrows writes the rules of a generating unit as rows of a MILP:
+// on/off logic, minimum times, output limits, ramps and costs.
+//
+// The rows are the tight ones surveyed by Knueven, Ostrowski and Watson, "On
+// mixed-integer programming formulations for the unit commitment problem".
+package unitrows
+
+import (
+	"math"
+
+	"github.com/acscuc/acscuc/internal/highs"
+	"github.com/acscuc/acscuc/study"
+)
+
+// Unit is a unit's rules with its finite range of output.
+type Unit struct {
+	study.Unit
+	Pmin, Pmax float64
+}
+
+// Rows holds a unit's variables, by period.
+type Rows struct {
+	Unit
+	On []highs.Var
+	// Start and Stop are nil if no rule or cost depends on them.
+	Start, Stop []highs.Var
+	// Above is the output beyond Pmin, once AddDispatch has been called.
+	Above []highs.Var
+
+	model  *highs.Model
+	curves []curve
+}
+
+// AddCommitment adds a unit's switch in each period, with its minimum times and
+// the cost of running at Pmin, of starting and of stopping.
+func AddCommitment(model *highs.Model, unit Unit, periods int) *Rows {
+	r := &Rows{Unit: unit, model: model}
+	for t := range periods {
+		low, high := unit.Forced(t)
+		r.On = append(r.On, model.AddInteger(unit.Cost.At(unit.Pmin), low, high))
+	}
+	if unit.switchingMatters() {
+		r.addTransitions()
+		r.addMinimumTimes()
+	}
+	return r
+}
+
+// Forced returns the bounds that the initial state and must-run put on the
+// switch in a period.
+func (u *Unit) Forced(period int) (low, high float64) {
+	stillUp := u.InitialHours > 0 && period < u.MinUp-u.InitialHours
+	tooHigh := u.InitialP != nil && *u.InitialP > u.ShutdownRamp &&
+		(period == 0 || *u.InitialP > u.ShutdownRamp+float64(period)*u.RampDown)
+	if u.MustRun || stillUp || tooHigh {
+		low = 1
+	}
+	if u.InitialHours >= 0 || period >= u.MinDown+u.InitialHours {
+		high = 1
+	}
+	return low, high
+}
+
+func (u *Unit) switchingMatters() bool {
+	slowest := min(u.RampUp, u.RampDown, u.StartupRamp, u.ShutdownRamp)
+	return u.MinUp > 1 || u.MinDown > 1 || u.StartupCost != 0 || u.ShutdownCost != 0 ||
+		slowest < max(u.Pmax, u.Pmax-u.Pmin, -u.Pmin)
+}
+
+func (r *Rows) addTransitions() {
+	for t, on := range r.On {
+		mayStart, mayStop := flag(r.StartupRamp >= r.Pmin), flag(r.ShutdownRamp >= r.Pmin)
+		if t == 0 {
+			mayStart, mayStop = mayStart*flag(r.InitialHours < 0), flag(r.InitialHours > 0)
+		}
+		start, stop := r.model.AddVar(r.StartupCost, 0, mayStart), r.model.AddVar(r.ShutdownCost, 0, mayStop)
+		r.Start, r.Stop = append(r.Start, start), append(r.Stop, stop)
+		switch {
+		case t > 0:
+			r.model.AddRow(0, 0, term(1, on), term(-1, r.On[t-1]), term(-1, start), term(1, stop))
+		case r.InitialHours != 0:
+			was := flag(r.InitialHours > 0)
+			r.model.AddRow(was, was, term(1, on), term(-1, start), term(1, stop))
+		}
+	}
+}
+
+// addMinimumTimes uses the facets of Rajan and Takriti, "Minimum up/down
+// polytopes of the unit commitment problem with start-up costs".
+func (r *Rows) addMinimumTimes() {
+	for t, on := range r.On {
+		r.atMost(0, append(sum(r.Start[max(0, t+1-r.MinUp):t+1]), term(-1, on))...)
+		r.atMost(1, append(sum(r.Stop[max(0, t+1-r.MinDown):t+1]), term(1, on))...)
+	}
+}
+
+// Allows tells whether a series of whole switches keeps the unit's rules.
+func (u *Unit) Allows(on []float64) bool {
+	was, since := flag(u.InitialHours > 0), math.MinInt/2 // Forced covers the first run
+	if u.InitialHours == 0 {
+		was = on[0]
+	}
+	for t, is := range on {
+		low, high := u.Forced(t)
+		switch {
+		case is < low || is > high:
+			return false
+		case is > was && (t-since < u.MinDown || u.StartupRamp < u.Pmin):
+			return false
+		case is < was && (t-since < u.MinUp || u.ShutdownRamp < u.Pmin):
+			return false
+		case is != was:
+			was, since = is, t
+		}
+	}
+	return true
+}
+
+func (r *Rows) atMost(bound float64, terms ...highs.Term) {
+	r.model.AddRow(math.Inf(-1), bound, terms...)
+}
+
+func term(coefficient float64, v highs.Var) highs.Term {
+	return highs.Term{Var: v, Coefficient: coefficient}
+}
+
+func sum(vars []highs.Var) []highs.Term {
+	terms := make([]highs.Term, len(vars), len(vars)+1)
+	for i, v := range vars {
+		terms[i] = term(1, v)
+	}
+	return terms
+}
+
+func flag(set bool) float64 {
+	if set {
+		return 1
+	}
+	return 0
+}

@@ -1,0 +1,173 @@
+package master
+
+import (
+	"math"
+	"slices"
+
+	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/cut"
+	"github.com/acscuc/acscuc/internal/highs"
+	"github.com/acscuc/acscuc/internal/unitrows"
+)
+
+const (
+	// A cut whose prices are all below faintPrice, in $/MWh, holds only rounding.
+	faintPrice = 1e-3
+	// A term that can move a scaled cut by less than faintMW is left out.
+	faintMW = 2e-3
+	// tangentShare of a period's cost may be missing for want of tangents.
+	tangentShare = 2e-5
+)
+
+type cutRow struct {
+	row  highs.Row
+	kind cut.Kind
+	cut  *cut.Cut
+	// source is the slave's own cut, before Admit bent it, and origin its point.
+	source *cut.Cut
+	origin *grid.Point
+}
+
+// Learn takes a slave's cuts for a period, and the point at which it ran.
+func (m *Master) Learn(t int, cuts []cut.Cut, at *grid.Point) {
+	if m.form == CommitmentOnly {
+		m.addCostCut(t, &cuts[len(cuts)-1])
+		return
+	}
+	for i := range cuts {
+		c := &cuts[i]
+		known := slices.ContainsFunc(m.periods[t].cuts, func(old cutRow) bool { return old.source == c })
+		if !known && c.Steepest >= faintPrice*m.study.Network.BaseMVA {
+			m.addNetworkCut(t, cutRow{kind: c.Kind, cut: c, source: c, origin: at})
+		}
+	}
+	m.touchCosts(t, at.On, at.P)
+}
+
+// touchCosts adds tangents where the units run.
+func (m *Master) touchCosts(t int, on, p []float64) (added bool) {
+	total, running := 0.0, 0.0
+	for g, unit := range m.units {
+		if unit != nil && on[g] > 0 {
+			total, running = total+on[g]*math.Abs(unit.Cost.At(p[g]/on[g])), running+on[g]
+		}
+	}
+	for g, unit := range m.units {
+		if unit != nil && on[g] > 0 {
+			output := max(unit.Pmin, min(p[g]/on[g], unit.Pmax))
+			added = unit.Touch(t, output, tangentShare*total/math.Sqrt(running)/on[g]) || added
+		}
+	}
+	return added
+}
+
+// addNetworkCut divides a cut by its steepest slope. A cut on what must hold
+// then lacks MW, at a price that no saving on fuel can match.
+func (m *Master) addNetworkCut(t int, row cutRow) {
+	p, base, c, at := &m.periods[t], m.study.Network.BaseMVA, row.cut, row.origin
+	scale := 1 / c.Steepest
+	terms := []highs.Term{map[cut.Kind]highs.Term{
+		cut.Intact: term(-1/base, p.intact), cut.Security: term(-1/base, p.security), cut.Easing: term(-scale, p.operating),
+	}[c.Kind]}
+	level := scale * c.Level
+	add := func(slope float64, v highs.Var, span, value float64) {
+		if math.Abs(slope)*span*base < faintMW {
+			level += slope * value
+		} else {
+			terms = append(terms, term(slope, v))
+		}
+	}
+	for g, unit := range m.units {
+		if unit != nil {
+			add(scale*c.P[g], unit.Above[t], unit.Pmax-unit.Pmin, at.P[g]-unit.Pmin*at.On[g])
+			low, high := unit.Forced(t)
+			add(scale*(c.On[g]+c.P[g]*unit.Pmin), unit.On[t], high-low, at.On[g])
+		}
+	}
+	for i, shunt := range p.shunts {
+		add(scale*c.ShuntOn[i], shunt, 1, at.ShuntOn[i])
+	}
+	row.row = m.model.AddRow(math.Inf(-1), -level, terms...)
+	p.cuts = append(p.cuts, row)
+}
+
+// Admit bends the cuts that deny a point which a slave has found sound, at the
+// given price of easing. AC flow is not convex, so a cut can be wrong away from
+// its origin. It is turned about that origin, so as to stay right there.
+func (m *Master) Admit(t int, at *grid.Point, easing float64) {
+	const trifleMW = 0.01
+	if m.form == CommitmentOnly {
+		return
+	}
+	var bent []cutRow
+	m.dropCuts(t, func(row cutRow) bool {
+		denial := row.cut.At(at.P, at.On, at.ShuntOn)
+		if row.kind == cut.Easing {
+			denial -= easing
+		}
+		wrong := denial/row.cut.Steepest*m.study.Network.BaseMVA > trifleMW
+		if wrong && bend(&row, at, denial) {
+			bent = append(bent, row)
+		}
+		return wrong
+	})
+	for _, row := range bent {
+		m.addNetworkCut(t, row)
+	}
+}
+
+// bend lowers a cut by denial at a point, through the slopes of the switches
+// that stand opposite to its origin's. It fails if there are none.
+func bend(row *cutRow, at *grid.Point, denial float64) bool {
+	c := *row.cut
+	c.On, c.ShuntOn = slices.Clone(c.On), slices.Clone(c.ShuntOn)
+	eachOpposite := func(visit func(slope *float64, origin float64)) {
+		for _, part := range [][3][]float64{{c.On, row.origin.On, at.On}, {c.ShuntOn, row.origin.ShuntOn, at.ShuntOn}} {
+			for i, origin := range part[1] {
+				if math.Abs(origin-part[2][i]) > 1-wholeTolerance {
+					visit(&part[0][i], math.Round(origin))
+				}
+			}
+		}
+	}
+	count := 0.0
+	eachOpposite(func(*float64, float64) { count++ })
+	eachOpposite(func(slope *float64, origin float64) {
+		*slope += (2*origin - 1) * denial / count
+		c.Level -= origin * denial / count
+	})
+	row.cut = &c
+	return count > 0
+}
+
+// addCostCut is equation (27). A unit's slope is what it gains at the cut's
+// prices by its best output, which is the dual of fixing its switch.
+func (m *Master) addCostCut(t int, c *cut.Cut) {
+	const fuelPrice = 100 // $/MWh; steeper cuts are scaled down to it
+	p := &m.periods[t]
+	scale := 1 / max(1, c.Steepest/m.study.Network.BaseMVA/fuelPrice)
+	terms := []highs.Term{term(-scale, p.operating)}
+	for g, unit := range m.units {
+		if unit != nil {
+			terms = append(terms, term(scale*(c.On[g]+bestResponse(&unit.Unit, -c.P[g])), unit.On[t]))
+		}
+	}
+	for i, shunt := range p.shunts {
+		terms = append(terms, term(scale*c.ShuntOn[i], shunt))
+	}
+	p.cuts = append(p.cuts, cutRow{row: m.model.AddRow(math.Inf(-1), -scale*c.Level, terms...), kind: c.Kind})
+}
+
+// bestResponse is the least that a running unit's cost above Pmin, less its
+// income at a price, can be.
+func bestResponse(unit *unitrows.Unit, price float64) float64 {
+	low, high := unit.Pmin, unit.Pmax
+	for range 60 {
+		if middle := (low + high) / 2; unit.Cost.Slope(middle) < price {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return unit.Cost.At(low) - unit.Cost.At(unit.Pmin) - price*low
+}

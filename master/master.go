@@ -1,0 +1,238 @@
+// Package master commits units and shunts over the day with a MILP on HiGHS. It
+// knows the network only through the cuts that it is given.
+package master
+
+import (
+	"math"
+	"slices"
+
+	"github.com/acscuc/acscuc/internal/cut"
+	"github.com/acscuc/acscuc/internal/highs"
+	"github.com/acscuc/acscuc/internal/unitrows"
+	"github.com/acscuc/acscuc/study"
+)
+
+// Every requirement is elastic, so that the master always has an answer and
+// shows what it could not meet. The prices, in $/MWh, put the intact grid first.
+const (
+	reservePrice  = 4e6
+	intactPrice   = 1e6
+	securityPrice = 2e4
+)
+
+// Form is how much of the day the master holds.
+type Form int
+
+const (
+	// WithDispatch also holds outputs, ramps and cost curves, so that cuts have
+	// only the network to teach.
+	WithDispatch Form = iota
+	// CommitmentOnly is equations (26), (27) and (31) of Martínez-Crespo, Usaola
+	// and Fernández: each period's operating cost is known only from its cuts.
+	CommitmentOnly
+)
+
+// Master is the MILP. It serves one goroutine at a time, and must be closed.
+type Master struct {
+	study   *study.Study
+	form    Form
+	model   *highs.Model
+	units   []*unitrows.Rows // nil if out of service
+	periods []period
+}
+
+type period struct {
+	shunts []highs.Var
+	// What the reserve and the cuts of each kind lack, in MW.
+	reserve, intact, security highs.Var
+	// operating is the cost that cuts bound, in dollars: that of easing, and for
+	// CommitmentOnly that of all output above Pmin too.
+	operating highs.Var
+	cuts      []cutRow
+}
+
+// New builds the master of a study, with no cuts yet.
+func New(library *highs.Library, s *study.Study, form Form) (*Master, error) {
+	model, err := library.NewModel()
+	if err != nil {
+		return nil, err
+	}
+	m := &Master{study: s, form: form, model: model, units: make([]*unitrows.Rows, len(s.Units))}
+	for g, unit := range unitsOf(s) {
+		if s.Network.Units[g].InService {
+			m.units[g] = unitrows.AddCommitment(model, unit, len(s.Periods))
+			if form == WithDispatch {
+				m.units[g].AddDispatch(nil)
+			}
+		}
+	}
+	for t := range s.Periods {
+		m.addPeriod(t)
+	}
+	return m, nil
+}
+
+// Close frees the MILP.
+func (m *Master) Close() {
+	m.model.Close()
+}
+
+// unitsOf gives each unit a finite range, and keeps on those that lose nothing
+// by it: where units may let go of a voltage, one more can only help.
+func unitsOf(s *study.Study) []unitrows.Unit {
+	const beyondLoad = 10
+	most := 1.0
+	for t := range s.Periods {
+		total := s.Periods[t].Reserve
+		for _, pd := range s.Periods[t].Pd {
+			total += math.Abs(pd)
+		}
+		most = max(most, beyondLoad*total)
+	}
+	units := make([]unitrows.Unit, len(s.Units))
+	for g, data := range s.Network.Units {
+		u := &units[g]
+		*u = unitrows.Unit{Unit: s.Units[g], Pmin: data.Pmin, Pmax: data.Pmax}
+		if math.IsInf(u.Pmin, 0) {
+			u.Pmin = min(-most, u.Pmax)
+		}
+		if math.IsInf(u.Pmax, 0) {
+			u.Pmax = max(most, u.Pmin)
+		}
+		canIdle := u.Pmin <= 0 && 0 <= u.Pmax && data.Qmin <= 0 && 0 <= data.Qmax && u.Cost.At(0) <= 0
+		asNimble := u.StartupRamp <= u.RampUp && u.ShutdownRamp <= u.RampDown
+		if canIdle && asNimble && u.InitialHours >= 0 && s.Security.VoltageControl == study.Limit {
+			u.MustRun = true
+		}
+	}
+	return units
+}
+
+func (m *Master) addPeriod(t int) {
+	model, base, load := m.model, m.study.Network.BaseMVA, m.study.Periods[t].Load()
+	p := period{
+		reserve:   model.AddVar(reservePrice, 0, math.Inf(1)),
+		intact:    model.AddVar(intactPrice, 0, math.Inf(1)),
+		security:  model.AddVar(securityPrice, 0, math.Inf(1)),
+		operating: model.AddVar(1, m.leastOperatingCost(), math.Inf(1)),
+	}
+	for range m.study.Shunts {
+		p.shunts = append(p.shunts, model.AddInteger(0, 0, 1))
+	}
+	m.periods = append(m.periods, p)
+
+	capacity, floor := []highs.Term{term(1/base, p.reserve)}, []highs.Term{term(-1/base, p.intact)}
+	for _, unit := range m.units {
+		if unit != nil {
+			capacity, floor = append(capacity, term(unit.Pmax, unit.On[t])), append(floor, term(unit.Pmin, unit.On[t]))
+		}
+	}
+	model.AddRow(load+m.study.Periods[t].Reserve, math.Inf(1), capacity...)
+	if m.form == CommitmentOnly {
+		model.AddRow(math.Inf(-1), load, floor...)
+	}
+}
+
+func (m *Master) leastOperatingCost() (least float64) {
+	for _, unit := range m.units {
+		if unit != nil && m.form == CommitmentOnly {
+			least += bestResponse(&unit.Unit, 0)
+		}
+	}
+	return least
+}
+
+// Choice returns the least and the most that a unit's switch may be in a period.
+func (m *Master) Choice(period, unit int) (low, high float64) {
+	if m.units[unit] == nil {
+		return 0, 0
+	}
+	return m.units[unit].Forced(period)
+}
+
+// Allows tells whether a whole commitment keeps every unit's rules.
+func (m *Master) Allows(on [][]float64) bool {
+	for g, unit := range m.units {
+		if unit != nil && !unit.Allows(column(on, g)) {
+			return false
+		}
+	}
+	return true
+}
+
+// Range returns the finite limits of a unit that is on.
+func (m *Master) Range(unit int) (low, high float64) {
+	if m.units[unit] == nil {
+		return 0, 0
+	}
+	return m.units[unit].Pmin, m.units[unit].Pmax
+}
+
+// Reach returns, by period and unit, the least and the most output that the
+// ramps allow under a whole commitment.
+func (m *Master) Reach(on [][]float64) (low, high [][]float64) {
+	low, high = table(len(on), len(m.units)), table(len(on), len(m.units))
+	for g, unit := range m.units {
+		if unit == nil {
+			continue
+		}
+		least, most := unit.Reach(column(on, g))
+		for t := range on {
+			low[t][g], high[t][g] = least[t], most[t]
+		}
+	}
+	return low, high
+}
+
+// Forget drops a period's cuts on outages, which no longer hold once the set of
+// those to be secured has changed.
+func (m *Master) Forget(t int) {
+	m.dropCuts(t, func(c cutRow) bool { return c.kind != cut.Intact })
+}
+
+func (m *Master) dropCuts(t int, drop func(cutRow) bool) {
+	var rows []highs.Row
+	m.periods[t].cuts = slices.DeleteFunc(m.periods[t].cuts, func(c cutRow) bool {
+		if drop(c) {
+			rows = append(rows, c.row)
+			return true
+		}
+		return false
+	})
+	m.model.DeleteRows(rows)
+}
+
+func term(coefficient float64, v highs.Var) highs.Term {
+	return highs.Term{Var: v, Coefficient: coefficient}
+}
+
+func column(rows [][]float64, i int) []float64 {
+	values := make([]float64, len(rows))
+	for t, row := range rows {
+		values[t] = row[i]
+	}
+	return values
+}
+
+func table(rows, columns int) [][]float64 {
+	t := make([][]float64, rows)
+	for i := range t {
+		t[i] = make([]float64, columns)
+	}
+	return t
+}
+
+// SwitchingCost returns what the starts and stops of a whole commitment cost.
+func (m *Master) SwitchingCost(on [][]float64) (cost float64) {
+	for g, unit := range m.study.Units {
+		was := on[0][g]
+		if unit.InitialHours != 0 {
+			was = float64(min(1, max(0, unit.InitialHours)))
+		}
+		for t := range on {
+			cost += unit.StartupCost*max(0, on[t][g]-was) + unit.ShutdownCost*max(0, was-on[t][g])
+			was = on[t][g]
+		}
+	}
+	return cost
+}

@@ -1,0 +1,123 @@
+// Package slave solves the AC security-constrained optimal power flow of an
+// hour whose commitment is given, and returns Benders cuts from its duals.
+//
+// The model is that of Martínez-Crespo, Usaola and Fernández, "Decomposition
+// algorithm for optimal security-constrained power scheduling", equations (3)
+// to (7) and (11) to (25). The intact grid is in the NLP whole. A limit that an
+// outage breaks enters as a row, linearised through that outage's power flow,
+// again and again until the exact flows pass.
+//
+// An Answer depends only on its Task, so tasks can run in any order, anywhere.
+package slave
+
+import (
+	"time"
+
+	"github.com/acscuc/acscuc/contingency"
+	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/cut"
+	"github.com/acscuc/acscuc/internal/opf"
+)
+
+// Task is one hour to solve, or consecutive hours tied by their units' ramps.
+type Task struct {
+	Hours []Hour
+	Goal
+}
+
+// Goal says how far a task is taken.
+type Goal struct {
+	// ScreenAll screens every outage, and not only each hour's Offenders.
+	ScreenAll bool
+	// Concede gives up outages until the rest can be secured together.
+	// Otherwise the task ends once an hour is known to be insecure.
+	Concede bool
+	// Ease lessens the violations of conceded outages, as far as that pays.
+	Ease bool
+	// RoundShunts switches free shunts fully on or off in the end.
+	RoundShunts bool
+	// Rough stops once the cuts are good, though limits may still be broken a
+	// little. No hour is then Sound.
+	Rough bool
+	// Precision is the share of an hour's cost that is not worth another round;
+	// 0 means 1e-5.
+	Precision float64
+}
+
+// Hour is a period's commitment, and what earlier slaves have learnt about it.
+type Hour struct {
+	Period int
+	// On may hold fractions, which scale a unit's limits and cost.
+	On []float64
+	// Low and High bound each unit's output.
+	Low, High []float64
+	// Optional marks units that may be anywhere between off and On, or is nil.
+	// An outage that cannot be secured with them is lost for any commitment.
+	Optional []bool
+	// ShuntOn fixes the shunts. If nil, each is free between off and on.
+	ShuntOn []float64
+
+	// Offenders are outages that have come near a limit before, and Conceded
+	// those that need not be secured. Both are in rising order.
+	Offenders, Conceded []int
+	Start               *Start
+}
+
+// Start is a warm start, from the Outcome of a similar hour.
+type Start struct {
+	intact, last *opf.Solution
+	point        grid.Point
+	rows         []row
+}
+
+// Answer holds an Outcome for each of a task's hours.
+type Answer struct {
+	Hours []Outcome
+	// Solving and Screening are the time spent in the NLP and on outages.
+	Solving, Screening time.Duration
+}
+
+// Outcome is a solved hour.
+type Outcome struct {
+	Point grid.Point
+	Cost  float64 // of running the units
+	// Prices are dollars for one more per unit of load, by bus. They are nil
+	// unless the hour is Sound.
+	Prices  []float64
+	Binding []Binding
+	Cuts    []cut.Cut
+
+	// Fictitious is the power that each bus lacks in the intact grid, or nil.
+	// With any, no outage was looked at.
+	Fictitious []complex128
+	// Insecure lists the outages that break a limit but are not conceded.
+	Insecure []int
+	// Unfinished means that the task was Rough, or ended for the sake of another hour.
+	Unfinished bool
+
+	// RoundingLoss is what rounding the shunts added to the cost and Easing; it
+	// is infinite if the hour was Sound only before.
+	RoundingLoss float64
+
+	// Unsecured lists the conceded outages that break a limit after easing, and
+	// Easing is the price of that in dollars.
+	Unsecured []int
+	Easing    float64
+
+	// Offenders, Conceded and Start are for the next task of this hour.
+	Offenders, Conceded []int
+	Start               *Start
+}
+
+// Sound tells whether the intact grid and all that was screened, but for the
+// conceded outages, are within their limits.
+func (o *Outcome) Sound() bool {
+	return o.Fictitious == nil && len(o.Insecure) == 0 && !o.Unfinished
+}
+
+// Binding is a limit after an outage that makes the hour dearer.
+type Binding struct {
+	contingency.Limit
+	// Price is the dollars saved by one more per unit of excess, as in a Breach.
+	Price float64
+}
