@@ -10,10 +10,16 @@ import (
 	"github.com/acscuc/acscuc/slave"
 )
 
+// negligibleMW is far within the final check.
+const negligibleMW = 1e-3
+
 // candidate is a whole commitment with its dispatch.
 type candidate struct {
 	on    [][]float64
 	hours []*slave.Outcome // nil where the slave failed
+	// apart holds the hours as they were before ramps tied them, if they were
+	// sound against every outage.
+	apart []*slave.Outcome
 	score
 }
 
@@ -101,7 +107,6 @@ func scoreOf(o *slave.Outcome) score {
 }
 
 func (r *run) missingReserve(t int, on []float64) float64 {
-	const negligibleMW = 1e-3
 	period := &r.study.Periods[t]
 	missing := period.Load() + period.Reserve
 	for g, running := range on {

@@ -1,12 +1,20 @@
 package benders
 
-import "time"
+import (
+	"time"
+
+	"github.com/acscuc/acscuc/contingency"
+	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/study"
+)
 
 // clock keeps a run within its time limit.
 type clock struct {
 	began time.Time
 	limit time.Duration // none if 0
 	timer *time.Timer
+	// reserved tells whether setAside has been called.
+	reserved bool
 }
 
 // arm calls stop when the limit is reached.
@@ -25,16 +33,39 @@ func (c *clock) disarm() {
 // setAside brings the stop forward by the time that the final check will take,
 // but by no more than half of the limit.
 func (c *clock) setAside(check time.Duration) {
-	if c.timer != nil && c.timer.Stop() {
-		c.timer.Reset(c.limit - min(check, c.limit/2) - time.Since(c.began))
+	c.reserved = true
+	if c.limit -= min(check, c.limit/2); c.timer.Stop() {
+		c.timer.Reset(c.until(1))
 	}
+}
+
+// until returns the time left before a share of the limit has gone.
+func (c *clock) until(share float64) time.Duration {
+	return time.Duration(share*float64(c.limit)) - time.Since(c.began)
 }
 
 // past tells whether there is a limit and that share of it has gone.
 func (c *clock) past(share float64) bool {
-	return c.limit > 0 && time.Since(c.began).Seconds() > share*c.limit.Seconds()
+	return c.limit > 0 && c.until(share) < 0
 }
 
 func (c *clock) seconds() float64 {
 	return time.Since(c.began).Seconds()
+}
+
+// timeOfCheck estimates how long the final check takes, from a few outages.
+func timeOfCheck(s *study.Study, period int, at *grid.Point, threads int) time.Duration {
+	const samples, margin = 16, 1.5
+	outages := len(s.Security.Outages)
+	if outages == 0 {
+		return 0
+	}
+	simulator := contingency.NewSet(s).NewSimulator()
+	simulator.Load(period, at, contingency.Ranges(s.Network))
+	began := time.Now()
+	for i := range samples {
+		simulator.Run(i * outages / samples)
+	}
+	flows := float64(outages*len(s.Periods)) / float64(min(threads, len(s.Periods)))
+	return time.Duration(margin * flows * float64(time.Since(began)) / samples)
 }

@@ -9,44 +9,70 @@ import (
 	"github.com/acscuc/acscuc/slave"
 )
 
-// roundingShare of an hour's cost may be lost by rounding its shunts before the
-// master's own setting of them is tried as well.
-const roundingShare = 1e-4
-
 // trial is the dispatch of one whole commitment.
 type trial struct {
 	*run
 	master.Switches
 	low, high [][]float64
-	// concede marks the periods whose slaves may give up outages, or is nil.
-	concede   []bool
-	screenAll bool
-	hours     []*slave.Outcome
+	// concede marks the periods whose slaves may give up outages.
+	concede []bool
+	// reclaim and hasty are as in a slave's Goal. intactOnly looks at no outage.
+	reclaim, hasty, intactOnly bool
+
+	hours []*slave.Outcome
+	// screened marks the hours that have met every outage.
+	screened []bool
 }
 
-func (r *run) newTrial(switches master.Switches, concede []bool) *trial {
+func (r *run) newTrial(switches master.Switches) *trial {
 	low, high := r.master.Reach(switches.On)
-	return &trial{run: r, Switches: switches, low: low, high: high, concede: concede}
+	return &trial{
+		run: r, Switches: switches, low: low, high: high,
+		hours: make([]*slave.Outcome, len(r.periods)), concede: make([]bool, len(r.periods)), screened: make([]bool, len(r.periods)),
+	}
 }
 
-// try dispatches a whole commitment, and keeps it if it is the best so far. The
-// dear steps are taken only while it looks so: screening every outage, and
-// solving hours together for their ramps.
-func (r *run) try(ctx context.Context, phase string, switches master.Switches, concede []bool) (*candidate, error) {
-	x := r.newTrial(switches, concede)
-	steps := []func(context.Context) error{x.solveApart, x.screenEverything, x.tieRamps}
-	var c *candidate
-	for _, step := range steps {
-		if c != nil && (!c.sound() || !c.beats(r.best)) {
-			break
-		}
-		if err := step(ctx); err != nil {
+// try dispatches the commitment, and keeps it if it is the best so far. The dear
+// steps are taken only while it looks so: screening every outage, and solving
+// hours together for their ramps.
+func (x *trial) try(ctx context.Context, phase string) (*candidate, error) {
+	if err := x.solveApart(ctx); err != nil {
+		return nil, err
+	}
+	return x.complete(ctx, phase)
+}
+
+func (x *trial) complete(ctx context.Context, phase string) (*candidate, error) {
+	promising := func() bool {
+		c := x.candidate()
+		return c.sound() && c.beats(x.best)
+	}
+	if promising() {
+		if err := x.screenEverything(ctx); err != nil {
 			return nil, err
 		}
-		c = r.assess(switches.On, x.hours)
 	}
-	r.keep(phase, c)
+	var apart []*slave.Outcome
+	if promising() {
+		apart = slices.Clone(x.hours)
+		if err := x.tieRamps(ctx); err != nil {
+			return nil, err
+		}
+	}
+	c := x.candidate()
+	if !x.intactOnly {
+		c.apart = apart
+	}
+	x.keep(phase, c)
 	return c, nil
+}
+
+func (x *trial) candidate() *candidate {
+	c := x.assess(x.On, slices.Clone(x.hours))
+	if x.intactOnly {
+		c.unsecured = len(x.periods)*len(x.study.Security.Outages) + 1
+	}
+	return c
 }
 
 // keep makes a candidate the best if it is, and ends the round.
@@ -73,77 +99,70 @@ func (r *run) runnable(c *candidate) bool {
 
 // task returns the task of the periods from first up to end.
 func (x *trial) task(first, end int) slave.Task {
-	concede := x.concede != nil && slices.Contains(x.concede[first:end], true)
-	task := slave.Task{Goal: slave.Goal{Ease: true, RoundShunts: true, ScreenAll: x.screenAll || concede, Concede: concede}}
+	concede := slices.Contains(x.concede[first:end], true)
+	task := slave.Task{Goal: slave.Goal{
+		Ease: true, RoundShunts: true, ScreenAll: concede || x.screened[first],
+		Concede: concede, Reclaim: concede && x.reclaim && end == first+1, Hasty: x.hasty, IntactOnly: x.intactOnly,
+	}}
 	for t := first; t < end; t++ {
 		task.Hours = append(task.Hours, x.hour(t, x.On[t], x.low[t], x.high[t]))
 	}
 	return task
 }
 
-// solveApart solves each hour with no regard to the others' outputs.
-func (x *trial) solveApart(ctx context.Context) (err error) {
-	var tasks []slave.Task
-	for t := range x.On {
-		tasks = append(tasks, x.task(t, t+1))
+// sequel is task for hours that have been solved, and keep their shunts.
+func (x *trial) sequel(first, end int) slave.Task {
+	task := x.task(first, end)
+	for i := range task.Hours {
+		alone := x.hours[first+i]
+		task.Hours[i].ShuntOn, task.Hours[i].Start = alone.Point.ShuntOn, alone.Start
 	}
-	if x.hours, err = x.solve(ctx, tasks); err != nil {
+	return task
+}
+
+// replace solves tasks and takes their outcomes, failures too.
+func (x *trial) replace(ctx context.Context, tasks []slave.Task) error {
+	outcomes, err := x.solve(ctx, tasks)
+	for _, task := range tasks {
+		for _, hour := range task.Hours {
+			x.hours[hour.Period], x.screened[hour.Period] = outcomes[hour.Period], task.ScreenAll
+		}
+	}
+	return err
+}
+
+// solveApart solves the hours that have no outcome yet, with no regard to the
+// others' outputs.
+func (x *trial) solveApart(ctx context.Context) error {
+	var tasks []slave.Task
+	for t, o := range x.hours {
+		if o == nil {
+			tasks = append(tasks, x.task(t, t+1))
+		}
+	}
+	if err := x.replace(ctx, tasks); err != nil {
 		return err
 	}
 	return x.tryOtherShunts(ctx)
 }
 
 // screenEverything solves the hours again, against every outage.
-func (x *trial) screenEverything(ctx context.Context) (err error) {
-	x.screenAll = true
+func (x *trial) screenEverything(ctx context.Context) error {
 	var tasks []slave.Task
-	for t, o := range x.hours {
-		task := x.task(t, t+1)
-		task.Hours[0].ShuntOn, task.Hours[0].Start = o.Point.ShuntOn, o.Start
-		tasks = append(tasks, task)
-	}
-	x.hours, err = x.solve(ctx, tasks)
-	return err
-}
-
-// tryOtherShunts gives the master's shunts, and those of the best schedule, a
-// turn where rounding did badly.
-func (x *trial) tryOtherShunts(ctx context.Context) error {
-	settings := [][][]float64{x.ShuntOn}
-	if x.best.served() {
-		settings = append(settings, x.best.switches().ShuntOn)
-	}
-	poor := make([]bool, len(x.hours))
-	for t, o := range x.hours {
-		poor[t] = o == nil || o.RoundingLoss > roundingShare*math.Abs(o.Cost)
-	}
-	for _, setting := range settings {
-		var tasks []slave.Task
-		for t, o := range x.hours {
-			if shunts := rounded(setting[t]); poor[t] && (o == nil || !slices.Equal(shunts, o.Point.ShuntOn)) {
-				task := x.task(t, t+1)
-				task.Hours[0].ShuntOn, task.Concede = shunts, false
-				tasks = append(tasks, task)
-			}
-		}
-		others, err := x.solve(ctx, tasks)
-		if err != nil {
-			return err
-		}
-		for t, other := range others {
-			if other != nil && scoreOf(other).below(scoreOf(x.hours[t])) {
-				x.hours[t] = other
-			}
+	for t := range x.hours {
+		if !x.screened[t] {
+			x.screened[t] = true
+			tasks = append(tasks, x.sequel(t, t+1))
 		}
 	}
-	return nil
+	return x.replace(ctx, tasks)
 }
 
 // tieRamps solves each run of hours that ramps tie together as one task, and
 // joins runs until no ramp between them is broken.
 func (x *trial) tieRamps(ctx context.Context) error {
 	tied := make([]bool, len(x.hours)) // to the hour before
-	for {
+	for x.candidate().sound() {
 		broken := x.brokenRamps(x.hours)
 		var tasks []slave.Task
 		for first, end := 0, 1; first < len(tied); first, end = end, end+1 {
@@ -152,34 +171,17 @@ func (x *trial) tieRamps(ctx context.Context) error {
 				grown, tied[end] = grown || !tied[end], true
 			}
 			if grown {
-				tasks = append(tasks, x.tiedTask(first, end))
+				tasks = append(tasks, x.sequel(first, end))
 			}
 		}
 		if len(tasks) == 0 {
-			return nil
+			break
 		}
-		again, err := x.solve(ctx, tasks)
-		if err != nil {
+		if err := x.replace(ctx, tasks); err != nil {
 			return err
 		}
-		for _, task := range tasks {
-			for _, hour := range task.Hours {
-				x.hours[hour.Period] = again[hour.Period]
-			}
-		}
-		if !x.assess(x.On, x.hours).sound() {
-			return nil
-		}
 	}
-}
-
-func (x *trial) tiedTask(first, end int) slave.Task {
-	task := x.task(first, end)
-	for i := range task.Hours {
-		alone := x.hours[first+i]
-		task.Hours[i].ShuntOn, task.Hours[i].Start = alone.Point.ShuntOn, alone.Start
-	}
-	return task
+	return nil
 }
 
 // brokenRamps tells, by period, whether a unit cannot get there from the one before.

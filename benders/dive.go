@@ -1,8 +1,10 @@
 package benders
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/acscuc/acscuc/master"
@@ -10,7 +12,7 @@ import (
 
 const (
 	// A dive switches on every unit of which the relaxation has this much.
-	surelyOn = 0.6
+	surelyOn, leastDiveShare = 0.6, 0.25
 
 	// An hour concedes outages once so many whole commitments have failed in it,
 	// or sooner if the master sees no way either.
@@ -18,16 +20,23 @@ const (
 	mostRepairs                       = 12
 )
 
-// firstSchedule dives from the relaxation to a whole commitment, and repairs
-// that until it is sound.
-func (r *run) firstSchedule(ctx context.Context, plan *master.Plan) error {
-	fixed := master.Switches{On: allFree(plan.On), ShuntOn: allFree(plan.ShuntOn)}
-	for repair := 0; ; repair++ {
-		var err error
-		if plan, err = r.dive(ctx, plan, fixed); err != nil {
-			return err
+// firstSchedule gathers cuts on the relaxation, dives from it to a whole
+// commitment, and repairs that until it is sound.
+func (r *run) firstSchedule(ctx context.Context) error {
+	if err := r.probe(ctx); err != nil {
+		return err
+	}
+	plan, err := r.relax(ctx)
+	fixed := r.allFree()
+	for repair := 0; err == nil; repair++ {
+		if plan, err = r.dive(ctx, plan, fixed, true); err != nil {
+			break
 		}
-		c, err := r.try(ctx, "dive", plan.Switches, r.mayConcede(plan, repair == mostRepairs))
+		x := r.newTrial(plan.Switches)
+		for t := range x.concede {
+			x.concede[t] = repair == mostRepairs || r.outOfPatience(t, plan)
+		}
+		c, err := x.try(ctx, "dive")
 		if err != nil || c.sound() || repair == mostRepairs {
 			return err
 		}
@@ -36,29 +45,34 @@ func (r *run) firstSchedule(ctx context.Context, plan *master.Plan) error {
 			return err
 		}
 	}
+	return err
 }
 
-// dive fixes switches of the relaxation, an hour's largest first, and gathers
-// cuts on the way, until the units' switches are whole.
-func (r *run) dive(ctx context.Context, plan *master.Plan, fixed master.Switches) (*master.Plan, error) {
-	for slices.ContainsFunc(plan.On, func(on []float64) bool { return !whole(on) }) {
-		next, err := r.fixSome(ctx, plan, fixed)
-		if err != nil {
+// dive fixes switches of the relaxation, an hour's largest first, until the
+// units' are whole. If asked, it gathers cuts on the way.
+func (r *run) dive(ctx context.Context, plan *master.Plan, fixed master.Switches, consult bool) (*master.Plan, error) {
+	for fractional(plan) {
+		var err error
+		if plan, err = r.fixSome(ctx, plan, fixed); err != nil {
 			return nil, err
 		}
-		if plan = next; r.clock.past(0.4) {
+		if !consult || r.clock.past(diveShare) {
 			continue
 		}
-		outcomes, err := r.consult(ctx, plan, 0, false, false)
+		outcomes, err := r.consult(ctx, plan, 0, false)
 		if err != nil {
 			return nil, err
 		}
 		r.record("dive", outcomes, nil)
-		if plan, err = r.plan(ctx, master.Request{Relax: true, Fixed: fixed}); err != nil {
+		if plan, err = r.planAndScout(ctx, master.Request{Relax: true, Fixed: fixed}); err != nil {
 			return nil, err
 		}
 	}
 	return plan, nil
+}
+
+func fractional(plan *master.Plan) bool {
+	return slices.ContainsFunc(plan.On, func(on []float64) bool { return !whole(on) })
 }
 
 // fixSome switches units on in each hour that has fractions. If an hour then
@@ -84,7 +98,7 @@ func (r *run) fixSome(ctx context.Context, plan *master.Plan, fixed master.Switc
 		if len(chosen[t]) > 0 && lack.Total() > plan.Lacks[t].Total()+lackMW {
 			worse = append(worse, t)
 			set(t, master.Free)
-			fixed.On[t][slices.MinFunc(chosen[t], func(a, b int) int { return sign(plan.On[t][a] - plan.On[t][b]) })] = 0
+			fixed.On[t][chosen[t][len(chosen[t])-1]] = 0
 		}
 	}
 	if len(worse) == 0 {
@@ -118,32 +132,19 @@ func (r *run) unfixAndSearch(ctx context.Context, fixed master.Switches, cause e
 	return r.plan(ctx, master.Request{Relax: true, Fixed: fixed})
 }
 
-func sign(x float64) int {
-	switch {
-	case x < 0:
-		return -1
-	case x > 0:
-		return 1
-	}
-	return 0
-}
-
-// mostlyOn returns the units whose fraction is surelyOn or more, or else the largest.
+// mostlyOn returns the units whose fraction is surelyOn or more, and at least
+// the largest leastDiveShare of all that have one.
 func mostlyOn(on []float64) (units []int) {
-	largest := -1
+	sure := 0
 	for g, value := range on {
-		switch {
-		case value == 0 || value == 1:
-		case value >= surelyOn:
-			units = append(units, g)
-		case largest < 0 || value > on[largest]:
-			largest = g
+		if value != 0 && value != 1 {
+			if units = append(units, g); value >= surelyOn {
+				sure++
+			}
 		}
 	}
-	if len(units) == 0 && largest >= 0 {
-		return []int{largest}
-	}
-	return units
+	slices.SortStableFunc(units, func(a, b int) int { return cmp.Compare(on[b], on[a]) })
+	return units[:max(sure, int(math.Ceil(leastDiveShare*float64(len(units)))))]
 }
 
 // repair plans again with the cuts of an unsound candidate. Its sound hours
@@ -166,18 +167,7 @@ func (r *run) repair(ctx context.Context, c *candidate, fixed master.Switches, r
 	if round < 2 && moved {
 		return relaxed, nil
 	}
-	if relaxed, err = r.plan(ctx, master.Request{Relax: true}); err != nil {
-		return nil, err
-	}
-	open := make([]bool, len(c.hours))
-	for t, o := range c.hours {
-		if !o.Sound() {
-			for near := max(0, t-round/2); near <= min(len(open)-1, t+round/2); near++ {
-				open[near] = true
-			}
-		}
-	}
-	plan, err := r.searchNear(ctx, c, r.neighbourhood(c, relaxed, open, 2))
+	plan, err := r.searchFailed(ctx, c, round/2)
 	if err != nil {
 		return nil, err
 	}
@@ -199,20 +189,49 @@ func (r *run) countFailures(c *candidate) {
 	}
 }
 
-func (r *run) mayConcede(plan *master.Plan, lastChance bool) []bool {
-	concede := make([]bool, len(r.periods))
-	for t := range concede {
-		failures := r.periods[t].failures
-		concede[t] = lastChance || r.clock.past(0.5) || failures >= patientFailures ||
-			failures >= hopelessFailures && plan.Lacks[t].Security > lackMW
+// searchFailed solves a MILP around each stretch of unsound hours, and margin
+// hours beyond it.
+func (r *run) searchFailed(ctx context.Context, c *candidate, margin int) (*master.Plan, error) {
+	var windows []window
+	for t, o := range c.hours {
+		if o.Sound() {
+			continue
+		}
+		w := window{max(0, t-margin), min(len(c.hours), t+margin+1)}
+		if last := len(windows) - 1; last >= 0 && w.first <= windows[last].end && w.end-windows[last].first <= r.windowWidth() {
+			windows[last].end = w.end
+		} else {
+			windows = append(windows, w)
+		}
 	}
-	return concede
+	start, err := r.plan(ctx, master.Request{Relax: true, Fixed: *c.switches()})
+	if err != nil {
+		return nil, err
+	}
+	relaxed, err := r.plan(ctx, master.Request{Relax: true})
+	if err != nil {
+		return nil, err
+	}
+	found, _, err := r.searchWindows(ctx, c, relaxed, start, windows)
+	if err != nil {
+		return nil, err
+	}
+	return r.plan(ctx, master.Request{Relax: true, Fixed: found})
 }
 
-func allFree(like [][]float64) [][]float64 {
-	free := make([][]float64, len(like))
-	for t := range like {
-		free[t] = slices.Repeat([]float64{master.Free}, len(like[t]))
+// outOfPatience tells whether an hour may concede outages. One that is insecure
+// in any case gets a single repair.
+func (r *run) outOfPatience(t int, plan *master.Plan) bool {
+	known := &r.periods[t]
+	return r.clock.past(concedeShare) || known.failures >= patientFailures ||
+		known.failures >= hopelessFailures && plan.Lacks[t].Security > lackMW ||
+		known.failures > 0 && len(known.conceded) > 0
+}
+
+func (r *run) allFree() (free master.Switches) {
+	for range r.periods {
+		free.On = append(free.On, slices.Repeat([]float64{master.Free}, len(r.study.Units)))
+		free.ShuntOn = append(free.ShuntOn, slices.Repeat([]float64{master.Free}, len(r.study.Shunts)))
 	}
 	return free
 }

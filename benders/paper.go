@@ -10,18 +10,24 @@ import (
 	"github.com/acscuc/acscuc/slave"
 )
 
-// paperRounds bounds the plain loop, which has no other way to give up.
-const paperRounds = 60
+const (
+	// paperRounds bounds the plain loop, which has no other way to give up.
+	paperRounds = 60
+	// An early master is solved only to a share of the last CC. With few cuts it
+	// is a knapsack of identical units, whose last digits take minutes to prove.
+	loosestMasterGap, paperNodes = 0.02, 500
+)
 
 // followPaper is the loop of the paper's Figure 1. Only the probe is added, for
 // the outages that nothing can secure.
 func (r *run) followPaper(ctx context.Context) (stop string, err error) {
-	if _, err := r.probe(ctx); err != nil {
+	if err := r.probe(ctx); err != nil {
 		return "", err
 	}
 	var previous *master.Plan
+	looseness := loosestMasterGap
 	for range paperRounds {
-		plan, err := r.plan(ctx, master.Request{Gap: r.Gap / 4})
+		plan, err := r.plan(ctx, master.Request{Gap: max(looseness, r.Gap/4), NodeLimit: paperNodes})
 		if err != nil {
 			return "", err
 		}
@@ -30,12 +36,13 @@ func (r *run) followPaper(ctx context.Context) (stop string, err error) {
 			return "", err
 		}
 		c := r.assess(plan.On, hours)
-		r.estimate = plan.Cost
+		r.estimate = plan.Cost - c.easing
 		r.keep("paper", c)
-		if c.sound() && criterion(plan, c) <= r.Gap {
+		cc, exact := criterion(plan, c), looseness <= r.Gap
+		if looseness = min(looseness, math.Abs(cc)/5.0); c.sound() && cc <= r.Gap && exact {
 			return schedule.StopGap, nil
 		}
-		if previous != nil && slices.EqualFunc(plan.On, previous.On, slices.Equal) && slices.EqualFunc(plan.ShuntOn, previous.ShuntOn, slices.Equal) {
+		if exact && previous != nil && slices.EqualFunc(plan.On, previous.On, slices.Equal) && slices.EqualFunc(plan.ShuntOn, previous.ShuntOn, slices.Equal) {
 			break
 		}
 		previous = plan

@@ -22,7 +22,7 @@ const (
 
 // probe solves each hour with every unit free to be anywhere between off and
 // on. What it has to concede, no commitment can secure.
-func (r *run) probe(ctx context.Context) ([]*slave.Outcome, error) {
+func (r *run) probe(ctx context.Context) error {
 	var tasks []slave.Task
 	for t := range r.periods {
 		units := len(r.study.Units)
@@ -40,24 +40,24 @@ func (r *run) probe(ctx context.Context) ([]*slave.Outcome, error) {
 	if err == nil {
 		r.record("probe", outcomes, nil)
 	}
-	return outcomes, err
+	return err
 }
 
 // relax gathers cuts on the master's relaxation until its value settles.
 func (r *run) relax(ctx context.Context) (*master.Plan, error) {
 	generosity, previous := firstGenerosity, math.Inf(-1)
 	for round := 0; ; round++ {
-		plan, err := r.plan(ctx, master.Request{Relax: true})
+		plan, err := r.planAndScout(ctx, master.Request{Relax: true})
 		if err != nil {
 			return nil, err
 		}
-		r.estimate = plan.Cost
+		r.estimate = plan.Cost - plan.Operating
 		settled := math.Abs(plan.Objective-previous) < settledShare*r.Gap*math.Abs(plan.Cost) && generosity < lastGenerosity
-		if settled || round == mostRelaxRounds || r.clock.past(0.3) {
+		if settled || round == mostRelaxRounds || r.clock.past(relaxShare) {
 			return plan, nil
 		}
 		previous = plan.Objective
-		outcomes, err := r.consult(ctx, plan, generosity, round < 2, round >= 2)
+		outcomes, err := r.consult(ctx, plan, generosity, round >= 2)
 		if err != nil {
 			return nil, err
 		}
@@ -67,8 +67,8 @@ func (r *run) relax(ctx context.Context) (*master.Plan, error) {
 }
 
 // consult gets cuts at a fractional commitment. Where the master has found that
-// it cannot secure an hour, the slave concedes outages.
-func (r *run) consult(ctx context.Context, plan *master.Plan, generosity float64, screenAll, concede bool) ([]*slave.Outcome, error) {
+// it cannot secure an hour, the slave may concede the outages that failed last time.
+func (r *run) consult(ctx context.Context, plan *master.Plan, generosity float64, concede bool) ([]*slave.Outcome, error) {
 	var tasks []slave.Task
 	for t, planned := range plan.On {
 		hour := r.hour(t, make([]float64, len(planned)), make([]float64, len(planned)), make([]float64, len(planned)))
@@ -78,7 +78,10 @@ func (r *run) consult(ctx context.Context, plan *master.Plan, generosity float64
 			more := on + generosity*(most-on)
 			hour.On[g], hour.Low[g], hour.High[g] = more, min(on*low, more*low), max(on*high, more*high)
 		}
-		goal := slave.Goal{Rough: true, ScreenAll: screenAll, Ease: true, Concede: concede && plan.Lacks[t].Security > lackMW}
+		goal := slave.Goal{Rough: true, Ease: true, Concede: concede && plan.Lacks[t].Security > lackMW}
+		if goal.Concede {
+			hour.Suspects = append([]int{}, r.periods[t].suspects...)
+		}
 		tasks = append(tasks, slave.Task{Hours: []slave.Hour{hour}, Goal: goal})
 	}
 	return r.solve(ctx, tasks)

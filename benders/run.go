@@ -25,7 +25,7 @@ type run struct {
 
 	periods []memory
 	best    *candidate
-	// estimate is the master's value for the whole day, easing included.
+	// estimate is the master's value for the cost of the day.
 	estimate float64
 	rounds   []schedule.Round
 
@@ -40,9 +40,12 @@ type run struct {
 type memory struct {
 	offenders, conceded []int
 	start               *slave.Start
+	// suspects are the outages that the last slave could not secure.
+	suspects []int
+	// scouted tells whether every outage has been screened at start.
+	scouted bool
 	// failures counts the whole commitments in a row under which it was insecure.
 	failures int
-	visits   int
 }
 
 func newRun(s *study.Study, m *master.Master, options Options, began time.Time) *run {
@@ -67,48 +70,86 @@ func (r *run) hour(t int, on, low, high []float64) slave.Hour {
 	}
 }
 
+// planAndScout is plan, while the other cores screen every outage at the slaves'
+// last points. So the next slaves know their offenders from the start.
+func (r *run) planAndScout(ctx context.Context, request master.Request) (plan *master.Plan, err error) {
+	var hours []slave.Hour
+	for t, known := range r.periods {
+		if !known.scouted && !slices.ContainsFunc(hours, func(h slave.Hour) bool { return h.Start == known.start }) {
+			hours = append(hours, r.hour(t, nil, nil, nil))
+		}
+	}
+	began, inMaster := time.Now(), r.inMaster
+	found := make([][]int, len(hours))
+	err = r.slaves.each(ctx, 1+len(hours), func(worker *slave.Slave, job int) (err error) {
+		if job == 0 {
+			plan, err = r.plan(ctx, request)
+		} else {
+			found[job-1], err = worker.Scout(ctx, &hours[job-1])
+		}
+		return err
+	})
+	r.slaves.screening += time.Since(began) - (r.inMaster - inMaster)
+	for t := range r.periods {
+		known := &r.periods[t]
+		if i := slices.IndexFunc(hours, func(h slave.Hour) bool { return h.Start == known.start }); i >= 0 {
+			known.offenders, known.scouted = union(known.offenders, found[i]), true
+		}
+	}
+	return plan, err
+}
+
 // solve runs tasks, none of which share a period, and learns from them. It
-// returns an outcome by period: nil where there was no task or the slave failed.
+// returns an outcome by period: nil where there was no task, the slave failed, or
+// ctx ended first.
 func (r *run) solve(ctx context.Context, tasks []slave.Task) ([]*slave.Outcome, error) {
 	for i := range tasks {
 		tasks[i].Precision = r.Gap * slavePrecision
 	}
 	replies, err := r.slaves.solve(ctx, tasks)
-	if err != nil {
-		return nil, err
-	}
 	outcomes := make([]*slave.Outcome, len(r.periods))
 	for i, reply := range replies {
-		if reply.err != nil {
-			r.failure = reply.err
+		if reply.Answer == nil {
+			if err == nil {
+				r.failure = reply.err
+			}
 			continue
 		}
 		for k, hour := range tasks[i].Hours {
 			outcomes[hour.Period] = &reply.Hours[k]
-			r.learn(&hour, &reply.Hours[k])
+			r.learn(tasks[i].Goal, &hour, &reply.Hours[k])
 		}
 	}
-	return outcomes, nil
+	return outcomes, err
 }
 
-func (r *run) learn(hour *slave.Hour, outcome *slave.Outcome) {
-	known := &r.periods[hour.Period]
-	known.offenders, known.start = union(known.offenders, outcome.Offenders), outcome.Start
-	if !slices.Equal(known.conceded, outcome.Conceded) && len(outcome.Conceded) > len(known.conceded) {
-		r.concede(hour.Period, outcome.Conceded)
+func (r *run) learn(goal slave.Goal, hour *slave.Hour, o *slave.Outcome) {
+	t, known := hour.Period, &r.periods[hour.Period]
+	if r.clock.limit > 0 && !r.clock.reserved {
+		r.clock.setAside(timeOfCheck(r.study, t, &o.Point, r.Threads))
 	}
-	if r.Method == Default || hour.Optional == nil {
-		r.master.Learn(hour.Period, outcome.Cuts, &outcome.Point)
+	known.offenders = union(known.offenders, o.Offenders)
+	if goal.Reclaim && (!o.Sound() || len(o.Conceded) >= len(known.conceded)) {
+		return
 	}
-	if at := &outcome.Point; outcome.Sound() && hour.Optional == nil && whole(at.On) && whole(at.ShuntOn) {
-		r.master.Admit(hour.Period, at, outcome.Easing)
+	if !slices.Equal(known.conceded, o.Conceded) {
+		known.conceded = o.Conceded
+		r.master.Forget(t)
 	}
-}
-
-func (r *run) concede(t int, outages []int) {
-	r.periods[t].conceded = outages
-	r.master.Forget(t)
-	r.estimate = math.Inf(-1)
+	if r.Method == Paper && hour.Optional != nil {
+		return
+	}
+	r.master.Learn(t, o.Cuts, &o.Point)
+	if goal.IntactOnly {
+		return
+	}
+	known.start, known.scouted, known.suspects = o.Start, goal.ScreenAll, o.Insecure
+	if r.Method == Default {
+		r.master.Guide(t, o.Guides, &o.Point)
+		if o.Sound() && whole(o.Point.On) && whole(o.Point.ShuntOn) {
+			r.master.Admit(t, &o.Point, o.Easing)
+		}
+	}
 }
 
 // record ends a round. cost is nil if it had no whole schedule.
@@ -139,8 +180,8 @@ func (r *run) standing() (estimate, gap *float64) {
 	if !r.best.served() {
 		return new(r.estimate), nil
 	}
-	value := min(r.estimate-r.best.easing, r.best.cost)
-	return &value, new((r.best.cost - value) / max(math.Abs(r.best.cost), 1))
+	value := min(r.estimate, r.best.cost)
+	return &value, new((r.best.cost - value) / max(math.Abs(r.best.cost), math.Abs(value), 1))
 }
 
 func (r *run) gapClosed() bool {

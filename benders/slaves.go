@@ -20,24 +20,29 @@ type slaves struct {
 	// twin is, by period, the first one with the same load and outages.
 	twin   []int
 	solved map[fingerprint]*reply
+	// batches holds the keys of solved by when they were last asked for.
+	batches [][]fingerprint
 
 	// The wall time of all batches, split by where the workers spent theirs.
 	solving, screening time.Duration
-	count              int
 }
+
+// rememberedBatches bounds the memory that old answers take.
+const rememberedBatches = 16
 
 type fingerprint [sha256.Size]byte
 
 // reply is a task's answer, or why it has none.
 type reply struct {
 	*slave.Answer
-	err error
+	err   error
+	batch int
 }
 
 func newSlaves(s *study.Study, threads int) *slaves {
 	p := &slaves{solved: map[fingerprint]*reply{}}
 	model := slave.NewModel(s)
-	for range min(threads, len(s.Periods)) {
+	for range min(threads, len(s.Periods)+1) {
 		p.workers = append(p.workers, model.NewSlave())
 	}
 	for t := range s.Periods {
@@ -50,45 +55,71 @@ func newSlaves(s *study.Study, threads int) *slaves {
 	return p
 }
 
+// each does the jobs from 0 up to count, in that order, on all workers. It stops
+// at the first error.
+func (p *slaves) each(ctx context.Context, count int, do func(worker *slave.Slave, job int) error) error {
+	var next atomic.Int64
+	group, running := errgroup.WithContext(ctx)
+	for _, worker := range p.workers {
+		group.Go(func() error {
+			for job := int(next.Add(1) - 1); job < count && running.Err() == nil; job = int(next.Add(1) - 1) {
+				if err := do(worker, job); err != nil {
+					return err
+				}
+			}
+			return ctx.Err()
+		})
+	}
+	return group.Wait()
+}
+
 // solve returns a reply for each task. The error is only ever that of ctx.
 func (p *slaves) solve(ctx context.Context, tasks []slave.Task) ([]*reply, error) {
-	replies := make([]*reply, len(tasks))
+	replies, keys := make([]*reply, len(tasks)), make([]fingerprint, len(tasks))
 	var fresh []int
 	for i := range tasks {
-		key := p.fingerprint(&tasks[i])
-		if p.solved[key] == nil {
-			p.solved[key], fresh = &reply{}, append(fresh, i)
+		if keys[i] = p.fingerprint(&tasks[i]); p.solved[keys[i]] == nil {
+			p.solved[keys[i]], fresh = &reply{}, append(fresh, i)
 		}
-		replies[i] = p.solved[key]
+		replies[i] = p.solved[keys[i]]
+		replies[i].batch = len(p.batches)
 	}
 	// The longest go first, so that no worker is left alone with one at the end.
 	slices.SortStableFunc(fresh, func(a, b int) int { return len(tasks[b].Hours) - len(tasks[a].Hours) })
 
 	began := time.Now()
-	var next atomic.Int64
-	var group errgroup.Group
-	for _, worker := range p.workers {
-		group.Go(func() error {
-			for i := next.Add(1) - 1; i < int64(len(fresh)) && ctx.Err() == nil; i = next.Add(1) - 1 {
-				r := replies[fresh[i]]
-				r.Answer, r.err = worker.Solve(ctx, &tasks[fresh[i]])
-			}
-			return ctx.Err()
-		})
-	}
-	err := group.Wait()
+	err := p.each(ctx, len(fresh), func(worker *slave.Slave, job int) error {
+		r := replies[fresh[job]]
+		r.Answer, r.err = worker.Solve(ctx, &tasks[fresh[job]])
+		return nil
+	})
 	var solving, screening time.Duration
 	for _, i := range fresh {
 		if answer := replies[i].Answer; answer != nil {
 			solving, screening = solving+answer.Solving, screening+answer.Screening
+		} else if err != nil {
+			delete(p.solved, keys[i])
 		}
 	}
-	p.count += len(fresh)
-	if wall := time.Since(began); solving > 0 {
-		share := time.Duration(float64(wall) * float64(solving) / float64(solving+screening))
-		p.solving, p.screening = p.solving+share, p.screening+wall-share
+	wall := time.Since(began)
+	share := time.Duration(float64(wall) * float64(solving+1) / float64(solving+screening+1))
+	p.solving, p.screening = p.solving+share, p.screening+wall-share
+	if len(tasks) > 0 {
+		p.remember(keys)
 	}
 	return replies, err
+}
+
+func (p *slaves) remember(keys []fingerprint) {
+	p.batches = append(p.batches, keys)
+	if old := len(p.batches) - 1 - rememberedBatches; old >= 0 {
+		for _, key := range p.batches[old] {
+			if r := p.solved[key]; r != nil && r.batch == old {
+				delete(p.solved, key)
+			}
+		}
+		p.batches[old] = nil
+	}
 }
 
 // fingerprint covers what a task asks, and not the hints that it carries.
@@ -101,9 +132,12 @@ func (p *slaves) fingerprint(task *slave.Task) (key fingerprint) {
 	}
 	write(task.Goal)
 	for _, hour := range task.Hours {
-		write(int64(p.twin[hour.Period]), hour.On, hour.Low, hour.High, hour.Optional, hour.ShuntOn, int64(len(hour.Conceded)))
-		for _, outage := range hour.Conceded {
-			write(int64(outage))
+		write(int64(p.twin[hour.Period]), hour.On, hour.Low, hour.High, hour.Optional, hour.ShuntOn, hour.Suspects == nil)
+		for _, outages := range [][]int{hour.Conceded, hour.Suspects} {
+			write(int64(len(outages)))
+			for _, outage := range outages {
+				write(int64(outage))
+			}
 		}
 	}
 	hash.Sum(key[:0])

@@ -27,15 +27,10 @@ type cutback struct {
 // the ends of their runs. A dive leaves such units on, and a cut that is wrong
 // away from its origin can hide that from the master.
 func (r *run) trim(ctx context.Context) error {
-	c := r.best
-	if !c.sound() {
+	if r.best.apart == nil {
 		return nil
 	}
-	x := r.newTrial(*c.switches(), nil)
-	if err := x.solveApart(ctx); err != nil {
-		return err
-	}
-	c = r.assess(c.on, x.hours)
+	c := r.assess(r.best.on, r.best.apart)
 	start, waiting := c, r.cutbacks(r.best)
 	for wave := 0; wave < trimWaves && len(waiting) > 0; wave++ {
 		on, busy := cloneTable(c.on), make([]bool, len(c.on))
@@ -51,17 +46,20 @@ func (r *run) trim(ctx context.Context) error {
 			}
 			return true
 		})
-		x := r.newTrial(master.Switches{On: on, ShuntOn: c.switches().ShuntOn}, nil)
-		if err := x.solveApart(ctx); err != nil {
+		x := r.newTrial(master.Switches{On: on, ShuntOn: c.switches().ShuntOn})
+		if err := x.solveChanges(ctx, c); err != nil {
 			return err
 		}
-		c = r.blend(c, r.assess(on, x.hours))
+		c = r.blend(c, x.candidate())
 	}
 	if c == start {
 		return nil
 	}
-	_, err := r.try(ctx, "trim", *c.switches(), nil)
-	return err
+	x := r.newTrial(*c.switches())
+	for t, o := range c.hours {
+		x.hours[t], x.screened[t] = o, o == start.hours[t]
+	}
+	return x.completeChanges(ctx, "trim")
 }
 
 // cutbacks lists the first hour, the last hour and the whole of each run, where
@@ -117,35 +115,4 @@ func (r *run) possible(on [][]float64) bool {
 		}
 	}
 	return r.master.Allows(on)
-}
-
-// blend takes over from another candidate each run of differing hours that is
-// better and that the units' rules allow on its own.
-func (r *run) blend(c, other *candidate) *candidate {
-	differs := func(t int) bool { return t < len(c.on) && !slices.Equal(c.on[t], other.on[t]) }
-	for first, end := 0, 0; first < len(c.on); first = end + 1 {
-		for end = first; differs(end); {
-			end++
-		}
-		if end == first {
-			continue
-		}
-		on, hours := slices.Clone(c.on), slices.Clone(c.hours)
-		copy(on[first:end], other.on[first:end])
-		copy(hours[first:end], other.hours[first:end])
-		if mixed := r.assess(on, hours); mixed.beats(c) && r.master.Allows(on) {
-			c = mixed
-		}
-	}
-	return c
-}
-
-// adoptParts tries the best schedule with the good parts of a worse one.
-func (r *run) adoptParts(ctx context.Context, other *candidate) error {
-	mixed := r.blend(r.best, other)
-	if mixed == r.best || slices.EqualFunc(mixed.on, other.on, slices.Equal) {
-		return nil
-	}
-	_, err := r.try(ctx, "improve", *mixed.switches(), nil)
-	return err
 }

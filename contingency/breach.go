@@ -28,11 +28,26 @@ const (
 	Collapse
 )
 
+// OfActivePower tells whether the units' P is what mostly moves such a limit.
+func (k Kind) OfActivePower() bool {
+	return k.isRating() || k == Headroom || k == Footroom
+}
+
+func (k Kind) isRating() bool {
+	return k == RatingAtFrom || k == RatingAtTo
+}
+
 // Limit is one limit after one outage.
 type Limit struct {
 	Outage  int
 	Kind    Kind
 	Element int
+}
+
+// SameElement tells whether two limits differ at most in their outage, or in
+// the end of a branch.
+func (l Limit) SameElement(other Limit) bool {
+	return l.Element == other.Element && l.Kind != Collapse && (l.Kind == other.Kind || l.Kind.isRating() && other.Kind.isRating())
 }
 
 // Describe names what the limit is on, by the case's own numbers.
@@ -73,6 +88,12 @@ const (
 // Margin returns the largest excess that is not a Breach.
 func (s *Set) Margin() float64 {
 	return marginMVA / s.study.Network.BaseMVA
+}
+
+// Hopeless tells whether a breach is a collapse that no reactive support mends.
+// It has no gradient.
+func (s *Set) Hopeless(b Breach) bool {
+	return b.Kind == Collapse && b.Excess == hopelessMVA/s.study.Network.BaseMVA
 }
 
 // Examine solves an outage like Run and appends the limits that it breaks. A

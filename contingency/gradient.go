@@ -90,7 +90,7 @@ func (s *Simulator) Differentiate(limit Limit) *Gradient {
 // after a step, the excess is higher than its gradient says by about the square
 // of sway's change over twice the loading. It is nil for other limits.
 func (s *Simulator) Sway(limit Limit) (sway *Gradient, loading float64) {
-	if limit.Kind != RatingAtFrom && limit.Kind != RatingAtTo {
+	if !limit.Kind.isRating() {
 		return nil, 0
 	}
 	s.flow.DifferentiateSway(limit.Element, limit.Kind == RatingAtFrom, s.sensitivity)

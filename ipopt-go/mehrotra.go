@@ -69,6 +69,9 @@ func (s *Solver) predictAndCorrect() Status {
 	before := s.objective
 	s.advance()
 	s.watchCreeping(before)
+	if s.settings.Settle {
+		s.settle(before)
+	}
 	return s.unjam()
 }
 
@@ -77,7 +80,7 @@ func (s *Solver) predictAndCorrect() Status {
 // they are long enough for the constraints' own curvature to undo them.
 func (s *Solver) dampFlatValley() {
 	settled := s.meanGap < s.settings.Tolerance/2 && s.step.length() > goodStep
-	if settled && s.kktError > s.lastError/2 {
+	if settled && !s.settling && s.kktError > s.lastError/2 {
 		if s.primalError*overdamped > s.dualError {
 			s.damping = min(max(10*s.damping, leastDamping), mostDamping)
 		} else {
@@ -140,12 +143,26 @@ func (s *Solver) watchCreeping(objectiveBefore float64) {
 	s.creepingSteps = streak(s.creepingSteps, flat && (s.shift > 0 || s.creepingSteps >= stallSteps))
 }
 
+// settle damps ever harder once shifted steps gain little, so that they only
+// restore feasibility. What counts as little doubles every few such steps.
+func (s *Solver) settle(objectiveBefore float64) {
+	const stepsToDouble, growth = 3, 10
+	if s.shift > 0 {
+		s.shiftedSteps++
+		little := s.settings.Tolerance * math.Exp2(float64(s.shiftedSteps)/stepsToDouble) * math.Abs(s.objective)
+		s.settling = s.settling || max(math.Abs(s.objective-objectiveBefore), s.meanGap*float64(len(s.at.Z))) < little
+	}
+	if s.settling {
+		s.damping = growth * max(s.damping, s.shift)
+	}
+}
+
 func (s *Solver) unjam() Status {
 	step := s.step.length()
 	s.shortSteps = streak(s.shortSteps, step < shortStep)
 	s.tinySteps = streak(s.tinySteps, s.step.primal < tinyStep)
 	switch {
-	case (step < jammedStep || s.shortSteps >= 2) && s.widened < widenings && s.acceptable == 0:
+	case (step < jammedStep || s.shortSteps >= 2) && s.widened < widenings && s.acceptable == 0 && !s.settling:
 		s.at.Widen(s.meanGap * min(max(3/step, leastWidening), mostWidening))
 		s.shortSteps = 0
 		s.widened++

@@ -24,6 +24,10 @@ type Settings struct {
 	Tolerance float64
 	// MaxIterations is 1,000 by default.
 	MaxIterations int
+	// Settle lets PredictorCorrector end as Acceptable at a feasible point where
+	// the problem is not convex and the objective has all but stopped falling.
+	// Such a point may be a saddle.
+	Settle bool
 	// Log, if not nil, gets a line for each iteration.
 	Log io.Writer
 }
@@ -47,7 +51,7 @@ const (
 	// Solved means that the KKT error is within the tolerance.
 	Solved
 	// Acceptable means that the error settled within 100 times the tolerance,
-	// and the violation of the constraints within 10 times.
+	// and the violation of the constraints within 10 times; or see Settings.Settle.
 	Acceptable
 	// Infeasible means that the violation of the constraints is at a positive
 	// local minimum.

@@ -48,7 +48,8 @@ type progress struct {
 	kktError, lastError                        float64
 
 	shift, lastShift, damping float64 // of the Hessian
-	widened                   int     // times in this solve
+	widened, shiftedSteps     int     // times in this solve
+	settling                  bool
 	// How many iterations in a row were nearly solved, or had such steps.
 	acceptable, shortSteps, tinySteps, creepingSteps int
 }
@@ -121,7 +122,7 @@ func (s *Solver) verdict(ctx context.Context) Status {
 		return restored
 	case s.kktError <= tolerance:
 		return Solved
-	case s.acceptable >= acceptableIterations:
+	case s.acceptable >= acceptableIterations || s.settling && s.primalError <= tolerance:
 		return Acceptable
 	case s.iterations >= s.settings.MaxIterations:
 		return IterationLimit

@@ -64,14 +64,25 @@ func (m *Master) touchCosts(t int, on, p []float64) (added bool) {
 // addNetworkCut divides a cut by its steepest slope. A cut on what must hold
 // then lacks MW, at a price that no saving on fuel can match.
 func (m *Master) addNetworkCut(t int, row cutRow) {
-	p, base, c, at := &m.periods[t], m.study.Network.BaseMVA, row.cut, row.origin
-	scale := 1 / c.Steepest
-	terms := []highs.Term{map[cut.Kind]highs.Term{
-		cut.Intact: term(-1/base, p.intact), cut.Security: term(-1/base, p.security), cut.Easing: term(-scale, p.operating),
-	}[c.Kind]}
+	p, base := &m.periods[t], m.study.Network.BaseMVA
+	slack := term(-1/base, p.intact)
+	switch row.kind {
+	case cut.Security:
+		slack.Var = p.security
+	case cut.Easing:
+		slack = term(-1/row.cut.Steepest, p.operating)
+	}
+	row.row = m.addRow(t, row.cut, row.origin, slack, faintMW)
+	p.cuts = append(p.cuts, row)
+}
+
+// addRow writes a cut over its steepest slope. A term that cannot move it by
+// faint MW is held at the cut's origin.
+func (m *Master) addRow(t int, c *cut.Cut, at *grid.Point, slack highs.Term, faint float64) highs.Row {
+	terms, scale := []highs.Term{slack}, 1/c.Steepest
 	level := scale * c.Level
 	add := func(slope float64, v highs.Var, span, value float64) {
-		if math.Abs(slope)*span*base < faintMW {
+		if math.Abs(slope)*span*m.study.Network.BaseMVA < faint {
 			level += slope * value
 		} else {
 			terms = append(terms, term(slope, v))
@@ -84,11 +95,10 @@ func (m *Master) addNetworkCut(t int, row cutRow) {
 			add(scale*(c.On[g]+c.P[g]*unit.Pmin), unit.On[t], high-low, at.On[g])
 		}
 	}
-	for i, shunt := range p.shunts {
+	for i, shunt := range m.periods[t].shunts {
 		add(scale*c.ShuntOn[i], shunt, 1, at.ShuntOn[i])
 	}
-	row.row = m.model.AddRow(math.Inf(-1), -level, terms...)
-	p.cuts = append(p.cuts, row)
+	return m.model.AddRow(math.Inf(-1), -level, terms...)
 }
 
 // Admit bends the cuts that deny a point which a slave has found sound, at the
@@ -96,9 +106,7 @@ func (m *Master) addNetworkCut(t int, row cutRow) {
 // its origin. It is turned about that origin, so as to stay right there.
 func (m *Master) Admit(t int, at *grid.Point, easing float64) {
 	const trifleMW = 0.01
-	if m.form == CommitmentOnly {
-		return
-	}
+	m.dropGuides(t, func(g *cut.Guide) bool { return m.excessMW(g, at) > guideErrorMW })
 	var bent []cutRow
 	m.dropCuts(t, func(row cutRow) bool {
 		denial := row.cut.At(at.P, at.On, at.ShuntOn)

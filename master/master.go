@@ -49,6 +49,7 @@ type period struct {
 	// CommitmentOnly that of all output above Pmin too.
 	operating highs.Var
 	cuts      []cutRow
+	guides    []*guideRow
 }
 
 // New builds the master of a study, with no cuts yet.
@@ -150,6 +151,11 @@ func (m *Master) Choice(period, unit int) (low, high float64) {
 	return m.units[unit].Forced(period)
 }
 
+// TiesPeriods tells whether any unit's rules or costs link one period to another.
+func (m *Master) TiesPeriods() bool {
+	return slices.ContainsFunc(m.units, func(unit *unitrows.Rows) bool { return unit != nil && unit.Start != nil })
+}
+
 // Allows tells whether a whole commitment keeps every unit's rules.
 func (m *Master) Allows(on [][]float64) bool {
 	for g, unit := range m.units {
@@ -188,6 +194,7 @@ func (m *Master) Reach(on [][]float64) (low, high [][]float64) {
 // those to be secured has changed.
 func (m *Master) Forget(t int) {
 	m.dropCuts(t, func(c cutRow) bool { return c.kind != cut.Intact })
+	m.dropGuides(t, func(*cut.Guide) bool { return true })
 }
 
 func (m *Master) dropCuts(t int, drop func(cutRow) bool) {

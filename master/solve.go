@@ -5,10 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/acscuc/acscuc/internal/highs"
-	"github.com/acscuc/acscuc/internal/unitrows"
 )
 
 // ErrNoPlan means that nothing meets the units' own rules and the Fixed
@@ -17,19 +15,6 @@ var ErrNoPlan = errors.New("no commitment meets the units' rules")
 
 // wholeTolerance is how near a switch must be to 0 or 1 to count as that.
 const wholeTolerance = 1e-5
-
-// nearSearch is for a small MILP with a good start. HiGHS's heuristics and
-// restarts would take nine tenths of its time.
-var nearSearch = map[string]any{
-	"mip_heuristic_run_feasibility_jump":  false,
-	"mip_heuristic_run_root_reduced_cost": false,
-	"mip_heuristic_run_rins":              false,
-	"mip_heuristic_run_rens":              false,
-	"mip_heuristic_effort":                0.0,
-	"mip_allow_restart":                   false,
-	"mip_allow_cut_separation_at_nodes":   false,
-	"mip_pscost_minreliable":              0,
-}
 
 // Switches holds a value for each unit and shunt, by period.
 type Switches struct {
@@ -41,12 +26,10 @@ const Free = -1
 
 // Request says how the master is solved.
 type Request struct {
-	// Relax lets switches take fractions, and RelaxShunts only the shunts'.
+	// Relax lets switches take fractions.
 	Relax bool
 	// Fixed holds switches at given values. Either table may be nil.
 	Fixed Switches
-	// Start is a commitment to improve on, or nil.
-	Start *Switches
 	// Gap is the relative distance from its bound at which a MILP ends, and
 	// NodeLimit, if positive, bounds its tree.
 	Gap       float64
@@ -65,6 +48,8 @@ type Plan struct {
 	// Regret is, for a relaxation, what the objective rises by at least if a
 	// unit's switch leaves the bound at which it stands.
 	Regret [][]float64
+
+	values []float64
 }
 
 // Lack is the MW by which a period misses each kind of requirement.
@@ -83,23 +68,15 @@ func (m *Master) Solve(ctx context.Context, request Request) (*Plan, error) {
 		return nil, ErrNoPlan
 	}
 	settings := highs.Settings{Relax: request.Relax, Gap: request.Gap, NodeLimit: request.NodeLimit}
-	if request.Start != nil {
-		settings.Options = nearSearch
-		m.fix(*request.Start)
-		completed, err := m.model.Solve(ctx, highs.Settings{Relax: true})
-		if err != nil {
-			return nil, fmt.Errorf("master: %w", err)
-		}
-		m.fix(request.Fixed)
-		if settings.Start = completed.Values; settings.Start != nil {
-			defer m.freeze(request.Fixed, settings.Start)()
-		}
-	}
+	return m.solve(ctx, settings)
+}
+
+func (m *Master) solve(ctx context.Context, settings highs.Settings) (*Plan, error) {
 	solution, err := m.model.Solve(ctx, settings)
 	switch {
 	case err != nil:
 		return nil, fmt.Errorf("master: %w", err)
-	case ctx.Err() != nil && (solution.Values == nil || request.Relax):
+	case ctx.Err() != nil && (solution.Values == nil || settings.Relax):
 		return nil, ctx.Err()
 	case solution.Status == highs.Unbounded:
 		return nil, errors.New("master: the cost has no lower bound")
@@ -107,28 +84,6 @@ func (m *Master) Solve(ctx context.Context, request Request) (*Plan, error) {
 		return nil, ErrNoPlan
 	}
 	return m.read(&solution), nil
-}
-
-// freeze holds the outputs of the periods with no free switch, so that presolve
-// can remove them, and returns the function that lets them go again.
-func (m *Master) freeze(fixed Switches, values []float64) (thaw func()) {
-	open := func(t int) bool {
-		return fixed.On == nil || fixed.ShuntOn == nil || slices.Contains(fixed.On[t], Free) || slices.Contains(fixed.ShuntOn[t], Free)
-	}
-	each := func(bounds func(unit *unitrows.Rows, v highs.Var) (low, high float64)) {
-		for t := range m.periods {
-			for _, unit := range m.units {
-				if unit != nil && unit.Above != nil && !open(t) {
-					low, high := bounds(unit, unit.Above[t])
-					m.model.SetBounds(unit.Above[t], low, high)
-				}
-			}
-		}
-	}
-	each(func(_ *unitrows.Rows, v highs.Var) (low, high float64) { return values[v], values[v] })
-	return func() {
-		each(func(unit *unitrows.Rows, _ highs.Var) (low, high float64) { return 0, unit.Pmax - unit.Pmin })
-	}
 }
 
 // fix sets the bounds of the switches, and tells whether the units' rules allow them.
@@ -163,7 +118,7 @@ func (m *Master) read(solution *highs.Solution) *Plan {
 	plan := &Plan{
 		Switches: Switches{On: table(periods, len(m.units)), ShuntOn: table(periods, len(m.study.Shunts))},
 		Cost:     solution.Objective, Objective: solution.Objective, Bound: solution.Bound,
-		Regret: table(periods, len(m.units)),
+		Regret: table(periods, len(m.units)), values: x,
 	}
 	for t, p := range m.periods {
 		for g, unit := range m.units {
@@ -181,6 +136,9 @@ func (m *Master) read(solution *highs.Solution) *Plan {
 		lack := Lack{x[p.reserve], x[p.intact], x[p.security]}
 		plan.Lacks = append(plan.Lacks, lack)
 		plan.Cost -= reservePrice*lack.Reserve + intactPrice*lack.Intact + securityPrice*lack.Security
+		for _, guide := range p.guides {
+			plan.Cost -= guidePrice * x[guide.excess]
+		}
 		plan.Operating += x[p.operating]
 	}
 	return plan

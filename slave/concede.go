@@ -6,141 +6,152 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/acscuc/acscuc/contingency"
 )
 
 const (
-	// Two rows conflict if the cosine between them is below this.
-	conflictCosine = -0.05
+	// Two rows conflict if the cosine between them is below conflictCosine, and
+	// ask for the same thing if it is above siblingCosine.
+	conflictCosine, siblingCosine = -0.05, 0.9
 
-	// mostRetrials bounds how many conceded outages an hour tries again.
-	mostRetrials = 8
+	// A limit is far out of reach if the NLP leaves farShare of its excess, and
+	// at least farMVA. A new linearisation would hardly make up for that.
+	farShare, farMVA = 0.25, 1.0
 )
 
 // secureOrConcede is secure, but if the goal allows, it gives up outages until
-// the rest pass. An outage may have failed only because of one that was given
-// up later, so those are tried again.
+// the rest pass.
 func (j *job) secureOrConcede(all bool) (bool, error) {
-	doubtful := make([][]int, len(j.hours))
-	latest := make([][]int, len(j.hours))
+	if !j.Concede {
+		return j.secure(all, false)
+	}
+	if secure, err := j.secureTheRest(all); err != nil || !secure {
+		return false, err
+	}
+	return true, j.reclaim(all)
+}
+
+// secureTheRest fails only if an outage that is no suspect stands in the way.
+func (j *job) secureTheRest(all bool) (bool, error) {
 	for {
-		secure, err := j.secure(all)
-		if err != nil || !j.Concede {
+		if secure, err := j.secure(all, true); err != nil || secure {
 			return secure, err
 		}
-		if secure {
-			return true, j.retry(doubtful, all)
-		}
 		conceded := false
-		for i, h := range j.hours {
-			if batch := h.concedeWorst(); len(batch) > 0 {
-				doubtful[i], latest[i] = append(doubtful[i], latest[i]...), h.withinReach(batch)
-				h.concede(batch...)
-				conceded = true
+		for _, h := range j.hours {
+			outages := h.worstOutages()
+			if j.exhausted() {
+				outages = outagesOf(h.breaches)
 			}
+			conceded = h.concede(outages) || conceded
 		}
 		if !conceded {
 			return false, nil
 		}
+		if !j.exhausted() {
+			if err := j.optimise(); err != nil {
+				return false, err
+			}
+		}
+	}
+}
+
+// shed concedes the outages that the rows alone show to be far out of reach,
+// and solves again from the same linearisation. A point that strains after such
+// limits is no place to linearise the others.
+func (j *job) shed() error {
+	for {
+		conceded := false
+		for _, h := range j.hours {
+			far := h.unopposed(func(r *row) bool { return r.current && h.isFar(r.gradient.Excess, r.excess) })
+			outages := h.siblingsOf(far)
+			for _, r := range far {
+				outages = append(outages, r.limit.Outage)
+			}
+			conceded = h.concede(outages) || conceded
+		}
+		if !conceded {
+			return nil
+		}
 		if err := j.optimise(); err != nil {
-			return false, err
+			return err
 		}
 	}
 }
 
-// concedeWorst picks the outages that the NLP could not secure, the worst first,
-// but for those that pull against one already picked. If the NLP believes in
-// them all, it picks those that it has no row for, or else the worst.
-func (h *hour) concedeWorst() (batch []int) {
-	unmet := slices.DeleteFunc(slices.Clone(h.rows), func(r row) bool { return !r.unmet || !r.fresh })
-	slices.SortStableFunc(unmet, func(a, b row) int { return cmp.Compare(b.excess/b.scale, a.excess/a.scale) })
-	for _, candidate := range unmet {
-		opposed := slices.ContainsFunc(unmet, func(r row) bool {
-			return contains(batch, r.limit.Outage) && cosine(&r, &candidate) < conflictCosine
-		})
-		if !opposed {
-			batch = insert(batch, candidate.limit.Outage)
+func (h *hour) isFar(before, after float64) bool {
+	return before > 0 && after > max(farShare*before, farMVA/h.study.Network.BaseMVA)
+}
+
+// unopposed returns the rows that pass a test, the worst first, but for those
+// that pull against an earlier one.
+func (h *hour) unopposed(test func(*row) bool) (picked []row) {
+	candidates := slices.DeleteFunc(slices.Clone(h.rows), func(r row) bool { return !test(&r) })
+	slices.SortStableFunc(candidates, func(a, b row) int { return cmp.Compare(b.excess/b.scale, a.excess/a.scale) })
+	for _, candidate := range candidates {
+		if !slices.ContainsFunc(picked, func(r row) bool { return cosine(&r, &candidate) < conflictCosine }) {
+			picked = append(picked, candidate)
 		}
 	}
-	if len(batch) > 0 {
-		return batch
+	return picked
+}
+
+// siblingsOf returns the outages that break the limit of one of some far rows in
+// the same way, and that the NLP's best effort for that row leaves as far off.
+func (h *hour) siblingsOf(far []row) (outages []int) {
+	if len(far) == 0 {
+		return nil
 	}
-	worst := worstExcess(h.breaches)
+	h.simulator.Load(h.task.Period, &h.reviewed, h.ranges)
+	examined := -1
 	for _, b := range h.breaches {
-		if b.Excess == worst {
-			batch = insert(batch, b.Outage)
+		like := slices.IndexFunc(far, func(r row) bool { return r.limit.SameElement(b.Limit) })
+		if like < 0 || b.Outage == examined || !h.mustSecure(b.Outage) ||
+			!h.isFar(b.Excess, b.Excess-far[like].gradient.Excess+far[like].excess) {
+			continue
+		}
+		examined = b.Outage
+		h.simulator.Examine(b.Outage, nil)
+		if g := h.simulator.Differentiate(b.Limit); g != nil {
+			r := h.newRow(b.Limit, g, far[like].ID)
+			if cosine(&r, &far[like]) > siblingCosine && h.isFar(g.Excess, r.excessAt(&h.point)) {
+				outages = append(outages, b.Outage)
+			}
 		}
 	}
-	return batch
+	return outages
 }
 
-func (h *hour) concede(outages ...int) {
+// worstOutages picks those that the NLP could not secure. If it believes in them
+// all, it picks the ones that are broken nearly as badly as the worst.
+func (h *hour) worstOutages() (outages []int) {
+	const nearlyWorst = 0.5
+	for _, r := range h.unopposed(func(r *row) bool { return r.unmet && r.fresh }) {
+		outages = append(outages, r.limit.Outage)
+	}
+	if len(outages) > 0 {
+		return outages
+	}
+	least := nearlyWorst * worstExcess(h.breaches)
+	return outagesOf(slices.DeleteFunc(slices.Clone(h.breaches), func(b contingency.Breach) bool { return b.Excess < least }))
+}
+
+// concede gives up those of some outages that it may, and tells whether there were any.
+func (h *hour) concede(outages []int) bool {
+	if suspects := h.task.Suspects; suspects != nil {
+		outages = slices.DeleteFunc(outages, func(outage int) bool { return !contains(suspects, outage) })
+	}
+	if len(outages) == 0 {
+		return false
+	}
 	for _, outage := range outages {
 		h.conceded = insert(h.conceded, outage)
 	}
 	h.rows = slices.DeleteFunc(h.rows, func(r row) bool { return contains(h.conceded, r.limit.Outage) })
+	h.breaches = slices.DeleteFunc(h.breaches, func(b contingency.Breach) bool { return contains(h.conceded, b.Outage) })
 	h.damping = 0
-}
-
-// withinReach leaves out the outages with a row that could not be met even with
-// every control at its best limit.
-func (h *hour) withinReach(outages []int) []int {
-	return slices.DeleteFunc(slices.Clone(outages), func(outage int) bool {
-		return slices.ContainsFunc(h.rows, func(r row) bool {
-			return r.limit.Outage == outage && r.fresh && h.leastActivity(&r) > r.Bound
-		})
-	})
-}
-
-func (h *hour) leastActivity(r *row) (least float64) {
-	for g, slope := range r.P {
-		least += min(slope*h.problem.Units[g].Pmin, slope*h.problem.Units[g].Pmax)
-	}
-	for i, slope := range r.Vm {
-		bus := &h.study.Network.Buses[i]
-		least += min(slope*bus.Vmin, slope*bus.Vmax)
-	}
-	for i, slope := range r.InverseRatio {
-		least += min(slope/h.study.Taps[i].Min, slope/h.study.Taps[i].Max)
-	}
-	for i, slope := range r.ShuntOn {
-		least += min(slope*h.problem.Shunts[i].Low, slope*h.problem.Shunts[i].High)
-	}
-	return least
-}
-
-// retry takes conceded outages back one by one, and keeps those that pass.
-func (j *job) retry(doubtful [][]int, all bool) error {
-	for i, h := range j.hours {
-		for _, outage := range doubtful[i][:min(len(doubtful[i]), mostRetrials)] {
-			restore := j.snapshot()
-			h.conceded = slices.DeleteFunc(h.conceded, func(other int) bool { return other == outage })
-			secure, err := j.secure(all)
-			if j.ctx.Err() != nil {
-				return j.ctx.Err()
-			}
-			if err != nil || !secure {
-				restore()
-			}
-		}
-	}
-	return nil
-}
-
-// snapshot returns a function that puts the hours back as they are now.
-func (j *job) snapshot() (restore func()) {
-	saved := make([]hour, len(j.hours))
-	for i, h := range j.hours {
-		saved[i] = *h
-		saved[i].rows, saved[i].easing = slices.Clone(h.rows), slices.Clone(h.easing)
-		saved[i].conceded, saved[i].breaches = slices.Clone(h.conceded), slices.Clone(h.breaches)
-		saved[i].problem.Shunts = slices.Clone(h.problem.Shunts)
-	}
-	return func() {
-		for i, h := range j.hours {
-			saved[i].offenders = h.offenders
-			*h = saved[i]
-		}
-	}
+	return true
 }
 
 // cosine compares two rows over the controls, each by its usual travel.

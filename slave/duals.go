@@ -51,6 +51,22 @@ func (h *hour) addCut(kind cut.Kind) {
 	}
 }
 
+// guides returns the current rows that active power mostly decides.
+func (h *hour) guides() (guides []cut.Guide) {
+	at := &h.reviewed
+	for _, r := range h.rows {
+		if g := r.gradient; r.current && r.limit.Kind.OfActivePower() {
+			guide := cut.Guide{
+				Limit: [3]int{r.limit.Outage, int(r.limit.Kind), r.limit.Element},
+				Cut:   cut.Cut{P: g.P, On: g.On, ShuntOn: make([]float64, len(at.ShuntOn)), Steepest: 1},
+			}
+			guide.Level = g.Excess - guide.At(at.P, at.On, at.ShuntOn)
+			guides = append(guides, guide)
+		}
+	}
+	return guides
+}
+
 // worthOfRange is what a whole unit's reactive range earns at a price. Within
 // the range the price is 0 but for the barrier, which a wide range would magnify.
 func (h *hour) worthOfRange(g int, price float64) float64 {

@@ -118,7 +118,7 @@ func (h *hour) examineConceded() {
 }
 
 func (h *hour) eachConceded(visit func(outage int, found []contingency.Breach)) {
-	h.simulator.Load(h.task.Period, &h.point, h.ranges)
+	h.load()
 	h.unavoided = nil
 	for _, outage := range h.conceded {
 		if h.set.Matters(outage, h.task.Period, h.task.On) {
@@ -167,8 +167,7 @@ func (h *hour) lineariseConceded() {
 }
 
 func (h *hour) limitsToEase(outage int, found []contingency.Breach) (limits []contingency.Limit) {
-	slices.SortStableFunc(found, func(a, b contingency.Breach) int { return cmp.Compare(b.Excess, a.Excess) })
-	for _, b := range found[:min(len(found), easedPerOutage)] {
+	for _, b := range worstFirst(found)[:min(len(found), easedPerOutage)] {
 		limits = append(limits, b.Limit)
 	}
 	for _, r := range h.easing {

@@ -21,7 +21,9 @@ type hour struct {
 	problem opf.Problem
 
 	intact, solution *opf.Solution
-	point            grid.Point
+	// point is that of solution, and reviewed the one at which outages were last
+	// examined, from which steps are damped.
+	point, reviewed grid.Point
 
 	rows   []row // of outages to be secured
 	easing []row // of conceded ones
@@ -33,6 +35,8 @@ type hour struct {
 	unmodelled float64
 	// damping weighs the distance from the last point, in $/p.u.².
 	damping float64
+	// backoff is how far within their limits all rows aim.
+	backoff float64
 
 	offenders, conceded []int
 	breaches            []contingency.Breach // at the point, conceded outages apart
@@ -51,6 +55,7 @@ func (s *Slave) newHour(task *Hour, goal Goal) *hour {
 		offenders: slices.Clone(task.Offenders), conceded: slices.Clone(task.Conceded),
 		problem: opf.Problem{
 			Pd: load.Pd, Qd: load.Qd, Bs: make([]float64, len(net.Buses)), Units: make([]opf.Unit, len(net.Units)),
+			Settle: true,
 		},
 	}
 	for bus := range net.Buses {
@@ -120,9 +125,9 @@ func (h *hour) pose() *opf.Problem {
 			p.Springs = append(p.Springs, r.spring.Row)
 		}
 	})
-	if h.damping > 0 {
+	if at := &h.reviewed; h.damping > 0 {
 		p.Anchor = &opf.Anchor{
-			Vm: h.point.Vm, Ratio: h.point.Ratio, P: h.point.P, ShuntOn: h.point.ShuntOn,
+			Vm: at.Vm, Ratio: at.Ratio, P: at.P, ShuntOn: at.ShuntOn,
 			Weight: h.damping, PowerWeight: h.damping * powerDamping,
 		}
 	}
@@ -145,6 +150,12 @@ func (h *hour) adopt(solution *opf.Solution) {
 			h.solved = append(h.solved, r.spring.pull(&h.point))
 		}
 	})
+}
+
+// load has outages start from the present point.
+func (h *hour) load() {
+	h.reviewed = h.point
+	h.simulator.Load(h.task.Period, &h.reviewed, h.ranges)
 }
 
 func (h *hour) eachRow(visit func(*row)) {
@@ -185,11 +196,13 @@ func (h *hour) trifle() float64 {
 
 func (h *hour) outcome() Outcome {
 	o := Outcome{
-		Point: h.point, Cost: h.solution.Cost, Cuts: h.cuts,
+		Point: h.point, Cost: h.solution.Cost, Cuts: h.cuts, Guides: h.guides(),
 		Fictitious: h.fictitious(), Insecure: outagesOf(h.breaches), Unfinished: h.unfinished || h.goal.Rough,
 		Unsecured: outagesOf(h.unavoided), Easing: h.easingCost(),
 		Offenders: h.offenders, Conceded: h.conceded,
-		Start: &Start{intact: h.intact, last: h.solution, point: h.point, rows: h.bequeathRows()},
+		Start: &Start{
+			intact: h.intact, last: h.solution, point: h.point, ranges: h.ranges, rows: h.bequeathRows(), settled: h.settled,
+		},
 	}
 	if h.goal.Rough && h.settled {
 		o.Insecure = nil

@@ -37,8 +37,9 @@ type report struct {
 // review screens the offenders at the hour's point, linearises every limit
 // that has a row anew, and adds rows for the worst other breaches.
 func (h *hour) review() (r report) {
-	h.simulator.Load(h.task.Period, &h.point, h.ranges)
+	h.load()
 	h.breaches = h.breaches[:0]
+	h.affordBackoff()
 	old := h.rows
 	h.rows = nil
 	slices.SortStableFunc(old, func(a, b row) int { return compareLimits(a.limit, b.limit) })
@@ -65,6 +66,9 @@ func (h *hour) review() (r report) {
 // of a kink; without that, the steps zigzag.
 func (h *hour) renew(old []row, r *report) {
 	limit, margin := old[0].limit, h.set.Margin()
+	for i := range old {
+		old[i].current = false
+	}
 	g := h.simulator.Differentiate(limit)
 	if g == nil {
 		for _, kept := range old {
@@ -81,7 +85,8 @@ func (h *hour) renew(old []row, r *report) {
 		r.stale += kept.price * math.Abs(understated)
 		otherRegime := kept.gradient.Regime != g.Regime
 		useful := understated > margin || otherRegime && (understated > -margin || len(h.breaches) > 0)
-		if kept.spring = nil; useful && kept.idleRounds < idleRounds && !kept.inherited {
+		refuted := kept.excess > margin && understated < -margin
+		if kept.spring = nil; useful && !refuted && kept.idleRounds < idleRounds && !kept.inherited {
 			h.rows = append(h.rows, kept)
 		} else {
 			heir = kept.ID
@@ -92,7 +97,7 @@ func (h *hour) renew(old []row, r *report) {
 		r.actual += max(0, g.Excess)
 	}
 	fresh := h.newRow(limit, g, heir)
-	fresh.backOff(h.backoff(old, modelled, price, g.Excess))
+	fresh.backOff(h.backoffOf(old, modelled, price, g.Excess))
 	h.addSpring(&fresh, price)
 	fresh.unmet = !old[0].inherited && min(modelled, g.Excess) > margin
 	fresh.idleRounds = slices.MinFunc(old, func(a, b row) int { return a.idleRounds - b.idleRounds }).idleRounds
@@ -103,18 +108,33 @@ func (h *hour) renew(old []row, r *report) {
 	}
 }
 
-// backoff is how far within a limit its row aims. Linear steps come at a curved
-// limit from outside, so one that they keep missing by an error that costs a
-// mere trifle is aimed past by that error.
-func (h *hour) backoff(old []row, modelled, price, excess float64) float64 {
+// affordBackoff sets the hour's backoff to what costs half a trifle. Linear steps
+// come at a curved limit from outside, and would otherwise take long to pass it.
+// It never grows, since a limit with no room behind it is dear only when pressed.
+func (h *hour) affordBackoff() {
+	price := 0.0
+	for _, r := range h.rows {
+		if r.excess <= h.set.Margin() {
+			price += r.price
+		}
+	}
+	if price > 0 {
+		h.backoff = min(h.backoff, 0.5*h.trifle()/price)
+	}
+}
+
+// backoffOf is how far within a limit its row aims: the hour's backoff, and more
+// if steps keep missing it by an error that costs a mere trifle.
+func (h *hour) backoffOf(old []row, modelled, price, excess float64) float64 {
 	backoff, margin := old[len(old)-1].backoff, h.set.Margin()
-	if h.goal.Rough || old[0].inherited || modelled > -backoff+margin && modelled > 0 {
+	if h.goal.Rough || modelled > -backoff+margin && modelled > 0 {
 		return 0
 	}
-	if excess > margin {
+	if excess > margin && !old[0].inherited {
 		backoff += excess
 	}
-	return min(backoff, h.trifle()/2/price, clearMVA/h.study.Network.BaseMVA)
+	most := clearMVA / h.study.Network.BaseMVA
+	return max(min(backoff, h.trifle()/2/max(price, idlePrice), most), min(h.backoff, most/4))
 }
 
 // screen adds the breaches of those of some outages that must be secured.
@@ -129,9 +149,17 @@ func (h *hour) screen(outages []int) {
 // screenRest screens the outages that review does not, and tells whether any
 // breaks a limit.
 func (h *hour) screenRest(ctx context.Context) (found bool, err error) {
-	const batch = 256 // between looks at ctx
-	h.simulator.Load(h.task.Period, &h.point, h.ranges)
 	before := len(h.breaches)
+	if err := h.screenOthers(ctx); err != nil {
+		return false, err
+	}
+	h.trackWorst()
+	return len(h.breaches) > before, nil
+}
+
+func (h *hour) screenOthers(ctx context.Context) error {
+	const batch = 256 // between looks at ctx
+	h.load()
 	var rest []int
 	for outage := range h.study.Security.Outages {
 		if !contains(h.offenders, outage) {
@@ -140,17 +168,18 @@ func (h *hour) screenRest(ctx context.Context) (found bool, err error) {
 	}
 	for outages := range slices.Chunk(rest, batch) {
 		if err := ctx.Err(); err != nil {
-			return false, err
+			return err
 		}
 		h.screen(outages)
 	}
-	h.trackWorst()
-	return len(h.breaches) > before, nil
+	return nil
 }
 
 // trackWorst adds rows for the worst breaches that have none, and counts them.
 func (h *hour) trackWorst() (added int) {
-	chosen := worstOf(slices.DeleteFunc(slices.Clone(h.breaches), h.hasRowFor))
+	chosen := worstOf(slices.DeleteFunc(slices.Clone(h.breaches), func(b contingency.Breach) bool {
+		return h.hasRowFor(b) || h.set.Hopeless(b)
+	}))
 	slices.SortFunc(chosen, compareLimits)
 	h.differentiate(chosen, func(limit contingency.Limit, g *contingency.Gradient) {
 		r := h.newRow(limit, g, 0)
@@ -174,10 +203,9 @@ func (h *hour) differentiate(limits []contingency.Limit, visit func(contingency.
 }
 
 func worstOf(breaches []contingency.Breach) (chosen []contingency.Limit) {
-	slices.SortStableFunc(breaches, func(a, b contingency.Breach) int { return cmp.Compare(b.Excess, a.Excess) })
 	most := min(newLimits+len(breaches)/8, mostNewLimits)
 	ofOutage, ofElement := map[int]int{}, map[contingency.Limit]int{}
-	for _, b := range breaches {
+	for _, b := range worstFirst(breaches) {
 		element := contingency.Limit{Kind: b.Kind, Element: b.Element}
 		if b.Kind == contingency.Collapse {
 			element.Outage = b.Outage
@@ -198,6 +226,12 @@ func (h *hour) hasRowFor(b contingency.Breach) bool {
 
 func compareLimits(a, b contingency.Limit) int {
 	return cmp.Or(cmp.Compare(a.Outage, b.Outage), cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Element, b.Element))
+}
+
+// worstFirst sorts breaches in place.
+func worstFirst(breaches []contingency.Breach) []contingency.Breach {
+	slices.SortStableFunc(breaches, func(a, b contingency.Breach) int { return cmp.Compare(b.Excess, a.Excess) })
+	return breaches
 }
 
 func worstExcess(breaches []contingency.Breach) (worst float64) {

@@ -36,12 +36,12 @@ type row struct {
 	price, excess float64
 	idleRounds    int
 
-	// A row is fresh until the point moves. It is unmet if its limit is broken
-	// although the NLP knew of it.
-	fresh, unmet, inherited bool
+	// A row is fresh until the point moves, and current until the next review. It
+	// is unmet if its limit is broken although the NLP knew of it.
+	fresh, current, unmet, inherited bool
 }
 
-// newRow linearises a limit at the hour's point. The id is that of the row that
+// newRow linearises a limit at the reviewed point. The id is that of the row that
 // it succeeds, or 0.
 func (h *hour) newRow(limit contingency.Limit, g *contingency.Gradient, id int) row {
 	if id == 0 {
@@ -53,11 +53,11 @@ func (h *hour) newRow(limit contingency.Limit, g *contingency.Gradient, id int) 
 		scale = max(scale, 1)
 	}
 	shrink := func(v []float64) []float64 { return floats.ScaleTo(make([]float64, len(v)), 1/scale, v) }
-	r := row{limit: limit, gradient: g, scale: scale, excess: g.Excess, fresh: true, Row: opf.Row{
+	r := row{limit: limit, gradient: g, scale: scale, excess: g.Excess, fresh: true, current: true, Row: opf.Row{
 		ID: id, P: shrink(g.P), Vm: shrink(g.Vm), InverseRatio: shrink(g.InverseRatio), ShuntOn: shrink(g.ShuntOn),
 		Price: breachPrice * h.study.Network.BaseMVA,
 	}}
-	r.Bound = r.activity(&h.point) - g.Excess/scale
+	r.Bound = r.activity(&h.reviewed) - g.Excess/scale
 	return r
 }
 
@@ -95,8 +95,13 @@ func (r *row) activity(at *grid.Point) float64 {
 	return sum
 }
 
+// excessAt is how far the row expects its limit to be passed at a point.
+func (r *row) excessAt(at *grid.Point) float64 {
+	return (r.activity(at)-r.Bound)*r.scale - r.backoff
+}
+
 func (r *row) record(multiplier float64, at *grid.Point) {
-	r.price, r.excess = multiplier/r.scale, (r.activity(at)-r.Bound)*r.scale-r.backoff
+	r.price, r.excess = multiplier/r.scale, r.excessAt(at)
 	r.fresh = false
 	if r.idleRounds++; multiplier > r.Price*idlePrice/breachPrice {
 		r.idleRounds = 0
@@ -113,7 +118,7 @@ func (h *hour) inheritRows() {
 	for _, r := range start.rows {
 		if h.mustSecure(r.limit.Outage) {
 			r.Bound -= (floats.Dot(r.gradient.On, h.task.On) - floats.Dot(r.gradient.On, start.point.On)) / r.scale
-			r.inherited = true
+			r.inherited, r.fresh, r.current = true, false, false
 			r.backOff(0)
 			h.rows, h.nextID = append(h.rows, r), max(h.nextID, r.ID)
 		}

@@ -8,10 +8,15 @@ import (
 )
 
 const (
-	maxRounds = 40
+	// One securing ends after maxRounds. A task that may concede gives up whatever
+	// is still broken after patientRounds in all, or hastyRounds.
+	maxRounds, patientRounds, hastyRounds = 40, 60, 3
+
 	// An hour is insecure once its modelled and true excess agree this well, or
 	// after so many rounds in which even the model could not be met.
-	agreement, maxUnmetRounds = 0.2, 6
+	agreement, maxUnmetRounds, roughUnmetRounds = 0.2, 5, 2
+	// So it is after stalledRounds in which a large excess has not fallen by a fifth.
+	stalledRounds = 5
 
 	// A point that passes is improved, at most so many times, while its outdated
 	// rows cost more than a trifle.
@@ -20,6 +25,8 @@ const (
 	// A rough task ends after roughRounds that the model could meet, or once its
 	// outdated rows cost under roughTrifles and no limit is broken by roughMVA.
 	roughRounds, roughTrifles, roughMVA = 3, 10, 3
+	// A point whose shunts are yet to be rounded need not be much better.
+	provisionalTrifles = 3
 
 	// From dampFrom on, a round that neither adds a limit nor halves the worst
 	// excess is taken for a zigzag, and damps the steps.
@@ -30,8 +37,8 @@ const (
 
 // progress follows one hour through the rounds of secure.
 type progress struct {
-	worst              float64
-	met, unmet, polish int
+	worst, least                float64
+	met, unmet, polish, stalled int
 }
 
 type verdict int
@@ -43,38 +50,80 @@ const (
 )
 
 // secure alternates screening and the NLP until the hours pass, or one is
-// known not to. It looks at the past offenders, and then at all if asked.
-func (j *job) secure(all bool) (bool, error) {
+// known not to. It looks at the past offenders, and then at all if asked. With
+// shed, it concedes on the way the outages that are plainly out of reach.
+func (j *job) secure(all, shed bool) (bool, error) {
 	histories := make([]progress, len(j.hours))
+	for _, h := range j.hours {
+		h.backoff = math.Inf(1)
+	}
 	for round := 0; ; round++ {
 		worst := passes
 		for i, h := range j.hours {
 			r := h.review()
+			if shed {
+				h.concedeHopeless()
+			}
 			v := h.judge(r, &histories[i], round)
+			if v == goesOn && j.provisional && h.isNear(r, provisionalTrifles) {
+				v = passes
+			}
 			worst = max(worst, v)
 		}
-		if worst == passes && all {
-			for i, h := range j.hours {
-				found, err := h.screenRest(j.ctx)
-				if err != nil {
-					return false, err
-				}
-				if found {
-					worst, histories[i].met = goesOn, 0
-				}
-			}
-			all = !j.Rough
+		spent := round >= maxRounds || shed && j.exhausted()
+		if spent && !j.any(func(h *hour) bool { return len(h.breaches) > 0 }) {
+			worst = passes
 		}
-		if worst != goesOn || round >= maxRounds {
+		if worst == passes && all {
+			found, err := j.screenRest(shed)
+			if err != nil {
+				return false, err
+			}
+			if all = !j.Rough; found {
+				worst = goesOn
+				clear(histories)
+			}
+		}
+		if worst != goesOn || spent {
 			for _, h := range j.hours {
 				h.settled, h.unfinished = worst == passes, worst != passes && len(h.breaches) == 0
 			}
 			return worst == passes, nil
 		}
-		if err := j.optimise(); err != nil {
+		if err := j.step(shed); err != nil {
 			return false, err
 		}
 	}
+}
+
+func (j *job) screenRest(shed bool) (found bool, err error) {
+	for _, h := range j.hours {
+		more, err := h.screenRest(j.ctx)
+		if err != nil {
+			return false, err
+		}
+		if found = found || more; shed {
+			h.concedeHopeless()
+		}
+	}
+	return found, nil
+}
+
+func (j *job) step(shed bool) error {
+	j.rounds++
+	if err := j.optimise(); err != nil || !shed {
+		return err
+	}
+	return j.shed()
+}
+
+func (j *job) exhausted() bool {
+	return j.rounds >= patientRounds || j.Hasty && j.rounds >= hastyRounds
+}
+
+// concedeHopeless gives up the collapses that no reactive support would mend.
+func (h *hour) concedeHopeless() {
+	h.concede(outagesOf(slices.DeleteFunc(slices.Clone(h.breaches), func(b contingency.Breach) bool { return !h.set.Hopeless(b) })))
 }
 
 func (h *hour) judge(r report, history *progress, round int) verdict {
@@ -85,27 +134,35 @@ func (h *hour) judge(r report, history *progress, round int) verdict {
 		history.polish++
 		return goesOn
 	}
+	worst, large := worstExcess(h.breaches), roughMVA/h.study.Network.BaseMVA
 	if r.modelled > h.set.Margin() {
 		history.unmet++
 		agree := math.Abs(r.modelled-r.actual) <= agreement*r.actual
-		if agree && (r.added == 0 || history.unmet > 2) || history.unmet >= maxUnmetRounds {
+		if agree && (r.added == 0 || history.unmet > 1) || history.unmet >= maxUnmetRounds ||
+			h.goal.Rough && !h.goal.Concede && history.unmet >= roughUnmetRounds {
 			return fails
 		}
 	} else if history.met++; h.goal.Rough {
-		near := r.stale <= roughTrifles*h.trifle() && worstExcess(h.breaches) < roughMVA/h.study.Network.BaseMVA
-		if near || history.met >= roughRounds && !slices.ContainsFunc(h.breaches, h.isNews) {
+		if h.isNear(r, roughTrifles) || history.met >= roughRounds && !slices.ContainsFunc(h.breaches, h.isNews) {
 			return passes
 		}
 	}
-	if !slices.ContainsFunc(h.breaches, h.hasRowFor) {
-		return fails // nothing is known that would help
+	if history.stalled++; history.least == 0 || worst < 0.8*history.least || worst < large {
+		history.least, history.stalled = worst, 0
 	}
-	worst := worstExcess(h.breaches)
-	if round >= dampFrom && r.added == 0 && worst > history.worst/2 {
+	if history.stalled >= stalledRounds || !slices.ContainsFunc(h.breaches, h.hasRowFor) {
+		return fails
+	}
+	if round >= dampFrom && r.added == 0 && worst > history.worst/2 || history.stalled > 1 {
 		h.damp()
 	}
 	history.worst = worst
 	return goesOn
+}
+
+// isNear tells whether the rows are nearly right, and nearly all limits kept.
+func (h *hour) isNear(r report, trifles float64) bool {
+	return r.modelled <= h.set.Margin() && r.stale <= trifles*h.trifle() && worstExcess(h.breaches) < roughMVA/h.study.Network.BaseMVA
 }
 
 // isNews tells whether the NLP has yet to hear of a large breach, in a task
@@ -115,6 +172,15 @@ func (h *hour) isNews(b contingency.Breach) bool {
 		!slices.ContainsFunc(h.solved, func(r row) bool { return r.limit == b.Limit })
 }
 
+// damp shortens the next steps. Dear rows pull hard on the voltages, so the
+// weight starts at what would hold them to a step of longestVoltageStep.
 func (h *hour) damp() {
-	h.damping = max(firstDamping, h.damping*dampingGrowth)
+	const longestVoltageStep = 0.5
+	pull := 0.0
+	for _, r := range h.solved {
+		for _, slope := range r.gradient.Vm {
+			pull = max(pull, math.Abs(r.price*slope))
+		}
+	}
+	h.damping = max(firstDamping, h.damping*dampingGrowth, pull/longestVoltageStep)
 }

@@ -86,18 +86,40 @@ func (s *Slave) Solve(ctx context.Context, task *Task) (*Answer, error) {
 	return answer, nil
 }
 
+// Scout screens every other outage at the point of an hour's Start, and returns
+// the hour's Offenders with those that it finds.
+func (s *Slave) Scout(ctx context.Context, task *Hour) ([]int, error) {
+	start := task.Start
+	if start == nil || !start.settled {
+		return task.Offenders, nil
+	}
+	h := &hour{
+		Slave: s, task: &Hour{Period: task.Period, On: start.point.On}, point: start.point, ranges: start.ranges,
+		offenders: slices.Clone(task.Offenders), conceded: task.Conceded,
+	}
+	err := h.screenOthers(ctx)
+	return h.offenders, err
+}
+
 // job is a task under way.
 type job struct {
 	*Slave
 	Goal
-	ctx     context.Context
-	hours   []*hour
-	links   []opf.Link
-	solving time.Duration
+	ctx    context.Context
+	hours  []*hour
+	links  []opf.Link
+	rounds int
+	// provisional means that the point will move again before the task ends.
+	provisional bool
+	solving     time.Duration
 }
 
 func (j *job) run() error {
 	if served, err := j.serveIntact(); err != nil || !served {
+		return err
+	}
+	if j.IntactOnly {
+		_, err := j.roundShunts()
 		return err
 	}
 	if err := j.resumeRows(); err != nil {
@@ -107,11 +129,15 @@ func (j *job) run() error {
 	round := j.RoundShunts && j.any((*hour).hasFreeShunts)
 
 	// Screening every outage is dear, so it waits for the last point.
+	j.provisional = round && !j.Concede
 	secure, err := j.secureOrConcede(j.ScreenAll && (j.Concede || j.Rough || !ease && !round))
+	j.provisional = false
 	if err != nil {
 		return err
 	}
-	j.addCuts(cut.Security)
+	if !j.Concede || !j.exhausted() {
+		j.addCuts(cut.Security)
+	}
 	if !secure || !ease && !round {
 		return nil
 	}
@@ -133,13 +159,13 @@ func (j *job) run() error {
 
 // finish secures the point that easing and rounding have led to.
 func (j *job) finish() error {
-	secure, err := j.secure(j.ScreenAll)
+	secure, err := j.secure(j.ScreenAll, false)
 	if err == nil && !secure && j.any((*hour).isEasing) {
 		for _, h := range j.hours {
 			h.easing = nil
 		}
 		if err = j.optimise(); err == nil {
-			secure, err = j.secure(j.ScreenAll)
+			secure, err = j.secure(j.ScreenAll, false)
 		}
 	}
 	if err == nil && !secure && j.Concede {
@@ -152,7 +178,7 @@ func (j *job) finish() error {
 		if secure && j.Ease {
 			h.examineConceded()
 		}
-		if !h.isEasing() {
+		if !h.isEasing() && (!j.Concede || !j.exhausted()) {
 			h.addCut(cut.Security)
 		}
 	}
@@ -199,12 +225,11 @@ func (j *job) resumeRows() error {
 // optimise solves the hours with their present rows, adding each ramp that it breaks.
 func (j *job) optimise() error {
 	defer func(began time.Time) { j.solving += time.Since(began) }(time.Now())
-	problems := make([]*opf.Problem, len(j.hours))
 	for first := true; first || j.linkBrokenRamps(); first = false {
-		for i, h := range j.hours {
-			problems[i] = h.pose()
+		solutions, err := j.solvePosed()
+		if err != nil && j.ctx.Err() == nil && j.steady() {
+			solutions, err = j.solvePosed()
 		}
-		solutions, err := opf.SolveLinked(j.ctx, j.solvers[:len(problems)], problems, j.links)
 		if err != nil {
 			return err
 		}
@@ -213,6 +238,27 @@ func (j *job) optimise() error {
 		}
 	}
 	return nil
+}
+
+func (j *job) solvePosed() ([]*opf.Solution, error) {
+	problems := make([]*opf.Problem, len(j.hours))
+	for i, h := range j.hours {
+		problems[i] = h.pose()
+	}
+	return opf.SolveLinked(j.ctx, j.solvers[:len(problems)], problems, j.links)
+}
+
+// steady ties the hours to their last points, for a second try at an NLP that
+// failed. It tells whether they have such points.
+func (j *job) steady() bool {
+	const heavyDamping = 1e7
+	if j.any(func(h *hour) bool { return h.reviewed.Vm == nil }) {
+		return false
+	}
+	for _, h := range j.hours {
+		h.damping = max(h.damping*dampingGrowth, heavyDamping)
+	}
+	return true
 }
 
 func (j *job) linkBrokenRamps() (added bool) {
@@ -231,6 +277,23 @@ func (j *job) linkBrokenRamps() (added bool) {
 
 func (j *job) any(test func(*hour) bool) bool {
 	return slices.ContainsFunc(j.hours, test)
+}
+
+// snapshot returns a function that puts the hours back as they are now.
+func (j *job) snapshot() (restore func()) {
+	saved := make([]hour, len(j.hours))
+	for i, h := range j.hours {
+		saved[i] = *h
+		saved[i].rows, saved[i].easing = slices.Clone(h.rows), slices.Clone(h.easing)
+		saved[i].conceded, saved[i].breaches = slices.Clone(h.conceded), slices.Clone(h.breaches)
+		saved[i].problem.Shunts = slices.Clone(h.problem.Shunts)
+	}
+	return func() {
+		for i, h := range j.hours {
+			saved[i].offenders, saved[i].nextID = h.offenders, h.nextID
+			*h = saved[i]
+		}
+	}
 }
 
 func (j *job) addCuts(kind cut.Kind) {

@@ -32,6 +32,8 @@ type Goal struct {
 	// Concede gives up outages until the rest can be secured together.
 	// Otherwise the task ends once an hour is known to be insecure.
 	Concede bool
+	// Reclaim, with Concede, also tries again the outages conceded before.
+	Reclaim bool
 	// Ease lessens the violations of conceded outages, as far as that pays.
 	Ease bool
 	// RoundShunts switches free shunts fully on or off in the end.
@@ -39,6 +41,9 @@ type Goal struct {
 	// Rough stops once the cuts are good, though limits may still be broken a
 	// little. No hour is then Sound.
 	Rough bool
+	// Hasty concedes whatever a few rounds do not secure, and IntactOnly looks at
+	// no outage at all.
+	Hasty, IntactOnly bool
 	// Precision is the share of an hour's cost that is not worth another round;
 	// 0 means 1e-5.
 	Precision float64
@@ -60,14 +65,19 @@ type Hour struct {
 	// Offenders are outages that have come near a limit before, and Conceded
 	// those that need not be secured. Both are in rising order.
 	Offenders, Conceded []int
-	Start               *Start
+	// Suspects, unless nil, are the only outages that may be conceded now.
+	Suspects []int
+	Start    *Start
 }
 
 // Start is a warm start, from the Outcome of a similar hour.
 type Start struct {
 	intact, last *opf.Solution
 	point        grid.Point
+	ranges       []contingency.Range
 	rows         []row
+	// settled means that the point is secure, or nearly, against the offenders.
+	settled bool
 }
 
 // Answer holds an Outcome for each of a task's hours.
@@ -86,6 +96,7 @@ type Outcome struct {
 	Prices  []float64
 	Binding []Binding
 	Cuts    []cut.Cut
+	Guides  []cut.Guide
 
 	// Fictitious is the power that each bus lacks in the intact grid, or nil.
 	// With any, no outage was looked at.

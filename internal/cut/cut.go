@@ -35,3 +35,13 @@ type Cut struct {
 func (c *Cut) At(p, on, shuntOn []float64) float64 {
 	return c.Level + floats.Dot(c.P, p) + floats.Dot(c.On, on) + floats.Dot(c.ShuntOn, shuntOn)
 }
+
+// Guide is one limit after an outage, linearised with the voltages held: its Cut
+// is the excess, in per unit. A cut sums many limits, and lets a master trade one
+// against another; guides tell them apart. They only approximate, so a master
+// may pass them at a price.
+type Guide struct {
+	// Limit is the same for all guides of one limit.
+	Limit [3]int
+	Cut
+}

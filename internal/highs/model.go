@@ -54,7 +54,11 @@ type constraint struct {
 
 // NewModel returns an empty model, which must be closed.
 func (l *Library) NewModel() (*Model, error) {
-	m := &Model{api: l.api, jobs: make(chan func())}
+	return newModel(l.api)
+}
+
+func newModel(a *api) (*Model, error) {
+	m := &Model{api: a, jobs: make(chan func())}
 	go serve(m.jobs)
 	var err error
 	m.onThread(func() { m.relaxation, err = newInstance(m.api) })
@@ -63,6 +67,16 @@ func (l *Library) NewModel() (*Model, error) {
 		return nil, err
 	}
 	return m, nil
+}
+
+// Clone returns a copy, with no basis, that may be changed and solved while
+// the model is. It must be closed.
+func (m *Model) Clone() (*Model, error) {
+	clone, err := newModel(m.api)
+	if err == nil {
+		clone.vars, clone.rows, clone.err = slices.Clone(m.vars), slices.Clone(m.rows), m.err
+	}
+	return clone, err
 }
 
 // serve runs jobs on one thread, because HiGHS's scheduler is thread-local.

@@ -33,10 +33,11 @@ func SolveLinked(ctx context.Context, solvers []*Solver, problems []*Problem, li
 		}
 		return []*Solution{solution}, nil
 	}
-	warm, scale, tolerance := true, math.Inf(1), math.Inf(1)
+	warm, scale, settings := true, math.Inf(1), Problem{Tolerance: math.Inf(1), Settle: true}
 	for _, p := range problems {
 		warm, scale = warm && p.Start != nil, min(scale, objectiveScale(p))
-		tolerance = min(tolerance, cmp.Or(p.Tolerance, defaultTolerance))
+		settings.Tolerance = min(settings.Tolerance, cmp.Or(p.Tolerance, defaultTolerance))
+		settings.Settle = settings.Settle && p.Settle
 	}
 	l := new(linked)
 	for i, p := range problems {
@@ -44,7 +45,7 @@ func SolveLinked(ctx context.Context, solvers []*Solver, problems []*Problem, li
 		l.addPart(solvers[i])
 	}
 	l.setLinks(links)
-	iterations, err := solvers[0].converge(ctx, l, warm, tolerance)
+	iterations, err := solvers[0].converge(ctx, l, warm, &settings)
 	if err != nil {
 		return nil, err
 	}

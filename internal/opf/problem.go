@@ -26,6 +26,10 @@ type Problem struct {
 	Start *Solution
 	// Tolerance bounds the scaled KKT error; 0 means 1e-6.
 	Tolerance float64
+	// Settle accepts a feasible point that a nonconvex problem hardly improves on.
+	// Negative prices reward circulating currents, whose optimum takes hundreds of
+	// iterations to find and is of no use.
+	Settle bool
 }
 
 // Unit is the range and the convex cost of a unit. A range may be one point,

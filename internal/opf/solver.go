@@ -1,6 +1,7 @@
 package opf
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -27,7 +28,7 @@ var attempts = [...]struct {
 	method     ipopt.Method
 	iterations int
 }{
-	{true, ipopt.PredictorCorrector, 50},
+	{true, ipopt.PredictorCorrector, 70},
 	{false, ipopt.PredictorCorrector, 150},
 	{false, ipopt.FilterLineSearch, 1000},
 }
@@ -66,7 +67,7 @@ func (s *Solver) Solve(ctx context.Context, p *Problem) (*Solution, error) {
 		return nil, err
 	}
 	s.system.load(p, objectiveScale(p))
-	iterations, err := s.converge(ctx, &s.system, p.Start != nil, p.Tolerance)
+	iterations, err := s.converge(ctx, &s.system, p.Start != nil, p)
 	if err != nil {
 		return nil, err
 	}
@@ -76,10 +77,8 @@ func (s *Solver) Solve(ctx context.Context, p *Problem) (*Solution, error) {
 }
 
 // converge leaves an optimum in s.at, and counts the iterations of all attempts.
-func (s *Solver) converge(ctx context.Context, system startable, warm bool, tolerance float64) (total int, err error) {
-	if tolerance == 0 {
-		tolerance = defaultTolerance
-	}
+// Of p, only the settings count.
+func (s *Solver) converge(ctx context.Context, system startable, warm bool, p *Problem) (total int, err error) {
 	var status ipopt.Status
 	for _, attempt := range attempts {
 		if attempt.warm && !warm {
@@ -93,7 +92,10 @@ func (s *Solver) converge(ctx context.Context, system startable, warm bool, tole
 			system.startCold(&s.at, &s.scratch)
 		}
 		var iterations int
-		settings := ipopt.Settings{Method: attempt.method, Tolerance: tolerance, MaxIterations: attempt.iterations, Log: s.Log}
+		settings := ipopt.Settings{
+			Method: attempt.method, MaxIterations: attempt.iterations,
+			Tolerance: cmp.Or(p.Tolerance, defaultTolerance), Settle: p.Settle, Log: s.Log,
+		}
 		status, iterations = s.core.Solve(ctx, system, &s.at, settings)
 		total += iterations
 		switch {

@@ -1,0 +1,56 @@
+package master
+
+import (
+	"context"
+	"slices"
+
+	"github.com/acscuc/acscuc/internal/highs"
+)
+
+// nearSearch is for a small MILP with a good start. HiGHS's heuristics and
+// restarts would take nine tenths of its time.
+var nearSearch = map[string]any{
+	"mip_heuristic_run_feasibility_jump":  false,
+	"mip_heuristic_run_root_reduced_cost": false,
+	"mip_heuristic_run_rins":              false,
+	"mip_heuristic_run_rens":              false,
+	"mip_heuristic_effort":                0.0,
+	"mip_allow_restart":                   false,
+	"mip_allow_cut_separation_at_nodes":   false,
+	"mip_pscost_minreliable":              0,
+}
+
+// Near solves a request's MILP from a start, which is the plan of a whole
+// commitment since the last cut. It works on a copy, so calls may overlap each
+// other, though no other method.
+func (m *Master) Near(ctx context.Context, start *Plan, request Request) (*Plan, error) {
+	model, err := m.model.Clone()
+	if err != nil {
+		return nil, err
+	}
+	defer model.Close()
+	clone := *m
+	clone.model = model
+	if !clone.fix(request.Fixed) {
+		return nil, ErrNoPlan
+	}
+	clone.freeze(request.Fixed, start.values)
+	return clone.solve(ctx, highs.Settings{
+		Gap: request.Gap, NodeLimit: request.NodeLimit, Start: start.values, Options: nearSearch,
+	})
+}
+
+// freeze holds the outputs of the periods with no free switch, so that presolve
+// can remove them.
+func (m *Master) freeze(fixed Switches, values []float64) {
+	for t := range m.periods {
+		if slices.Contains(fixed.On[t], Free) || slices.Contains(fixed.ShuntOn[t], Free) {
+			continue
+		}
+		for _, unit := range m.units {
+			if unit != nil {
+				m.model.SetBounds(unit.Above[t], values[unit.Above[t]], values[unit.Above[t]])
+			}
+		}
+	}
+}
