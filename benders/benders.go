@@ -109,8 +109,7 @@ func (o *Options) fillDefaults() {
 func (r *run) search(parent context.Context) (stop string, err error) {
 	ctx, cancel := context.WithCancel(parent)
 	defer cancel()
-	r.clock.arm(cancel)
-	defer r.clock.disarm()
+	defer r.clock.at(1, cancel)()
 	if r.Method == Paper {
 		stop, err = r.followPaper(ctx)
 	} else {

@@ -17,8 +17,7 @@ const negligibleMW = 1e-3
 type candidate struct {
 	on    [][]float64
 	hours []*slave.Outcome // nil where the slave failed
-	// apart holds the hours as they were before ramps tied them, if they were
-	// sound against every outage.
+	// apart holds the hours as they were before ramps tied them, if it is sound.
 	apart []*slave.Outcome
 	score
 }
@@ -84,6 +83,12 @@ func (c *candidate) switches() *master.Switches {
 		s.ShuntOn = append(s.ShuntOn, shunts)
 	}
 	return s
+}
+
+// has tells whether a candidate's units and shunts are as given.
+func (c *candidate) has(s master.Switches) bool {
+	own := c.switches()
+	return slices.EqualFunc(own.On, s.On, slices.Equal) && slices.EqualFunc(own.ShuntOn, s.ShuntOn, slices.Equal)
 }
 
 // assess sums up a day's outcomes, whatever its ramps.

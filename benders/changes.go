@@ -12,56 +12,40 @@ func (x *trial) tryChanges(ctx context.Context, phase string) error {
 		_, err := x.try(ctx, phase)
 		return err
 	}
-	if err := x.solveChanges(ctx, x.assess(x.best.on, x.best.apart)); err != nil {
-		x.salvage(phase)
-		return err
-	}
-	return x.completeChanges(ctx, phase)
-}
-
-// solveChanges solves the hours that are not as in another candidate.
-func (x *trial) solveChanges(ctx context.Context, old *candidate) error {
-	low, high := x.master.Reach(old.on)
-	for t, o := range old.hours {
-		if !x.concede[t] && slices.Equal(old.on[t], x.On[t]) && slices.Equal(o.Conceded, x.periods[t].conceded) &&
-			slices.Equal(low[t], x.low[t]) && slices.Equal(high[t], x.high[t]) {
-			x.hours[t], x.screened[t] = o, o == x.best.apart[t]
+	old := x.assess(x.best.on, x.best.apart)
+	err := x.solveChanges(ctx, old)
+	mixed := x.blend(old, x.candidate())
+	if err != nil {
+		if mixed.beats(x.best) {
+			x.keep(phase, mixed) // what was finished when time ran out
 		}
-	}
-	return x.solveApart(ctx)
-}
-
-func (x *trial) completeChanges(ctx context.Context, phase string) error {
-	x.retreat()
-	if err := x.screenEverything(ctx); err != nil {
-		x.salvage(phase)
 		return err
 	}
-	x.retreat()
+	return x.adopt(ctx, phase, mixed)
+}
+
+// adopt completes a candidate whose hours were solved apart.
+func (r *run) adopt(ctx context.Context, phase string, c *candidate) error {
+	x := r.newTrial(*c.switches())
+	copy(x.hours, c.hours)
 	_, err := x.complete(ctx, phase)
 	return err
 }
 
-// retreat gives up the changes that do not beat the best schedule's hours.
-func (x *trial) retreat() {
-	mixed := x.blend(x.assess(x.best.on, x.best.apart), x.candidate())
-	for t, o := range mixed.hours {
-		x.screened[t] = x.screened[t] || o == x.best.apart[t]
-	}
-	x.On, x.hours = mixed.on, slices.Clone(mixed.hours)
-	x.low, x.high = x.master.Reach(x.On)
+// solveChanges solves the hours that are not as in another candidate.
+func (x *trial) solveChanges(ctx context.Context, old *candidate) error {
+	x.takeOver(old)
+	return x.solveApart(ctx)
 }
 
-// salvage keeps what was finished when time ran out.
-func (x *trial) salvage(phase string) {
-	for t, screened := range x.screened {
-		if !screened {
-			x.hours[t] = nil
+// takeOver takes another candidate's outcomes of the hours that ask the same.
+func (x *trial) takeOver(old *candidate) {
+	low, high := x.master.Reach(old.on)
+	for t, o := range old.hours {
+		if o != nil && !x.reclaim[t] && slices.Equal(old.on[t], x.On[t]) && slices.Equal(o.Conceded, x.periods[t].conceded) &&
+			slices.Equal(low[t], x.low[t]) && slices.Equal(high[t], x.high[t]) {
+			x.hours[t] = o
 		}
-	}
-	x.retreat()
-	if c := x.candidate(); c.beats(x.best) {
-		x.keep(phase, c)
 	}
 }
 

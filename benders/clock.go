@@ -10,32 +10,36 @@ import (
 
 // clock keeps a run within its time limit.
 type clock struct {
-	began time.Time
-	limit time.Duration // none if 0
-	timer *time.Timer
+	began  time.Time
+	limit  time.Duration // none if 0
+	alarms []*alarm
 	// reserved tells whether setAside has been called.
 	reserved bool
 }
 
-// arm calls stop when the limit is reached.
-func (c *clock) arm(stop func()) {
-	if c.limit > 0 {
-		c.timer = time.AfterFunc(c.limit-time.Since(c.began), stop)
-	}
+type alarm struct {
+	*time.Timer
+	share float64
 }
 
-func (c *clock) disarm() {
-	if c.timer != nil {
-		c.timer.Stop()
+// at calls ring once a share of the limit has gone, unless stop is called first.
+func (c *clock) at(share float64, ring func()) (stop func()) {
+	if c.limit == 0 {
+		return func() {}
 	}
+	a := &alarm{time.AfterFunc(c.until(share), ring), share}
+	c.alarms = append(c.alarms, a)
+	return func() { a.Stop() }
 }
 
-// setAside brings the stop forward by the time that the final check will take,
-// but by no more than half of the limit.
+// setAside shortens the limit by the time that the final check will take, but by
+// no more than half.
 func (c *clock) setAside(check time.Duration) {
-	c.reserved = true
-	if c.limit -= min(check, c.limit/2); c.timer.Stop() {
-		c.timer.Reset(c.until(1))
+	c.limit, c.reserved = c.limit-min(check, c.limit/2), true
+	for _, a := range c.alarms {
+		if a.Stop() {
+			a.Reset(c.until(a.share))
+		}
 	}
 }
 

@@ -14,27 +14,27 @@ type trial struct {
 	*run
 	master.Switches
 	low, high [][]float64
-	// concede marks the periods whose slaves may give up outages.
-	concede []bool
-	// reclaim and hasty are as in a slave's Goal. intactOnly looks at no outage.
-	reclaim, hasty, intactOnly bool
+	// These mark the periods whose slaves may give up outages, and are to try
+	// again those given up before.
+	concede, reclaim []bool
+	// held are, by period, shunts that the slaves are not to round anew, or nil.
+	held [][]float64
+	// These are as in a slave's Goal.
+	hasty, intactOnly bool
 
 	hours []*slave.Outcome
-	// screened marks the hours that have met every outage.
-	screened []bool
 }
 
 func (r *run) newTrial(switches master.Switches) *trial {
 	low, high := r.master.Reach(switches.On)
 	return &trial{
 		run: r, Switches: switches, low: low, high: high,
-		hours: make([]*slave.Outcome, len(r.periods)), concede: make([]bool, len(r.periods)), screened: make([]bool, len(r.periods)),
+		held:  make([][]float64, len(r.periods)),
+		hours: make([]*slave.Outcome, len(r.periods)), concede: make([]bool, len(r.periods)), reclaim: make([]bool, len(r.periods)),
 	}
 }
 
-// try dispatches the commitment, and keeps it if it is the best so far. The dear
-// steps are taken only while it looks so: screening every outage, and solving
-// hours together for their ramps.
+// try dispatches the commitment, and keeps it if it is the best so far.
 func (x *trial) try(ctx context.Context, phase string) (*candidate, error) {
 	if err := x.solveApart(ctx); err != nil {
 		return nil, err
@@ -42,26 +42,17 @@ func (x *trial) try(ctx context.Context, phase string) (*candidate, error) {
 	return x.complete(ctx, phase)
 }
 
+// complete solves hours together for their ramps, if the day looks the best so far.
 func (x *trial) complete(ctx context.Context, phase string) (*candidate, error) {
-	promising := func() bool {
-		c := x.candidate()
-		return c.sound() && c.beats(x.best)
-	}
-	if promising() {
-		if err := x.screenEverything(ctx); err != nil {
-			return nil, err
-		}
-	}
-	var apart []*slave.Outcome
-	if promising() {
-		apart = slices.Clone(x.hours)
+	c := x.candidate()
+	if c.sound() && c.beats(x.best) {
 		if err := x.tieRamps(ctx); err != nil {
 			return nil, err
 		}
-	}
-	c := x.candidate()
-	if !x.intactOnly {
-		c.apart = apart
+		apart := c.hours
+		if c = x.candidate(); c.sound() && !x.intactOnly {
+			c.apart = apart
+		}
 	}
 	x.keep(phase, c)
 	return c, nil
@@ -93,19 +84,22 @@ func (r *run) keep(phase string, c *candidate) {
 
 // runnable tells whether the shunts are on or off and the ramps are kept.
 func (r *run) runnable(c *candidate) bool {
-	return !slices.ContainsFunc(c.hours, func(o *slave.Outcome) bool { return !whole(o.Point.ShuntOn) }) &&
+	return !slices.ContainsFunc(c.hours, func(o *slave.Outcome) bool { return !o.Point.Whole() }) &&
 		!slices.Contains(r.brokenRamps(c.hours), true)
 }
 
 // task returns the task of the periods from first up to end.
 func (x *trial) task(first, end int) slave.Task {
-	concede := slices.Contains(x.concede[first:end], true)
+	reclaim := x.reclaim[first] && x.hours[first] == nil
+	concede := reclaim || slices.Contains(x.concede[first:end], true)
 	task := slave.Task{Goal: slave.Goal{
-		Ease: true, RoundShunts: true, ScreenAll: concede || x.screened[first],
-		Concede: concede, Reclaim: concede && x.reclaim && end == first+1, Hasty: x.hasty, IntactOnly: x.intactOnly,
+		Ease: true, RoundShunts: true, ScreenAll: true,
+		Concede: concede, Reclaim: reclaim, Hasty: x.hasty, IntactOnly: x.intactOnly,
 	}}
 	for t := first; t < end; t++ {
-		task.Hours = append(task.Hours, x.hour(t, x.On[t], x.low[t], x.high[t]))
+		hour := x.hour(t, x.On[t], x.low[t], x.high[t])
+		hour.ShuntOn = x.held[t]
+		task.Hours = append(task.Hours, hour)
 	}
 	return task
 }
@@ -125,7 +119,7 @@ func (x *trial) replace(ctx context.Context, tasks []slave.Task) error {
 	outcomes, err := x.solve(ctx, tasks)
 	for _, task := range tasks {
 		for _, hour := range task.Hours {
-			x.hours[hour.Period], x.screened[hour.Period] = outcomes[hour.Period], task.ScreenAll
+			x.hours[hour.Period] = outcomes[hour.Period]
 		}
 	}
 	return err
@@ -144,18 +138,6 @@ func (x *trial) solveApart(ctx context.Context) error {
 		return err
 	}
 	return x.tryOtherShunts(ctx)
-}
-
-// screenEverything solves the hours again, against every outage.
-func (x *trial) screenEverything(ctx context.Context) error {
-	var tasks []slave.Task
-	for t := range x.hours {
-		if !x.screened[t] {
-			x.screened[t] = true
-			tasks = append(tasks, x.sequel(t, t+1))
-		}
-	}
-	return x.replace(ctx, tasks)
 }
 
 // tieRamps solves each run of hours that ramps tie together as one task, and

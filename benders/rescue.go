@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"time"
 
 	"github.com/acscuc/acscuc/master"
 )
@@ -22,9 +21,7 @@ const rescueRounds = 12
 func (r *run) firstOrRescue(ctx context.Context) error {
 	careful, cancel := context.WithCancel(ctx)
 	defer cancel()
-	if r.clock.limit > 0 {
-		defer time.AfterFunc(r.clock.until(rescueShare), cancel).Stop()
-	}
+	defer r.clock.at(rescueShare, cancel)()
 	err := r.firstSchedule(careful)
 	switch {
 	case ctx.Err() != nil || errors.Is(err, master.ErrNoPlan):
@@ -45,7 +42,7 @@ func (r *run) rescue(ctx context.Context) error {
 	for range rescueRounds {
 		plan, err := r.plan(ctx, master.Request{Relax: true, Fixed: fixed})
 		if err == nil {
-			plan, err = r.dive(ctx, plan, fixed, false)
+			plan, err = r.dive(ctx, plan, fixed, 0)
 		}
 		if err != nil {
 			return err

@@ -13,7 +13,7 @@ import (
 )
 
 // slavePrecision is the share of the gap that a slave may leave.
-const slavePrecision = 0.02
+const slavePrecision = 0.03
 
 // run is the state of one call of Schedule.
 type run struct {
@@ -26,8 +26,9 @@ type run struct {
 	periods []memory
 	best    *candidate
 	// estimate is the master's value for the cost of the day.
-	estimate float64
-	rounds   []schedule.Round
+	// wholeEstimate is that of a MILP with every unit free, if there has been one.
+	estimate, wholeEstimate float64
+	rounds                  []schedule.Round
 
 	inMaster time.Duration
 	// failure is the last error of a slave, and unitsConflict means that no
@@ -52,13 +53,18 @@ func newRun(s *study.Study, m *master.Master, options Options, began time.Time) 
 	return &run{
 		Options: options, study: s, master: m, slaves: newSlaves(s, options.Threads),
 		clock: clock{began: began, limit: options.TimeLimit}, periods: make([]memory, len(s.Periods)),
-		estimate: math.Inf(-1),
+		estimate: math.Inf(-1), wholeEstimate: math.Inf(-1),
 	}
 }
 
 func (r *run) plan(ctx context.Context, request master.Request) (*master.Plan, error) {
 	defer func(began time.Time) { r.inMaster += time.Since(began) }(time.Now())
 	return r.master.Solve(ctx, request)
+}
+
+func (r *run) evaluate(ctx context.Context, switches master.Switches) (*master.Plan, error) {
+	defer func(began time.Time) { r.inMaster += time.Since(began) }(time.Now())
+	return r.master.Evaluate(ctx, switches)
 }
 
 // hour returns a period's part of a task, with the hints from earlier slaves.
@@ -135,6 +141,7 @@ func (r *run) learn(goal slave.Goal, hour *slave.Hour, o *slave.Outcome) {
 	if !slices.Equal(known.conceded, o.Conceded) {
 		known.conceded = o.Conceded
 		r.master.Forget(t)
+		r.wholeEstimate = math.Inf(-1)
 	}
 	if r.Method == Paper && hour.Optional != nil {
 		return
@@ -146,7 +153,7 @@ func (r *run) learn(goal slave.Goal, hour *slave.Hour, o *slave.Outcome) {
 	known.start, known.scouted, known.suspects = o.Start, goal.ScreenAll, o.Insecure
 	if r.Method == Default {
 		r.master.Guide(t, o.Guides, &o.Point)
-		if o.Sound() && whole(o.Point.On) && whole(o.Point.ShuntOn) {
+		if o.Sound() && o.Point.Whole() {
 			r.master.Admit(t, &o.Point, o.Easing)
 		}
 	}
@@ -180,7 +187,7 @@ func (r *run) standing() (estimate, gap *float64) {
 	if !r.best.served() {
 		return new(r.estimate), nil
 	}
-	value := min(r.estimate, r.best.cost)
+	value := min(max(r.estimate, r.wholeEstimate), r.best.cost)
 	return &value, new((r.best.cost - value) / max(math.Abs(r.best.cost), math.Abs(value), 1))
 }
 

@@ -10,10 +10,10 @@ import (
 
 const (
 	// A step of the search counts only if it gains leastGain of the gap.
-	leastGain = 0.1
-	// The search ends after idleSweeps that gain less. It ends sooner once
-	// quietWindows in a row have not even promised as much.
-	idleSweeps, quietWindows = 4, 4
+	leastGain = 0.25
+	// The search ends after idleWindows that have not even promised as much. If they
+	// promise but fail, it goes on for idleSweeps, unless it is within nearGaps.
+	idleWindows, idleSweeps, nearGaps = 4, 4, 3
 )
 
 // decompose is the default method.
@@ -33,9 +33,8 @@ func (r *run) reclaim(ctx context.Context) error {
 		return nil
 	}
 	x := r.newTrial(*r.best.switches())
-	x.reclaim = true
 	for t, o := range r.best.hours {
-		x.concede[t] = len(o.Unsecured)+len(o.Insecure) > 0
+		x.reclaim[t] = len(o.Unsecured)+len(o.Insecure) > 0
 	}
 	return x.tryChanges(ctx, "reclaim")
 }
@@ -43,37 +42,48 @@ func (r *run) reclaim(ctx context.Context) error {
 // improve searches near the best schedule until the gap closes or it has stopped
 // gaining.
 func (r *run) improve(ctx context.Context) (stop string, err error) {
-	var trimmed *candidate
-	for sweeps, idle, quiet := 0, 0, 0; r.best.served(); {
+	var since stagnation
+	for sweep := 0; r.best.served(); sweep++ {
 		relaxed, start, err := r.reckon(ctx)
-		switch {
-		case err != nil:
-			return "", err
-		case r.gapClosed():
-			return schedule.StopGap, nil
-		case idle >= idleSweeps || quiet >= quietWindows:
-			return schedule.StopNoProgress, nil
+		if err != nil || r.gapClosed() {
+			return schedule.StopGap, err
 		}
-		before := r.best
-		if trimmed == nil || idle == 1 && trimmed != r.best {
+		before, windows := r.best, r.windows(sweep)
+		promised, err := r.sweep(ctx, relaxed, start, windows)
+		since.count(len(windows), promised)
+		if err == nil && !r.gapClosed() && !r.gainedOn(before) && since.sweeps == 1 {
 			err = r.trim(ctx)
-			trimmed = r.best
-		} else {
-			var promised bool
-			windows := r.windows(sweeps)
-			promised, err = r.sweep(ctx, relaxed, start, windows)
-			if sweeps, idle, quiet = sweeps+1, idle+1, quiet+len(windows); promised {
-				quiet = 0
-			}
 		}
-		if err != nil {
-			return "", err
-		}
-		if r.best.unsecured < before.unsecured || r.best.unsound < before.unsound || before.merit()-r.best.merit() > r.worthwhile() {
-			idle, quiet = 0, 0
+		switch _, gap := r.standing(); {
+		case err != nil || r.gapClosed():
+			return schedule.StopGap, err
+		case r.gainedOn(before):
+			since = stagnation{}
+		case since.tooLong(*gap <= nearGaps*r.Gap):
+			return schedule.StopNoProgress, nil
 		}
 	}
 	return schedule.StopNoProgress, nil
+}
+
+// stagnation counts the work since the last gain, and quiet the windows since
+// the last promise of one.
+type stagnation struct {
+	sweeps, windows, quiet int
+}
+
+func (s *stagnation) count(windows int, promised bool) {
+	if s.sweeps, s.windows, s.quiet = s.sweeps+1, s.windows+windows, s.quiet+windows; promised {
+		s.quiet = 0
+	}
+}
+
+func (s *stagnation) tooLong(near bool) bool {
+	return s.sweeps >= idleSweeps || s.quiet >= idleWindows || near && s.windows >= idleWindows
+}
+
+func (r *run) gainedOn(old *candidate) bool {
+	return r.best.unsound < old.unsound || r.best.unsecured < old.unsecured || old.merit()-r.best.merit() > r.worthwhile()
 }
 
 // worthwhile is the least gain that counts, in dollars.
@@ -84,23 +94,17 @@ func (r *run) worthwhile() float64 {
 // reckon solves the relaxation, and the master at the best commitment, and sets
 // the estimate from them.
 func (r *run) reckon(ctx context.Context) (relaxed, best *master.Plan, err error) {
-	if best, err = r.plan(ctx, master.Request{Relax: true, Fixed: *r.best.switches()}); err != nil {
+	if best, err = r.evaluate(ctx, *r.best.switches()); err != nil {
 		return nil, nil, err
 	}
 	if relaxed, err = r.plan(ctx, master.Request{Relax: true}); err != nil {
 		return nil, nil, err
 	}
-	r.setEstimate(relaxed.Objective, relaxed, best)
-	return relaxed, best, nil
-}
-
-// setEstimate takes the bound of a plan for the whole day. Cuts know the price
-// of easing only roughly, and it may dwarf the cost. So where there is any, the
-// estimate is the best cost less what the master expects to gain on that schedule.
-func (r *run) setEstimate(bound float64, plan, best *master.Plan) {
+	r.estimate = relaxed.Cost
 	if r.best.easing > 0 {
-		r.estimate = r.best.cost - (best.Objective - bound)
-	} else {
-		r.estimate = plan.Cost - (plan.Objective - bound)
+		// Cuts know the price of easing only roughly, and it may dwarf the cost. So
+		// only the gain that the master expects is believed.
+		r.estimate = r.best.cost - (best.Objective - relaxed.Objective)
 	}
+	return relaxed, best, nil
 }

@@ -3,8 +3,7 @@ package benders
 import (
 	"context"
 	"math"
-
-	"gonum.org/v1/gonum/floats"
+	"slices"
 
 	"github.com/acscuc/acscuc/slave"
 )
@@ -18,22 +17,24 @@ func (r *run) roundedBadly(o *slave.Outcome) bool {
 }
 
 // tryOtherShunts gives the master's shunts, and those of the best schedule, a
-// turn where rounding did badly.
+// turn where rounding did badly. That pays only if the master switches them all.
 func (x *trial) tryOtherShunts(ctx context.Context) error {
+	for i := range x.study.Shunts {
+		if !x.master.Switched(i) {
+			return nil
+		}
+	}
 	settings := [][][]float64{x.ShuntOn}
 	if x.best.served() {
 		settings = append(settings, x.best.switches().ShuntOn)
 	}
-	poor := make([]bool, len(x.hours))
-	for t, o := range x.hours {
-		poor[t] = x.roundedBadly(o)
-	}
+	first := slices.Clone(x.hours)
 	for _, setting := range settings {
 		var tasks []slave.Task
 		for t, o := range x.hours {
-			if shunts := rounded(setting[t]); poor[t] && worthTrying(shunts, o) {
+			if shunts := rounded(setting[t]); x.roundedBadly(first[t]) && (o == nil || !slices.Equal(shunts, o.Point.ShuntOn)) {
 				task := x.task(t, t+1)
-				task.Hours[0].ShuntOn, task.Concede, task.Reclaim, task.ScreenAll = shunts, false, false, x.screened[t]
+				task.Hours[0].ShuntOn, task.Concede, task.Reclaim = shunts, false, false
 				tasks = append(tasks, task)
 			}
 		}
@@ -50,13 +51,19 @@ func (x *trial) tryOtherShunts(ctx context.Context) error {
 	return nil
 }
 
-// worthTrying tells whether shunts differ from an outcome's. Where many do, a
-// sound outcome is hardly ever beaten: cuts cannot know so many switches well.
-func worthTrying(shunts []float64, o *slave.Outcome) bool {
-	const few = 8
-	if o == nil {
-		return true
+// holdShunts has the slaves keep the shunts that they rounded for a candidate,
+// as its cuts on failures expect. The others are as the master has switched them.
+func (x *trial) holdShunts(c *candidate, t int) {
+	o := c.hours[t]
+	if o == nil || !o.Point.Whole() || o.Fictitious != nil {
+		return
 	}
-	distance := floats.Distance(shunts, o.Point.ShuntOn, 1)
-	return distance > 0 && (distance <= few || !o.Sound())
+	x.held[t] = slices.Clone(o.Point.ShuntOn)
+	for i, on := range x.ShuntOn[t] {
+		if x.master.Switched(i) {
+			if x.held[t][i] = on; on != 0 && on != 1 {
+				x.held[t][i] = slave.FreeShunt
+			}
+		}
+	}
 }

@@ -28,7 +28,7 @@ type slaves struct {
 }
 
 // rememberedBatches bounds the memory that old answers take.
-const rememberedBatches = 16
+const rememberedBatches = 6
 
 type fingerprint [sha256.Size]byte
 

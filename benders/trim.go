@@ -50,16 +50,15 @@ func (r *run) trim(ctx context.Context) error {
 		if err := x.solveChanges(ctx, c); err != nil {
 			return err
 		}
-		c = r.blend(c, x.candidate())
+		before := c
+		if c = r.blend(c, x.candidate()); before.merit()-c.merit() < r.worthwhile()/trimWaves {
+			break
+		}
 	}
 	if c == start {
 		return nil
 	}
-	x := r.newTrial(*c.switches())
-	for t, o := range c.hours {
-		x.hours[t], x.screened[t] = o, o == start.hours[t]
-	}
-	return x.completeChanges(ctx, "trim")
+	return r.adopt(ctx, "trim", c)
 }
 
 // cutbacks lists the first hour, the last hour and the whole of each run, where

@@ -12,21 +12,26 @@ import (
 )
 
 // A window spans about windowSwitches, of which its MILP may change
-// freeSwitches, in a tree of searchNodes.
-const windowSwitches, freeSwitches, searchNodes = 400, 80, 100
+// freeSwitches. That ends after searchNodes, or within searchGap of the gap.
+const windowSwitches, freeSwitches, searchNodes, searchGap = 400, 80, 100, 0.15
 
 // window is the periods from first up to end.
 type window struct{ first, end int }
 
+// choices counts the units that may be on or off.
+func (r *run) choices() (count int) {
+	for g := range r.study.Units {
+		if low, high := r.master.Choice(len(r.periods)-1, g); low < high {
+			count++
+		}
+	}
+	return count
+}
+
 // windowWidth is 1 if no unit's rules tie the periods together: a MILP of
 // several would only multiply their trees.
 func (r *run) windowWidth() int {
-	periods, choices := len(r.periods), 0
-	for g := range r.study.Units {
-		if low, high := r.master.Choice(periods-1, g); low < high {
-			choices++
-		}
-	}
+	periods, choices := len(r.periods), r.choices()
 	switch {
 	case choices*periods <= freeSwitches:
 		return periods
@@ -53,16 +58,29 @@ func (r *run) windows(sweep int) (tiles []window) {
 // sweep searches windows around the best schedule and tries what they find. It
 // tells whether the master promised a gain worth having.
 func (r *run) sweep(ctx context.Context, relaxed, start *master.Plan, windows []window) (promised bool, err error) {
-	found, gain, err := r.searchWindows(ctx, r.best, relaxed, start, windows)
-	if err != nil || gain <= 0 {
+	found, err := r.searchWindows(ctx, r.best, relaxed, start, windows)
+	if err != nil {
 		return false, err
 	}
-	return gain > r.worthwhile(), r.newTrial(found).tryChanges(ctx, "improve")
+	if width := windows[0].end; (len(windows) == 1 || !r.master.TiesPeriods()) && width*r.choices() <= freeSwitches {
+		r.wholeEstimate = r.best.cost - found.mostGain
+	}
+	if found.gain <= 0 {
+		return false, nil
+	}
+	return found.gain > r.worthwhile(), r.newTrial(found.Switches).tryChanges(ctx, "improve")
+}
+
+// finding is what the windows' MILPs found together: what they expect to gain by
+// it, and the most that their bounds leave to be gained.
+type finding struct {
+	master.Switches
+	gain, mostGain float64
 }
 
 // searchWindows solves a MILP for each window, in parallel, and joins the changes
 // that the units' rules allow together, the most promising first.
-func (r *run) searchWindows(ctx context.Context, c *candidate, relaxed, start *master.Plan, windows []window) (joined master.Switches, gain float64, err error) {
+func (r *run) searchWindows(ctx context.Context, c *candidate, relaxed, start *master.Plan, windows []window) (found finding, err error) {
 	defer func(began time.Time) { r.inMaster += time.Since(began) }(time.Now())
 	plans := make([]*master.Plan, len(windows))
 	err = r.slaves.each(ctx, len(windows), func(_ *slave.Slave, i int) (err error) {
@@ -70,28 +88,29 @@ func (r *run) searchWindows(ctx context.Context, c *candidate, relaxed, start *m
 		fixed := r.neighbourhood(c, relaxed, windows[i])
 		plans[i], err = r.master.Near(ctx, start, master.Request{
 			Fixed: fixed, NodeLimit: searchNodes,
-			Gap: leastGain * r.Gap * share * max(1, math.Abs(c.cost)) / max(1, math.Abs(start.Objective)),
+			Gap: searchGap * r.Gap * share * max(1, math.Abs(c.cost)) / max(1, math.Abs(start.Objective)),
 		})
 		return err
 	})
 	if err != nil {
-		return joined, 0, err
+		return found, err
 	}
 	order := make([]int, len(windows))
 	for i := range order {
 		order[i] = i
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(plans[a].Objective, plans[b].Objective) })
-	joined = *c.switches()
+	found.Switches = *c.switches()
 	for _, i := range order {
-		w, plan, on := windows[i], plans[i], slices.Clone(joined.On)
+		w, plan, on := windows[i], plans[i], slices.Clone(found.On)
+		found.mostGain += start.Objective - plan.Bound
 		copy(on[w.first:w.end], plan.On[w.first:])
 		if plan.Objective < start.Objective && r.master.Allows(on) {
-			joined.On, gain = on, gain+start.Objective-plan.Objective
-			copy(joined.ShuntOn[w.first:w.end], plan.ShuntOn[w.first:])
+			found.On, found.gain = on, found.gain+start.Objective-plan.Objective
+			copy(found.ShuntOn[w.first:w.end], plan.ShuntOn[w.first:])
 		}
 	}
-	return joined, gain, nil
+	return found, nil
 }
 
 // neighbourhood frees, in a window, the switches on which a candidate and the

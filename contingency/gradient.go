@@ -2,6 +2,7 @@ package contingency
 
 import (
 	"math"
+	"math/cmplx"
 	"slices"
 
 	"github.com/acscuc/acscuc/acflow"
@@ -11,6 +12,8 @@ import (
 // operating point before the outage. It covers units that are off too.
 type Gradient struct {
 	Excess float64
+	// Reactive is the part of a rating's Excess that is due to reactive flow.
+	Reactive float64
 
 	P, On        []float64 // by unit
 	Vm, Pd       []float64 // by bus
@@ -83,7 +86,15 @@ func (s *Simulator) Differentiate(limit Limit) *Gradient {
 	if limit.Kind == Vmin || limit.Kind == Qmin {
 		weight = -weight
 	}
-	return s.chain(limit, weight)
+	g := s.chain(limit, weight)
+	if limit.Kind.isRating() {
+		power, atTo := s.flow.BranchPower(at)
+		if limit.Kind == RatingAtTo {
+			power = atTo
+		}
+		g.Reactive = cmplx.Abs(power) - math.Abs(real(power))
+	}
+	return g
 }
 
 // Sway returns the main curvature of a rating that Differentiate has just had:

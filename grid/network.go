@@ -4,6 +4,8 @@
 // not, so an index plus one is the number that a user knows them by.
 package grid
 
+import "slices"
+
 // Network is a power system on one MVA base.
 type Network struct {
 	Name     string
@@ -99,4 +101,10 @@ type Point struct {
 	ShuntOn []float64 // by Shunt, like On
 	Ratio   []float64 // by Tap
 	Vm, Va  []float64 // by bus
+}
+
+// Whole tells whether every unit and shunt is fully on or off.
+func (p *Point) Whole() bool {
+	fraction := func(on float64) bool { return on != 0 && on != 1 }
+	return !slices.ContainsFunc(p.On, fraction) && !slices.ContainsFunc(p.ShuntOn, fraction)
 }

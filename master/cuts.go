@@ -72,8 +72,24 @@ func (m *Master) addNetworkCut(t int, row cutRow) {
 	case cut.Easing:
 		slack = term(-1/row.cut.Steepest, p.operating)
 	}
+	if at := row.origin; row.kind != cut.Easing && at.Whole() && row.cut.At(at.P, at.On, at.ShuntOn) > row.cut.Steepest*faintMW/base {
+		row.cut = m.holdingShunts(row.cut, at)
+	}
 	row.row = m.addRow(t, row.cut, row.origin, slack, faintMW)
 	p.cuts = append(p.cuts, row)
+}
+
+// holdingShunts returns a cut in which the shunts that the slaves round stay as
+// they were. The master would mend a failure that rounding caused with fractions.
+func (m *Master) holdingShunts(c *cut.Cut, at *grid.Point) *cut.Cut {
+	held := *c
+	held.ShuntOn = slices.Clone(c.ShuntOn)
+	for i, switched := range m.switched {
+		if !switched {
+			held.Level, held.ShuntOn[i] = held.Level+c.ShuntOn[i]*at.ShuntOn[i], 0
+		}
+	}
+	return &held
 }
 
 // addRow writes a cut over its steepest slope. A term that cannot move it by
@@ -114,7 +130,7 @@ func (m *Master) Admit(t int, at *grid.Point, easing float64) {
 			denial -= easing
 		}
 		wrong := denial/row.cut.Steepest*m.study.Network.BaseMVA > trifleMW
-		if wrong && bend(&row, at, denial) {
+		if wrong && m.bend(&row, at, denial) {
 			bent = append(bent, row)
 		}
 		return wrong
@@ -126,15 +142,18 @@ func (m *Master) Admit(t int, at *grid.Point, easing float64) {
 
 // bend lowers a cut by denial at a point, through the slopes of the switches
 // that stand opposite to its origin's. It fails if there are none.
-func bend(row *cutRow, at *grid.Point, denial float64) bool {
+func (m *Master) bend(row *cutRow, at *grid.Point, denial float64) bool {
 	c := *row.cut
 	c.On, c.ShuntOn = slices.Clone(c.On), slices.Clone(c.ShuntOn)
 	eachOpposite := func(visit func(slope *float64, origin float64)) {
-		for _, part := range [][3][]float64{{c.On, row.origin.On, at.On}, {c.ShuntOn, row.origin.ShuntOn, at.ShuntOn}} {
-			for i, origin := range part[1] {
-				if math.Abs(origin-part[2][i]) > 1-wholeTolerance {
-					visit(&part[0][i], math.Round(origin))
-				}
+		for g, origin := range row.origin.On {
+			if math.Abs(origin-at.On[g]) > 1-wholeTolerance {
+				visit(&c.On[g], math.Round(origin))
+			}
+		}
+		for i, origin := range row.origin.ShuntOn {
+			if m.switched[i] && math.Abs(origin-at.ShuntOn[i]) > 1-wholeTolerance {
+				visit(&c.ShuntOn[i], math.Round(origin))
 			}
 		}
 	}

@@ -3,6 +3,7 @@
 package master
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -39,6 +40,9 @@ type Master struct {
 	model   *highs.Model
 	units   []*unitrows.Rows // nil if out of service
 	periods []period
+	// switched marks the shunts that are on or off. The others are always free,
+	// and left for the slaves to round.
+	switched []bool
 }
 
 type period struct {
@@ -67,6 +71,7 @@ func New(library *highs.Library, s *study.Study, form Form) (*Master, error) {
 			}
 		}
 	}
+	m.switched = largestShunts(s, form)
 	for t := range s.Periods {
 		m.addPeriod(t)
 	}
@@ -109,6 +114,23 @@ func unitsOf(s *study.Study) []unitrows.Unit {
 	return units
 }
 
+// largestShunts marks the few whose rounding can upset an hour. A binary for each
+// of hundreds would drown the MILP.
+func largestShunts(s *study.Study, form Form) []bool {
+	const few = 4
+	marked := make([]bool, len(s.Shunts))
+	for i, shunt := range s.Shunts {
+		larger := 0
+		for k, other := range s.Shunts {
+			if size := cmp.Compare(math.Abs(other.B), math.Abs(shunt.B)); size > 0 || size == 0 && k < i {
+				larger++
+			}
+		}
+		marked[i] = larger < few || form == CommitmentOnly
+	}
+	return marked
+}
+
 func (m *Master) addPeriod(t int) {
 	model, base, load := m.model, m.study.Network.BaseMVA, m.study.Periods[t].Load()
 	p := period{
@@ -117,8 +139,12 @@ func (m *Master) addPeriod(t int) {
 		security:  model.AddVar(securityPrice, 0, math.Inf(1)),
 		operating: model.AddVar(1, m.leastOperatingCost(), math.Inf(1)),
 	}
-	for range m.study.Shunts {
-		p.shunts = append(p.shunts, model.AddInteger(0, 0, 1))
+	for _, switched := range m.switched {
+		add := model.AddVar
+		if switched {
+			add = model.AddInteger
+		}
+		p.shunts = append(p.shunts, add(0, 0, 1))
 	}
 	m.periods = append(m.periods, p)
 
@@ -154,6 +180,11 @@ func (m *Master) Choice(period, unit int) (low, high float64) {
 // TiesPeriods tells whether any unit's rules or costs link one period to another.
 func (m *Master) TiesPeriods() bool {
 	return slices.ContainsFunc(m.units, func(unit *unitrows.Rows) bool { return unit != nil && unit.Start != nil })
+}
+
+// Switched tells whether the master switches a shunt, or leaves that to the slaves.
+func (m *Master) Switched(shunt int) bool {
+	return m.switched[shunt]
 }
 
 // Allows tells whether a whole commitment keeps every unit's rules.

@@ -20,32 +20,54 @@ var nearSearch = map[string]any{
 	"mip_pscost_minreliable":              0,
 }
 
-// Near solves a request's MILP from a start, which is the plan of a whole
-// commitment since the last cut. It works on a copy, so calls may overlap each
+// Near solves a request's MILP from a start, which Evaluate gave since the last
+// cut. It works on a copy, so calls may overlap each
 // other, though no other method.
 func (m *Master) Near(ctx context.Context, start *Plan, request Request) (*Plan, error) {
-	model, err := m.model.Clone()
+	clone, err := m.clone(request.Fixed)
 	if err != nil {
 		return nil, err
 	}
-	defer model.Close()
-	clone := *m
-	clone.model = model
-	if !clone.fix(request.Fixed) {
-		return nil, ErrNoPlan
-	}
+	defer clone.Close()
 	clone.freeze(request.Fixed, start.values)
 	return clone.solve(ctx, highs.Settings{
 		Gap: request.Gap, NodeLimit: request.NodeLimit, Start: start.values, Options: nearSearch,
 	})
 }
 
-// freeze holds the outputs of the periods with no free switch, so that presolve
+// Evaluate returns the plan of a whole commitment. Unlike Solve, it leaves the
+// relaxation's basis as it is.
+func (m *Master) Evaluate(ctx context.Context, switches Switches) (*Plan, error) {
+	clone, err := m.clone(switches)
+	if err != nil {
+		return nil, err
+	}
+	defer clone.Close()
+	return clone.solve(ctx, highs.Settings{Relax: true})
+}
+
+func (m *Master) clone(fixed Switches) (*Master, error) {
+	model, err := m.model.Clone()
+	if err != nil {
+		return nil, err
+	}
+	clone := *m
+	if clone.model = model; !clone.fix(fixed) {
+		clone.Close()
+		return nil, ErrNoPlan
+	}
+	return &clone, nil
+}
+
+// freeze holds the shunts and outputs of the periods with no free switch, so that presolve
 // can remove them.
 func (m *Master) freeze(fixed Switches, values []float64) {
 	for t := range m.periods {
 		if slices.Contains(fixed.On[t], Free) || slices.Contains(fixed.ShuntOn[t], Free) {
 			continue
+		}
+		for _, shunt := range m.periods[t].shunts {
+			m.model.SetBounds(shunt, values[shunt], values[shunt])
 		}
 		for _, unit := range m.units {
 			if unit != nil {

@@ -16,6 +16,10 @@ var ErrNoPlan = errors.New("no commitment meets the units' rules")
 // wholeTolerance is how near a switch must be to 0 or 1 to count as that.
 const wholeTolerance = 1e-5
 
+// resolving is for an LP that starts from the last basis. Steepest-edge weights
+// would be worked out anew for the few iterations that it needs.
+var resolving = map[string]any{"simplex_dual_edge_weight_strategy": 1}
+
 // Switches holds a value for each unit and shunt, by period.
 type Switches struct {
 	On, ShuntOn [][]float64
@@ -54,12 +58,12 @@ type Plan struct {
 
 // Lack is the MW by which a period misses each kind of requirement.
 type Lack struct {
-	Reserve, Intact, Security float64
+	Reserve, Intact, Security, Guides float64
 }
 
 // Total sums what is lacking.
 func (l Lack) Total() float64 {
-	return l.Reserve + l.Intact + l.Security
+	return l.Reserve + l.Intact + l.Security + l.Guides
 }
 
 // Solve returns the best plan that it finds before ctx ends.
@@ -68,6 +72,9 @@ func (m *Master) Solve(ctx context.Context, request Request) (*Plan, error) {
 		return nil, ErrNoPlan
 	}
 	settings := highs.Settings{Relax: request.Relax, Gap: request.Gap, NodeLimit: request.NodeLimit}
+	if request.Relax {
+		settings.Options = resolving
+	}
 	return m.solve(ctx, settings)
 }
 
@@ -107,7 +114,9 @@ func (m *Master) fix(fixed Switches) (allowed bool) {
 			}
 		}
 		for i, shunt := range m.periods[t].shunts {
-			bound(shunt, fixed.ShuntOn, t, i, 0, 1)
+			if m.switched[i] {
+				bound(shunt, fixed.ShuntOn, t, i, 0, 1)
+			}
 		}
 	}
 	return allowed
@@ -133,12 +142,12 @@ func (m *Master) read(solution *highs.Solution) *Plan {
 		for i, shunt := range p.shunts {
 			plan.ShuntOn[t][i] = snap(x[shunt])
 		}
-		lack := Lack{x[p.reserve], x[p.intact], x[p.security]}
-		plan.Lacks = append(plan.Lacks, lack)
-		plan.Cost -= reservePrice*lack.Reserve + intactPrice*lack.Intact + securityPrice*lack.Security
+		lack := Lack{Reserve: x[p.reserve], Intact: x[p.intact], Security: x[p.security]}
 		for _, guide := range p.guides {
-			plan.Cost -= guidePrice * x[guide.excess]
+			lack.Guides += x[guide.excess]
 		}
+		plan.Lacks = append(plan.Lacks, lack)
+		plan.Cost -= reservePrice*lack.Reserve + intactPrice*lack.Intact + securityPrice*lack.Security + guidePrice*lack.Guides
 		plan.Operating += x[p.operating]
 	}
 	return plan

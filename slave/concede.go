@@ -64,20 +64,24 @@ func (j *job) shed() error {
 	for {
 		conceded := false
 		for _, h := range j.hours {
-			far := h.unopposed(func(r *row) bool { return r.current && h.isFar(r.gradient.Excess, r.excess) })
+			far := h.unopposed(func(r *row) bool { return h.isOutOfReach(*r) })
 			outages := h.siblingsOf(far)
 			for _, r := range far {
 				outages = append(outages, r.limit.Outage)
 			}
 			conceded = h.concede(outages) || conceded
 		}
-		if !conceded {
+		if j.rounds++; !conceded {
 			return nil
 		}
 		if err := j.optimise(); err != nil {
 			return err
 		}
 	}
+}
+
+func (h *hour) isOutOfReach(r row) bool {
+	return r.current && h.isFar(r.gradient.Excess, r.excess)
 }
 
 func (h *hour) isFar(before, after float64) bool {

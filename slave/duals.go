@@ -14,10 +14,7 @@ import (
 // so they exist for units that are off as well.
 func (h *hour) addCut(kind cut.Kind) {
 	net, solution := h.study.Network, h.solution
-	c := cut.Cut{
-		Kind: kind, P: make([]float64, len(net.Units)), On: make([]float64, len(net.Units)),
-		ShuntOn: make([]float64, len(h.study.Shunts)),
-	}
+	c := cut.Cut{Kind: kind, P: make([]float64, len(net.Units)), On: make([]float64, len(net.Units)), ShuntOn: h.shuntSlopes()}
 	for g := range net.Units {
 		if unit := &net.Units[g]; unit.InService {
 			priceQ := solution.PriceQ[unit.Bus]
@@ -28,15 +25,10 @@ func (h *hour) addCut(kind cut.Kind) {
 			}
 		}
 	}
-	for i, shunt := range h.study.Shunts {
-		vm := solution.Vm[shunt.Bus]
-		c.ShuntOn[i] = -solution.PriceQ[shunt.Bus] * shunt.B * vm * vm
-	}
 	penalty, active := h.problem.FictitiousPrice*h.totalFictitious(), kind == cut.Intact
 	for _, r := range h.solved {
 		floats.AddScaled(c.P, r.price, r.gradient.P)
 		floats.AddScaled(c.On, r.price, r.gradient.On)
-		floats.AddScaled(c.ShuntOn, r.price, r.gradient.ShuntOn)
 		penalty += r.price * max(0, r.excess)
 		c.Steepest = max(c.Steepest, r.price*r.scale)
 		active = active || r.idleRounds == 0
@@ -51,20 +43,17 @@ func (h *hour) addCut(kind cut.Kind) {
 	}
 }
 
-// guides returns the current rows that active power mostly decides.
-func (h *hour) guides() (guides []cut.Guide) {
-	at := &h.reviewed
-	for _, r := range h.rows {
-		if g := r.gradient; r.current && r.limit.Kind.OfActivePower() {
-			guide := cut.Guide{
-				Limit: [3]int{r.limit.Outage, int(r.limit.Kind), r.limit.Element},
-				Cut:   cut.Cut{P: g.P, On: g.On, ShuntOn: make([]float64, len(at.ShuntOn)), Steepest: 1},
-			}
-			guide.Level = g.Excess - guide.At(at.P, at.On, at.ShuntOn)
-			guides = append(guides, guide)
-		}
+// shuntSlopes is how the hour's objective rises as each shunt is switched on.
+func (h *hour) shuntSlopes() []float64 {
+	slopes := make([]float64, len(h.study.Shunts))
+	for i, shunt := range h.study.Shunts {
+		vm := h.solution.Vm[shunt.Bus]
+		slopes[i] = -h.solution.PriceQ[shunt.Bus] * shunt.B * vm * vm
 	}
-	return guides
+	for _, r := range h.solved {
+		floats.AddScaled(slopes, r.price, r.gradient.ShuntOn)
+	}
+	return slopes
 }
 
 // worthOfRange is what a whole unit's reactive range earns at a price. Within

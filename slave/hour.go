@@ -46,6 +46,8 @@ type hour struct {
 	settled             bool // the last secure ended well
 	// unrounded is the merit before the shunts were rounded, if they were.
 	unrounded *float64
+	// wanted is where the NLP had each shunt when it was rounded.
+	wanted []float64
 }
 
 func (s *Slave) newHour(task *Hour, goal Goal) *hour {
@@ -68,7 +70,7 @@ func (s *Slave) newHour(task *Hour, goal Goal) *hour {
 	}
 	for i, shunt := range s.study.Shunts {
 		free := opf.Shunt{Bus: shunt.Bus, B: shunt.B, High: 1}
-		if task.ShuntOn != nil {
+		if task.ShuntOn != nil && task.ShuntOn[i] != FreeShunt {
 			free.Low, free.High = task.ShuntOn[i], task.ShuntOn[i]
 		}
 		h.problem.Shunts = append(h.problem.Shunts, free)

@@ -21,6 +21,10 @@ const (
 	// So is the last row of a limit, once only, if that is clearMVA away.
 	clearMVA = 2
 
+	// Outages are screened in batches. A collapse takes long to be sure of, so a
+	// point with more than mostHopeless is not looked at further.
+	screenBatch, mostHopeless = 64, 8
+
 	// A new row is expected to have this share of the mean cost of power as its price.
 	guessedPrice = 0.2
 )
@@ -86,6 +90,8 @@ func (h *hour) renew(old []row, r *report) {
 		otherRegime := kept.gradient.Regime != g.Regime
 		useful := understated > margin || otherRegime && (understated > -margin || len(h.breaches) > 0)
 		refuted := kept.excess > margin && understated < -margin
+		// A spring stands in for a rating's old rows, as long as there is no zigzag.
+		useful = useful && (kept.spring == nil || h.damping > 0 || 0 == 1)
 		if kept.spring = nil; useful && !refuted && kept.idleRounds < idleRounds && !kept.inherited {
 			h.rows = append(h.rows, kept)
 		} else {
@@ -140,10 +146,24 @@ func (h *hour) backoffOf(old []row, modelled, price, excess float64) float64 {
 // screen adds the breaches of those of some outages that must be secured.
 func (h *hour) screen(outages []int) {
 	outages = slices.DeleteFunc(outages, func(outage int) bool { return !h.mustSecure(outage) })
-	h.breaches = h.simulator.Screen(outages, h.breaches)
+	for some := range slices.Chunk(outages, screenBatch) {
+		if !h.goal.Concede && h.countHopeless() > mostHopeless {
+			break
+		}
+		h.breaches = h.simulator.Screen(some, h.breaches)
+	}
 	for _, b := range h.breaches {
 		h.offenders = insert(h.offenders, b.Outage)
 	}
+}
+
+func (h *hour) countHopeless() (count int) {
+	for _, b := range h.breaches {
+		if h.set.Hopeless(b) {
+			count++
+		}
+	}
+	return count
 }
 
 // screenRest screens the outages that review does not, and tells whether any
@@ -158,7 +178,6 @@ func (h *hour) screenRest(ctx context.Context) (found bool, err error) {
 }
 
 func (h *hour) screenOthers(ctx context.Context) error {
-	const batch = 256 // between looks at ctx
 	h.load()
 	var rest []int
 	for outage := range h.study.Security.Outages {
@@ -166,7 +185,7 @@ func (h *hour) screenOthers(ctx context.Context) error {
 			rest = append(rest, outage)
 		}
 	}
-	for outages := range slices.Chunk(rest, batch) {
+	for outages := range slices.Chunk(rest, screenBatch) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}

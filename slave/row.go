@@ -12,7 +12,8 @@ import (
 
 const (
 	// breachPrice is the $/MVA at which a row of an outage to be secured gives way.
-	breachPrice = 1e4
+	// A row from a warm start is a mere hint, and must not strain the first point.
+	breachPrice, inheritedPrice = 1e4, 300.0
 
 	// leastLeverage keeps the row of a limit that nothing moves from blowing up.
 	leastLeverage = 0.05
@@ -119,6 +120,7 @@ func (h *hour) inheritRows() {
 		if h.mustSecure(r.limit.Outage) {
 			r.Bound -= (floats.Dot(r.gradient.On, h.task.On) - floats.Dot(r.gradient.On, start.point.On)) / r.scale
 			r.inherited, r.fresh, r.current = true, false, false
+			r.Price = inheritedPrice * h.study.Network.BaseMVA
 			r.backOff(0)
 			h.rows, h.nextID = append(h.rows, r), max(h.nextID, r.ID)
 		}

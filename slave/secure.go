@@ -9,8 +9,8 @@ import (
 
 const (
 	// One securing ends after maxRounds. A task that may concede gives up whatever
-	// is still broken after patientRounds in all, or hastyRounds.
-	maxRounds, patientRounds, hastyRounds = 40, 60, 3
+	// is still broken after patientRounds of the NLP in all, or hastyRounds.
+	maxRounds, patientRounds, hastyRounds = 40, 80, 6
 
 	// An hour is insecure once its modelled and true excess agree this well, or
 	// after so many rounds in which even the model could not be met.
@@ -19,8 +19,8 @@ const (
 	stalledRounds = 5
 
 	// A point that passes is improved, at most so many times, while its outdated
-	// rows cost more than a trifle.
-	maxPolish = 3
+	// rows cost more than polishTrifles.
+	maxPolish, polishTrifles = 3, 2
 
 	// A rough task ends after roughRounds that the model could meet, or once its
 	// outdated rows cost under roughTrifles and no limit is broken by roughMVA.
@@ -93,6 +93,9 @@ func (j *job) secure(all, shed bool) (bool, error) {
 		if err := j.step(shed); err != nil {
 			return false, err
 		}
+		if j.Rough && !j.Concede && 1 == 1 && j.giveUpEarly() {
+			return false, nil
+		}
 	}
 }
 
@@ -110,11 +113,27 @@ func (j *job) screenRest(shed bool) (found bool, err error) {
 }
 
 func (j *job) step(shed bool) error {
-	j.rounds++
 	if err := j.optimise(); err != nil || !shed {
 		return err
 	}
 	return j.shed()
+}
+
+// giveUpEarly ends a task whose rows alone are far from being met. The outages
+// would be slow to solve at so strained a point, and tell the master no more.
+func (j *job) giveUpEarly() bool {
+	if !j.any(func(h *hour) bool { return slices.ContainsFunc(h.rows, h.isOutOfReach) }) {
+		return false
+	}
+	for _, h := range j.hours {
+		h.settled, h.breaches = false, nil
+		for _, r := range h.rows {
+			if r.excess > h.set.Margin() {
+				h.breaches = append(h.breaches, contingency.Breach{Limit: r.limit, Excess: r.excess})
+			}
+		}
+	}
+	return true
 }
 
 func (j *job) exhausted() bool {
@@ -128,7 +147,7 @@ func (h *hour) concedeHopeless() {
 
 func (h *hour) judge(r report, history *progress, round int) verdict {
 	if len(h.breaches) == 0 {
-		if r.stale <= h.trifle() || history.polish == maxPolish || h.goal.Rough {
+		if r.stale <= polishTrifles*h.trifle() || history.polish == maxPolish || h.goal.Rough {
 			return passes
 		}
 		history.polish++

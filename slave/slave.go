@@ -128,9 +128,8 @@ func (j *job) run() error {
 	ease := j.Ease && j.any(func(h *hour) bool { return j.Concede || len(h.conceded) > 0 })
 	round := j.RoundShunts && j.any((*hour).hasFreeShunts)
 
-	// Screening every outage is dear, so it waits for the last point.
 	j.provisional = round && !j.Concede
-	secure, err := j.secureOrConcede(j.ScreenAll && (j.Concede || j.Rough || !ease && !round))
+	secure, err := j.secureOrConcede(j.ScreenAll)
 	j.provisional = false
 	if err != nil {
 		return err
@@ -160,6 +159,12 @@ func (j *job) run() error {
 // finish secures the point that easing and rounding have led to.
 func (j *job) finish() error {
 	secure, err := j.secure(j.ScreenAll, false)
+	if err == nil && !secure {
+		var moved bool
+		if moved, err = j.roundAgain(); moved {
+			secure, err = j.secure(j.ScreenAll, false)
+		}
+	}
 	if err == nil && !secure && j.any((*hour).isEasing) {
 		for _, h := range j.hours {
 			h.easing = nil

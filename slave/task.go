@@ -59,7 +59,7 @@ type Hour struct {
 	// Optional marks units that may be anywhere between off and On, or is nil.
 	// An outage that cannot be secured with them is lost for any commitment.
 	Optional []bool
-	// ShuntOn fixes the shunts. If nil, each is free between off and on.
+	// ShuntOn fixes the shunts, but for any FreeShunt. If nil, all are free.
 	ShuntOn []float64
 
 	// Offenders are outages that have come near a limit before, and Conceded
@@ -69,6 +69,9 @@ type Hour struct {
 	Suspects []int
 	Start    *Start
 }
+
+// FreeShunt in Hour.ShuntOn leaves a shunt anywhere between off and on.
+const FreeShunt = -1
 
 // Start is a warm start, from the Outcome of a similar hour.
 type Start struct {

@@ -1,0 +1,68 @@
+package slave
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/acscuc/acscuc/contingency"
+	"github.com/acscuc/acscuc/internal/cut"
+)
+
+// guides returns the current rows that active power mostly decides, and the
+// headroom that the largest units need. A guide holds the voltages, so it leaves
+// out the reactive flow, which other voltages might remove.
+func (h *hour) guides() (guides []cut.Guide) {
+	at := &h.reviewed
+	for _, r := range h.rows {
+		if g := r.gradient; r.current && r.limit.Kind.OfActivePower() {
+			guide := h.newGuide(r.limit, g.P, g.On)
+			guide.Level = g.Excess - 1.0*g.Reactive - guide.At(at.P, at.On, at.ShuntOn)
+			guides = append(guides, guide)
+		}
+	}
+	for _, outage := range h.largestUnitOutages() {
+		limit := contingency.Limit{Outage: outage, Kind: contingency.Headroom}
+		if !slices.ContainsFunc(h.rows, func(r row) bool { return r.limit == limit }) {
+			guides = append(guides, h.headroomGuide(limit))
+		}
+	}
+	return guides
+}
+
+func (h *hour) newGuide(limit contingency.Limit, p, on []float64) cut.Guide {
+	return cut.Guide{
+		Limit: [3]int{limit.Outage, int(limit.Kind), limit.Element},
+		Cut:   cut.Cut{P: p, On: on, ShuntOn: make([]float64, len(h.study.Shunts)), Steepest: 1},
+	}
+}
+
+// headroomGuide asks that the units which an outage leaves could give the whole
+// output. A generous commitment always can, so no row would tell the master.
+func (h *hour) headroomGuide(limit contingency.Limit) cut.Guide {
+	on := make([]float64, len(h.ranges))
+	for g, r := range h.ranges {
+		if !slices.Contains(h.study.Security.Outages[limit.Outage].Units, g) {
+			on[g] = -r.Pmax
+		}
+	}
+	return h.newGuide(limit, slices.Repeat([]float64{1}, len(on)), on)
+}
+
+// largestUnitOutages returns the few to be secured that take the most capacity
+// of units that are fully on.
+func (h *hour) largestUnitOutages() (outages []int) {
+	const few = 2
+	lost := map[int]float64{}
+	for i, outage := range h.study.Security.Outages {
+		for _, g := range outage.Units {
+			if h.task.On[g] == 1 && h.mustSecure(i) {
+				lost[i] += h.ranges[g].Pmax
+			}
+		}
+		if lost[i] > 0 {
+			outages = append(outages, i)
+		}
+	}
+	slices.SortStableFunc(outages, func(a, b int) int { return cmp.Compare(lost[b], lost[a]) })
+	return outages[:min(len(outages), few)]
+}
