@@ -124,10 +124,6 @@ func (r *run) missingReserve(t int, on []float64) float64 {
 	return missing
 }
 
-func whole(values []float64) bool {
-	return !slices.ContainsFunc(values, func(value float64) bool { return value != math.Round(value) })
-}
-
 func rounded(values []float64) []float64 {
 	nearest := make([]float64, len(values))
 	for i, value := range values {

@@ -14,6 +14,11 @@ func (x *trial) tryChanges(ctx context.Context, phase string) error {
 	}
 	old := x.assess(x.best.on, x.best.apart)
 	err := x.solveChanges(ctx, old)
+	for t, o := range x.hours {
+		if o != nil && len(o.Insecure) > 0 && lacksSome(o.Point.On, old.on[t]) {
+			x.master.Reject(t, &o.Point)
+		}
+	}
 	mixed := x.blend(old, x.candidate())
 	if err != nil {
 		if mixed.beats(x.best) {
@@ -22,6 +27,15 @@ func (x *trial) tryChanges(ctx context.Context, phase string) error {
 		return err
 	}
 	return x.adopt(ctx, phase, mixed)
+}
+
+func lacksSome(on, of []float64) bool {
+	for g := range on {
+		if on[g] < of[g] {
+			return true
+		}
+	}
+	return false
 }
 
 // adopt completes a candidate whose hours were solved apart.

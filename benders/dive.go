@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/master"
 )
 
@@ -58,7 +59,7 @@ func withWholeFixed(fixed master.Switches, plan *master.Plan) master.Switches {
 }
 
 func fractional(plan *master.Plan) bool {
-	return slices.ContainsFunc(plan.On, func(on []float64) bool { return !whole(on) })
+	return slices.ContainsFunc(plan.On, func(on []float64) bool { return !grid.Whole(on) })
 }
 
 // fixSome switches units on in each hour that has fractions. If an hour then

@@ -1,10 +1,13 @@
 package benders
 
 import (
+	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/acscuc/acscuc/master"
+	"github.com/acscuc/acscuc/slave"
 )
 
 const (
@@ -15,6 +18,8 @@ const (
 	// The relaxation serves for the first relaxedRepairs. Every roundingRepairs,
 	// the slaves round the shunts anew.
 	relaxedRepairs, roundingRepairs = 3, 4
+	// reinforcingShare of the units are added to an hour at its first failure.
+	reinforcingShare = 0.005
 )
 
 // firstSchedule gathers cuts on the relaxation, dives from it to a whole
@@ -27,6 +32,8 @@ func (r *run) firstSchedule(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	r.master.SetCautious(true)
+	defer r.master.SetCautious(false)
 	fixed := r.allFree()
 	if plan, err = r.dive(ctx, plan, fixed, consultedSteps); err != nil {
 		return err
@@ -66,7 +73,7 @@ func (x *trial) resume(failed *candidate, plan *master.Plan, roundAnew bool) {
 }
 
 // repair plans again with the cuts of an unsound candidate. Its sound hours
-// keep their units on, and so do the others, unless that leaves them lacking. The
+// keep their units on, and so do the others, but for any culprits. The
 // relaxation serves at first, and then a MILP on the hours that failed, which can
 // also set their shunts.
 func (r *run) repair(ctx context.Context, c *candidate, fixed master.Switches, round int) (*master.Plan, error) {
@@ -79,16 +86,16 @@ func (r *run) repair(ctx context.Context, c *candidate, fixed master.Switches, r
 			}
 		}
 	}
-	relaxed, err := r.plan(ctx, master.Request{Relax: true, Fixed: fixed})
-	if err != nil {
-		return nil, err
-	}
-	for t, lack := range relaxed.Lacks {
-		if lack.Total() > lackMW && !scoreOf(c.hours[t]).sound() {
-			fixed.On[t] = slices.Repeat([]float64{master.Free}, len(fixed.On[t]))
+	for t, o := range c.hours {
+		for _, g := range r.reinforcements(t, o) {
+			fixed.On[t][g] = 1
 		}
 	}
-	if relaxed, err = r.plan(ctx, master.Request{Relax: true, Fixed: fixed}); err != nil {
+	relaxed, err := r.plan(ctx, master.Request{Relax: true, Fixed: fixed})
+	if err == nil && slices.ContainsFunc(relaxed.Lacks, func(lack master.Lack) bool { return lack.Total() > lackMW }) {
+		relaxed, err = r.dropCulprits(ctx, c, fixed)
+	}
+	if err != nil {
 		return nil, err
 	}
 	moved := !slices.EqualFunc(relaxed.On, c.on, slices.Equal)
@@ -97,7 +104,50 @@ func (r *run) repair(ctx context.Context, c *candidate, fixed master.Switches, r
 			return plan, err
 		}
 	}
-	return r.dive(ctx, relaxed, fixed, 1)
+	return r.dive(ctx, relaxed, fixed, 0)
+}
+
+// dropCulprits switches off the units that stand in the way in unsound hours, as
+// when their least output overloads a branch.
+func (r *run) dropCulprits(ctx context.Context, c *candidate, fixed master.Switches) (*master.Plan, error) {
+	loose, err := r.plan(ctx, master.Request{Relax: true, Fixed: fixed, Loath: true})
+	if err != nil {
+		return nil, err
+	}
+	for t, on := range loose.On {
+		for g := range on {
+			if fixed.On[t][g] == 1 && on[g] < 1 && (r.master.TiesPeriods() || !scoreOf(c.hours[t]).sound()) {
+				fixed.On[t][g] = 0
+			}
+		}
+	}
+	plan, err := r.plan(ctx, master.Request{Relax: true, Fixed: fixed})
+	if err != nil {
+		return r.unfixAndSearch(ctx, fixed, err)
+	}
+	return plan, nil
+}
+
+// reinforcements picks units that an insecure hour's last cut finds worth their
+// cost, the best first, and twice as many after each failure. The master would
+// add the very least that the cut asks, and so fail again and again.
+func (r *run) reinforcements(t int, o *slave.Outcome) (units []int) {
+	if o == nil || len(o.Insecure) == 0 || len(o.Cuts) == 0 {
+		return nil
+	}
+	c, worth := o.Cuts[len(o.Cuts)-1], make([]float64, len(r.study.Units))
+	for g, on := range o.Point.On {
+		low, high := r.master.Range(g)
+		net := func(p float64) float64 { return -c.On[g] - c.P[g]*p - r.study.Units[g].Cost.At(p) }
+		if _, may := r.master.Choice(t, g); on == 0 && may == 1 {
+			if worth[g] = max(net(low), net(high)); worth[g] > 0 {
+				units = append(units, g)
+			}
+		}
+	}
+	slices.SortStableFunc(units, func(a, b int) int { return cmp.Compare(worth[b], worth[a]) })
+	count := reinforcingShare * float64(r.choices()) * math.Exp2(float64(r.periods[t].failures-1))
+	return units[:min(len(units), int(count))]
 }
 
 func (r *run) countFailures(c *candidate) {
@@ -116,7 +166,7 @@ func (r *run) searchFailed(ctx context.Context, c *candidate, margin int) (*mast
 		if o.Sound() {
 			continue
 		}
-		w := window{max(0, t-margin), min(len(c.hours), t+margin+1)}
+		w := window{first: max(0, t-margin), end: min(len(c.hours), t+margin+1)}
 		if last := len(windows) - 1; last >= 0 && w.first <= windows[last].end && w.end-windows[last].first <= r.windowWidth() {
 			windows[last].end = w.end
 		} else {

@@ -59,7 +59,29 @@ func newRun(s *study.Study, m *master.Master, options Options, began time.Time) 
 
 func (r *run) plan(ctx context.Context, request master.Request) (*master.Plan, error) {
 	defer func(began time.Time) { r.inMaster += time.Since(began) }(time.Now())
-	return r.master.Solve(ctx, request)
+	plan, err := r.master.Solve(ctx, request)
+	if err == nil && r.Method == Default {
+		r.mirror(plan.On)
+		r.mirror(plan.ShuntOn)
+	}
+	return plan, err
+}
+
+// mirror gives periods that are alike in everything the switches of the first, so
+// that one slave serves them all.
+func (r *run) mirror(switches [][]float64) {
+	for t := range switches {
+		switches[t] = slices.Clone(switches[r.original(t)])
+	}
+}
+
+// original returns the first period that is like t, if no unit's rules tie
+// periods together, or else t.
+func (r *run) original(t int) int {
+	if twin := r.slaves.twin[t]; !r.master.TiesPeriods() && r.study.Periods[twin].Reserve == r.study.Periods[t].Reserve {
+		return twin
+	}
+	return t
 }
 
 func (r *run) evaluate(ctx context.Context, switches master.Switches) (*master.Plan, error) {

@@ -12,8 +12,9 @@ const (
 	// A step of the search counts only if it gains leastGain of the gap.
 	leastGain = 0.25
 	// The search ends after idleWindows that have not even promised as much. If they
-	// promise but fail, it goes on for idleSweeps, unless it is within nearGaps.
-	idleWindows, idleSweeps, nearGaps = 4, 4, 3
+	// promise but fail, it goes on for idleSweeps; but within nearGaps of the
+	// estimate, only for as many as stay under idleSwitches in all.
+	idleWindows, idleSweeps, nearGaps, idleSwitches = 4, 4, 3, 2000
 )
 
 // decompose is the default method.
@@ -49,6 +50,9 @@ func (r *run) improve(ctx context.Context) (stop string, err error) {
 			return schedule.StopGap, err
 		}
 		before, windows := r.best, r.windows(sweep)
+		if since.sweeps%2 == 1 && len(windows) > 1 && r.master.TiesPeriods() {
+			windows = []window{r.dayWindow(relaxed)}
+		}
 		promised, err := r.sweep(ctx, relaxed, start, windows)
 		since.count(len(windows), promised)
 		if err == nil && !r.gapClosed() && !r.gainedOn(before) && since.sweeps == 1 {
@@ -59,27 +63,30 @@ func (r *run) improve(ctx context.Context) (stop string, err error) {
 			return schedule.StopGap, err
 		case r.gainedOn(before):
 			since = stagnation{}
-		case since.tooLong(*gap <= nearGaps*r.Gap):
+		case since.quiet >= idleWindows || since.sweeps >= r.patience(*gap):
 			return schedule.StopNoProgress, nil
 		}
 	}
 	return schedule.StopNoProgress, nil
 }
 
-// stagnation counts the work since the last gain, and quiet the windows since
+// stagnation counts the sweeps since the last gain, and quiet the windows since
 // the last promise of one.
 type stagnation struct {
-	sweeps, windows, quiet int
+	sweeps, quiet int
 }
 
 func (s *stagnation) count(windows int, promised bool) {
-	if s.sweeps, s.windows, s.quiet = s.sweeps+1, s.windows+windows, s.quiet+windows; promised {
+	if s.sweeps, s.quiet = s.sweeps+1, s.quiet+windows; promised {
 		s.quiet = 0
 	}
 }
 
-func (s *stagnation) tooLong(near bool) bool {
-	return s.sweeps >= idleSweeps || s.quiet >= idleWindows || near && s.windows >= idleWindows
+func (r *run) patience(gap float64) (sweeps int) {
+	if gap > nearGaps*r.Gap {
+		return idleSweeps
+	}
+	return min(idleSweeps, idleSwitches/max(1, r.choices()*len(r.periods)))
 }
 
 func (r *run) gainedOn(old *candidate) bool {

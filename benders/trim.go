@@ -46,6 +46,7 @@ func (r *run) trim(ctx context.Context) error {
 			}
 			return true
 		})
+		r.mirror(on)
 		x := r.newTrial(master.Switches{On: on, ShuntOn: c.switches().ShuntOn})
 		if err := x.solveChanges(ctx, c); err != nil {
 			return err

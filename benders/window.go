@@ -15,8 +15,12 @@ import (
 // freeSwitches. That ends after searchNodes, or within searchGap of the gap.
 const windowSwitches, freeSwitches, searchNodes, searchGap = 400, 80, 100, 0.15
 
-// window is the periods from first up to end.
-type window struct{ first, end int }
+// window is the periods from first up to end. If units is not nil, its MILP may
+// change just those.
+type window struct {
+	first, end int
+	units      []int
+}
 
 // choices counts the units that may be on or off.
 func (r *run) choices() (count int) {
@@ -45,14 +49,33 @@ func (r *run) windowWidth() int {
 func (r *run) windows(sweep int) (tiles []window) {
 	periods, width := len(r.periods), r.windowWidth()
 	if width >= periods {
-		return []window{{0, periods}}
+		return []window{{end: periods}}
 	}
 	const golden = 0.618 // spreads the offsets evenly
 	_, offset := math.Modf(golden * float64(sweep))
 	for first := -int(offset * float64(width)); first < periods; first += width {
-		tiles = append(tiles, window{max(0, first), min(periods, first+width)})
+		tiles = append(tiles, window{first: max(0, first), end: min(periods, first+width)})
 	}
 	return tiles
+}
+
+// dayWindow frees all day the few units on which the best schedule and the
+// relaxation differ most. Long minimum times can need such units to trade places.
+func (r *run) dayWindow(relaxed *master.Plan) window {
+	const few = 6
+	var units []int
+	differ := make([]float64, len(r.study.Units))
+	for g := range differ {
+		_, size := r.master.Range(g)
+		for t, on := range r.best.on {
+			differ[g] += size * math.Abs(on[g]-relaxed.On[t][g])
+		}
+		if differ[g] > 0 {
+			units = append(units, g)
+		}
+	}
+	slices.SortStableFunc(units, func(a, b int) int { return cmp.Compare(differ[b], differ[a]) })
+	return window{end: len(r.periods), units: units[:min(len(units), few)]}
 }
 
 // sweep searches windows around the best schedule and tries what they find. It
@@ -62,7 +85,7 @@ func (r *run) sweep(ctx context.Context, relaxed, start *master.Plan, windows []
 	if err != nil {
 		return false, err
 	}
-	if width := windows[0].end; (len(windows) == 1 || !r.master.TiesPeriods()) && width*r.choices() <= freeSwitches {
+	if w := windows[0]; w.units == nil && (len(windows) == 1 || !r.master.TiesPeriods()) && w.end*r.choices() <= freeSwitches {
 		r.wholeEstimate = r.best.cost - found.mostGain
 	}
 	if found.gain <= 0 {
@@ -84,6 +107,9 @@ func (r *run) searchWindows(ctx context.Context, c *candidate, relaxed, start *m
 	defer func(began time.Time) { r.inMaster += time.Since(began) }(time.Now())
 	plans := make([]*master.Plan, len(windows))
 	err = r.slaves.each(ctx, len(windows), func(_ *slave.Slave, i int) (err error) {
+		if w := windows[i]; w.end == w.first+1 && r.original(w.first) != w.first {
+			return nil
+		}
 		share := float64(windows[i].end-windows[i].first) / float64(len(r.periods))
 		fixed := r.neighbourhood(c, relaxed, windows[i])
 		plans[i], err = r.master.Near(ctx, start, master.Request{
@@ -95,22 +121,37 @@ func (r *run) searchWindows(ctx context.Context, c *candidate, relaxed, start *m
 	if err != nil {
 		return found, err
 	}
-	order := make([]int, len(windows))
-	for i := range order {
-		order[i] = i
+	var order []int
+	for i, plan := range plans {
+		if plan != nil {
+			order = append(order, i)
+		}
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(plans[a].Objective, plans[b].Objective) })
 	found.Switches = *c.switches()
 	for _, i := range order {
 		w, plan, on := windows[i], plans[i], slices.Clone(found.On)
-		found.mostGain += start.Objective - plan.Bound
+		copies := r.copiesOf(w)
+		found.mostGain += copies * (start.Objective - plan.Bound)
 		copy(on[w.first:w.end], plan.On[w.first:])
 		if plan.Objective < start.Objective && r.master.Allows(on) {
-			found.On, found.gain = on, found.gain+start.Objective-plan.Objective
+			found.On, found.gain = on, found.gain+copies*(start.Objective-plan.Objective)
 			copy(found.ShuntOn[w.first:w.end], plan.ShuntOn[w.first:])
 		}
 	}
+	r.mirror(found.On)
+	r.mirror(found.ShuntOn)
 	return found, nil
+}
+
+// copiesOf counts the windows that one stands for.
+func (r *run) copiesOf(w window) (copies float64) {
+	for t := range r.periods {
+		if t == w.first || w.end == w.first+1 && r.original(t) == w.first {
+			copies++
+		}
+	}
+	return copies
 }
 
 // neighbourhood frees, in a window, the switches on which a candidate and the
@@ -128,7 +169,9 @@ func (r *run) neighbourhood(c *candidate, relaxed *master.Plan, w window) master
 			fixed.ShuntOn[t] = slices.Repeat([]float64{master.Free}, len(fixed.ShuntOn[t]))
 		}
 		for g, on := range c.on[t] {
-			if low, high := r.master.Choice(t, g); low < high {
+			if slices.Contains(w.units, g) {
+				fixed.On[t][g] = master.Free
+			} else if low, high := r.master.Choice(t, g); low < high && w.units == nil {
 				rank := relaxed.Regret[t][g]
 				if differ := math.Abs(on - relaxed.On[t][g]); differ > 0 {
 					rank = -2 - differ

@@ -105,6 +105,10 @@ type Point struct {
 
 // Whole tells whether every unit and shunt is fully on or off.
 func (p *Point) Whole() bool {
-	fraction := func(on float64) bool { return on != 0 && on != 1 }
-	return !slices.ContainsFunc(p.On, fraction) && !slices.ContainsFunc(p.ShuntOn, fraction)
+	return Whole(p.On) && Whole(p.ShuntOn)
+}
+
+// Whole tells whether every switch is 0 or 1.
+func Whole(switches []float64) bool {
+	return !slices.ContainsFunc(switches, func(on float64) bool { return on != 0 && on != 1 })
 }

@@ -44,6 +44,21 @@ func (m *Master) Learn(t int, cuts []cut.Cut, at *grid.Point) {
 	m.touchCosts(t, at.On, at.P)
 }
 
+// Reject asks for at least one unit beyond those that ran at a point which proved
+// insecure. The cut of a slave that stalled may be too weak to say so.
+func (m *Master) Reject(t int, at *grid.Point) {
+	const lackMW = 1.0
+	lack := lackMW / m.study.Network.BaseMVA
+	c := &cut.Cut{
+		Kind: cut.Security, Level: lack, Steepest: 1,
+		P: make([]float64, len(at.P)), On: make([]float64, len(at.On)), ShuntOn: make([]float64, len(at.ShuntOn)),
+	}
+	for g, on := range at.On {
+		c.On[g] = (on - 1) * lack
+	}
+	m.addNetworkCut(t, cutRow{kind: c.Kind, cut: c, source: c, origin: at})
+}
+
 // touchCosts adds tangents where the units run.
 func (m *Master) touchCosts(t int, on, p []float64) (added bool) {
 	total, running := 0.0, 0.0
@@ -72,11 +87,16 @@ func (m *Master) addNetworkCut(t int, row cutRow) {
 	case cut.Easing:
 		slack = term(-1/row.cut.Steepest, p.operating)
 	}
-	if at := row.origin; row.kind != cut.Easing && at.Whole() && row.cut.At(at.P, at.On, at.ShuntOn) > row.cut.Steepest*faintMW/base {
+	if at := row.origin; row.kind != cut.Easing && at.Whole() && m.lackMW(row.cut, at) > faintMW {
 		row.cut = m.holdingShunts(row.cut, at)
 	}
-	row.row = m.addRow(t, row.cut, row.origin, slack, faintMW)
+	row.row = m.addRow(t, row.cut, row.origin, faintMW, slack)
 	p.cuts = append(p.cuts, row)
+}
+
+// lackMW is how far a cut denies a point.
+func (m *Master) lackMW(c *cut.Cut, at *grid.Point) float64 {
+	return c.At(at.P, at.On, at.ShuntOn) / c.Steepest * m.study.Network.BaseMVA
 }
 
 // holdingShunts returns a cut in which the shunts that the slaves round stay as
@@ -92,10 +112,10 @@ func (m *Master) holdingShunts(c *cut.Cut, at *grid.Point) *cut.Cut {
 	return &held
 }
 
-// addRow writes a cut over its steepest slope. A term that cannot move it by
+// addRow writes a cut over its steepest slope, with more terms. One of its own that cannot move it by
 // faint MW is held at the cut's origin.
-func (m *Master) addRow(t int, c *cut.Cut, at *grid.Point, slack highs.Term, faint float64) highs.Row {
-	terms, scale := []highs.Term{slack}, 1/c.Steepest
+func (m *Master) addRow(t int, c *cut.Cut, at *grid.Point, faint float64, terms ...highs.Term) highs.Row {
+	scale := 1 / c.Steepest
 	level := scale * c.Level
 	add := func(slope float64, v highs.Var, span, value float64) {
 		if math.Abs(slope)*span*m.study.Network.BaseMVA < faint {
@@ -122,7 +142,7 @@ func (m *Master) addRow(t int, c *cut.Cut, at *grid.Point, slack highs.Term, fai
 // its origin. It is turned about that origin, so as to stay right there.
 func (m *Master) Admit(t int, at *grid.Point, easing float64) {
 	const trifleMW = 0.01
-	m.dropGuides(t, func(g *cut.Guide) bool { return m.excessMW(g, at) > guideErrorMW })
+	m.dropGuides(t, func(g *cut.Guide) bool { return m.lackMW(&g.Cut, at) > guideErrorMW+g.Doubt*m.study.Network.BaseMVA })
 	var bent []cutRow
 	m.dropCuts(t, func(row cutRow) bool {
 		denial := row.cut.At(at.P, at.On, at.ShuntOn)

@@ -12,6 +12,9 @@ import (
 const (
 	// guidePrice is the $/MW at which a guide gives way.
 	guidePrice = 1e3
+	// A cautious master also pays cautionPrice for a guide's Doubt, and for the last
+	// cautionMW before the limit.
+	cautionPrice, cautionMW = 50.0, 2.0
 	// A guide is replaced once it errs by guideErrorMW, and leaves out the terms
 	// that cannot move it by guideFaintMW.
 	guideErrorMW, guideFaintMW = 0.5, 0.5
@@ -19,30 +22,49 @@ const (
 
 // guideRow is the place of one limit, which holds its latest guide or none.
 type guideRow struct {
-	limit  [3]int
-	excess highs.Var // in MW
-	guide  *cut.Guide
-	row    highs.Row
+	limit [3]int
+	// leeway is the MW of caution that are used up, and excess those beyond them.
+	leeway, excess highs.Var
+	guide          *cut.Guide
+	row            highs.Row
 }
 
 // Guide takes a slave's guides for a period, and the point at which it ran.
 func (m *Master) Guide(t int, guides []cut.Guide, at *grid.Point) {
-	p := &m.periods[t]
+	p, base := &m.periods[t], m.study.Network.BaseMVA
 	for _, guide := range guides {
 		i := slices.IndexFunc(p.guides, func(old *guideRow) bool { return old.limit == guide.Limit })
 		if i < 0 {
 			i = len(p.guides)
-			p.guides = append(p.guides, &guideRow{limit: guide.Limit, excess: m.model.AddVar(guidePrice, 0, math.Inf(1))})
+			p.guides = append(p.guides, &guideRow{
+				limit: guide.Limit, leeway: m.model.AddVar(m.leewayPrice, 0, 0), excess: m.model.AddVar(guidePrice, 0, math.Inf(1)),
+			})
 		}
 		place := p.guides[i]
 		if place.guide != nil {
-			if math.Abs(m.excessMW(place.guide, at)-m.excessMW(&guide, at)) <= guideErrorMW {
+			if math.Abs(m.lackMW(&place.guide.Cut, at)-m.lackMW(&guide.Cut, at)) <= guideErrorMW {
 				continue
 			}
 			m.model.DeleteRows([]highs.Row{place.row})
 		}
 		place.guide = centred(guide, at)
-		place.row = m.addRow(t, &place.guide.Cut, at, term(-1/m.study.Network.BaseMVA, place.excess), guideFaintMW)
+		cautious := place.guide.Cut
+		cautious.Level += cautionMW / base
+		m.model.SetBounds(place.leeway, 0, cautionMW+guide.Doubt*base)
+		place.row = m.addRow(t, &cautious, at, guideFaintMW, term(-1/base, place.leeway), term(-1/base, place.excess))
+	}
+}
+
+// SetCautious says whether the master keeps a margin from its guides. Without
+// one, its commitments stand at the very edge, where the slaves find them insecure.
+func (m *Master) SetCautious(cautious bool) {
+	if m.leewayPrice = 0; cautious {
+		m.leewayPrice = cautionPrice
+	}
+	for _, p := range m.periods {
+		for _, place := range p.guides {
+			m.model.SetCost(place.leeway, m.leewayPrice)
+		}
 	}
 }
 
@@ -56,10 +78,6 @@ func centred(guide cut.Guide, at *grid.Point) *cut.Guide {
 		guide.Level += median * at.P[g]
 	}
 	return &guide
-}
-
-func (m *Master) excessMW(g *cut.Guide, at *grid.Point) float64 {
-	return g.At(at.P, at.On, at.ShuntOn) * m.study.Network.BaseMVA
 }
 
 func (m *Master) dropGuides(t int, drop func(*cut.Guide) bool) {

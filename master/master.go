@@ -42,7 +42,8 @@ type Master struct {
 	periods []period
 	// switched marks the shunts that are on or off. The others are always free,
 	// and left for the slaves to round.
-	switched []bool
+	switched    []bool
+	leewayPrice float64
 }
 
 type period struct {

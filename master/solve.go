@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/acscuc/acscuc/internal/highs"
+	"github.com/acscuc/acscuc/internal/unitrows"
 )
 
 // ErrNoPlan means that nothing meets the units' own rules and the Fixed
@@ -34,6 +35,8 @@ type Request struct {
 	Relax bool
 	// Fixed holds switches at given values. Either table may be nil.
 	Fixed Switches
+	// Loath makes the units that Fixed has on dear to switch off, but not impossible.
+	Loath bool
 	// Gap is the relative distance from its bound at which a MILP ends, and
 	// NodeLimit, if positive, bounds its tree.
 	Gap       float64
@@ -71,6 +74,9 @@ func (m *Master) Solve(ctx context.Context, request Request) (*Plan, error) {
 	if !m.fix(request.Fixed) {
 		return nil, ErrNoPlan
 	}
+	if request.Loath {
+		defer m.loosen(request.Fixed.On)()
+	}
 	settings := highs.Settings{Relax: request.Relax, Gap: request.Gap, NodeLimit: request.NodeLimit}
 	if request.Relax {
 		settings.Options = resolving
@@ -91,6 +97,29 @@ func (m *Master) solve(ctx context.Context, settings highs.Settings) (*Plan, err
 		return nil, ErrNoPlan
 	}
 	return m.read(&solution), nil
+}
+
+// loosen frees the units that are fixed on, at a reward for staying on that only
+// a lack outweighs. It returns the function that takes the rewards away.
+func (m *Master) loosen(on [][]float64) (undo func()) {
+	const rewardPerMW = 100
+	each := func(visit func(unit *unitrows.Rows, t int)) {
+		for t := range on {
+			for g, unit := range m.units {
+				if unit != nil && on[t][g] == 1 {
+					visit(unit, t)
+				}
+			}
+		}
+	}
+	each(func(unit *unitrows.Rows, t int) {
+		low, high := unit.Forced(t)
+		m.model.SetBounds(unit.On[t], low, high)
+		m.model.SetCost(unit.On[t], -rewardPerMW*math.Abs(unit.Pmin)*m.study.Network.BaseMVA-1)
+	})
+	return func() {
+		each(func(unit *unitrows.Rows, t int) { m.model.SetCost(unit.On[t], unit.Cost.At(unit.Pmin)) })
+	}
 }
 
 // fix sets the bounds of the switches, and tells whether the units' rules allow them.
@@ -145,6 +174,7 @@ func (m *Master) read(solution *highs.Solution) *Plan {
 		lack := Lack{Reserve: x[p.reserve], Intact: x[p.intact], Security: x[p.security]}
 		for _, guide := range p.guides {
 			lack.Guides += x[guide.excess]
+			plan.Cost -= m.leewayPrice * x[guide.leeway]
 		}
 		plan.Lacks = append(plan.Lacks, lack)
 		plan.Cost -= reservePrice*lack.Reserve + intactPrice*lack.Intact + securityPrice*lack.Security + guidePrice*lack.Guides

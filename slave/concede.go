@@ -24,7 +24,7 @@ const (
 // the rest pass.
 func (j *job) secureOrConcede(all bool) (bool, error) {
 	if !j.Concede {
-		return j.secure(all, false)
+		return j.secureOrMend(all)
 	}
 	if secure, err := j.secureTheRest(all); err != nil || !secure {
 		return false, err

@@ -9,14 +9,13 @@ import (
 )
 
 // guides returns the current rows that active power mostly decides, and the
-// headroom that the largest units need. A guide holds the voltages, so it leaves
-// out the reactive flow, which other voltages might remove.
+// headroom that the largest units need.
 func (h *hour) guides() (guides []cut.Guide) {
 	at := &h.reviewed
 	for _, r := range h.rows {
 		if g := r.gradient; r.current && r.limit.Kind.OfActivePower() {
 			guide := h.newGuide(r.limit, g.P, g.On)
-			guide.Level = g.Excess - 1.0*g.Reactive - guide.At(at.P, at.On, at.ShuntOn)
+			guide.Level, guide.Doubt = g.Excess-guide.At(at.P, at.On, at.ShuntOn), g.Reactive
 			guides = append(guides, guide)
 		}
 	}

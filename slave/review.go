@@ -25,6 +25,9 @@ const (
 	// point with more than mostHopeless is not looked at further.
 	screenBatch, mostHopeless = 64, 8
 
+	// manyRows make the NLP dear enough to cut corners.
+	manyRows = 30
+
 	// A new row is expected to have this share of the mean cost of power as its price.
 	guessedPrice = 0.2
 )
@@ -90,8 +93,8 @@ func (h *hour) renew(old []row, r *report) {
 		otherRegime := kept.gradient.Regime != g.Regime
 		useful := understated > margin || otherRegime && (understated > -margin || len(h.breaches) > 0)
 		refuted := kept.excess > margin && understated < -margin
-		// A spring stands in for a rating's old rows, as long as there is no zigzag.
-		useful = useful && (kept.spring == nil || h.damping > 0 || 0 == 1)
+		// Among many, a spring stands in for a rating's old rows until there is a zigzag.
+		useful = useful && (kept.spring == nil || h.damping > 0 || len(h.solved) < manyRows)
 		if kept.spring = nil; useful && !refuted && kept.idleRounds < idleRounds && !kept.inherited {
 			h.rows = append(h.rows, kept)
 		} else {

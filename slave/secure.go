@@ -93,7 +93,7 @@ func (j *job) secure(all, shed bool) (bool, error) {
 		if err := j.step(shed); err != nil {
 			return false, err
 		}
-		if j.Rough && !j.Concede && 1 == 1 && j.giveUpEarly() {
+		if j.Rough && !j.Concede && j.giveUpEarly() {
 			return false, nil
 		}
 	}
@@ -119,10 +119,12 @@ func (j *job) step(shed bool) error {
 	return j.shed()
 }
 
-// giveUpEarly ends a task whose rows alone are far from being met. The outages
+// giveUpEarly ends a task whose many rows alone are far from being met. The outages
 // would be slow to solve at so strained a point, and tell the master no more.
 func (j *job) giveUpEarly() bool {
-	if !j.any(func(h *hour) bool { return slices.ContainsFunc(h.rows, h.isOutOfReach) }) {
+	if !j.any(func(h *hour) bool {
+		return len(h.solved) >= manyRows && slices.ContainsFunc(h.rows, h.isOutOfReach)
+	}) {
 		return false
 	}
 	for _, h := range j.hours {

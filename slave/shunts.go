@@ -63,11 +63,7 @@ func (h *hour) fixShunts(doubt float64) (moved bool) {
 // costs dear on their other side, and leaves each where it costs less. Too much
 // reactive power is often far cheaper than too little, or the other way round.
 func (j *job) chooseSides() error {
-	for _, h := range j.hours {
-		h.problem.FictitiousPrice = roundingPrice * j.study.Network.BaseMVA
-		h.damping = min(h.damping, firstDamping) // more would make every shunt look dear
-	}
-	if err := j.optimise(); err != nil {
+	if err := j.optimiseForShunts(); err != nil {
 		return err
 	}
 	restore, before := j.snapshot(), make([][]float64, len(j.hours))
@@ -75,7 +71,7 @@ func (j *job) chooseSides() error {
 	for k, h := range j.hours {
 		before[k] = h.roundingLosses()
 		for i, loss := range before[k] {
-			if loss > 1.0*h.trifle() {
+			if loss > h.trifle() {
 				h.flip(i)
 				tried++
 			}
@@ -89,7 +85,7 @@ func (j *job) chooseSides() error {
 	}
 	for k, h := range j.hours {
 		for i, loss := range h.roundingLosses() {
-			if before[k][i] <= 1.0*h.trifle() {
+			if before[k][i] <= h.trifle() {
 				continue
 			}
 			if loss < before[k][i] {
@@ -107,6 +103,15 @@ func (j *job) chooseSides() error {
 		return j.optimise()
 	}
 	return nil
+}
+
+// optimiseForShunts solves so that any setting of the shunts has a solution.
+func (j *job) optimiseForShunts() error {
+	for _, h := range j.hours {
+		h.problem.FictitiousPrice = roundingPrice * j.study.Network.BaseMVA
+		h.damping = min(h.damping, firstDamping) // more would make every shunt look dear
+	}
+	return j.optimise()
 }
 
 // roundingLosses estimates what it costs that each fixed shunt is not where the
@@ -145,29 +150,4 @@ func (j *job) adoptShunts() (served bool, err error) {
 		h.problem.FictitiousPrice = 0
 	}
 	return true, j.optimise()
-}
-
-// roundAgain chooses sides once more, with the rows of a point that has failed.
-// It tells whether that moved any shunt and left the intact grid served.
-func (j *job) roundAgain() (bool, error) {
-	if !j.any(func(h *hour) bool { return h.wanted != nil }) {
-		return false, nil
-	}
-	restore, before := j.snapshot(), j.shuntSettings()
-	err := j.chooseSides()
-	moved := err == nil && !slices.Equal(before, j.shuntSettings())
-	if moved {
-		moved, err = j.adoptShunts()
-	}
-	if !moved || err != nil {
-		restore()
-	}
-	return moved && err == nil, j.ctx.Err()
-}
-
-func (j *job) shuntSettings() (all []opf.Shunt) {
-	for _, h := range j.hours {
-		all = append(all, h.problem.Shunts...)
-	}
-	return all
 }

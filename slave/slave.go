@@ -158,13 +158,7 @@ func (j *job) run() error {
 
 // finish secures the point that easing and rounding have led to.
 func (j *job) finish() error {
-	secure, err := j.secure(j.ScreenAll, false)
-	if err == nil && !secure {
-		var moved bool
-		if moved, err = j.roundAgain(); moved {
-			secure, err = j.secure(j.ScreenAll, false)
-		}
-	}
+	secure, err := j.secureOrMend(j.ScreenAll)
 	if err == nil && !secure && j.any((*hour).isEasing) {
 		for _, h := range j.hours {
 			h.easing = nil

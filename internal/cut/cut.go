@@ -43,5 +43,7 @@ func (c *Cut) At(p, on, shuntOn []float64) float64 {
 type Guide struct {
 	// Limit is the same for all guides of one limit.
 	Limit [3]int
+	// Doubt is the part of the excess that other voltages might remove.
+	Doubt float64
 	Cut
 }
