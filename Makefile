@@ -1,10 +1,11 @@
 GO ?= go
+PYTHON ?= python3
 GOTESTFLAGS ?=
 
 python_files = $(shell git ls-files --cached --others --exclude-standard '*.py')
 python_source = $(shell echo $(python_files) | tr ' ' '\n' | grep -Ev '(^|/)(tests?|testdata)/|(^|/)test_|_test\.py$$|conftest\.py$$')
 
-.PHONY: build run test cases setup lint lint-go lint-python
+.PHONY: build run test cases setup bench lint lint-go lint-python
 
 # bin/acscuc
 build:
@@ -24,6 +25,12 @@ cases:
 # HiGHS, into the user's cache.
 setup: build
 	@bin/acscuc setup
+
+# Ours beside its peers. docs/performance.md says what this needs.
+bench: cases setup
+	$(PYTHON) bench/day.py
+	$(GO) test -run '^$$' -bench . -benchtime 2x ./slave ./benders
+	$(PYTHON) bench/opf.py
 
 # Needs golangci-lint, ruff and mypy, which .ci/run installs.
 lint: lint-go lint-python

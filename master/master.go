@@ -198,6 +198,16 @@ func (m *Master) Allows(on [][]float64) bool {
 	return true
 }
 
+// SwitchingCost returns what the starts and stops of a whole commitment cost.
+func (m *Master) SwitchingCost(on [][]float64) (cost float64) {
+	for g, unit := range m.units {
+		if unit != nil && unit.Start != nil {
+			cost += unit.SwitchingCost(column(on, g))
+		}
+	}
+	return cost
+}
+
 // Range returns the finite limits of a unit that is on.
 func (m *Master) Range(unit int) (low, high float64) {
 	if m.units[unit] == nil {
@@ -259,19 +269,4 @@ func table(rows, columns int) [][]float64 {
 		t[i] = make([]float64, columns)
 	}
 	return t
-}
-
-// SwitchingCost returns what the starts and stops of a whole commitment cost.
-func (m *Master) SwitchingCost(on [][]float64) (cost float64) {
-	for g, unit := range m.study.Units {
-		was := on[0][g]
-		if unit.InitialHours != 0 {
-			was = float64(min(1, max(0, unit.InitialHours)))
-		}
-		for t := range on {
-			cost += unit.StartupCost*max(0, on[t][g]-was) + unit.ShutdownCost*max(0, was-on[t][g])
-			was = on[t][g]
-		}
-	}
-	return cost
 }

@@ -12,7 +12,7 @@ const (
 )
 
 func (b *builder) readShunts(v value) {
-	if v.given() {
+	if v.Given() {
 		b.listShunts(v)
 	} else {
 		b.defaultShunts()
@@ -27,11 +27,11 @@ func (b *builder) listShunts(v value) {
 	for i, bus := range b.Network.Buses {
 		byNumber[bus.Number] = i
 	}
-	for _, entry := range v.items("a list of entries such as {bus: 6, mvar: -100}, or [] to fix every shunt") {
-		keys := entry.mapping("bus", "mvar")
-		bus, mvar := b.busIndex(keys.need("bus"), byNumber), keys.need("mvar").number()
+	for _, entry := range v.Items("a list of entries such as {bus: 6, mvar: -100}, or [] to fix every shunt") {
+		keys := entry.Mapping("bus", "mvar")
+		bus, mvar := b.busIndex(keys.Need("bus"), byNumber), keys.Need("mvar").Number()
 		if mvar == 0 {
-			keys.get("mvar").fail("0 switches nothing; write MVAr at 1 p.u., above 0 for a capacitor and below for a reactor")
+			keys.Get("mvar").Fail("0 switches nothing; write MVAr at 1 p.u., above 0 for a capacitor and below for a reactor")
 		}
 		if bus != grid.NoBus {
 			b.Shunts = append(b.Shunts, grid.Shunt{Bus: bus, B: b.perUnit(mvar)})
@@ -56,18 +56,18 @@ func (b *builder) defaultShunts() {
 }
 
 func (b *builder) readTaps(v value) {
-	if !v.given() {
+	if !v.Given() {
 		b.defaultTaps()
 		return
 	}
 	position := map[int]int{} // in Taps, by branch: a later entry replaces an earlier one
-	for _, entry := range v.items("a list of entries such as {branch: 7, min: 0.9, max: 1.1}, or [] to fix every tap") {
-		keys := entry.mapping("branch", "min", "max")
-		rows := keys.need("branch")
-		low, high := perUnitRange(keys.need("min"), keys.need("max"))
+	for _, entry := range v.Items("a list of entries such as {branch: 7, min: 0.9, max: 1.1}, or [] to fix every tap") {
+		keys := entry.Mapping("branch", "min", "max")
+		rows := keys.Need("branch")
+		low, high := perUnitRange(keys.Need("min"), keys.Need("max"))
 		for _, k := range b.branchRows(rows) {
 			if !b.Network.Branches[k].InService {
-				rows.fail("branch %d is out of service in the case; leave it out of this entry", k+1)
+				rows.Fail("branch %d is out of service in the case; leave it out of this entry", k+1)
 			}
 			if _, listed := position[k]; !listed {
 				position[k] = len(b.Taps)
@@ -92,12 +92,12 @@ func (b *builder) defaultTaps() {
 
 // perUnitRange reads the ends of a range of ratios or voltages.
 func perUnitRange(lowValue, highValue value) (low, high float64) {
-	low, high = lowValue.positive(), highValue.positive()
+	low, high = lowValue.Positive(), highValue.Positive()
 	if low > high {
-		lowValue.fail("%g is above the upper end, %g; swap them", low, high)
+		lowValue.Fail("%g is above the upper end, %g; swap them", low, high)
 	}
 	if high > maxPerUnit {
-		highValue.fail("%g is too high; write it in per unit, such as 1.1", high)
+		highValue.Fail("%g is too high; write it in per unit, such as 1.1", high)
 	}
 	return low, high
 }

@@ -9,6 +9,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/yamldoc"
 	"github.com/acscuc/acscuc/matpower"
 )
 
@@ -40,8 +41,8 @@ func Example(name string) (*Study, error) {
 	if err := node.Encode(e.keys()); err != nil {
 		return nil, fmt.Errorf("example %s: %w", name, err)
 	}
-	doc := &document{path: name}
-	s, err := build(doc.root(&node).mapping(topKeys...), &matpower.Case{Network: e.network()})
+	doc := &yamldoc.Document{Path: name}
+	s, err := build(doc.Root(&node).Mapping(topKeys...), &matpower.Case{Network: e.network()})
 	if err != nil {
 		return nil, err
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/input"
+	"github.com/acscuc/acscuc/internal/yamldoc"
 	"github.com/acscuc/acscuc/matpower"
 )
 
@@ -18,6 +19,11 @@ const maxFileBytes = 4 << 20
 // InputError is the type of the errors that a fault in a study or its case
 // gives. It names the file, the line, the field and the cause.
 type InputError = input.Error
+
+type (
+	value   = yamldoc.Value
+	mapping = yamldoc.Mapping
+)
 
 // Load reads a study file, in YAML or JSON, and the case that it names.
 // docs/study.md lists the keys.
@@ -45,28 +51,28 @@ func FromCase(path string) (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	doc := &document{path: path}
-	return build(doc.root(nil).mapping(), c)
+	doc := &yamldoc.Document{Path: path}
+	return build(doc.Root(nil).Mapping(), c)
 }
 
 func parse(path, source string, readCase func(path string) (*matpower.Case, error)) (*Study, error) {
-	root, err := parseYAML(path, source)
+	root, err := yamldoc.Parse(path, source)
 	if err != nil {
 		return nil, err
 	}
-	top := root.mapping(topKeys...)
-	if version := top.get("version"); version.given() && version.number() != 1 {
-		version.fail("this program reads version 1, not %s", version.text())
+	top := root.Mapping(topKeys...)
+	if version := top.Get("version"); version.Given() && version.Number() != 1 {
+		version.Fail("this program reads version 1, not %s", version.Text())
 	}
-	named := top.need("case")
-	casePath := resolvePath(path, named.text())
-	if root.doc.err != nil {
-		return nil, root.doc.err
+	named := top.Need("case")
+	casePath := resolvePath(path, named.Text())
+	if root.Document().Err() != nil {
+		return nil, root.Document().Err()
 	}
 	c, err := readCase(casePath)
 	if errors.Is(err, fs.ErrNotExist) {
-		named.fail("there is no file %s; the path is relative to the study", casePath)
-		return nil, root.doc.err
+		named.Fail("there is no file %s; the path is relative to the study", casePath)
+		return nil, root.Document().Err()
 	}
 	if err != nil {
 		return nil, err
@@ -89,24 +95,24 @@ func resolvePath(studyPath, named string) string {
 type builder struct {
 	*Study
 	source *matpower.Case
-	doc    *document
+	doc    *yamldoc.Document
 }
 
 // build takes over the case's network.
 func build(top mapping, c *matpower.Case) (*Study, error) {
-	b := &builder{source: c, doc: top.doc, Study: &Study{
-		Name:     input.Stem(top.doc.path),
+	b := &builder{source: c, doc: top.Document(), Study: &Study{
+		Name:     input.Stem(top.Document().Path),
 		Network:  c.Network,
 		Warnings: slices.Clone(c.Warnings),
 	}}
-	b.readLoad(top.get("load"))
-	b.readReserve(top.get("reserve"))
-	b.readUnits(top.get("units"))
-	b.readShunts(top.get("shunts"))
-	b.readTaps(top.get("taps"))
-	b.readSecurity(top.get("security"))
-	if b.doc.err != nil {
-		return nil, b.doc.err
+	b.readLoad(top.Get("load"))
+	b.readReserve(top.Get("reserve"))
+	b.readUnits(top.Get("units"))
+	b.readShunts(top.Get("shunts"))
+	b.readTaps(top.Get("taps"))
+	b.readSecurity(top.Get("security"))
+	if b.doc.Err() != nil {
+		return nil, b.doc.Err()
 	}
 	return b.Study, nil
 }
@@ -122,19 +128,19 @@ func (b *builder) warn(format string, args ...any) {
 func (b *builder) perUnit(mw float64) float64 { return mw / b.Network.BaseMVA }
 func (b *builder) mw(perUnit float64) float64 { return perUnit * b.Network.BaseMVA }
 
-func (b *builder) unitRows(v value) []int   { return v.indices("gen", len(b.Network.Units)) }
-func (b *builder) branchRows(v value) []int { return v.indices("branch", len(b.Network.Branches)) }
+func (b *builder) unitRows(v value) []int   { return v.Indices("gen", len(b.Network.Units)) }
+func (b *builder) branchRows(v value) []int { return v.Indices("branch", len(b.Network.Branches)) }
 
 // busIndex returns grid.NoBus after a fault.
 func (b *builder) busIndex(v value, byNumber map[int]int) int {
-	number := v.whole()
+	number := v.Whole()
 	if index, found := byNumber[number]; found {
 		return index
 	}
 	if slices.Contains(b.Network.Isolated, number) {
-		v.fail("bus %d is isolated (type 4) in the case; remove this entry", number)
+		v.Fail("bus %d is isolated (type 4) in the case; remove this entry", number)
 	} else {
-		v.fail("the case has no bus %d; give the bus's number, not its row", number)
+		v.Fail("the case has no bus %d; give the bus's number, not its row", number)
 	}
 	return grid.NoBus
 }

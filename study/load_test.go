@@ -238,7 +238,7 @@ func TestFaults(t *testing.T) {
 
 func TestFaultsOfTheHeader(t *testing.T) {
 	for source, want := range map[string]string{
-		"# nothing":                  "s.yaml:1: the study is empty",
+		"# nothing":                  "s.yaml:1: the file is empty",
 		"version: 2\ncase: a.m":      "s.yaml:1: version: this program reads version 1",
 		"version: 1":                 "s.yaml:1: case: this key is required",
 		"version: 1\ncase: absent.m": "s.yaml:2: case: there is no file absent.m",

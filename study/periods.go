@@ -14,9 +14,9 @@ var winterWeekday = []float64{
 }
 
 func (b *builder) readLoad(v value) {
-	profile := v.mapping("profile").get("profile")
+	profile := v.Mapping("profile").Get("profile")
 	factors := winterWeekday
-	if profile.given() {
+	if profile.Given() {
 		factors = readProfile(profile)
 	} else {
 		b.assume("load: 24 hours shaped like the IEEE RTS winter weekday, with the case's load as the peak")
@@ -32,15 +32,15 @@ func (b *builder) readLoad(v value) {
 }
 
 func readProfile(v value) []float64 {
-	items := v.items("a list with one factor a period, such as [0.8, 1.0]")
+	items := v.Items("a list with one factor a period, such as [0.8, 1.0]")
 	if len(items) == 0 || len(items) > maxPeriods {
-		v.fail("it has %d periods; give from 1 to %d", len(items), maxPeriods)
+		v.Fail("it has %d periods; give from 1 to %d", len(items), maxPeriods)
 		return nil
 	}
 	factors := make([]float64, len(items))
 	for t, item := range items {
-		if factors[t] = item.nonNegative(); factors[t] > maxLoadFactor {
-			item.fail("%g times the case's load is past the limit of %d; write a factor such as 0.95, "+
+		if factors[t] = item.NonNegative(); factors[t] > maxLoadFactor {
+			item.Fail("%g times the case's load is past the limit of %d; write a factor such as 0.95, "+
 				"not a percentage or MW, and with a decimal point", factors[t], maxLoadFactor)
 		}
 	}
@@ -48,16 +48,16 @@ func readProfile(v value) []float64 {
 }
 
 func (b *builder) readReserve(v value) {
-	keys := v.mapping("mw", "percent")
-	if len(keys.entries) == 0 {
+	keys := v.Mapping("mw", "percent")
+	if len(keys.Entries) == 0 {
 		b.assume("reserve: none beyond what the outages need")
 	}
 	var fixed, share float64
-	if mw := keys.get("mw"); mw.given() {
-		fixed = b.perUnit(mw.nonNegative())
+	if mw := keys.Get("mw"); mw.Given() {
+		fixed = b.perUnit(mw.NonNegative())
 	}
-	if percent := keys.get("percent"); percent.given() {
-		share = percent.nonNegative() / 100
+	if percent := keys.Get("percent"); percent.Given() {
+		share = percent.NonNegative() / 100
 	}
 	for t := range b.Periods {
 		b.Periods[t].Reserve = fixed + share*b.Periods[t].Load()

@@ -16,16 +16,16 @@ const (
 )
 
 func (b *builder) readSecurity(v value) {
-	keys := v.mapping("contingencies", "except", "voltage", "rating", "rating_factor", "voltage_control", "easing_price")
-	b.readOutages(keys.get("contingencies"), keys.get("except"))
-	b.readVoltageLimits(keys.get("voltage"))
-	b.readRatings(keys.get("rating"), keys.get("rating_factor"))
-	if control := keys.get("voltage_control"); control.given() {
-		b.Security.VoltageControl = []VoltageControl{Limit, Hold}[control.choice("limit", "hold")]
+	keys := v.Mapping("contingencies", "except", "voltage", "rating", "rating_factor", "voltage_control", "easing_price")
+	b.readOutages(keys.Get("contingencies"), keys.Get("except"))
+	b.readVoltageLimits(keys.Get("voltage"))
+	b.readRatings(keys.Get("rating"), keys.Get("rating_factor"))
+	if control := keys.Get("voltage_control"); control.Given() {
+		b.Security.VoltageControl = []VoltageControl{Limit, Hold}[control.Choice("limit", "hold")]
 	}
 	b.Security.EasingPrice = defaultEasingPrice * b.Network.BaseMVA
-	if price := keys.get("easing_price"); price.given() {
-		b.Security.EasingPrice = price.nonNegative() * b.Network.BaseMVA
+	if price := keys.Get("easing_price"); price.Given() {
+		b.Security.EasingPrice = price.NonNegative() * b.Network.BaseMVA
 	}
 	if len(b.Security.Outages) > 0 {
 		b.assumeSecurityDefaults(keys)
@@ -39,33 +39,33 @@ func (b *builder) assumeSecurityDefaults(keys mapping) {
 		{"rating", "rating C (else B, else A)"},
 		{"voltage_control", "units hold voltage up to their reactive limits"},
 	} {
-		if !keys.get(fallback[0]).given() {
+		if !keys.Get(fallback[0]).Given() {
 			parts = append(parts, fallback[1])
 		}
 	}
 	if len(parts) > 0 {
 		b.assume("after an outage: %s", strings.Join(parts, "; "))
 	}
-	if !keys.get("easing_price").given() {
+	if !keys.Get("easing_price").Given() {
 		b.assume("a violation that cannot be avoided is eased at up to $%d for each MVA and hour", defaultEasingPrice)
 	}
 }
 
 func (b *builder) readOutages(listed, except value) {
-	exceptions := except.mapping("branch", "gen")
-	branches, units := b.branchRows(exceptions.get("branch")), b.unitRows(exceptions.get("gen"))
+	exceptions := except.Mapping("branch", "gen")
+	branches, units := b.branchRows(exceptions.Get("branch")), b.unitRows(exceptions.Get("gen"))
 	switch {
-	case !listed.given():
+	case !listed.Given():
 		b.addSingleOutages(branches, units)
 		b.assume("outages: each branch and each unit in service, one at a time%s (%d)", exceptedNote(except), len(b.Security.Outages))
 		return
-	case listed.is(yaml.ScalarNode):
-		if listed.choice("all", "none") == 0 {
+	case listed.Is(yaml.ScalarNode):
+		if listed.Choice("all", "none") == 0 {
 			b.addSingleOutages(branches, units)
 			return
 		}
 	default:
-		for _, entry := range listed.items("all, none or a list of entries such as {branch: 3}") {
+		for _, entry := range listed.Items("all, none or a list of entries such as {branch: 3}") {
 			b.addOutage(entry)
 		}
 	}
@@ -75,7 +75,7 @@ func (b *builder) readOutages(listed, except value) {
 }
 
 func exceptedNote(except value) string {
-	if except.given() {
+	if except.Given() {
 		return ", but for security.except"
 	}
 	return ""
@@ -97,20 +97,20 @@ func (b *builder) addSingleOutages(exceptBranches, exceptUnits []int) {
 }
 
 func (b *builder) addOutage(entry value) {
-	keys := entry.mapping("branch", "gen", "periods", "islands")
+	keys := entry.Mapping("branch", "gen", "periods", "islands")
 	outage := Outage{
-		Branches: b.branchRows(keys.get("branch")),
-		Units:    b.unitRows(keys.get("gen")),
-		Periods:  keys.get("periods").indices("period", len(b.Periods)),
+		Branches: b.branchRows(keys.Get("branch")),
+		Units:    b.unitRows(keys.Get("gen")),
+		Periods:  keys.Get("periods").Indices("period", len(b.Periods)),
 	}
-	if islands := keys.get("islands"); islands.given() {
-		outage.KeepIslands = islands.choice("keep", "drop") == 0
+	if islands := keys.Get("islands"); islands.Given() {
+		outage.KeepIslands = islands.Choice("keep", "drop") == 0
 	}
 	if len(outage.Branches)+len(outage.Units) == 0 {
-		entry.fail("the outage loses nothing; name a branch or a gen")
+		entry.Fail("the outage loses nothing; name a branch or a gen")
 	}
-	if periods := keys.get("periods"); periods.given() && len(outage.Periods) == 0 {
-		periods.fail("the list is empty; name the periods, or remove the key for all of them")
+	if periods := keys.Get("periods"); periods.Given() && len(outage.Periods) == 0 {
+		periods.Fail("the list is empty; name the periods, or remove the key for all of them")
 	}
 	outage.Branches = b.keepInService(entry, "branch", outage.Branches, func(k int) bool { return b.Network.Branches[k].InService })
 	outage.Units = b.keepInService(entry, "gen", outage.Units, func(g int) bool { return b.Network.Units[g].InService })
@@ -131,15 +131,15 @@ func (b *builder) keepInService(entry value, noun string, rows []int, inService 
 		}
 	}
 	if dropped != nil {
-		b.warn("%s, on line %d: %s cannot be lost, being out of service already", entry.field, entry.line, input.List(noun, dropped))
+		b.warn("%s, on line %d: %s cannot be lost, being out of service already", entry.Field(), entry.Line(), input.List(noun, dropped))
 	}
 	return kept
 }
 
 func (b *builder) readVoltageLimits(v value) {
 	s, buses := &b.Security, b.Network.Buses
-	if v.given() {
-		low, high := perUnitRange(v.pair("[low, high]"))
+	if v.Given() {
+		low, high := perUnitRange(v.Pair("[low, high]"))
 		s.Vmin, s.Vmax = slices.Repeat([]float64{low}, len(buses)), slices.Repeat([]float64{high}, len(buses))
 		return
 	}
@@ -152,11 +152,11 @@ func (b *builder) readVoltageLimits(v value) {
 func (b *builder) readRatings(columnValue, factorValue value) {
 	columns := []string{"A", "B", "C"}
 	column, factor := len(columns)-1, 1.0
-	if columnValue.given() {
-		column = columnValue.choice(columns...)
+	if columnValue.Given() {
+		column = columnValue.Choice(columns...)
 	}
-	if factorValue.given() {
-		factor = factorValue.positive()
+	if factorValue.Given() {
+		factor = factorValue.Positive()
 	}
 	b.Security.Rating = make([]float64, len(b.Network.Branches))
 	for k := range b.Network.Branches {

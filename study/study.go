@@ -60,6 +60,26 @@ type Unit struct {
 	// Cost is the bids or else the case's curve, and is convex from Pmin to Pmax.
 	Cost                      grid.Cost
 	StartupCost, ShutdownCost float64
+	// ColdStarts, in rising order of hours and cost, replace StartupCost after a
+	// long time off. A unit that enters the day free and off counts as coldest.
+	ColdStarts []ColdStart
+}
+
+// ColdStart is the cost of a start after at least so many periods off.
+type ColdStart struct {
+	After int
+	Cost  float64
+}
+
+// StartCost returns the cost of a start after some periods off.
+func (u *Unit) StartCost(off float64) float64 {
+	cost := u.StartupCost
+	for _, cold := range u.ColdStarts {
+		if off >= float64(cold.After) {
+			cost = cold.Cost
+		}
+	}
+	return cost
 }
 
 // VoltageControl is what units do about their bus's voltage after an outage.

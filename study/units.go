@@ -26,17 +26,17 @@ type settings map[string]value
 
 func (b *builder) readUnits(v value) {
 	byUnit := make([]settings, len(b.Network.Units))
-	for _, entry := range blankAsAbsent(v).items("a list of entries such as {gen: 1, min_up: 4}") {
-		keys := entry.mapping(unitKeys...)
-		rows := b.unitRows(keys.need("gen"))
+	for _, entry := range v.UnlessBlank().Items("a list of entries such as {gen: 1, min_up: 4}") {
+		keys := entry.Mapping(unitKeys...)
+		rows := b.unitRows(keys.Need("gen"))
 		if len(rows) == 0 {
-			keys.get("gen").fail("the list is empty; name the rows that the entry sets")
+			keys.Get("gen").Fail("the list is empty; name the rows that the entry sets")
 		}
 		for _, g := range rows {
 			if byUnit[g] == nil {
 				byUnit[g] = settings{}
 			}
-			maps.Copy(byUnit[g], keys.entries)
+			maps.Copy(byUnit[g], keys.Entries)
 		}
 	}
 	b.Units = make([]Unit, len(byUnit))
@@ -46,8 +46,8 @@ func (b *builder) readUnits(v value) {
 		b.setInitialState(g, set)
 		b.setMustRun(g, set)
 		b.setCosts(g, set)
-		if name := blankAsAbsent(set["name"]); name.given() {
-			b.Units[g].Name = input.CleanName(name.text())
+		if name := set["name"].UnlessBlank(); name.Given() {
+			b.Units[g].Name = input.CleanName(name.Text())
 		}
 	}
 	b.assumeUnitDefaults(byUnit)
@@ -55,32 +55,24 @@ func (b *builder) readUnits(v value) {
 	b.dropReactiveCosts()
 }
 
-// blankAsAbsent suits a key that means the same empty as left out.
-func blankAsAbsent(v value) value {
-	if v.isBlank() {
-		v.node = nil
-	}
-	return v
-}
-
 func (b *builder) setTimes(g int, set settings) {
 	hours := func(key string) int {
 		v := set[key]
-		if !v.given() {
+		if !v.Given() {
 			return 1
 		}
-		if v.nonNegative() > maxHours {
-			v.fail("it is past the limit of %d hours", maxHours)
+		if v.NonNegative() > maxHours {
+			v.Fail("it is past the limit of %d hours", maxHours)
 		}
-		return max(v.whole(), 1)
+		return max(v.Whole(), 1)
 	}
 	b.Units[g].MinUp, b.Units[g].MinDown = hours("min_up"), hours("min_down")
 }
 
 func (b *builder) setRamps(g int, set settings) {
 	ramp := func(key string, otherwise float64) float64 {
-		if v := set[key]; v.given() {
-			return b.perUnit(v.limit())
+		if v := set[key]; v.Given() {
+			return b.perUnit(v.Limit())
 		}
 		return otherwise
 	}
@@ -96,26 +88,26 @@ func (b *builder) setRamps(g int, set settings) {
 
 func (b *builder) setInitialState(g int, set settings) {
 	unit, machine := &b.Units[g], &b.Network.Units[g]
-	if hours := set["initial_hours"]; hours.given() {
-		switch unit.InitialHours = hours.whole(); {
+	if hours := set["initial_hours"]; hours.Given() {
+		switch unit.InitialHours = hours.Whole(); {
 		case unit.InitialHours == 0:
-			hours.fail("0 is neither on nor off; write hours on (+) or off (-), or leave the key out for a free start")
+			hours.Fail("0 is neither on nor off; write hours on (+) or off (-), or leave the key out for a free start")
 		case max(unit.InitialHours, -unit.InitialHours) > maxHours:
-			hours.fail("it is past the limit of %d hours", maxHours)
+			hours.Fail("it is past the limit of %d hours", maxHours)
 		case unit.InitialHours > 0 && !machine.InService:
-			hours.fail("gen %d is out of service in the case, so it cannot enter the day running; leave it out of this entry", g+1)
+			hours.Fail("gen %d is out of service in the case, so it cannot enter the day running; leave it out of this entry", g+1)
 		}
 	}
 	output := set["initial_mw"]
-	if !output.given() {
+	if !output.Given() {
 		return
 	}
-	mw, low, high := output.number(), b.mw(machine.Pmin), b.mw(machine.Pmax)
+	mw, low, high := output.Number(), b.mw(machine.Pmin), b.mw(machine.Pmax)
 	switch {
 	case unit.InitialHours <= 0:
-		output.fail("gen %d is not running before period 1; give it positive initial_hours, or remove initial_mw", g+1)
+		output.Fail("gen %d is not running before period 1; give it positive initial_hours, or remove initial_mw", g+1)
 	case mw < low-roundingMW || mw > high+roundingMW:
-		output.fail("%g MW is outside the limits of gen %d; write from %.6g to %.6g MW", mw, g+1, low, high)
+		output.Fail("%g MW is outside the limits of gen %d; write from %.6g to %.6g MW", mw, g+1, low, high)
 	}
 	p := min(max(b.perUnit(mw), machine.Pmin), machine.Pmax)
 	unit.InitialP = &p
@@ -123,32 +115,32 @@ func (b *builder) setInitialState(g int, set settings) {
 
 func (b *builder) setMustRun(g int, set settings) {
 	unit, machine, v := &b.Units[g], &b.Network.Units[g], set["must_run"]
-	unit.MustRun = v.given() && v.flag()
+	unit.MustRun = v.Given() && v.Flag()
 	switch hoursOff := -unit.InitialHours; {
 	case !unit.MustRun:
 	case !machine.InService:
-		v.fail("gen %d is out of service in the case; set its status to 1 there, or remove must_run", g+1)
+		v.Fail("gen %d is out of service in the case; set its status to 1 there, or remove must_run", g+1)
 	case hoursOff > 0 && hoursOff < unit.MinDown:
-		v.fail("gen %d cannot run in period 1: it has been off for %d of the %d hours of min_down; change one of the three",
+		v.Fail("gen %d cannot run in period 1: it has been off for %d of the %d hours of min_down; change one of the three",
 			g+1, hoursOff, unit.MinDown)
 	case hoursOff > 0 && unit.StartupRamp < machine.Pmin:
-		v.fail("gen %d is off and can never start, as its startup_ramp is below Pmin; raise the ramp to %.6g MW", g+1, b.mw(machine.Pmin))
+		v.Fail("gen %d is off and can never start, as its startup_ramp is below Pmin; raise the ramp to %.6g MW", g+1, b.mw(machine.Pmin))
 	}
 }
 
 // setCosts also puts the result in the network, so that the two never differ.
 func (b *builder) setCosts(g int, set settings) {
 	machine := &b.Network.Units[g]
-	if v := set["startup_cost"]; v.given() {
-		machine.StartupCost = v.nonNegative()
+	if v := set["startup_cost"]; v.Given() {
+		machine.StartupCost = v.NonNegative()
 	}
-	if v := set["shutdown_cost"]; v.given() {
-		machine.ShutdownCost = v.nonNegative()
+	if v := set["shutdown_cost"]; v.Given() {
+		machine.ShutdownCost = v.NonNegative()
 	}
-	if bids := set["bids"]; bids.given() {
+	if bids := set["bids"]; bids.Given() {
 		machine.Cost = b.readBids(bids, g)
 	} else {
-		b.doc.fail(b.source.CheckCost(g))
+		b.doc.Fail(b.source.CheckCost(g))
 	}
 	unit := &b.Units[g]
 	unit.Cost, unit.StartupCost, unit.ShutdownCost = machine.Cost, machine.StartupCost, machine.ShutdownCost
@@ -175,7 +167,7 @@ func (b *builder) assumeUnitDefaults(byUnit []settings) {
 			parts = append(parts, fmt.Sprintf("%s (%d of %d)", text, count, inService))
 		}
 	}
-	lacks := func(g int, one, other string) bool { return !byUnit[g][one].given() || !byUnit[g][other].given() }
+	lacks := func(g int, one, other string) bool { return !byUnit[g][one].Given() || !byUnit[g][other].Given() }
 	hasRamp := func(g int) bool { return b.Network.Units[g].Ramp30 > 0 }
 	note("minimum times of 1 hour", func(g int) bool { return lacks(g, "min_up", "min_down") })
 	note("no ramp limits", func(g int) bool { return lacks(g, "ramp_up", "ramp_down") && !hasRamp(g) })

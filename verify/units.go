@@ -93,19 +93,22 @@ func (d *day) checkMinimumTimes(f *findings, g int) {
 
 func (d *day) cost() (total float64) {
 	for g, unit := range d.Units {
-		wasOn, _ := d.initialState(g)
+		wasOn, hours := d.initialState(g)
 		for t := range d.points {
 			on := d.isOn(g, t)
 			if on {
 				total += unit.Cost.At(d.points[t].P[g])
 			}
 			if on && !wasOn {
-				total += unit.StartupCost
+				total += unit.StartCost(hours)
 			}
 			if wasOn && !on {
 				total += unit.ShutdownCost
 			}
-			wasOn = on
+			if on != wasOn {
+				wasOn, hours = on, 0
+			}
+			hours++
 		}
 	}
 	return total

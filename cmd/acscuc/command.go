@@ -35,6 +35,8 @@ func choose(args []string) (command, []string, error) {
 		return new(pfCommand), args[1:], nil
 	case "opf":
 		return new(opfCommand), args[1:], nil
+	case "uc":
+		return new(ucCommand), args[1:], nil
 	case "verify":
 		return new(verifyCommand), args[1:], nil
 	case "setup":
@@ -42,7 +44,7 @@ func choose(args []string) (command, []string, error) {
 	case "help":
 		return choose(append(args[1:], "--help"))
 	}
-	return nil, nil, badUsage("unknown command %q: the commands are pf, opf, verify and setup, and a day's file follows --case or --study", args[0])
+	return nil, nil, badUsage("unknown command %q: the commands are pf, opf, uc, verify and setup, and a day's file follows --case or --study", args[0])
 }
 
 func dispatch(ctx context.Context, args []string, term *terminal) (exitCode, error) {
@@ -104,4 +106,11 @@ func (b *budget) limit(ctx context.Context) (context.Context, context.CancelFunc
 		return context.WithCancel(ctx)
 	}
 	return context.WithTimeout(ctx, b.timeLimit)
+}
+
+func checkGap(gap float64) error {
+	if !(gap >= 0 && gap < 1) {
+		return badUsage("--gap %g is not a fraction from 0 to below 1; 0.001 is 0.1%%", gap)
+	}
+	return nil
 }

@@ -37,6 +37,7 @@ Examples:
 Commands, each with its own --help:
   pf       solve a case's power flow
   opf      solve one AC optimal power flow
+  uc       commit the units of a PGLib-UC instance, with no network
   verify   check a schedule, ours or another tool's
   setup    install HiGHS
 
@@ -60,10 +61,7 @@ func (c *dayCommand) check(ctx context.Context) error {
 	if _, known := methods[c.method]; !known {
 		return badUsage("--method %s is unknown: give default or paper", c.method)
 	}
-	if !(c.gap >= 0 && c.gap < 1) {
-		return badUsage("--gap %g is not a fraction from 0 to below 1; 0.001 is 0.1%%", c.gap)
-	}
-	return errors.Join(c.budget.check(), checkHiGHS(ctx, c.highs))
+	return errors.Join(checkGap(c.gap), c.budget.check(), checkHiGHS(ctx, c.highs))
 }
 
 func (c *dayCommand) run(ctx context.Context, term *terminal) (exitCode, error) {

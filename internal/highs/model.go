@@ -54,10 +54,10 @@ type constraint struct {
 
 // NewModel returns an empty model, which must be closed.
 func (l *Library) NewModel() (*Model, error) {
-	return newModel(l.api)
+	return emptyModel(l.api)
 }
 
-func newModel(a *api) (*Model, error) {
+func emptyModel(a *api) (*Model, error) {
 	m := &Model{api: a, jobs: make(chan func())}
 	go serve(m.jobs)
 	var err error
@@ -72,7 +72,7 @@ func newModel(a *api) (*Model, error) {
 // Clone returns a copy, with no basis, that may be changed and solved while
 // the model is. It must be closed.
 func (m *Model) Clone() (*Model, error) {
-	clone, err := newModel(m.api)
+	clone, err := emptyModel(m.api)
 	if err == nil {
 		clone.vars, clone.rows, clone.err = slices.Clone(m.vars), slices.Clone(m.rows), m.err
 	}

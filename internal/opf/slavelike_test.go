@@ -217,6 +217,9 @@ func objective(p *Problem, sol *Solution) float64 {
 	for i := range p.Rows {
 		sum += p.Rows[i].Price * sol.RowExcess[i]
 	}
+	for _, spring := range p.Springs {
+		sum += spring.Price / 2 * square(spring.value(sol)-spring.Bound)
+	}
 	a := p.Anchor
 	if a == nil {
 		return sum

@@ -27,15 +27,15 @@ func (r *Rows) addCostCurves() {
 	if r.Cost.Slope(r.Pmax) <= r.firstSlope() {
 		return
 	}
-	touch := []float64{r.Pmax}
+	// A segment is touched in its middle: at a knot, its neighbour is exact as well.
+	var touch []float64
+	from := r.Pmin
 	for _, knot := range r.Cost.Knots {
 		if r.Pmin < knot.Power && knot.Power < r.Pmax {
-			touch = append(touch, knot.Power)
+			touch, from = append(touch, (from+knot.Power)/2), knot.Power
 		}
 	}
-	if len(r.Cost.Knots) == 0 {
-		touch = append(touch, (r.Pmin+r.Pmax)/2)
-	}
+	touch = append(touch, (from+r.Pmax)/2, r.Pmax)
 	r.curves = make([]curve, len(r.On))
 	for t := range r.curves {
 		r.curves[t].extra = r.model.AddVar(1, 0, math.Inf(1))

@@ -42,6 +42,7 @@ func AddCommitment(model *highs.Model, unit Unit, periods int) *Rows {
 	if unit.switchingMatters() {
 		r.addTransitions()
 		r.addMinimumTimes()
+		r.addWarmStarts()
 	}
 	return r
 }
@@ -63,7 +64,7 @@ func (u *Unit) Forced(period int) (low, high float64) {
 
 func (u *Unit) switchingMatters() bool {
 	slowest := min(u.RampUp, u.RampDown, u.StartupRamp, u.ShutdownRamp)
-	return u.MinUp > 1 || u.MinDown > 1 || u.StartupCost != 0 || u.ShutdownCost != 0 ||
+	return u.MinUp > 1 || u.MinDown > 1 || u.StartCost(math.Inf(1)) != 0 || u.ShutdownCost != 0 ||
 		slowest < max(u.Pmax, u.Pmax-u.Pmin, -u.Pmin)
 }
 
@@ -73,7 +74,7 @@ func (r *Rows) addTransitions() {
 		if t == 0 {
 			mayStart, mayStop = mayStart*flag(r.InitialHours < 0), flag(r.InitialHours > 0)
 		}
-		start, stop := r.model.AddVar(r.StartupCost, 0, mayStart), r.model.AddVar(r.ShutdownCost, 0, mayStop)
+		start, stop := r.model.AddVar(r.StartCost(math.Inf(1)), 0, mayStart), r.model.AddVar(r.ShutdownCost, 0, mayStop)
 		r.Start, r.Stop = append(r.Start, start), append(r.Stop, stop)
 		switch {
 		case t > 0:
@@ -92,6 +93,57 @@ func (r *Rows) addMinimumTimes() {
 		r.atMost(0, append(sum(r.Start[max(0, t+1-r.MinUp):t+1]), term(-1, on))...)
 		r.atMost(1, append(sum(r.Stop[max(0, t+1-r.MinDown):t+1]), term(1, on))...)
 	}
+}
+
+// addWarmStarts pairs a start with the stop before it, and gives back what it
+// costs less than the coldest. That is the matching of Knueven, Ostrowski and
+// Watson, "A novel matching formulation for startup costs in unit commitment".
+func (r *Rows) addWarmStarts() {
+	byStart := make([][]highs.Term, len(r.On))
+	pair := func(stop int) (pairs []highs.Term) {
+		for t := max(0, stop+r.MinDown); t < len(r.On); t++ {
+			if saving := r.StartCost(math.Inf(1)) - r.StartCost(float64(t-stop)); saving > 0 {
+				both := term(1, r.model.AddVar(-saving, 0, 1))
+				pairs, byStart[t] = append(pairs, both), append(byStart[t], both)
+			}
+		}
+		return pairs
+	}
+	if r.InitialHours < 0 {
+		if pairs := pair(r.InitialHours); pairs != nil {
+			r.atMost(1, pairs...)
+		}
+	}
+	for t, stop := range r.Stop {
+		if pairs := pair(t); pairs != nil {
+			r.atMost(0, append(pairs, term(-1, stop))...)
+		}
+	}
+	for t, pairs := range byStart {
+		if pairs != nil {
+			r.atMost(0, append(pairs, term(-1, r.Start[t]))...)
+		}
+	}
+}
+
+// SwitchingCost returns what the starts and stops in a series of whole switches cost.
+func (u *Unit) SwitchingCost(on []float64) (cost float64) {
+	was, since := flag(u.InitialHours > 0), -math.Abs(float64(u.InitialHours))
+	if u.InitialHours == 0 {
+		was, since = on[0], math.Inf(-1)
+	}
+	for t, is := range on {
+		switch {
+		case is > was:
+			cost += u.StartCost(float64(t) - since)
+		case is < was:
+			cost += u.ShutdownCost
+		default:
+			continue
+		}
+		was, since = is, float64(t)
+	}
+	return cost
 }
 
 // Allows tells whether a series of whole switches keeps the unit's rules.

@@ -1,4 +1,4 @@
-package study
+package yamldoc
 
 import (
 	"encoding/json"
@@ -10,22 +10,25 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/acscuc/acscuc/internal/input"
 )
 
-func parseYAML(path, source string) (value, error) {
+// Parse returns the top of a document. Errors are of type *input.Error.
+func Parse(path, source string) (Value, error) {
 	decoder := yaml.NewDecoder(strings.NewReader(rewriteJSONEscapes(source)))
 	var first, next yaml.Node
 	if err := decoder.Decode(&first); err != nil {
-		return value{}, syntaxError(path, source, err)
+		return Value{}, syntaxError(path, source, err)
 	}
 	for {
 		switch err := decoder.Decode(&next); {
 		case errors.Is(err, io.EOF):
-			return (&document{path: path}).root(first.Content[0]), nil
+			return (&Document{Path: path}).Root(first.Content[0]), nil
 		case err != nil:
-			return value{}, syntaxError(path, source, err)
+			return Value{}, syntaxError(path, source, err)
 		case next.Content[0].ShortTag() != "!!null":
-			return value{}, &InputError{File: path, Line: next.Line, Cause: `a second document starts here; remove the "---"`}
+			return Value{}, &input.Error{File: path, Line: next.Line, Cause: `a second document starts here; remove the "---"`}
 		}
 	}
 }
@@ -52,7 +55,7 @@ var yamlMessage = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)`)
 
 func syntaxError(path, source string, err error) error {
 	if errors.Is(err, io.EOF) {
-		return &InputError{File: path, Line: 1, Cause: `the study is empty; it needs "version: 1" and "case: FILE"`}
+		return &input.Error{File: path, Line: 1, Cause: `the file is empty; a study needs "version: 1" and "case: FILE"`}
 	}
 	parts := yamlMessage.FindStringSubmatch(err.Error())
 	// The library gives no line for the first one, a bad alias or a control character.
@@ -71,5 +74,5 @@ func syntaxError(path, source string, err error) error {
 	case strings.Contains(source, "```"):
 		mend = "remove the lines with ```"
 	}
-	return &InputError{File: path, Line: line, Cause: fmt.Sprintf("not valid YAML (%s); %s", parts[2], mend)}
+	return &input.Error{File: path, Line: line, Cause: fmt.Sprintf("not valid YAML (%s); %s", parts[2], mend)}
 }

@@ -1,0 +1,77 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/acscuc/acscuc/benders"
+	"github.com/acscuc/acscuc/internal/highs"
+	"github.com/acscuc/acscuc/internal/uc"
+	"github.com/acscuc/acscuc/schedule"
+)
+
+// ucCommand commits units with no network.
+type ucCommand struct {
+	casePath, highs string
+	gap             float64
+	output          output
+	budget          budget
+}
+
+func (c *ucCommand) help() string {
+	return `acscuc uc commits the units of a PGLib-UC instance: no network, spinning reserve,
+and start-up costs by time off. Its gap is from a proven bound.
+
+Examples:
+  acscuc uc --case 2020-07-06.json
+  acscuc uc --case 2020-07-06.json --time-limit 30s --json
+
+Exit codes: 0 optimal, 1 failure, 2 bad input, 4 infeasible or stopped.
+`
+}
+
+func (c *ucCommand) declare(flags *pflag.FlagSet) {
+	flags.StringVar(&c.casePath, "case", "", "the PGLib-UC JSON `FILE`")
+	flags.Float64Var(&c.gap, "gap", benders.DefaultGap, "stop within this `fraction` of the bound")
+	c.output.declare(flags)
+	c.budget.declare(flags)
+	declareHiGHS(flags, &c.highs)
+}
+
+func (c *ucCommand) run(ctx context.Context, term *terminal) (exitCode, error) {
+	if c.casePath == "" {
+		return 0, badUsage("give --case FILE; see --help")
+	}
+	instance, err := uc.Read(locateCase(c.casePath, term))
+	if err != nil {
+		return 0, badInput{err}
+	}
+	if err := errors.Join(checkGap(c.gap), c.budget.check(), checkHiGHS(ctx, c.highs), c.output.prepare()); err != nil {
+		return 0, err
+	}
+	library, err := highs.Load(ctx, highs.Options{Path: c.highs, Notify: term.note})
+	if err != nil {
+		return 0, err
+	}
+	limited, cancel := c.budget.limit(ctx)
+	defer cancel()
+	began := time.Now()
+	result, err := uc.Solve(limited, library, instance, max(c.gap, 1e-12))
+	if err != nil {
+		return 0, err
+	}
+	if result.Stop == schedule.StopTime && ctx.Err() != nil {
+		result.Stop = schedule.StopInterrupt
+	}
+	text := newSummary(instance.Name, result.Status)
+	if result.Cost != nil {
+		text.field("Cost", "%s for %s, checked", dollars(*result.Cost), count(result.Periods, "hour", "hours"))
+		text.field("Gap", "%s from the bound of %s", orDash(result.Gap, percent), orDash(result.Bound, dollars))
+		text.field("Stopped", "as %s", stopReasons[result.Stop])
+	}
+	text.field("Time", "%.1f s", time.Since(began).Seconds())
+	return exitCodeOf(result.Status), c.output.deliver(term, "result.json", result, text)
+}
