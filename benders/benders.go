@@ -7,8 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 	"time"
 
+	"github.com/acscuc/acscuc/internal/dcday"
 	"github.com/acscuc/acscuc/internal/highs"
 	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/schedule"
@@ -52,6 +54,14 @@ type Options struct {
 	// HiGHS is the path of that library, if it is not in the usual places.
 	HiGHS string
 
+	// Commitment, unless nil, says by period and unit what is on. It is changed
+	// only where security needs it.
+	Commitment [][]bool
+	// Compare also schedules the day on the DC network and on none.
+	Compare bool
+	// FullDiagnosis diagnoses every insecure outage, however long that takes.
+	FullDiagnosis bool
+
 	// Notify and Progress, if set, are told of unusual events and of each round.
 	Notify   func(string)
 	Progress func(schedule.Round)
@@ -61,17 +71,32 @@ type Options struct {
 // package verify. If ctx ends first, that is the best so far. A day that cannot
 // be served is a status; an error means that a solver failed.
 func Schedule(ctx context.Context, s *study.Study, options Options) (*schedule.Result, error) {
-	began := time.Now()
+	if err := options.Check(s); err != nil {
+		return nil, err
+	}
 	options.fillDefaults()
 	library, err := highs.Load(ctx, highs.Options{Path: options.HiGHS, Notify: options.Notify})
 	if err != nil {
 		return nil, err
 	}
-	form := master.WithDispatch
+	solve := scheduleAC
+	if s.Model != study.AC {
+		solve = scheduleLinear
+	}
+	result, err := solve(ctx, library, s, options)
+	if err != nil {
+		return nil, err
+	}
+	result.Versions["highs"] = library.Version()
+	return result, nil
+}
+
+func scheduleAC(ctx context.Context, library *highs.Library, s *study.Study, options Options) (*schedule.Result, error) {
+	began, form := time.Now(), master.WithDispatch
 	if options.Method == Paper {
 		form = master.CommitmentOnly
 	}
-	m, err := master.New(library, s, form)
+	m, err := master.New(library, s, form, options.Commitment)
 	if err != nil {
 		return nil, err
 	}
@@ -82,12 +107,51 @@ func Schedule(ctx context.Context, s *study.Study, options Options) (*schedule.R
 	if err != nil {
 		return nil, err
 	}
-	result, err := r.result(context.WithoutCancel(ctx), stop)
+	result, err := r.result(ctx, stop)
+	if err == nil && options.Compare && result.HasSchedule() {
+		result.Comparison, err = r.compare(ctx, library)
+	}
+	return result, err
+}
+
+func scheduleLinear(parent context.Context, library *highs.Library, s *study.Study, options Options) (*schedule.Result, error) {
+	ctx := parent
+	if options.TimeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(parent, options.TimeLimit)
+		defer cancel()
+	}
+	m, err := master.New(library, s, master.WithDispatch, nil)
 	if err != nil {
 		return nil, err
 	}
-	result.Versions["highs"] = library.Version()
+	defer m.Close()
+	result, err := dcday.Schedule(ctx, s, m, options.Gap, options.Progress)
+	switch {
+	case errors.Is(err, master.ErrNoPlan):
+		return unitsConflict(s), nil
+	case err != nil:
+		return nil, err
+	case result.Stop == "" && errors.Is(parent.Err(), context.Canceled):
+		result.Stop = schedule.StopInterrupt
+	case result.Stop == "":
+		result.Stop = schedule.StopTime
+	}
 	return result, nil
+}
+
+// Check tells whether the options suit each other and a study.
+func (o *Options) Check(s *study.Study) error {
+	misfit := func(on []bool) bool { return len(on) != len(s.Units) }
+	switch {
+	case s.Model != study.AC && (o.Commitment != nil || o.Compare || o.Method == Paper):
+		return fmt.Errorf("a given commitment, a comparison and the paper's method need the AC network, not %q", s.Model)
+	case o.Commitment != nil && o.Method == Paper:
+		return errors.New("a given commitment needs the default method")
+	case o.Commitment != nil && (len(o.Commitment) != len(s.Periods) || slices.ContainsFunc(o.Commitment, misfit)):
+		return fmt.Errorf("the commitment does not have %d periods of %d units", len(s.Periods), len(s.Units))
+	}
+	return nil
 }
 
 func (o *Options) fillDefaults() {

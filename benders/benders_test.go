@@ -147,7 +147,7 @@ func BenchmarkDay(b *testing.B) {
 				parts := map[string]float64{}
 				for b.Loop() {
 					t := run(b, days[name], benders.Options{Threads: threads}).Timings
-					for part, seconds := range map[string]float64{"master": t.Master, "slaves": t.Slaves, "screening": t.Screening, "verify": t.Verify} {
+					for part, seconds := range map[string]float64{"master": t.Master, "slaves": t.Slaves, "screening": t.Screening, "verify": t.Verify, "reasons": t.Reasons} {
 						parts[part] += seconds
 					}
 				}

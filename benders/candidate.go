@@ -30,7 +30,8 @@ type score struct {
 	// unsound counts the hours in which more than conceded outages break limits,
 	// and unsecured the outages that break any, once for each hour.
 	unsound, unsecured int
-	cost, easing       float64
+	// easing is the price of violations, and of changes to a given commitment.
+	cost, easing float64
 }
 
 func (s score) plus(other score) score {
@@ -93,7 +94,7 @@ func (c *candidate) has(s master.Switches) bool {
 
 // assess sums up a day's outcomes, whatever its ramps.
 func (r *run) assess(on [][]float64, hours []*slave.Outcome) *candidate {
-	c := &candidate{on: on, hours: hours, score: score{cost: r.master.SwitchingCost(on)}}
+	c := &candidate{on: on, hours: hours, score: score{cost: r.master.SwitchingCost(on), easing: r.master.ChangeCost(on)}}
 	for t, o := range hours {
 		c.score = c.plus(scoreOf(o)).plus(score{lack: r.missingReserve(t, on[t])})
 	}

@@ -3,6 +3,8 @@ package benders
 import (
 	"context"
 	"slices"
+
+	"github.com/acscuc/acscuc/slave"
 )
 
 // tryChanges is try for a commitment near the best one. Hours that it does not
@@ -15,9 +17,7 @@ func (x *trial) tryChanges(ctx context.Context, phase string) error {
 	old := x.assess(x.best.on, x.best.apart)
 	err := x.solveChanges(ctx, old)
 	for t, o := range x.hours {
-		if o != nil && len(o.Insecure) > 0 && lacksSome(o.Point.On, old.on[t]) {
-			x.master.Reject(t, &o.Point)
-		}
+		x.reject(t, o, old.on[t])
 	}
 	mixed := x.blend(old, x.candidate())
 	if err != nil {
@@ -29,13 +29,16 @@ func (x *trial) tryChanges(ctx context.Context, phase string) error {
 	return x.adopt(ctx, phase, mixed)
 }
 
-func lacksSome(on, of []float64) bool {
-	for g := range on {
-		if on[g] < of[g] {
-			return true
-		}
+// reject has the master bring back a unit that an insecure hour has dropped, or one
+// that would help about as much.
+func (r *run) reject(t int, o *slave.Outcome, before []float64) {
+	const nearly = 0.5
+	helpers, worth := r.helpers(t, o)
+	dropped := slices.IndexFunc(helpers, func(g int) bool { return before[g] == 1 })
+	if dropped >= 0 {
+		least := nearly * worth[helpers[dropped]]
+		r.master.Reject(t, &o.Point, slices.DeleteFunc(helpers, func(g int) bool { return worth[g] < least }))
 	}
-	return false
 }
 
 // adopt completes a candidate whose hours were solved apart.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/acscuc/acscuc/master"
+	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/slave"
 )
 
@@ -27,6 +28,11 @@ const (
 func (r *run) firstSchedule(ctx context.Context) error {
 	if err := r.probe(ctx); err != nil {
 		return err
+	}
+	if r.Commitment != nil {
+		if err := r.tryGiven(ctx); err != nil || r.verdict.Status == schedule.Unchecked {
+			return err
+		}
 	}
 	plan, err := r.relax(ctx)
 	if err != nil {
@@ -128,12 +134,20 @@ func (r *run) dropCulprits(ctx context.Context, c *candidate, fixed master.Switc
 	return plan, nil
 }
 
-// reinforcements picks units that an insecure hour's last cut finds worth their
-// cost, the best first, and twice as many after each failure. The master would
-// add the very least that the cut asks, and so fail again and again.
-func (r *run) reinforcements(t int, o *slave.Outcome) (units []int) {
+// reinforcements picks helpers for an insecure hour, twice as many after each
+// failure. The master would add the very least that the cut asks, and so fail again
+// and again.
+func (r *run) reinforcements(t int, o *slave.Outcome) []int {
+	units, _ := r.helpers(t, o)
+	count := reinforcingShare * float64(r.choices()) * math.Exp2(float64(r.periods[t].failures-1))
+	return units[:min(len(units), int(count))]
+}
+
+// helpers returns the units that are off in an insecure hour and that its last cut
+// finds worth more than their cost, the best first, and that worth by unit.
+func (r *run) helpers(t int, o *slave.Outcome) (units []int, worth []float64) {
 	if o == nil || len(o.Insecure) == 0 || len(o.Cuts) == 0 {
-		return nil
+		return nil, nil
 	}
 	c, worth := o.Cuts[len(o.Cuts)-1], make([]float64, len(r.study.Units))
 	for g, on := range o.Point.On {
@@ -146,8 +160,7 @@ func (r *run) reinforcements(t int, o *slave.Outcome) (units []int) {
 		}
 	}
 	slices.SortStableFunc(units, func(a, b int) int { return cmp.Compare(worth[b], worth[a]) })
-	count := reinforcingShare * float64(r.choices()) * math.Exp2(float64(r.periods[t].failures-1))
-	return units[:min(len(units), int(count))]
+	return units, worth
 }
 
 func (r *run) countFailures(c *candidate) {

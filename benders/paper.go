@@ -39,6 +39,7 @@ func (r *run) followPaper(ctx context.Context) (stop string, err error) {
 		r.estimate = plan.Cost - c.easing
 		r.keep("paper", c)
 		cc, exact := criterion(plan, c), looseness <= r.Gap
+		r.rounds[len(r.rounds)-1].CC = &cc
 		if looseness = min(looseness, math.Abs(cc)/5.0); c.sound() && cc <= r.Gap && exact {
 			return schedule.StopGap, nil
 		}

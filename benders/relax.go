@@ -25,16 +25,7 @@ const (
 func (r *run) probe(ctx context.Context) error {
 	var tasks []slave.Task
 	for t := range r.periods {
-		units := len(r.study.Units)
-		hour := r.hour(t, make([]float64, units), make([]float64, units), make([]float64, units))
-		hour.Optional = make([]bool, units)
-		for g := range units {
-			least, most := r.master.Choice(t, g)
-			low, high := r.master.Range(g)
-			hour.On[g], hour.Optional[g] = most, least < most
-			hour.Low[g], hour.High[g] = min(least*low, most*low), max(least*high, most*high)
-		}
-		tasks = append(tasks, slave.Task{Hours: []slave.Hour{hour}, Goal: slave.Goal{ScreenAll: true, Concede: true, Rough: true}})
+		tasks = append(tasks, slave.Task{Hours: []slave.Hour{r.openHour(t)}, Goal: slave.Goal{ScreenAll: true, Concede: true, Rough: true}})
 	}
 	outcomes, err := r.solve(ctx, tasks)
 	if err == nil {

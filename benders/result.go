@@ -8,19 +8,20 @@ import (
 	"slices"
 	"time"
 
-	"github.com/acscuc/acscuc/contingency"
+	"github.com/acscuc/acscuc/internal/diagnose"
 	"github.com/acscuc/acscuc/schedule"
+	"github.com/acscuc/acscuc/study"
 	"github.com/acscuc/acscuc/verify"
 )
 
 // result checks the best schedule, or says why there is none.
 func (r *run) result(ctx context.Context, stop string) (*schedule.Result, error) {
-	began := time.Now()
+	timings := schedule.Timings{Master: r.inMaster.Seconds(), Slaves: r.slaves.solving.Seconds(), Screening: r.slaves.screening.Seconds()}
 	var result *schedule.Result
 	var err error
 	switch cutShort := stop == schedule.StopTime || stop == schedule.StopInterrupt; {
 	case r.best.served():
-		result, err = r.checked(ctx, r.best)
+		result, err = r.checked(ctx, r.best, &timings)
 	case cutShort:
 		result = schedule.Empty(r.study, schedule.Stopped)
 	default:
@@ -30,20 +31,27 @@ func (r *run) result(ctx context.Context, stop string) (*schedule.Result, error)
 		return nil, err
 	}
 	result.Stop, result.Method, result.Rounds = stop, r.Method.String(), r.rounds
-	result.Timings = schedule.Timings{
-		Master: r.inMaster.Seconds(), Slaves: r.slaves.solving.Seconds(), Screening: r.slaves.screening.Seconds(),
-		Verify: time.Since(began).Seconds(), Total: r.clock.seconds(),
+	if r.Commitment != nil {
+		r.judgeGiven(result)
 	}
+	timings.Total = r.clock.seconds()
+	result.Timings = timings
 	return result, nil
 }
 
-func (r *run) checked(ctx context.Context, c *candidate) (*schedule.Result, error) {
+// checked always finishes the check. The reasons get only the time that is left.
+func (r *run) checked(ctx context.Context, c *candidate, timings *schedule.Timings) (*schedule.Result, error) {
+	last := time.Now()
+	lap := func() (seconds float64) {
+		seconds, last = time.Since(last).Seconds(), time.Now()
+		return seconds
+	}
 	prices := make([][]float64, len(c.hours))
 	for t, hour := range c.hours {
 		prices[t] = hour.Prices
 	}
 	result := schedule.New(r.study, c.points(), prices)
-	report, err := verify.Check(ctx, r.study, result, r.Threads)
+	report, err := verify.Check(context.WithoutCancel(ctx), r.study, result, r.Threads)
 	if err != nil {
 		return nil, err
 	}
@@ -53,36 +61,39 @@ func (r *run) checked(ctx context.Context, c *candidate) (*schedule.Result, erro
 	}
 	report.Apply(result)
 	result.Estimate, result.Gap = r.standing()
-	result.Binding = r.binding(c)
+	timings.Verify = lap()
+
+	if r.TimeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithDeadline(ctx, r.clock.began.Add(r.TimeLimit))
+		defer cancel()
+	}
+	r.explain(ctx, c, result)
+	timings.Reasons = lap()
+	if result.Status == schedule.Insecure {
+		r.diagnose(ctx, c, result)
+		timings.Diagnosis = lap()
+	}
 	return result, nil
 }
 
-func (r *run) binding(c *candidate) (list []schedule.Binding) {
-	net := r.study.Network
-	for t, hour := range c.hours {
-		for _, b := range hour.Binding {
-			list = append(list, schedule.Binding{
-				Period: t + 1, Outage: new(r.study.Security.Outages[b.Outage].String()),
-				Element: b.Describe(net), Price: b.Price * contingency.ExcessPer(b.Kind, net.BaseMVA),
-			})
-		}
-	}
-	return list
+func unitsConflict(s *study.Study) *schedule.Result {
+	result := schedule.Empty(s, schedule.Infeasible)
+	result.Shortfalls = []schedule.Shortfall{{
+		Period: 1, Cause: "a unit cannot keep its own rules: check its initial state, ramps and must_run",
+	}}
+	return result
 }
 
 // infeasible reports what the nearest schedule lacks.
 func (r *run) infeasible() (*schedule.Result, error) {
-	result := schedule.Empty(r.study, schedule.Infeasible)
 	if r.unitsConflict {
-		result.Shortfalls = []schedule.Shortfall{{
-			Period: 1, Cause: "a unit cannot keep its own rules: check its initial state, ramps and must_run",
-		}}
-		return result, nil
+		return unitsConflict(r.study), nil
 	}
 	if r.best == nil || math.IsInf(r.best.lack, 0) {
 		return nil, cmp.Or(r.failure, errors.New("the search found no whole schedule, and no cause"))
 	}
-	net := r.study.Network
+	result, net := schedule.Empty(r.study, schedule.Infeasible), r.study.Network
 	for t, hour := range r.best.hours {
 		if missing := r.missingReserve(t, hour.Point.On); missing > 0 {
 			result.Shortfalls = append(result.Shortfalls, schedule.Shortfall{
@@ -90,11 +101,12 @@ func (r *run) infeasible() (*schedule.Result, error) {
 			})
 		}
 		var atBuses []schedule.Shortfall
+		limit, _ := r.obstacle(t, hour)
 		for bus, lack := range hour.Fictitious {
 			if lack != 0 {
 				atBuses = append(atBuses, schedule.Shortfall{
 					Period: t + 1, Bus: &net.Buses[bus].Number, MW: real(lack) * net.BaseMVA, MVAr: imag(lack) * net.BaseMVA,
-					Cause: "the intact grid cannot balance this bus within its limits",
+					Cause: "the intact grid cannot balance this bus within its limits", Element: limit.Element, Kind: limit.Kind,
 				})
 			}
 		}
@@ -102,6 +114,9 @@ func (r *run) infeasible() (*schedule.Result, error) {
 			return cmp.Compare(math.Hypot(b.MW, b.MVAr), math.Hypot(a.MW, a.MVAr))
 		})
 		result.Shortfalls = append(result.Shortfalls, atBuses...)
+		for _, short := range atBuses {
+			result.Mends = append(result.Mends, diagnose.MendOf(short))
+		}
 	}
 	return result, nil
 }

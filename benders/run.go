@@ -30,6 +30,9 @@ type run struct {
 	estimate, wholeEstimate float64
 	rounds                  []schedule.Round
 
+	// verdict is on the commitment of the Options.
+	verdict schedule.Commitment
+
 	inMaster time.Duration
 	// failure is the last error of a slave, and unitsConflict means that no
 	// commitment meets the units' own rules.
@@ -96,6 +99,33 @@ func (r *run) hour(t int, on, low, high []float64) slave.Hour {
 		Period: t, On: on, Low: low, High: high,
 		Offenders: known.offenders, Conceded: known.conceded, Start: known.start,
 	}
+}
+
+// hourOn is hour with each unit's whole range, whatever its ramps.
+func (r *run) hourOn(t int, on []float64) slave.Hour {
+	hour := r.hour(t, on, make([]float64, len(on)), make([]float64, len(on)))
+	for g := range on {
+		low, high := r.master.Range(g)
+		hour.Low[g], hour.High[g] = on[g]*low, on[g]*high
+	}
+	return hour
+}
+
+// openHour has every unit free to be anywhere between off and on.
+func (r *run) openHour(t int) slave.Hour {
+	on, optional := make([]float64, len(r.study.Units)), make([]bool, len(r.study.Units))
+	for g := range on {
+		least, most := r.master.Choice(t, g)
+		on[g], optional[g] = most, least < most
+	}
+	hour := r.hourOn(t, on)
+	for g := range on {
+		if optional[g] {
+			hour.Low[g], hour.High[g] = min(0, hour.Low[g]), max(0, hour.High[g])
+		}
+	}
+	hour.Optional = optional
+	return hour
 }
 
 // planAndScout is plan, while the other cores screen every outage at the slaves'

@@ -14,7 +14,7 @@ const (
 	// The search ends after idleWindows that have not even promised as much. If they
 	// promise but fail, it goes on for idleSweeps; but within nearGaps of the
 	// estimate, only for as many as stay under idleSwitches in all.
-	idleWindows, idleSweeps, nearGaps, idleSwitches = 4, 4, 3, 2000
+	idleWindows, idleSweeps, nearGaps, idleSwitches = 4, 4, 3, 2400
 )
 
 // decompose is the default method.
@@ -24,6 +24,9 @@ func (r *run) decompose(ctx context.Context) (stop string, err error) {
 	}
 	if err := r.reclaim(ctx); err != nil {
 		return "", err
+	}
+	if r.verdict.Status == schedule.Unchecked { // the given commitment needs no change
+		return schedule.StopGap, nil
 	}
 	return r.improve(ctx)
 }
@@ -50,7 +53,8 @@ func (r *run) improve(ctx context.Context) (stop string, err error) {
 			return schedule.StopGap, err
 		}
 		before, windows := r.best, r.windows(sweep)
-		if since.sweeps%2 == 1 && len(windows) > 1 && r.master.TiesPeriods() {
+		// A day window whose promise failed has taught the master why, so it goes again.
+		if (since.sweeps == 1 || since.sweeps > 1 && since.quiet == 0) && len(windows) > 1 && r.master.TiesPeriods() {
 			windows = []window{r.dayWindow(relaxed)}
 		}
 		promised, err := r.sweep(ctx, relaxed, start, windows)

@@ -25,6 +25,7 @@ type slaves struct {
 
 	// The wall time of all batches, split by where the workers spent theirs.
 	solving, screening time.Duration
+	work               int
 }
 
 // rememberedBatches bounds the memory that old answers take.
@@ -97,6 +98,7 @@ func (p *slaves) solve(ctx context.Context, tasks []slave.Task) ([]*reply, error
 	for _, i := range fresh {
 		if answer := replies[i].Answer; answer != nil {
 			solving, screening = solving+answer.Solving, screening+answer.Screening
+			p.work += answer.Work
 		} else if err != nil {
 			delete(p.solved, keys[i])
 		}

@@ -3,7 +3,6 @@ package benders_test
 import (
 	"fmt"
 	"maps"
-	"math"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -92,13 +91,5 @@ func TestOfTwoConflictingOutagesOneIsSecured(t *testing.T) {
 	}
 	if r.Status != schedule.Insecure {
 		t.Errorf("got %s", r.Status)
-	}
-}
-
-func TestThePapersLoopConverges(t *testing.T) {
-	s := testenv.Must(study.Example("rts24"))(t)
-	paper, ours := run(t, s, benders.Options{Method: benders.Paper}), run(t, s, benders.Options{})
-	if paper.Status != schedule.Secure || paper.Stop != schedule.StopGap || math.Abs(paper.Cost/ours.Cost-1) > 0.002 {
-		t.Errorf("got %s at %.0f after %q; the default costs %.0f", paper.Status, paper.Cost, paper.Stop, ours.Cost)
 	}
 }

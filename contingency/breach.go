@@ -28,6 +28,17 @@ const (
 	Collapse
 )
 
+// Name returns the kind as a result names it, and the unit of its amounts.
+func (k Kind) Name() (name, unit string) {
+	names := [...][2]string{
+		RatingAtFrom: {"rating", "MVA"}, RatingAtTo: {"rating", "MVA"},
+		Vmax: {"voltage_high", "p.u."}, Vmin: {"voltage_low", "p.u."},
+		Qmax: {"reactive_limit", "MVAr"}, Qmin: {"reactive_limit", "MVAr"},
+		Headroom: {"headroom", "MW"}, Footroom: {"footroom", "MW"}, Collapse: {"collapse", "MVAr"},
+	}
+	return names[k][0], names[k][1]
+}
+
 // OfActivePower tells whether the units' P is what mostly moves such a limit.
 func (k Kind) OfActivePower() bool {
 	return k.isRating() || k == Headroom || k == Footroom
@@ -55,14 +66,12 @@ func (l Limit) Describe(net *grid.Network) string {
 	switch l.Kind {
 	case RatingAtFrom, RatingAtTo:
 		return fmt.Sprintf("branch %d", l.Element+1)
-	case Vmax, Vmin:
+	case Vmax, Vmin, Qmax, Qmin:
 		return fmt.Sprintf("bus %d", net.Buses[l.Element].Number)
-	case Qmax, Qmin:
-		return fmt.Sprintf("units at bus %d", net.Buses[l.Element].Number)
 	case Headroom, Footroom:
 		return fmt.Sprintf("island of bus %d", net.Buses[l.Element].Number)
 	default:
-		return "power flow"
+		return "system"
 	}
 }
 
@@ -225,7 +234,7 @@ func (s *Simulator) excess(limit Limit) float64 {
 }
 
 func (s *Simulator) excessOfRoom(limit Limit) float64 {
-	at := s.set.islandOf(limit.Outage, limit.Element)
+	at := s.set.IslandOf(limit.Outage, limit.Element)
 	island := &s.state.Islands[at]
 	if !island.Running || !s.state.Solved {
 		if limit.Kind == Footroom {

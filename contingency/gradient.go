@@ -15,8 +15,10 @@ type Gradient struct {
 	// Reactive is the part of a rating's Excess that is due to reactive flow.
 	Reactive float64
 
-	P, On        []float64 // by unit
-	Vm, Pd       []float64 // by bus
+	P, On  []float64 // by unit
+	Vm, Pd []float64 // by bus
+	// Qd, by bus, serves only to tell where a mend would help, and may be nil.
+	Qd           []float32
 	InverseRatio []float64 // by tap
 	ShuntOn      []float64 // by shunt
 
@@ -121,7 +123,9 @@ func (s *Simulator) linearise() bool {
 func (s *Simulator) chain(limit Limit, weight float64) *Gradient {
 	day, by, g := s.set.study, s.sensitivity, s.set.NewGradient()
 	g.Excess = s.excess(limit)
+	g.Qd = make([]float32, len(by.Q))
 	for bus, control := range s.flow.Control {
+		g.Qd[bus] = float32(-weight * by.Q[bus])
 		g.Vm[bus], g.Pd[bus] = weight*by.Target[bus], -weight*by.P[bus]
 		g.Leverage = max(g.Leverage, math.Abs(weight*by.P[bus]), math.Abs(weight*by.Q[bus]))
 		g.Regime = g.Regime*31 + uint64(control)
@@ -169,7 +173,7 @@ func (s *Simulator) response(unit, bus int) (used, bound float64) {
 // differentiateRoom takes an island's balance as its load and losses against
 // the summed limits of its units. Only the losses need the power flow.
 func (s *Simulator) differentiateRoom(limit Limit) *Gradient {
-	island, sign := s.set.islandOf(limit.Outage, limit.Element), 1.0
+	island, sign := s.set.IslandOf(limit.Outage, limit.Element), 1.0
 	if limit.Kind == Footroom {
 		sign = -1
 	}
@@ -190,7 +194,7 @@ func (s *Simulator) differentiateRoom(limit Limit) *Gradient {
 	}
 	s.eachSurvivor(func(unit, bus int) {
 		switch {
-		case s.set.islandOf(limit.Outage, bus) != island:
+		case s.set.IslandOf(limit.Outage, bus) != island:
 		case limit.Kind == Headroom:
 			g.On[unit] -= s.ranges[unit].Pmax
 		default:

@@ -23,8 +23,9 @@ type Set struct {
 	layout       *acflow.Layout
 	screenLayout func() *screen.Layout
 	// apart lists, by outage, the buses outside the island with the most buses.
-	apart   [][]placement
-	unitsAt [][]int // by bus, those in service
+	apart        [][]placement
+	unitsAt      [][]int // by bus, those in service
+	intactIsland []int   // by bus
 }
 
 // placement puts a bus in an island from 1 up, or in acflow.Dead.
@@ -50,6 +51,7 @@ func (s *Set) findIslands() {
 	net := s.study.Network
 	bridge := bridges(net)
 	intact, parts := net.Islands()
+	s.intactIsland = intact
 	for _, outage := range s.study.Security.Outages {
 		label, count := intact, parts
 		if len(outage.Branches) > 1 || len(outage.Branches) == 1 && bridge[outage.Branches[0]] {
@@ -100,8 +102,9 @@ func (s *Set) LostLoad(outage, period int) (load float64) {
 	return load
 }
 
-// islandOf returns the island in which an outage leaves a bus.
-func (s *Set) islandOf(outage, bus int) int {
+// IslandOf returns the island in which an outage leaves a bus: 0 for the one with
+// the most buses, and acflow.Dead if it is dropped.
+func (s *Set) IslandOf(outage, bus int) int {
 	apart := s.apart[outage]
 	if i, found := slices.BinarySearchFunc(apart, bus, func(p placement, bus int) int { return p.bus - bus }); found {
 		return apart[i].island

@@ -44,17 +44,17 @@ func (m *Master) Learn(t int, cuts []cut.Cut, at *grid.Point) {
 	m.touchCosts(t, at.On, at.P)
 }
 
-// Reject asks for at least one unit beyond those that ran at a point which proved
+// Reject asks for at least one of some units that were off at a point which proved
 // insecure. The cut of a slave that stalled may be too weak to say so.
-func (m *Master) Reject(t int, at *grid.Point) {
+func (m *Master) Reject(t int, at *grid.Point, units []int) {
 	const lackMW = 1.0
 	lack := lackMW / m.study.Network.BaseMVA
 	c := &cut.Cut{
 		Kind: cut.Security, Level: lack, Steepest: 1,
 		P: make([]float64, len(at.P)), On: make([]float64, len(at.On)), ShuntOn: make([]float64, len(at.ShuntOn)),
 	}
-	for g, on := range at.On {
-		c.On[g] = (on - 1) * lack
+	for _, g := range units {
+		c.On[g] = -lack
 	}
 	m.addNetworkCut(t, cutRow{kind: c.Kind, cut: c, source: c, origin: at})
 }
@@ -128,7 +128,7 @@ func (m *Master) addRow(t int, c *cut.Cut, at *grid.Point, faint float64, terms 
 		if unit != nil {
 			add(scale*c.P[g], unit.Above[t], unit.Pmax-unit.Pmin, at.P[g]-unit.Pmin*at.On[g])
 			low, high := unit.Forced(t)
-			add(scale*(c.On[g]+c.P[g]*unit.Pmin), unit.On[t], high-low, at.On[g])
+			add(scale*(c.On[g]+c.P[g]*unit.Pmin), unit.On[t], high-low, max(low, min(at.On[g], high)))
 		}
 	}
 	for i, shunt := range m.periods[t].shunts {

@@ -44,6 +44,9 @@ type Master struct {
 	// and left for the slaves to round.
 	switched    []bool
 	leewayPrice float64
+
+	reference   [][]bool
+	changePrice []float64 // by unit
 }
 
 type period struct {
@@ -57,14 +60,15 @@ type period struct {
 	guides    []*guideRow
 }
 
-// New builds the master of a study, with no cuts yet.
-func New(library *highs.Library, s *study.Study, form Form) (*Master, error) {
+// New builds the master of a study, with no cuts yet. If reference is not nil,
+// it departs from that commitment, by period and unit, only where it must.
+func New(library *highs.Library, s *study.Study, form Form, reference [][]bool) (*Master, error) {
 	model, err := library.NewModel()
 	if err != nil {
 		return nil, err
 	}
 	m := &Master{study: s, form: form, model: model, units: make([]*unitrows.Rows, len(s.Units))}
-	for g, unit := range unitsOf(s) {
+	for g, unit := range unitsOf(s, reference == nil) {
 		if s.Network.Units[g].InService {
 			m.units[g] = unitrows.AddCommitment(model, unit, len(s.Periods))
 			if form == WithDispatch {
@@ -76,6 +80,9 @@ func New(library *highs.Library, s *study.Study, form Form) (*Master, error) {
 	for t := range s.Periods {
 		m.addPeriod(t)
 	}
+	if reference != nil {
+		m.setReference(reference)
+	}
 	return m, nil
 }
 
@@ -84,9 +91,9 @@ func (m *Master) Close() {
 	m.model.Close()
 }
 
-// unitsOf gives each unit a finite range, and keeps on those that lose nothing
-// by it: where units may let go of a voltage, one more can only help.
-func unitsOf(s *study.Study) []unitrows.Unit {
+// unitsOf gives each unit a finite range, and may keep on those that lose
+// nothing by it: where units may let go of a voltage, one more can only help.
+func unitsOf(s *study.Study, keepOn bool) []unitrows.Unit {
 	const beyondLoad = 10
 	most := 1.0
 	for t := range s.Periods {
@@ -108,7 +115,7 @@ func unitsOf(s *study.Study) []unitrows.Unit {
 		}
 		canIdle := u.Pmin <= 0 && 0 <= u.Pmax && data.Qmin <= 0 && 0 <= data.Qmax && u.Cost.At(0) <= 0
 		asNimble := u.StartupRamp <= u.RampUp && u.ShutdownRamp <= u.RampDown
-		if canIdle && asNimble && u.InitialHours >= 0 && s.Security.VoltageControl == study.Limit {
+		if keepOn && canIdle && asNimble && u.InitialHours >= 0 && s.Security.VoltageControl == study.Limit {
 			u.MustRun = true
 		}
 	}
@@ -190,12 +197,17 @@ func (m *Master) Switched(shunt int) bool {
 
 // Allows tells whether a whole commitment keeps every unit's rules.
 func (m *Master) Allows(on [][]float64) bool {
+	return m.Breaker(on) < 0
+}
+
+// Breaker returns the first unit whose rules a whole commitment breaks, or -1.
+func (m *Master) Breaker(on [][]float64) int {
 	for g, unit := range m.units {
-		if unit != nil && !unit.Allows(column(on, g)) {
-			return false
+		if own := column(on, g); unit == nil && slices.Contains(own, 1) || unit != nil && !unit.Allows(own) {
+			return g
 		}
 	}
-	return true
+	return -1
 }
 
 // SwitchingCost returns what the starts and stops of a whole commitment cost.

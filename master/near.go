@@ -29,9 +29,9 @@ func (m *Master) Near(ctx context.Context, start *Plan, request Request) (*Plan,
 		return nil, err
 	}
 	defer clone.Close()
-	clone.freeze(request.Fixed, start.values)
+	clone.freeze(request.Fixed, start.solution.Values)
 	return clone.solve(ctx, highs.Settings{
-		Gap: request.Gap, NodeLimit: request.NodeLimit, Start: start.values, Options: nearSearch,
+		Gap: request.Gap, NodeLimit: request.NodeLimit, Start: start.solution.Values, Options: nearSearch,
 	})
 }
 

@@ -56,7 +56,10 @@ type Plan struct {
 	// unit's switch leaves the bound at which it stands.
 	Regret [][]float64
 
-	values []float64
+	// P is the output by period and unit, unless the master is CommitmentOnly.
+	P [][]float64
+
+	solution *highs.Solution
 }
 
 // Lack is the MW by which a period misses each kind of requirement.
@@ -103,22 +106,22 @@ func (m *Master) solve(ctx context.Context, settings highs.Settings) (*Plan, err
 // a lack outweighs. It returns the function that takes the rewards away.
 func (m *Master) loosen(on [][]float64) (undo func()) {
 	const rewardPerMW = 100
-	each := func(visit func(unit *unitrows.Rows, t int)) {
+	each := func(visit func(unit *unitrows.Rows, t, g int)) {
 		for t := range on {
 			for g, unit := range m.units {
 				if unit != nil && on[t][g] == 1 {
-					visit(unit, t)
+					visit(unit, t, g)
 				}
 			}
 		}
 	}
-	each(func(unit *unitrows.Rows, t int) {
+	each(func(unit *unitrows.Rows, t, g int) {
 		low, high := unit.Forced(t)
 		m.model.SetBounds(unit.On[t], low, high)
-		m.model.SetCost(unit.On[t], -rewardPerMW*math.Abs(unit.Pmin)*m.study.Network.BaseMVA-1)
+		m.model.SetCost(unit.On[t], min(0, m.onCost(t, g))-rewardPerMW*math.Abs(unit.Pmin)*m.study.Network.BaseMVA-1)
 	})
 	return func() {
-		each(func(unit *unitrows.Rows, t int) { m.model.SetCost(unit.On[t], unit.Cost.At(unit.Pmin)) })
+		each(func(unit *unitrows.Rows, t, g int) { m.model.SetCost(unit.On[t], m.onCost(t, g)) })
 	}
 }
 
@@ -156,7 +159,7 @@ func (m *Master) read(solution *highs.Solution) *Plan {
 	plan := &Plan{
 		Switches: Switches{On: table(periods, len(m.units)), ShuntOn: table(periods, len(m.study.Shunts))},
 		Cost:     solution.Objective, Objective: solution.Objective, Bound: solution.Bound,
-		Regret: table(periods, len(m.units)), values: x,
+		Regret: table(periods, len(m.units)), P: table(periods, len(m.units)), solution: solution,
 	}
 	for t, p := range m.periods {
 		for g, unit := range m.units {
@@ -164,6 +167,9 @@ func (m *Master) read(solution *highs.Solution) *Plan {
 				continue
 			}
 			plan.On[t][g] = snap(x[unit.On[t]])
+			if unit.Above != nil {
+				plan.P[t][g] = plan.On[t][g]*unit.Pmin + math.Ceil(plan.On[t][g])*x[unit.Above[t]]
+			}
 			if solution.ReducedCosts != nil {
 				plan.Regret[t][g] = math.Abs(solution.ReducedCosts[unit.On[t]])
 			}
@@ -180,6 +186,7 @@ func (m *Master) read(solution *highs.Solution) *Plan {
 		plan.Cost -= reservePrice*lack.Reserve + intactPrice*lack.Intact + securityPrice*lack.Security + guidePrice*lack.Guides
 		plan.Operating += x[p.operating]
 	}
+	plan.Cost -= m.changeTerms(plan.On)
 	return plan
 }
 

@@ -1,6 +1,7 @@
 package schedule
 
 import (
+	"cmp"
 	"encoding/csv"
 	"fmt"
 	"io"
@@ -8,19 +9,19 @@ import (
 	"strings"
 )
 
-// table is one CSV file.
-type table struct {
+// csvFile is one table.
+type csvFile struct {
 	name, header string
 	rows         iter.Seq[[]any]
 }
 
-func (r *Result) tables() []table {
-	return []table{
+func (r *Result) tables() []csvFile {
+	return []csvFile{
 		{"units", "period,gen,name,bus,on,p_mw,q_mvar", byPeriod(r.Periods, r.Units, func(u Unit) []any {
 			return []any{u.Gen, u.Name, ifSet(u.Bus), u.On, u.P, u.Q}
 		})},
-		{"buses", "period,bus,name,vm,va_deg,price", byPeriod(r.Periods, r.Buses, func(b Bus) []any {
-			return []any{b.Bus, b.Name, b.Vm, b.Va, b.Price}
+		{"buses", "period,bus,name,vm,va_deg,price,price_energy,price_losses,price_congestion,price_security", byPeriod(r.Periods, r.Buses, func(b Bus) []any {
+			return []any{b.Bus, b.Name, b.Vm, b.Va, b.Price, b.Energy, b.Losses, b.Congestion, b.Security}
 		})},
 		{"shunts", "period,bus,mvar,on", byPeriod(r.Periods, r.Shunts, func(s Shunt) []any {
 			return []any{s.Bus, s.MVAr, s.On}
@@ -31,17 +32,12 @@ func (r *Result) tables() []table {
 		{"branches", "period,branch,from_bus,to_bus,p_from_mw,q_from_mvar,p_to_mw,q_to_mvar", byPeriod(r.Periods, r.Branches, func(b Branch) []any {
 			return []any{b.Branch, ifSet(b.FromBus), ifSet(b.ToBus), b.PFrom, b.QFrom, b.PTo, b.QTo}
 		})},
-		{"violations", "period,outage,element,kind,amount,unit", byEntry(r.Violations, func(v Violation) []any {
-			return []any{v.Period, deref(v.Outage), v.Element, v.Kind, v.Amount, v.Unit}
-		})},
-		{"binding", "period,outage,element,price", byEntry(r.Binding, func(b Binding) []any {
-			return []any{b.Period, deref(b.Outage), b.Element, b.Price}
-		})},
+		{"violations", violationHeader, byEntry(r.Violations, violationCells)},
 		{"lost_load", "period,outage,mw", byEntry(r.LostLoad, func(l LostLoad) []any {
 			return []any{l.Period, l.Outage, l.MW}
 		})},
-		{"shortfalls", "period,bus,mw,mvar,cause", byEntry(r.Shortfalls, func(s Shortfall) []any {
-			return []any{s.Period, deref(s.Bus), s.MW, s.MVAr, s.Cause}
+		{"shortfalls", "period,bus,mw,mvar,cause,element,kind", byEntry(r.Shortfalls, func(s Shortfall) []any {
+			return []any{s.Period, deref(s.Bus), s.MW, s.MVAr, s.Cause, s.Element, s.Kind}
 		})},
 		{"rounds", "number,phase,estimate,cost,best,gap,fictitious_mw,insecure_outages,seconds", byEntry(r.Rounds, func(r Round) []any {
 			return []any{
@@ -50,6 +46,35 @@ func (r *Result) tables() []table {
 			}
 		})},
 	}
+}
+
+func (r *Reasons) tables() []csvFile {
+	changes, broken := cmp.Or(r.Commitment, new(Commitment)).Changes, cmp.Or(r.Comparison, new(Comparison)).DCViolations
+	return []csvFile{
+		{"binding", "period,outage,element,kind,price,unit", byEntry(r.Binding, func(b Binding) []any {
+			return []any{b.Period, deref(b.Outage), b.Element, b.Kind, b.Price, b.Unit}
+		})},
+		{"security_units", "period,gen,outage,element,kind", byEntry(r.SecurityUnits, func(u SecurityUnit) []any {
+			return []any{u.Period, u.Gen, deref(u.Outage), u.Element, u.Kind}
+		})},
+		{"settlement", "gen,mwh,at_bid,at_price,make_whole", byEntry(r.Settlement, func(s Settlement) []any {
+			return []any{s.Gen, s.MWh, s.AtBid, deref(s.AtPrice), deref(s.MakeWhole)}
+		})},
+		{"diagnosis", violationHeader + ",periods,cause,conflicts_with", byEntry(r.Diagnosis, func(d Diagnosis) []any {
+			return append(violationCells(d.Violation), strings.Trim(fmt.Sprint(d.Periods), "[]"), d.Cause, strings.Join(d.ConflictsWith, "; "))
+		})},
+		{"mends", "period,outage,bus,mw,mvar", byEntry(r.Mends, func(m Mend) []any {
+			return []any{m.Period, deref(m.Outage), m.Bus, m.MW, m.MVAr}
+		})},
+		{"changes", "period,gen,on", byEntry(changes, func(c Change) []any { return []any{c.Period, c.Gen, c.On} })},
+		{"dc_violations", violationHeader, byEntry(broken, violationCells)},
+	}
+}
+
+const violationHeader = "period,outage,element,kind,amount,unit"
+
+func violationCells(v Violation) []any {
+	return []any{v.Period, deref(v.Outage), v.Element, v.Kind, v.Amount, v.Unit}
 }
 
 // byEntry gives a row for each entry.
@@ -99,7 +124,7 @@ func ifSet(number int) any {
 	return number
 }
 
-func (t table) write(w io.Writer) error {
+func (t csvFile) write(w io.Writer) error {
 	out := csv.NewWriter(w)
 	record := strings.Split(t.header, ",")
 	if err := out.Write(record); err != nil {

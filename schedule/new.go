@@ -18,6 +18,7 @@ func Empty(s *study.Study, status Status) *Result {
 		Format:      format,
 		Study:       s.Name,
 		Status:      status,
+		Network:     s.Model.String(),
 		Periods:     len(s.Periods),
 		Assumptions: slices.Clone(s.Assumptions),
 		Warnings:    slices.Clone(s.Warnings),
@@ -33,7 +34,8 @@ func New(s *study.Study, points []grid.Point, prices [][]float64) *Result {
 	r := Empty(s, Unchecked)
 	r.Units, r.Buses, r.Shunts, r.Taps, r.Branches = d.units(), d.buses(prices), d.shunts(), d.taps(), d.branches()
 	for g := range r.Units {
-		r.Cost += d.unitCost(g, r.Units[g].On)
+		r.Settlement = append(r.Settlement, d.settle(g, r))
+		r.Cost += r.Settlement[g].AtBid
 	}
 	return r
 }
@@ -75,43 +77,46 @@ func (d day) units() []Unit {
 	return units
 }
 
-func (d day) unitCost(g int, on Series) (cost float64) {
-	unit := &d.Units[g]
-	wasOn := unit.InitialHours > 0
-	for t := range on {
-		isOn := on[t] > 0
-		if isOn {
-			cost += unit.Cost.At(d.points[t].P[g])
+func (d day) settle(g int, r *Result) Settlement {
+	unit, on := &d.Units[g], r.Units[g].On
+	s, atPrice := Settlement{Gen: g + 1, AtBid: unit.SwitchingCost(on)}, 0.0
+	for t, mw := range r.Units[g].P {
+		if on[t] > 0 {
+			s.MWh, s.AtBid = s.MWh+mw, s.AtBid+unit.Cost.At(d.points[t].P[g])
 		}
-		switch {
-		case isOn == wasOn || t == 0 && unit.InitialHours == 0:
-		case isOn:
-			cost += unit.StartupCost
-		default:
-			cost += unit.ShutdownCost
+		if bus := d.Network.Units[g].Bus; mw != 0 && bus != grid.NoBus {
+			atPrice += mw * r.Buses[bus].Price[t]
 		}
-		wasOn = isOn
 	}
-	return cost
+	if finite(atPrice) {
+		s.AtPrice, s.MakeWhole = &atPrice, new(max(0, s.AtBid-atPrice))
+	}
+	return s
+}
+
+func (d day) unpriced(bus Bus) Bus {
+	for _, part := range []*Series{&bus.Price, &bus.Energy, &bus.Losses, &bus.Congestion, &bus.Security} {
+		*part = d.constant(math.NaN())
+	}
+	return bus
 }
 
 func (d day) buses(prices [][]float64) []Bus {
 	var buses []Bus
 	for b, bus := range d.Network.Buses {
-		price := d.constant(math.NaN())
-		for t, byBus := range prices {
-			if byBus != nil {
-				price[t] = byBus[b] / d.Network.BaseMVA
-			}
-		}
-		buses = append(buses, Bus{
-			Bus: bus.Number, Name: bus.Name, Price: price,
+		buses = append(buses, d.unpriced(Bus{
+			Bus: bus.Number, Name: bus.Name,
 			Vm: d.series(func(p *grid.Point) float64 { return p.Vm[b] }),
 			Va: d.series(func(p *grid.Point) float64 { return p.Va[b] * 180 / math.Pi }),
-		})
+		}))
+		for t, byBus := range prices {
+			if byBus != nil {
+				buses[b].Price[t] = byBus[b] / d.Network.BaseMVA
+			}
+		}
 	}
 	for _, number := range d.Network.Isolated {
-		buses = append(buses, Bus{Bus: number, Vm: d.constant(0), Va: d.constant(0), Price: d.constant(math.NaN())})
+		buses = append(buses, d.unpriced(Bus{Bus: number, Vm: d.constant(0), Va: d.constant(0)}))
 	}
 	return buses
 }

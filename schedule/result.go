@@ -41,6 +41,8 @@ type Result struct {
 	Status Status `json:"status"`
 	Stop   string `json:"stop,omitempty"`
 	Method string `json:"method,omitempty"`
+	// Network is "ac", "dc" or "none".
+	Network string `json:"network"`
 	// Cost is in dollars, starts and stops included. It is written as null if
 	// there is no schedule.
 	Cost float64 `json:"cost"`
@@ -60,9 +62,9 @@ type Result struct {
 	Branches []Branch `json:"branches"`
 
 	Violations []Violation `json:"violations"`
-	Binding    []Binding   `json:"binding"`
 	LostLoad   []LostLoad  `json:"lost_load"`
 	Shortfalls []Shortfall `json:"shortfalls"`
+	Reasons
 
 	Rounds  []Round `json:"rounds"`
 	Timings Timings `json:"timings"`
@@ -90,6 +92,11 @@ type Bus struct {
 	Vm    Series `json:"vm"`
 	Va    Series `json:"va_deg"`
 	Price Series `json:"price"` // $/MWh; NaN if unknown
+	// The parts of Price. Congestion is that of the intact grid, voltages included.
+	Energy     Series `json:"price_energy"`
+	Losses     Series `json:"price_losses"`
+	Congestion Series `json:"price_congestion"`
+	Security   Series `json:"price_security"`
 }
 
 // Shunt is the day of one switched reactor or capacitor.
@@ -114,6 +121,15 @@ type Branch struct {
 	QFrom   Series `json:"q_from_mvar"`
 	PTo     Series `json:"p_to_mw"`
 	QTo     Series `json:"q_to_mvar"`
+	// Worst is nil if the schedule was checked against no outage.
+	Worst *WorstFlow `json:"worst"`
+}
+
+// WorstFlow is a branch's highest loading of the day after an outage.
+type WorstFlow struct {
+	Period int     `json:"period"`
+	Outage string  `json:"outage"`
+	MVA    float64 `json:"mva"`
 }
 
 // Violation is a limit that is broken.
@@ -127,14 +143,12 @@ type Violation struct {
 	Unit   string  `json:"unit"`
 }
 
-// Binding is a limit that raises the cost.
-type Binding struct {
-	Period  int     `json:"period"`
-	Outage  *string `json:"outage"` // nil in the intact grid
-	Element string  `json:"element"`
-	// Price is the dollars an hour saved by easing the limit by one MVA, MW or
-	// MVAr, or by one p.u. of voltage.
-	Price float64 `json:"price"`
+// Severity ranks unlike violations, with 0.001 p.u. of voltage as bad as 1 MVA.
+func (v Violation) Severity() float64 {
+	if v.Unit == "p.u." {
+		return 1000 * v.Amount
+	}
+	return v.Amount
 }
 
 // LostLoad is the load that an outage cuts off.
@@ -152,17 +166,22 @@ type Shortfall struct {
 	MW     float64 `json:"mw"`
 	MVAr   float64 `json:"mvar"`
 	Cause  string  `json:"cause"`
+	// Element and Kind name the limit that stands most in the way, if one is known.
+	Element string `json:"element,omitempty"`
+	Kind    string `json:"kind,omitempty"`
 }
 
 // Round is one pass through the master and the slaves. A figure that it does
 // not have is nil.
 type Round struct {
-	Number          int      `json:"number"`
-	Phase           string   `json:"phase"`
-	Estimate        *float64 `json:"estimate"`
-	Cost            *float64 `json:"cost"`
-	Best            *float64 `json:"best"`
-	Gap             *float64 `json:"gap"`
+	Number   int      `json:"number"`
+	Phase    string   `json:"phase"`
+	Estimate *float64 `json:"estimate"`
+	Cost     *float64 `json:"cost"`
+	Best     *float64 `json:"best"`
+	Gap      *float64 `json:"gap"`
+	// CC is the criterion of the paper's loop.
+	CC              *float64 `json:"cc,omitempty"`
 	FictitiousMW    float64  `json:"fictitious_mw"`
 	InsecureOutages int      `json:"insecure_outages"`
 	Seconds         float64  `json:"seconds"`
@@ -174,5 +193,7 @@ type Timings struct {
 	Slaves    float64 `json:"slaves"`
 	Screening float64 `json:"screening"`
 	Verify    float64 `json:"verify"`
+	Reasons   float64 `json:"reasons"`
+	Diagnosis float64 `json:"diagnosis"`
 	Total     float64 `json:"total"`
 }

@@ -64,10 +64,15 @@ func TestNewGivesTheUsersUnits(t *testing.T) {
 	expect(t, "status", r.Status, schedule.Unchecked)
 	expect(t, "cost", r.Cost, (2*107+300+1000)+(3*7+20000.0))
 	expect(t, "output", r.Units[0].P, schedule.Series{50, 0, 50})
-	expect(t, "buses", r.Buses[1:], []schedule.Bus{
+	buses := []schedule.Bus{
 		{Bus: 2, Vm: schedule.Series{1, 1, 1}, Va: schedule.Series{-30, -30, -30}, Price: schedule.Series{nan, nan, 20}},
 		{Bus: 9, Vm: schedule.Series{0, 0, 0}, Va: schedule.Series{0, 0, 0}, Price: schedule.Series{nan, nan, nan}},
-	})
+	}
+	for i := range buses {
+		b, unknown := &buses[i], schedule.Series{nan, nan, nan}
+		b.Energy, b.Losses, b.Congestion, b.Security = unknown, unknown, unknown, unknown
+	}
+	expect(t, "buses", r.Buses[1:], buses)
 	b := r.Branches[0]
 	expect(t, "flows", []float64{b.PFrom[0], b.QFrom[0], b.PTo[0], b.QTo[0]}, []float64{50, absorbed, -50, absorbed})
 }
@@ -130,7 +135,7 @@ func TestCSVFiles(t *testing.T) {
 		{"1", "2", "", "2", "1", "0", "-5"},
 	})
 	expect(t, "shunts", contents(t, dir, "shunts.csv"), "period,bus,mvar,on\n1,2,14,1\n2,2,14,0\n3,2,14,1\n")
-	if buses := contents(t, dir, "buses.csv"); !strings.Contains(buses, "\n2,4,,1.25,0,\n") {
+	if buses := contents(t, dir, "buses.csv"); !strings.Contains(buses, "\n2,4,,1.25,0,,,,,\n") {
 		t.Errorf("an unknown price is not an empty cell:\n%s", buses)
 	}
 }

@@ -18,7 +18,7 @@ func (r *Result) WriteFiles(dir string) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	for _, t := range r.tables() {
+	for _, t := range append(r.tables(), r.Reasons.tables()...) {
 		if err := atomicfile.Write(filepath.Join(dir, t.name+".csv"), t.write); err != nil {
 			return err
 		}
@@ -36,6 +36,8 @@ func (r Result) MarshalJSON() ([]byte, error) {
 	r.Units, r.Buses, r.Branches = listed(r.Units), listed(r.Buses), listed(r.Branches)
 	r.Shunts, r.Taps = listed(r.Shunts), listed(r.Taps)
 	r.Violations, r.Binding = listed(r.Violations), listed(r.Binding)
+	r.SecurityUnits, r.Settlement = listed(r.SecurityUnits), listed(r.Settlement)
+	r.Diagnosis, r.Mends = listed(r.Diagnosis), listed(r.Mends)
 	r.LostLoad, r.Shortfalls = listed(r.LostLoad), listed(r.Shortfalls)
 
 	r.Estimate, r.Gap = ifFinite(r.Estimate), ifFinite(r.Gap)

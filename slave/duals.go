@@ -2,7 +2,6 @@ package slave
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -37,7 +36,7 @@ func (h *hour) addCut(kind cut.Kind) {
 		penalty += h.unmodelled
 	}
 	c.Level = penalty - c.At(h.point.P, h.point.On, h.point.ShuntOn)
-	c.Steepest = max(c.Steepest, floats.Norm(h.nodalPrices(), math.Inf(1)), floats.Norm(solution.PriceQ, math.Inf(1)))
+	c.Steepest = max(c.Steepest, floats.Norm(duals{solution, h.solved}.nodalPrices(), math.Inf(1)), floats.Norm(solution.PriceQ, math.Inf(1)))
 	if active {
 		h.cuts = append(h.cuts, c)
 	}
@@ -63,28 +62,4 @@ func (h *hour) worthOfRange(g int, price float64) float64 {
 		return price * h.solution.Q[g] / on
 	}
 	return max(price*h.ranges[g].Qmin, price*h.ranges[g].Qmax)
-}
-
-// nodalPrices adds what a bus's load costs after the outages to its price in
-// the intact grid.
-func (h *hour) nodalPrices() []float64 {
-	prices := slices.Clone(h.solution.PriceP)
-	for _, r := range h.solved {
-		floats.AddScaled(prices, r.price, r.gradient.Pd)
-	}
-	return prices
-}
-
-func (h *hour) binding() (binding []Binding) {
-	for _, r := range h.solved {
-		if r.idleRounds > 0 || r.limit.Outage == sumOfLimits || !h.mustSecure(r.limit.Outage) {
-			continue
-		}
-		if at := slices.IndexFunc(binding, func(b Binding) bool { return b.Limit == r.limit }); at >= 0 {
-			binding[at].Price += r.price
-		} else {
-			binding = append(binding, Binding{r.limit, r.price})
-		}
-	}
-	return binding
 }

@@ -29,6 +29,7 @@ type hour struct {
 	easing []row // of conceded ones
 	// solved holds both kinds of row as they were in the last solution.
 	solved    []row
+	priced    duals
 	nextID    int
 	forgotten []contingency.Limit
 	// unmodelled is the part of the easing cost that its rows leave out.
@@ -154,6 +155,14 @@ func (h *hour) adopt(solution *opf.Solution) {
 	})
 }
 
+// work counts a round in buses handled: by the NLP, more with each row, and by
+// the outages' flows.
+func (h *hour) work() int {
+	const rowsPerPass = 10
+	passes := h.solution.Iterations*(1+len(h.solved)/rowsPerPass) + len(h.offenders) + len(h.conceded)
+	return passes * len(h.point.Vm)
+}
+
 // load has outages start from the present point.
 func (h *hour) load() {
 	h.reviewed = h.point
@@ -203,14 +212,17 @@ func (h *hour) outcome() Outcome {
 		Unsecured: outagesOf(h.unavoided), Easing: h.easingCost(),
 		Offenders: h.offenders, Conceded: h.conceded,
 		Start: &Start{
-			intact: h.intact, last: h.solution, point: h.point, ranges: h.ranges, rows: h.bequeathRows(), settled: h.settled,
+			intact: h.intact, last: h.solution, priced: h.priced.solution, point: h.point, ranges: h.ranges, rows: h.bequeathRows(), settled: h.settled,
 		},
 	}
 	if h.goal.Rough && h.settled {
 		o.Insecure = nil
 	}
+	if o.Insecure != nil {
+		o.Distress = h.distress()
+	}
 	if o.Sound() {
-		o.Prices, o.Binding = h.nodalPrices(), h.binding()
+		o.Prices, o.Binding = h.priced.nodalPrices(), h.binding()
 	}
 	if h.unrounded != nil {
 		if o.RoundingLoss = math.Inf(1); o.Sound() {

@@ -79,7 +79,8 @@ func (s *Slave) Solve(ctx context.Context, task *Task) (*Answer, error) {
 	if err := j.run(); err != nil {
 		return nil, fmt.Errorf("optimal power flow of period %d: %w", task.Hours[0].Period+1, err)
 	}
-	answer := &Answer{Solving: j.solving, Screening: time.Since(began) - j.solving}
+	j.price()
+	answer := &Answer{Solving: j.solving, Screening: time.Since(began) - j.solving, Work: j.work}
 	for _, h := range j.hours {
 		answer.Hours = append(answer.Hours, h.outcome())
 	}
@@ -105,10 +106,10 @@ func (s *Slave) Scout(ctx context.Context, task *Hour) ([]int, error) {
 type job struct {
 	*Slave
 	Goal
-	ctx    context.Context
-	hours  []*hour
-	links  []opf.Link
-	rounds int
+	ctx          context.Context
+	hours        []*hour
+	links        []opf.Link
+	rounds, work int
 	// provisional means that the point will move again before the task ends.
 	provisional bool
 	solving     time.Duration
@@ -234,6 +235,7 @@ func (j *job) optimise() error {
 		}
 		for i, h := range j.hours {
 			h.adopt(solutions[i])
+			j.work += h.work()
 		}
 	}
 	return nil

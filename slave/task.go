@@ -75,10 +75,10 @@ const FreeShunt = -1
 
 // Start is a warm start, from the Outcome of a similar hour.
 type Start struct {
-	intact, last *opf.Solution
-	point        grid.Point
-	ranges       []contingency.Range
-	rows         []row
+	intact, last, priced *opf.Solution
+	point                grid.Point
+	ranges               []contingency.Range
+	rows                 []row
 	// settled means that the point is secure, or nearly, against the offenders.
 	settled bool
 }
@@ -88,6 +88,8 @@ type Answer struct {
 	Hours []Outcome
 	// Solving and Screening are the time spent in the NLP and on outages.
 	Solving, Screening time.Duration
+	// Work is a count that grows about as that time does, the same on every machine.
+	Work int
 }
 
 // Outcome is a solved hour.
@@ -106,6 +108,8 @@ type Outcome struct {
 	Fictitious []complex128
 	// Insecure lists the outages that break a limit but are not conceded.
 	Insecure []int
+	// Distress is set if there are any.
+	Distress *Distress
 	// Unfinished means that the task was Rough, or ended for the sake of another hour.
 	Unfinished bool
 
@@ -127,11 +131,4 @@ type Outcome struct {
 // conceded outages, are within their limits.
 func (o *Outcome) Sound() bool {
 	return o.Fictitious == nil && len(o.Insecure) == 0 && !o.Unfinished
-}
-
-// Binding is a limit after an outage that makes the hour dearer.
-type Binding struct {
-	contingency.Limit
-	// Price is the dollars saved by one more per unit of excess, as in a Breach.
-	Price float64
 }

@@ -80,7 +80,7 @@ func parse(path, source string, readCase func(path string) (*matpower.Case, erro
 	return build(top, c)
 }
 
-var topKeys = []string{"version", "case", "load", "reserve", "units", "shunts", "taps", "security"}
+var topKeys = []string{"version", "case", "network", "load", "reserve", "units", "shunts", "taps", "security"}
 
 // resolvePath takes either kind of slash, so that studies travel between systems.
 func resolvePath(studyPath, named string) string {
@@ -105,6 +105,9 @@ func build(top mapping, c *matpower.Case) (*Study, error) {
 		Network:  c.Network,
 		Warnings: slices.Clone(c.Warnings),
 	}}
+	if model := top.Get("network"); model.Given() {
+		b.Model = Model(model.Choice(modelNames...))
+	}
 	b.readLoad(top.Get("load"))
 	b.readReserve(top.Get("reserve"))
 	b.readUnits(top.Get("units"))

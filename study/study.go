@@ -3,6 +3,7 @@
 package study
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,12 +22,30 @@ type Study struct {
 	Shunts   []grid.Shunt
 	Taps     []grid.Tap
 	Security Security
+	Model    Model
 
 	// Assumptions states each default that shapes the answer.
 	Assumptions []string
 	// Warnings names what the files hold that is left out or looks wrong.
 	Warnings []string
 }
+
+// Model is how much of the network a day is scheduled on.
+type Model int
+
+// The models. Only AC can give a secure schedule.
+const (
+	AC Model = iota
+	// DC has active flows alone, with no losses, intact and after each outage.
+	DC
+	// NoNetwork has only the balance of the whole system.
+	NoNetwork
+)
+
+var modelNames = []string{"ac", "dc", "none"}
+
+// String returns the model's name in a study file.
+func (m Model) String() string { return modelNames[m] }
 
 // Period is one hour of the day.
 type Period struct {
@@ -78,6 +97,26 @@ func (u *Unit) StartCost(off float64) float64 {
 		if off >= float64(cold.After) {
 			cost = cold.Cost
 		}
+	}
+	return cost
+}
+
+// SwitchingCost returns what the starts and stops in a series of whole switches cost.
+func (u *Unit) SwitchingCost(on []float64) (cost float64) {
+	was, since := float64(min(1, max(0, u.InitialHours))), -math.Abs(float64(u.InitialHours))
+	if u.InitialHours == 0 {
+		was, since = on[0], math.Inf(-1)
+	}
+	for t, is := range on {
+		switch {
+		case is > was:
+			cost += u.StartCost(float64(t) - since)
+		case is < was:
+			cost += u.ShutdownCost
+		default:
+			continue
+		}
+		was, since = is, float64(t)
 	}
 	return cost
 }

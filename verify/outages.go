@@ -5,13 +5,11 @@ import (
 	"math"
 	"reflect"
 	"runtime"
-	"slices"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/acscuc/acscuc/contingency"
 	"github.com/acscuc/acscuc/schedule"
-	"github.com/acscuc/acscuc/study"
 )
 
 // outcome is what the outages do to one period. Its entries have no period
@@ -19,6 +17,7 @@ import (
 type outcome struct {
 	violations []schedule.Violation
 	lostLoad   []schedule.LostLoad
+	worst      []schedule.WorstFlow // by branch
 }
 
 // simulateOutages returns the outcome of each period.
@@ -44,9 +43,7 @@ func (d *day) simulateOutages(ctx context.Context, threads int) ([]*outcome, err
 // firstAlike returns the first period with the load, point and outages of t.
 func (d *day) firstAlike(t int) int {
 	for u := range t {
-		if slices.Equal(d.Periods[u].Pd, d.Periods[t].Pd) && slices.Equal(d.Periods[u].Qd, d.Periods[t].Qd) &&
-			reflect.DeepEqual(d.points[u], d.points[t]) &&
-			!slices.ContainsFunc(d.Security.Outages, func(o study.Outage) bool { return o.AppliesIn(u) != o.AppliesIn(t) }) {
+		if d.SameNetwork(u, t) && reflect.DeepEqual(d.points[u], d.points[t]) {
 			return u
 		}
 	}
@@ -57,6 +54,7 @@ func (d *day) simulatePeriod(ctx context.Context, set *contingency.Set, t int, r
 	simulator := set.NewSimulator()
 	simulator.Load(t, &d.points[t], contingency.Ranges(d.Network))
 	f := &findings{base: d.Network.BaseMVA}
+	result.worst = make([]schedule.WorstFlow, len(d.Network.Branches))
 	for i := range d.Security.Outages {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -65,7 +63,7 @@ func (d *day) simulatePeriod(ctx context.Context, set *contingency.Set, t int, r
 			continue
 		}
 		f.outage = new(d.Security.Outages[i].String())
-		d.checkState(f, simulator.Run(i))
+		d.checkState(f, simulator.Run(i), result.worst)
 		if lost := set.LostLoad(i, t); lost != 0 {
 			result.lostLoad = append(result.lostLoad, schedule.LostLoad{Outage: *f.outage, MW: lost * f.base})
 		}
@@ -74,7 +72,7 @@ func (d *day) simulatePeriod(ctx context.Context, set *contingency.Set, t int, r
 	return nil
 }
 
-func (d *day) checkState(f *findings, state *contingency.State) {
+func (d *day) checkState(f *findings, state *contingency.State, worst []schedule.WorstFlow) {
 	if !state.Solved {
 		atRisk := 0.0
 		for _, island := range state.Islands {
@@ -93,8 +91,12 @@ func (d *day) checkState(f *findings, state *contingency.State) {
 		}
 	}
 	for k, limit := range d.Security.Rating {
+		loading := state.Loading(k)
 		if limit > 0 {
-			f.overPower(branch(k), rating, state.Loading(k)-limit, outagePower)
+			f.overPower(branch(k), rating, loading-limit, outagePower)
+		}
+		if mva := loading * f.base; mva > worst[k].MVA {
+			worst[k].Outage, worst[k].MVA = *f.outage, mva
 		}
 	}
 }
@@ -110,4 +112,17 @@ func (d *day) checkIsland(f *findings, island contingency.Island) {
 		room = footroom
 	}
 	f.overPower(e, room, math.Abs(island.Imbalance)-island.Room, outageRoom+roomFraction*island.Room*f.base)
+}
+
+func worstFlows(outcomes []*outcome) map[int]*schedule.WorstFlow {
+	worst := map[int]*schedule.WorstFlow{}
+	for t, outcome := range outcomes {
+		for k, flow := range outcome.worst {
+			if old := worst[k+1]; flow.MVA > 0 && (old == nil || flow.MVA > old.MVA) {
+				flow.Period = t + 1
+				worst[k+1] = &flow
+			}
+		}
+	}
+	return worst
 }

@@ -43,11 +43,16 @@ type Report struct {
 	// Violations go by period: the intact grid, then the outages in the study's order.
 	Violations []schedule.Violation `json:"violations"`
 	LostLoad   []schedule.LostLoad  `json:"lost_load"`
+
+	worst map[int]*schedule.WorstFlow // by row of the case
 }
 
 // Apply puts the verdict into the result that it is about.
 func (report *Report) Apply(r *schedule.Result) {
 	r.Status, r.Violations, r.LostLoad = report.Status, report.Violations, report.LostLoad
+	for i := range r.Branches {
+		r.Branches[i].Worst = report.worst[r.Branches[i].Branch]
+	}
 }
 
 // Check tests the unit rules, the cost, the intact grid and every outage in
@@ -67,7 +72,7 @@ func Check(ctx context.Context, s *study.Study, r *schedule.Result, threads int)
 		return nil, err
 	}
 
-	report := &Report{Status: schedule.Secure, Cost: cost, LostLoad: []schedule.LostLoad{}}
+	report := &Report{Status: schedule.Secure, Cost: cost, LostLoad: []schedule.LostLoad{}, worst: worstFlows(outcomes)}
 	f := &findings{base: s.Network.BaseMVA, list: append([]schedule.Violation{}, d.oddSwitches...)}
 	f.over(system, statedCost, math.Abs(report.Cost-r.Cost), costFraction*math.Abs(report.Cost)+costDollars)
 	for g := range s.Units {

@@ -4,22 +4,25 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
+	"path/filepath"
+	"slices"
 
 	"github.com/spf13/pflag"
 
 	"github.com/acscuc/acscuc/benders"
+	"github.com/acscuc/acscuc/internal/report"
+	"github.com/acscuc/acscuc/internal/summary"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
 )
 
 // dayCommand is the main command: it schedules a day.
 type dayCommand struct {
-	source        studySource
-	output        output
-	budget        budget
-	gap           float64
-	method, highs string
+	source                      studySource
+	output                      output
+	budget                      budget
+	options                     benders.Options
+	method, network, commitment string
 }
 
 var methods = map[string]benders.Method{"default": benders.Default, "paper": benders.Paper}
@@ -33,54 +36,78 @@ Examples:
   acscuc --case case118.m                    a day from a case, with every default
   acscuc --study day.yaml --out results      a day as the study says
   acscuc --study day.yaml --time-limit 2m    the best schedule found in two minutes
+  acscuc --study day.yaml --compare          what AC security costs beside DC
+  acscuc --study day.yaml --commitment u.csv can these units be run securely?
 
 Commands, each with its own --help:
-  pf       solve a case's power flow
-  opf      solve one AC optimal power flow
-  uc       commit the units of a PGLib-UC instance, with no network
-  verify   check a schedule, ours or another tool's
-  setup    install HiGHS
+  pf        solve a case's power flow
+  opf       solve one AC optimal power flow
+  uc        commit the units of a PGLib-UC instance, with no network
+  verify    check a schedule, ours or another tool's
+  validate  set the RTS studies beside the published figures
+  setup     install HiGHS
 
-Without --out or --json, the files go to a new folder. Ctrl-C returns the best
-schedule so far.
+Without --out or --json, the files go to a new folder; open report.html there.
+Ctrl-C returns the best schedule so far.
 
-Exit codes: 0 secure, 1 failure, 2 bad input, 3 insecure, 4 infeasible or stopped.
+Exit codes: 0 secure or optimal, 1 failure, 2 bad input, 3 insecure,
+4 infeasible or stopped.
 `
 }
 
 func (c *dayCommand) declare(flags *pflag.FlagSet) {
 	c.source.declare(flags)
 	c.output.declare(flags)
-	flags.Float64Var(&c.gap, "gap", benders.DefaultGap, "stop within this `fraction` of the master's estimate")
+	flags.Float64Var(&c.options.Gap, "gap", benders.DefaultGap, "stop within this `fraction` of the master's estimate")
 	c.budget.declare(flags)
+	flags.StringVar(&c.network, "network", "", "the `model`: ac, dc or none (default: the study's, else ac)")
+	flags.BoolVar(&c.options.Compare, "compare", false, "also schedule the day on the DC network and on none")
+	flags.StringVar(&c.commitment, "commitment", "", "keep the commitment in a JSON or CSV `FILE`, as far as is secure")
+	flags.BoolVar(&c.options.FullDiagnosis, "full-diagnosis", false, "diagnose every insecure outage, however long it takes")
 	flags.StringVar(&c.method, "method", "default", "the `loop`: default, or paper for the published one")
-	declareHiGHS(flags, &c.highs)
+	declareHiGHS(flags, &c.options.HiGHS)
 }
 
-func (c *dayCommand) check(ctx context.Context) error {
-	if _, known := methods[c.method]; !known {
-		return badUsage("--method %s is unknown: give default or paper", c.method)
+// load reads the study and completes the options.
+func (c *dayCommand) load(ctx context.Context, term *terminal) (s *study.Study, err error) {
+	var known bool
+	if c.options.Method, known = methods[c.method]; !known {
+		return nil, badUsage("--method %s is unknown: give default or paper", c.method)
 	}
-	return errors.Join(checkGap(c.gap), c.budget.check(), checkHiGHS(ctx, c.highs))
+	models := []study.Model{study.AC, study.DC, study.NoNetwork}
+	model := slices.IndexFunc(models, func(m study.Model) bool { return m.String() == c.network })
+	if model < 0 && c.network != "" {
+		return nil, badUsage("--network %s is unknown: give ac, dc or none", c.network)
+	}
+	if err := errors.Join(checkGap(c.options.Gap), c.budget.check(), checkHiGHS(ctx, c.options.HiGHS)); err != nil {
+		return nil, err
+	}
+	c.options.Gap = max(c.options.Gap, 1e-12) // 0 would mean the default
+	c.options.TimeLimit, c.options.Threads = c.budget.timeLimit, c.budget.threads
+	if s, err = c.source.load(term); err != nil {
+		return nil, err
+	}
+	if model >= 0 {
+		s.Model = models[model]
+	}
+	if c.commitment != "" {
+		c.options.Commitment, err = schedule.ReadCommitment(c.commitment, s)
+	}
+	if err = errors.Join(err, c.options.Check(s)); err != nil {
+		return nil, badInput{err}
+	}
+	return s, nil
 }
 
 func (c *dayCommand) run(ctx context.Context, term *terminal) (exitCode, error) {
-	if err := c.check(ctx); err != nil {
-		return 0, err
-	}
-	s, err := c.source.load(term)
+	s, err := c.load(ctx, term)
 	if err != nil {
 		return 0, err
 	}
-	if c.output.dir == "" && !c.output.json {
-		if c.output.dir, err = newFolder(s.Name); err != nil {
-			return 0, err
-		}
-		defer os.Remove(c.output.dir) // succeeds only if a failure left it empty
-	}
-	if err := c.output.prepare(); err != nil {
+	if err := c.output.prepareNamed(s.Name); err != nil {
 		return 0, err
 	}
+	defer c.output.removeIfEmpty()
 	result, err := c.solve(ctx, s, term)
 	if err != nil {
 		return 0, err
@@ -89,30 +116,24 @@ func (c *dayCommand) run(ctx context.Context, term *terminal) (exitCode, error) 
 }
 
 func (c *dayCommand) solve(ctx context.Context, s *study.Study, term *terminal) (*schedule.Result, error) {
-	term.note(fmt.Sprintf("Scheduling %s: %s, %s, %s, %s", s.Name,
-		count(len(s.Network.Buses), "bus", "buses"), count(len(s.Units), "unit", "units"),
-		count(len(s.Periods), "period", "periods"), count(len(s.Security.Outages), "outage", "outages")))
-	progress := progressTable{term: term}
-	return benders.Schedule(ctx, s, benders.Options{
-		Method:    methods[c.method],
-		Gap:       max(c.gap, 1e-12), // 0 would mean the default
-		TimeLimit: c.budget.timeLimit,
-		Threads:   c.budget.threads,
-		HiGHS:     c.highs,
-		Notify:    term.note,
-		Progress:  progress.add,
-	})
+	term.note(fmt.Sprintf("Scheduling %s: %s", s.Name, summary.Size(s)))
+	shown := newProgress(term)
+	defer shown.end()
+	c.options.Notify, c.options.Progress = shown.note, shown.add
+	return benders.Schedule(ctx, s, c.options)
 }
 
 // deliver prints the answer even if its files cannot be written.
 func (c *dayCommand) deliver(s *study.Study, result *schedule.Result, term *terminal) error {
 	term.warn(result.Warnings[min(len(s.Warnings), len(result.Warnings)):])
 	term.note("")
-	text := summariseDay(result)
+	text := summary.Day(result)
 	var err error
-	if c.output.dir != "" {
-		if err = result.WriteFiles(c.output.dir); err == nil {
-			text.field("Files", "%s", c.output.dir)
+	if dir := c.output.dir; dir != "" {
+		page := filepath.Join(dir, "report.html")
+		if err = errors.Join(report.Write(page, s, result), result.WriteFiles(dir)); err == nil {
+			text.Field("Files", "%s", dir)
+			text.Field("Report", "%s", page)
 		}
 	}
 	return errors.Join(err, c.output.print(term, result, text))

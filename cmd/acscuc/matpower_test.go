@@ -2,10 +2,12 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/csv"
 	"encoding/json"
 	"math"
 	"os"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -54,7 +56,7 @@ func TestMatchesMATPOWER(t *testing.T) {
 				}
 			}
 			expect("pf_losses_mw", *flow.LossesMW, 0.001)
-			expect("pf_lowest_vm", largest(flow.Buses, func(bus busState) float64 { return -bus.Vm }).Vm, 1e-5)
+			expect("pf_lowest_vm", slices.MinFunc(flow.Buses, func(a, b busState) int { return cmp.Compare(a.Vm, b.Vm) }).Vm, 1e-5)
 			expect("opf_cost", *optimum.Cost, 1e-5*want["opf_cost"])
 		})
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/opf"
+	"github.com/acscuc/acscuc/internal/summary"
 	"github.com/acscuc/acscuc/schedule"
 )
 
@@ -64,14 +65,14 @@ func (c *opfCommand) run(ctx context.Context, term *terminal) (exitCode, error) 
 		return 0, err
 	}
 
-	text := newSummary(input.Network.Name, answer.Status)
+	text := summary.New(input.Network.Name, answer.Status)
 	switch answer.Status {
 	case schedule.Optimal:
-		text.field("Cost", "%s an hour", english.Sprintf("$%.2f", *answer.Cost))
-		text.voltages(answer.Buses)
-		text.field("Time", "%.3f s, in %s", answer.SolveSeconds, count(*answer.Iterations, "iteration", "iterations"))
+		text.Field("Cost", "%s an hour", summary.Cents(*answer.Cost))
+		addVoltages(text, answer.Buses)
+		text.Field("Time", "%.3f s, in %s", answer.SolveSeconds, summary.Count(*answer.Iterations, "iteration", "iterations"))
 	case schedule.Infeasible:
-		text.field("Cause", "%v", opf.ErrInfeasible)
+		text.Field("Cause", "%v", opf.ErrInfeasible)
 	}
 	return exitCodeOf(answer.Status), c.output.deliver(term, "result.json", answer, text)
 }

@@ -14,6 +14,7 @@ import (
 
 	"github.com/acscuc/acscuc/internal/atomicfile"
 	"github.com/acscuc/acscuc/internal/jsontext"
+	"github.com/acscuc/acscuc/internal/summary"
 )
 
 // terminal is where a run talks. Standard output has only its answer.
@@ -38,6 +39,8 @@ func (t *terminal) warn(warnings []string) {
 type output struct {
 	dir  string
 	json bool
+	// named means that the run chose dir itself.
+	named bool
 }
 
 func (o *output) declare(flags *pflag.FlagSet) {
@@ -60,6 +63,23 @@ func (o *output) prepare() error {
 	return errors.Join(probe.Close(), os.Remove(probe.Name()))
 }
 
+// prepareNamed is prepare, with a new folder if there is neither --out nor --json.
+func (o *output) prepareNamed(name string) (err error) {
+	if o.named = o.dir == "" && !o.json; o.named {
+		if o.dir, err = newFolder(name); err != nil {
+			return err
+		}
+	}
+	return o.prepare()
+}
+
+// removeIfEmpty takes away a folder of the run's own that a failure left empty.
+func (o *output) removeIfEmpty() {
+	if o.named {
+		os.Remove(o.dir)
+	}
+}
+
 var awkwardInFileNames = regexp.MustCompile(`[^\pL\pN_.-]+`)
 
 // newFolder makes a folder that no other run has, named by study and time.
@@ -75,7 +95,7 @@ func newFolder(studyName string) (string, error) {
 }
 
 // print gives the answer as JSON or as its summary.
-func (o *output) print(term *terminal, answer any, text *summary) error {
+func (o *output) print(term *terminal, answer any, text *summary.Summary) error {
 	if o.json {
 		term.note(text.String())
 		return jsontext.Write(term.stdout, answer)
@@ -85,12 +105,12 @@ func (o *output) print(term *terminal, answer any, text *summary) error {
 }
 
 // deliver prints an answer that is one JSON file, and saves it under --out.
-func (o *output) deliver(term *terminal, name string, answer any, text *summary) error {
+func (o *output) deliver(term *terminal, name string, answer any, text *summary.Summary) error {
 	var err error
 	if o.dir != "" {
 		path := filepath.Join(o.dir, name)
 		if err = atomicfile.Write(path, func(w io.Writer) error { return jsontext.Write(w, answer) }); err == nil {
-			text.field("File", "%s", path)
+			text.Field("File", "%s", path)
 		}
 	}
 	return errors.Join(err, o.print(term, answer, text))

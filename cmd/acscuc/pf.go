@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/acscuc/acscuc/acflow"
+	"github.com/acscuc/acscuc/internal/summary"
 )
 
 // pfCommand solves a power flow.
@@ -57,7 +58,7 @@ func (c *pfCommand) run(_ context.Context, term *terminal) (exitCode, error) {
 	flow := acflow.PowerFlow(net, c.reactiveLimits)
 	if !flow.Converged {
 		answer := pfAnswer{Status: "not_converged"}
-		return exitUnserved, c.output.deliver(term, "result.json", answer, newSummary(net.Name, answer.Status))
+		return exitUnserved, c.output.deliver(term, "result.json", answer, summary.New(net.Name, answer.Status))
 	}
 	if flow.Unserved != 0 {
 		term.warn([]string{fmt.Sprintf("%.2f MW of load is in islands with no unit, and is left out", flow.Unserved*net.BaseMVA)})
@@ -69,8 +70,8 @@ func (c *pfCommand) run(_ context.Context, term *terminal) (exitCode, error) {
 		Units:    unitStates(net, flow.P, flow.Q),
 		Branches: branchStates(net, flow.From, flow.To),
 	}
-	text := newSummary(net.Name, answer.Status)
-	text.field("Losses", "%.4f MW", *answer.LossesMW)
-	text.voltages(answer.Buses)
+	text := summary.New(net.Name, answer.Status)
+	text.Field("Losses", "%.4f MW", *answer.LossesMW)
+	addVoltages(text, answer.Buses)
 	return exitOK, c.output.deliver(term, "result.json", answer, text)
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/summary"
 )
 
 // The tables that pf and opf print: one state of a network, in the user's terms.
@@ -58,7 +59,7 @@ func branchStates(net *grid.Network, from, to []complex128) (branches []branchSt
 	return branches
 }
 
-func (s *summary) voltages(buses []busState) {
+func addVoltages(s *summary.Summary, buses []busState) {
 	low, high := busState{Vm: math.Inf(1)}, busState{}
 	for _, bus := range buses {
 		if bus.Vm > 0 && bus.Vm < low.Vm {
@@ -69,6 +70,6 @@ func (s *summary) voltages(buses []busState) {
 		}
 	}
 	if high.Vm > 0 {
-		s.field("Voltages", "%.4f p.u. at bus %d to %.4f p.u. at bus %d", low.Vm, low.Bus, high.Vm, high.Bus)
+		s.Field("Voltages", "%.4f p.u. at bus %d to %.4f p.u. at bus %d", low.Vm, low.Bus, high.Vm, high.Bus)
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/acscuc/acscuc/benders"
 	"github.com/acscuc/acscuc/internal/highs"
+	"github.com/acscuc/acscuc/internal/summary"
 	"github.com/acscuc/acscuc/internal/uc"
 	"github.com/acscuc/acscuc/schedule"
 )
@@ -66,12 +67,12 @@ func (c *ucCommand) run(ctx context.Context, term *terminal) (exitCode, error) {
 	if result.Stop == schedule.StopTime && ctx.Err() != nil {
 		result.Stop = schedule.StopInterrupt
 	}
-	text := newSummary(instance.Name, result.Status)
+	text := summary.New(instance.Name, result.Status)
 	if result.Cost != nil {
-		text.field("Cost", "%s for %s, checked", dollars(*result.Cost), count(result.Periods, "hour", "hours"))
-		text.field("Gap", "%s from the bound of %s", orDash(result.Gap, percent), orDash(result.Bound, dollars))
-		text.field("Stopped", "as %s", stopReasons[result.Stop])
+		text.Field("Cost", "%s for %s, checked", summary.Dollars(*result.Cost), summary.Count(result.Periods, "hour", "hours"))
+		text.Field("Gap", "%s from the bound of %s", summary.OrDash(result.Gap, summary.Percent), summary.OrDash(result.Bound, summary.Dollars))
+		text.Field("Stopped", "as %s", summary.StopReason(result.Stop))
 	}
-	text.field("Time", "%.1f s", time.Since(began).Seconds())
+	text.Field("Time", "%.1f s", time.Since(began).Seconds())
 	return exitCodeOf(result.Status), c.output.deliver(term, "result.json", result, text)
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/acscuc/acscuc/internal/summary"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/verify"
 )
@@ -64,13 +65,13 @@ func (c *verifyCommand) run(ctx context.Context, term *terminal) (exitCode, erro
 	}
 	if err != nil { // ctx ended, so there is no verdict
 		stopped := map[string]any{"status": schedule.Stopped, "violations": nil}
-		return exitUnserved, c.output.deliver(term, "verify.json", stopped, newSummary(c.resultPath, schedule.Stopped))
+		return exitUnserved, c.output.deliver(term, "verify.json", stopped, summary.New(c.resultPath, schedule.Stopped))
 	}
 
-	text := newSummary(c.resultPath, report.Status)
-	text.field("Cost", "%s", dollars(report.Cost))
-	text.field("Checked", "%s, with %s", count(len(s.Periods), "period", "periods"), count(len(s.Security.Outages), "outage", "outages"))
-	text.lostLoad(report.LostLoad)
-	text.violations(report.Violations)
+	text := summary.New(c.resultPath, report.Status)
+	text.Field("Cost", "%s", summary.Dollars(report.Cost))
+	text.Field("Checked", "%s, with %s", summary.Count(len(s.Periods), "period", "periods"), summary.Count(len(s.Security.Outages), "outage", "outages"))
+	text.LostLoad(report.LostLoad)
+	text.Violations(report.Violations)
 	return exitCodeOf(report.Status), c.output.deliver(term, "verify.json", report, text)
 }

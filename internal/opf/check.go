@@ -25,7 +25,7 @@ func (m *Model) check(p *Problem) error {
 	for _, rows := range [...][]Row{p.Rows, p.Springs} {
 		for i, r := range rows {
 			if !fits(r.P, units) || !fits(r.Vm, buses) || !fits(r.InverseRatio, taps) || !fits(r.ShuntOn, len(p.Shunts)) {
-				return fmt.Errorf("opf: row or spring %d has the wrong size", i+1)
+				return fmt.Errorf("opf: spring or row %d has the wrong size", i+1)
 			}
 		}
 	}

@@ -67,11 +67,12 @@ type branch struct {
 type angleLimit struct {
 	pair
 	low, high float64
+	branch    int
 }
 
 // flowLimit is (S² - r²) / 2r <= 0 at each end of a branch with rating r.
 type flowLimit struct {
-	from, to, tap         int32
+	from, to, tap, branch int32
 	rating, inverseRating float64
 }
 
@@ -96,7 +97,7 @@ func NewModel(net *grid.Network, taps []grid.Tap) *Model {
 	}
 	for k := range net.Branches {
 		if net.Branches[k].InService {
-			m.addBranch(&net.Branches[k], tapOf[k])
+			m.addBranch(k, tapOf[k])
 		}
 	}
 	m.start = m.estimateVoltages(tapOf)
@@ -133,7 +134,8 @@ func couplings(net *grid.Network, tapOf []int) [][2]int32 {
 	return edges
 }
 
-func (m *Model) addBranch(data *grid.Branch, tap int) {
+func (m *Model) addBranch(k, tap int) {
+	data := &m.net.Branches[k]
 	from, to := m.busNode[data.From], m.busNode[data.To]
 	b := branch{pair: pair{from, to, m.plan.Entry(from, to)}, tap: none, limit: none}
 	if tap == none {
@@ -142,7 +144,7 @@ func (m *Model) addBranch(data *grid.Branch, tap int) {
 		b.tap, b.y = m.tapNode[tap], acflow.BranchAdmittance(data, 1)
 	}
 	if from != to && !m.ratingImpliesAngleLimits(data) {
-		m.addAngleLimit(b.pair, data.AngleMin, data.AngleMax)
+		m.addAngleLimit(k, b.pair, data.AngleMin, data.AngleMax)
 	}
 	if tap == none && from > to {
 		b.from, b.to = to, from
@@ -150,7 +152,7 @@ func (m *Model) addBranch(data *grid.Branch, tap int) {
 	}
 	if r := data.Ratings[0]; r > 0 && !math.IsInf(r, 1) {
 		b.limit = int32(len(m.flowLimits))
-		m.flowLimits = append(m.flowLimits, flowLimit{b.from, b.to, b.tap, r, 1 / r})
+		m.flowLimits = append(m.flowLimits, flowLimit{b.from, b.to, b.tap, int32(k), r, 1 / r})
 	}
 	m.branches = append(m.branches, b)
 }
@@ -167,14 +169,14 @@ func (m *Model) ratingImpliesAngleLimits(data *grid.Branch) bool {
 	return room > 0 && sine < math.Sin(room)
 }
 
-func (m *Model) addAngleLimit(p pair, low, high float64) {
+func (m *Model) addAngleLimit(k int, p pair, low, high float64) {
 	if math.IsInf(low, -1) && math.IsInf(high, 1) {
 		return
 	}
 	if p.from > p.to {
 		p.from, p.to, low, high = p.to, p.from, -high, -low
 	}
-	m.angleLimits = append(m.angleLimits, angleLimit{p, max(low, -farAngle), min(high, farAngle)})
+	m.angleLimits = append(m.angleLimits, angleLimit{p, max(low, -farAngle), min(high, farAngle), k})
 }
 
 // pinAngles fixes the angle of each island's last node, which leaves every

@@ -3,6 +3,7 @@ package testenv
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
 	"testing"
 
@@ -60,6 +61,20 @@ func Python(t testing.TB) string {
 		return python
 	}
 	return "python3"
+}
+
+// Chromium returns the browser: $ACSCUC_CHROMIUM, or else the one on the path. It
+// skips the test if there is neither.
+func Chromium(t testing.TB) string {
+	t.Helper()
+	if browser := os.Getenv("ACSCUC_CHROMIUM"); browser != "" {
+		return browser
+	}
+	browser, err := exec.LookPath("chromium")
+	if err != nil {
+		t.Skip("there is no chromium on the path, and ACSCUC_CHROMIUM is not set")
+	}
+	return browser
 }
 
 func exists(path string) bool {

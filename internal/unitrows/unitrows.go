@@ -126,26 +126,6 @@ func (r *Rows) addWarmStarts() {
 	}
 }
 
-// SwitchingCost returns what the starts and stops in a series of whole switches cost.
-func (u *Unit) SwitchingCost(on []float64) (cost float64) {
-	was, since := flag(u.InitialHours > 0), -math.Abs(float64(u.InitialHours))
-	if u.InitialHours == 0 {
-		was, since = on[0], math.Inf(-1)
-	}
-	for t, is := range on {
-		switch {
-		case is > was:
-			cost += u.StartCost(float64(t) - since)
-		case is < was:
-			cost += u.ShutdownCost
-		default:
-			continue
-		}
-		was, since = is, float64(t)
-	}
-	return cost
-}
-
 // Allows tells whether a series of whole switches keeps the unit's rules.
 func (u *Unit) Allows(on []float64) bool {
 	was, since := flag(u.InitialHours > 0), math.MinInt/2 // Forced covers the first run

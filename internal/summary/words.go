@@ -1,4 +1,4 @@
-package main
+package summary
 
 import (
 	"fmt"
@@ -14,34 +14,41 @@ import (
 // english groups the digits of large numbers.
 var english = message.NewPrinter(language.English)
 
-func dollars(amount float64) string {
+// Dollars shows cents only under $10,000.
+func Dollars(amount float64) string {
 	if amount < 0 {
-		return "-" + dollars(-amount)
+		return "-" + Dollars(-amount)
 	}
 	if amount < 1e4 {
-		return english.Sprintf("$%.2f", amount)
+		return Cents(amount)
 	}
 	return english.Sprintf("$%.0f", amount)
 }
 
-func percent(fraction float64) string { return fmt.Sprintf("%.3f%%", 100*fraction) }
+// Cents writes an amount in full.
+func Cents(amount float64) string { return english.Sprintf("$%.2f", amount) }
 
-func orDash(value *float64, format func(float64) string) string {
+// Percent writes a fraction to three decimals.
+func Percent(fraction float64) string { return fmt.Sprintf("%.3f%%", 100*fraction) }
+
+// OrDash formats a value that may be unknown.
+func OrDash(value *float64, format func(float64) string) string {
 	if value == nil || math.IsNaN(*value) || math.IsInf(*value, 0) {
 		return "-"
 	}
 	return format(*value)
 }
 
-func count(n int, one, many string) string {
+// Count writes a number with its noun.
+func Count(n int, one, many string) string {
 	if n == 1 {
 		return "1 " + one
 	}
 	return english.Sprintf("%d %s", n, many)
 }
 
-// periodList writes periods in any order as "periods 1-3, 7".
-func periodList(periods []int) string {
+// PeriodList writes periods in any order as "periods 1-3, 7".
+func PeriodList(periods []int) string {
 	periods = slices.Compact(slices.Sorted(slices.Values(periods)))
 	if len(periods) == 1 {
 		if periods[0] == 0 {

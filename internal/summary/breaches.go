@@ -1,4 +1,4 @@
-package main
+package summary
 
 import (
 	"cmp"
@@ -10,16 +10,21 @@ import (
 	"github.com/acscuc/acscuc/schedule"
 )
 
-// violations gives a line to each limit of the intact grid and to each outage.
-func (s *summary) violations(all []schedule.Violation) {
-	var intact, insecure []string
+// Violations gives a line to each limit of the intact grid and to each outage.
+func (s *Summary) Violations(all []schedule.Violation) {
+	intact, insecure := violationLines(all)
+	s.List("Limits are broken before any outage. At worst:", intact)
+	s.List(Count(len(insecure), "outage is", "outages are")+" not secure. At worst:", insecure)
+}
+
+func violationLines(all []schedule.Violation) (intact, insecure []string) {
 	for _, group := range groupBy(all, func(v schedule.Violation) string {
 		if v.Outage == nil {
 			return limitOf(v)
 		}
 		return *v.Outage
 	}) {
-		worst := largest(group, severity)
+		worst := largest(group, schedule.Violation.Severity)
 		periods := periodsOf(group, func(v schedule.Violation) int { return v.Period })
 		if worst.Outage == nil {
 			intact = append(intact, fmt.Sprintf("%s: %s", periods, describeBreach(worst)))
@@ -27,23 +32,14 @@ func (s *summary) violations(all []schedule.Violation) {
 		}
 		line := fmt.Sprintf("%s, %s: %s", *worst.Outage, periods, describeBreach(worst))
 		if others := len(groupBy(group, limitOf)) - 1; others > 0 {
-			line += ", and " + count(others, "other limit", "other limits")
+			line += ", and " + Count(others, "other limit", "other limits")
 		}
 		insecure = append(insecure, line)
 	}
-	s.list("Limits are broken before any outage. At worst:", intact)
-	s.list(count(len(insecure), "outage is", "outages are")+" not secure. At worst:", insecure)
+	return intact, insecure
 }
 
 func limitOf(v schedule.Violation) string { return v.Element + " " + v.Kind }
-
-// severity ranks unlike limits, with 0.001 p.u. of voltage as bad as 1 MVA.
-func severity(v schedule.Violation) float64 {
-	if v.Unit == "p.u." {
-		return 1000 * v.Amount
-	}
-	return v.Amount
-}
 
 // breachPhrases has the kinds of violation whose names do not speak for themselves.
 var breachPhrases = map[string]string{
@@ -71,22 +67,25 @@ func describeBreach(v schedule.Violation) string {
 	case "h":
 		amount = fmt.Sprintf("%g h", v.Amount)
 	case "$":
-		amount = dollars(v.Amount)
+		amount = Dollars(v.Amount)
 	}
 	phrase := cmp.Or(breachPhrases[v.Kind], "{element} breaks its "+v.Kind+" limit by {amount}")
 	return strings.NewReplacer("{element}", v.Element, "{amount}", amount).Replace(phrase)
 }
 
 // shortfalls gives a line to each place and cause.
-func (s *summary) shortfalls(all []schedule.Shortfall) {
+func (s *Summary) shortfalls(all []schedule.Shortfall) {
 	var lines []string
 	for _, group := range groupBy(all, func(short schedule.Shortfall) string { return placeOf(short) + short.Cause }) {
 		worst := largest(group, func(short schedule.Shortfall) float64 { return math.Hypot(short.MW, short.MVAr) })
 		periods := periodsOf(group, func(short schedule.Shortfall) int { return short.Period })
-		lines = append(lines, fmt.Sprintf("%s, %s: %s; %.2f MW and %.2f MVAr in period %d",
-			placeOf(worst), periods, worst.Cause, worst.MW, worst.MVAr, worst.Period))
+		line := fmt.Sprintf("%s, %s: %s; %.2f MW and %.2f MVAr in period %d", placeOf(worst), periods, worst.Cause, worst.MW, worst.MVAr, worst.Period)
+		if worst.Element != "" {
+			line += ", held back by " + nameLimit(worst.Element, worst.Kind)
+		}
+		lines = append(lines, line)
 	}
-	s.list("What cannot be served, each at its worst (a surplus is negative):", lines)
+	s.List("What cannot be served, each at its worst (a surplus is negative):", lines)
 }
 
 func placeOf(short schedule.Shortfall) string {
@@ -119,5 +118,5 @@ func periodsOf[T any](items []T, period func(T) int) string {
 	for i, item := range items {
 		periods[i] = period(item)
 	}
-	return periodList(periods)
+	return PeriodList(periods)
 }

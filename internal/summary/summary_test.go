@@ -1,4 +1,4 @@
-package main
+package summary
 
 import (
 	"fmt"
@@ -18,8 +18,8 @@ func TestViolationsAreGrouped(t *testing.T) {
 			schedule.Violation{Period: period, Outage: new("branch 10"), Element: "bus 6", Kind: "voltage_low", Amount: 0.01 * float64(period), Unit: "p.u."},
 		)
 	}
-	s := newSummary("day", schedule.Infeasible)
-	s.violations(all)
+	s := New("day", schedule.Infeasible)
+	s.Violations(all)
 	want := `day: infeasible
 
 Limits are broken before any outage. At worst:
@@ -37,8 +37,8 @@ func TestLongListsAreCut(t *testing.T) {
 	for k := range 1000 {
 		all = append(all, schedule.Violation{Period: 1, Outage: new(fmt.Sprint("branch ", k+1)), Kind: "collapse"})
 	}
-	s := newSummary("day", schedule.Insecure)
-	s.violations(all)
+	s := New("day", schedule.Insecure)
+	s.Violations(all)
 	if text := s.String(); strings.Count(text, "\n") > 30 || !strings.Contains(text, "1,000 outages") || !strings.Contains(text, "975 more") {
 		t.Errorf("got:\n%s", text)
 	}

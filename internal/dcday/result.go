@@ -1,0 +1,139 @@
+package dcday
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/acscuc/acscuc/contingency"
+	"github.com/acscuc/acscuc/schedule"
+	"github.com/acscuc/acscuc/study"
+)
+
+func (d *day) result(x *dispatch, bound float64) *schedule.Result {
+	if shortfalls := d.shortfalls(x); shortfalls != nil {
+		result := schedule.Empty(d.Study, schedule.Infeasible)
+		result.Shortfalls = shortfalls
+		return result
+	}
+	flows := d.setAngles(x)
+	intactPrices, prices := d.prices(x, true), d.prices(x, false)
+	result := schedule.New(d.Study, x.points, prices)
+	for k := range result.Branches {
+		b := &result.Branches[k]
+		b.PFrom, b.PTo = flows[k], floats.ScaleTo(b.PTo, -1, flows[k])
+		clear(b.QFrom)
+		clear(b.QTo)
+	}
+	for t := range prices {
+		d.splitPrices(result, t, intactPrices[t], prices[t])
+	}
+	estimate, gap := d.standing(x, bound)
+	result.Status, result.Estimate, result.Gap = schedule.Optimal, &estimate, &gap
+	result.Binding, result.Violations = d.binding(x), d.violations(x)
+	return result
+}
+
+func (d *day) shortfalls(x *dispatch) (list []schedule.Shortfall) {
+	for t, lack := range x.Lacks {
+		if lack.Reserve > marginMW {
+			list = append(list, schedule.Shortfall{Period: t + 1, MW: lack.Reserve, Cause: "the units that can run do not cover load and reserve"})
+		}
+	}
+	for _, r := range x.rows {
+		if mw := x.Excess(r.handle); r.Outage == intact && mw > marginMW {
+			short := schedule.Shortfall{Period: r.period + 1, MW: mw, Element: r.Describe(d.Network), Cause: "the intact grid cannot keep this limit"}
+			if short.Kind, _ = r.Kind.Name(); r.Kind == contingency.Footroom {
+				short.MW = -mw
+			}
+			list = append(list, short)
+		}
+	}
+	slices.SortStableFunc(list, func(a, b schedule.Shortfall) int { return cmp.Compare(a.Period, b.Period) })
+	return list
+}
+
+// setAngles returns the MW by branch and period, which with no network are unknown.
+func (d *day) setAngles(x *dispatch) []schedule.Series {
+	flows := make([]schedule.Series, len(d.Network.Branches))
+	d.apply(intact)
+	for t := range x.points {
+		if d.solve(t, &x.points[t]); d.Model == study.DC {
+			x.points[t].Va = d.angles
+		}
+		for k := range flows {
+			flow := math.NaN()
+			if d.Model == study.DC {
+				flow = d.dc.Flow(k, d.angles) * d.Network.BaseMVA
+			}
+			flows[k] = append(flows[k], flow)
+		}
+	}
+	return flows
+}
+
+func (d *day) prices(x *dispatch, intactOnly bool) [][]float64 {
+	prices := make([][]float64, len(x.points))
+	for t := range prices {
+		prices[t] = make([]float64, len(d.Network.Buses))
+	}
+	for _, r := range x.rows {
+		if r.Outage == intact || !intactOnly {
+			floats.AddScaled(prices[r.period], x.Price(r.handle), r.byLoad)
+		}
+	}
+	return prices
+}
+
+// splitPrices takes for the energy the mean intact price of the load.
+func (d *day) splitPrices(result *schedule.Result, t int, intactPrices, prices []float64) {
+	const evenShare = 1e-9
+	base, paid, load := d.Network.BaseMVA, 0.0, 0.0
+	for bus, pd := range d.Periods[t].Pd {
+		weight := max(pd, 0) + evenShare
+		paid, load = paid+weight*intactPrices[bus], load+weight
+	}
+	for bus, price := range intactPrices {
+		b := &result.Buses[bus]
+		b.Energy[t], b.Losses[t] = paid/load/base, 0
+		b.Congestion[t], b.Security[t] = price/base-b.Energy[t], (prices[bus]-price)/base
+	}
+}
+
+func (d *day) nameOf(outage int) *string {
+	if outage == intact {
+		return nil
+	}
+	return new(d.Security.Outages[outage].String())
+}
+
+func (d *day) binding(x *dispatch) (list []schedule.Binding) {
+	const leastPrice = 1e-3
+	for _, r := range x.rows {
+		price := x.Price(r.handle) / d.Network.BaseMVA
+		if r.price != balancePrice && price > leastPrice && x.Excess(r.handle) <= marginMW {
+			kind, _ := r.Kind.Name()
+			list = append(list, schedule.Binding{
+				Period: r.period + 1, Outage: d.nameOf(r.Outage), Element: r.Describe(d.Network), Kind: kind, Price: price, Unit: "MW",
+			})
+		}
+	}
+	slices.SortStableFunc(list, func(a, b schedule.Binding) int { return cmp.Compare(a.Period, b.Period) })
+	return list
+}
+
+func (d *day) violations(x *dispatch) (list []schedule.Violation) {
+	const toleranceMW = 0.1
+	d.eachBreach(x, func(t int, b contingency.Breach) {
+		if mw := b.Excess * d.Network.BaseMVA; mw > toleranceMW {
+			kind, _ := b.Kind.Name()
+			list = append(list, schedule.Violation{
+				Period: t + 1, Outage: d.nameOf(b.Outage), Element: b.Describe(d.Network), Kind: kind, Amount: mw, Unit: "MW",
+			})
+		}
+	})
+	slices.SortStableFunc(list, func(a, b schedule.Violation) int { return cmp.Compare(a.Period, b.Period) })
+	return list
+}

@@ -1,0 +1,70 @@
+// Package summary puts answers into words, for the terminal and the report.
+package summary
+
+import (
+	"fmt"
+	"strings"
+)
+
+// screenful is the most lines of a list that a terminal gets.
+const screenful = 25
+
+// Summary is an answer as a person reads it: a verdict, labelled fields, and then lists.
+type Summary struct {
+	Name, Status string
+	Fields       []Field
+	Lists        []List
+}
+
+// Field is one labelled fact.
+type Field struct {
+	Label, Text string
+}
+
+// List is lines under a title. A terminal shows only the first Brief.
+type List struct {
+	Title string
+	Lines []string
+	Brief int
+	// Background means that the list explains the answer, and does not qualify it.
+	Background bool
+}
+
+// New starts a summary with its verdict.
+func New(name string, status any) *Summary {
+	return &Summary{Name: name, Status: fmt.Sprint(status)}
+}
+
+// Field adds a fact.
+func (s *Summary) Field(label, format string, args ...any) {
+	s.Fields = append(s.Fields, Field{label, fmt.Sprintf(format, args...)})
+}
+
+// List adds lines under a title, if there are any.
+func (s *Summary) List(title string, lines []string) {
+	s.brief(title, lines, screenful)
+}
+
+func (s *Summary) brief(title string, lines []string, shown int) {
+	if len(lines) > 0 {
+		s.Lists = append(s.Lists, List{title, lines, shown, shown == glance})
+	}
+}
+
+// String lays the summary out for a terminal.
+func (s *Summary) String() string {
+	lines := []string{s.Name + ": " + s.Status}
+	for _, f := range s.Fields {
+		lines = append(lines, fmt.Sprintf("  %-10s %s", f.Label, f.Text))
+	}
+	for _, list := range s.Lists {
+		lines = append(lines, "", list.Title)
+		for _, line := range list.Lines[:min(list.Brief, len(list.Lines))] {
+			lines = append(lines, "  "+line)
+		}
+		if more := len(list.Lines) - list.Brief; more > 0 {
+			lines = append(lines, fmt.Sprintf("  and %d more; the JSON has them all", more))
+		}
+	}
+	return strings.Join(lines, "\n")
+}
