@@ -13,8 +13,8 @@ type Sensitivity struct {
 	Target []float64 // by bus; 0 unless it holds its voltage
 
 	// The branch whose own flow is the quantity also feels its tap directly.
-	branch int
-	byTap  float64
+	branch         int
+	byTap, byShift float64
 }
 
 // NewSensitivity returns room for a Sensitivity on the flow's network.
@@ -101,27 +101,31 @@ func (f *Flow) differentiatePower(k int, atFrom bool, turn complex128, s *Sensit
 	f.gradient[position[near]] = pair{A: byAngle, B: byNear}
 	f.gradient[position[far]].Subtract(pair{A: byAngle, B: -byFar})
 	f.adjoint(Dead, s)
-	s.branch, s.byTap = k, byFar
+	s.branch, s.byTap, s.byShift = k, byFar, byAngle
 	if atFrom {
-		s.byTap = byNear
+		s.byTap, s.byShift = byNear, -byAngle
 	}
 }
 
-// ByTap returns the change of s's quantity with a relative rise in the inverse
-// ratio of a tap, which the branch feels as such a rise of its From voltage.
-func (f *Flow) ByTap(tap grid.Tap, s *Sensitivity) (change float64) {
+// ByTap returns the change of s's quantity with the Control of a tap that is at some
+// setting. The branch feels it as a rise of its From voltage, or a fall of its angle.
+func (f *Flow) ByTap(tap *grid.Tap, setting float64, s *Sensitivity) float64 {
 	branch := &f.layout.net.Branches[tap.Branch]
 	if !branch.InService {
 		return 0
 	}
+	var byTap, byShift float64
 	if tap.Branch == s.branch {
-		change = s.byTap
+		byTap, byShift = s.byTap, s.byShift
 	}
 	from, to := f.branchEnds(tap.Branch)
 	drawn := func(bus int, power complex128) float64 {
 		return s.P[bus]*real(power) + s.Q[bus]*imag(power)
 	}
-	return change - drawn(branch.From, 2*from.own+from.mutual) - drawn(branch.To, to.mutual)
+	if tap.Shifts {
+		return byShift - drawn(branch.From, -1i*from.mutual) - drawn(branch.To, 1i*to.mutual)
+	}
+	return setting * (byTap - drawn(branch.From, 2*from.own+from.mutual) - drawn(branch.To, to.mutual))
 }
 
 // endPower is the power into one end of a branch: the part that goes with the

@@ -11,8 +11,9 @@ type Admittance struct {
 	FF, FT, TF, TT complex128
 }
 
-// BranchAdmittance returns the admittance of a branch with its tap at ratio.
-func BranchAdmittance(branch *grid.Branch, ratio float64) Admittance {
+// BranchAdmittance returns the admittance of a branch.
+func BranchAdmittance(branch *grid.Branch) Admittance {
+	ratio := branch.Ratio
 	series := 1 / complex(branch.R, branch.X)
 	own := series + complex(0, branch.B/2)
 	turn := cmplx.Rect(1/ratio, branch.Shift)

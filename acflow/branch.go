@@ -1,5 +1,7 @@
 package acflow
 
+import "math/cmplx"
+
 // Powers holds one number for each power that enters a branch: the powers
 // themselves, a derivative of them, or weights on them.
 type Powers struct {
@@ -82,6 +84,12 @@ func (y *Admittance) WithTap(inverseRatio float64) Admittance {
 	return Admittance{FF: y.FF * t * t, FT: y.FT * t, TF: y.TF * t, TT: y.TT}
 }
 
+// WithShift returns the admittance of a branch at a phase shift, given its admittance y at none.
+func (y *Admittance) WithShift(shift float64) Admittance {
+	turn := cmplx.Rect(1, shift)
+	return Admittance{FF: y.FF, FT: y.FT * turn, TF: y.TF * cmplx.Conj(turn), TT: y.TT}
+}
+
 // TapFactor turns a derivative by the From magnitude into that by 1/ratio: the
 // flows depend on the two only through their product.
 func (s *BranchState) TapFactor(inverseRatio float64) float64 {
@@ -93,7 +101,7 @@ func (s *BranchState) ByTap(inverseRatio float64) Powers {
 	return s.ByFrom.Scale(s.TapFactor(inverseRatio))
 }
 
-// TapHessian holds the second derivatives that involve 1/ratio.
+// TapHessian holds the second derivatives that involve 1/ratio, or the shift.
 type TapHessian struct {
 	Angle, From, To, Tap float64
 }
@@ -108,4 +116,9 @@ func (s *BranchState) TapHessian(h *BranchHessian, w Powers, inverseRatio float6
 		To:    k * h.FromTo,
 		Tap:   k * k * h.FromFrom,
 	}
+}
+
+// ShiftHessian extends h to the phase shift, which counts against the angle difference.
+func (h *BranchHessian) ShiftHessian() TapHessian {
+	return TapHessian{Angle: -h.AngleAngle, From: -h.AngleFrom, To: -h.AngleTo, Tap: h.AngleAngle}
 }

@@ -15,17 +15,19 @@ import (
 func TestBranchDerivativesMatchFiniteDifferences(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 100 {
-		branch := &grid.Branch{R: rng.Float64() / 10, X: 0.1 + rng.Float64(), B: rng.Float64(), Shift: rng.NormFloat64() / 5}
+		branch := &grid.Branch{Ratio: 1, R: rng.Float64() / 10, X: 0.1 + rng.Float64(), B: rng.Float64(), Shift: rng.NormFloat64() / 5}
 		w := Powers{rng.NormFloat64(), rng.NormFloat64(), rng.NormFloat64(), rng.NormFloat64()}
 		// The variables are the angle difference, both magnitudes and 1/ratio.
 		x := []float64{rng.NormFloat64() / 2, 0.8 + rng.Float64()/2, 0.8 + rng.Float64()/2, 0.8 + rng.Float64()/2}
 		weighted := func(x []float64) float64 {
-			y := BranchAdmittance(branch, 1/x[3])
+			tapped := *branch
+			tapped.Ratio = 1 / x[3]
+			y := BranchAdmittance(&tapped)
 			from, to := y.Power(cmplx.Rect(x[1], x[0]), complex(x[2], 0))
 			return w.Dot(Powers{real(from), imag(from), real(to), imag(to)})
 		}
 
-		nominal := BranchAdmittance(branch, 1)
+		nominal := BranchAdmittance(branch)
 		y := nominal.WithTap(x[3])
 		var state BranchState
 		state.Set(&y, math.Sin(x[0]), math.Cos(x[0]), x[1], x[2])

@@ -3,6 +3,7 @@ package acflow
 import (
 	"math/cmplx"
 
+	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/blocklu"
 )
 
@@ -97,9 +98,9 @@ func (l *Layout) NewFlow() *Flow {
 	}
 }
 
-// SetNetwork builds the admittances from a ratio for each branch and a shunt
-// susceptance for each bus, with every branch that is in service.
-func (f *Flow) SetNetwork(ratio, bs []float64) {
+// SetNetwork builds the admittances from the network's branches, at any ratios and
+// shifts, and a shunt susceptance for each bus.
+func (f *Flow) SetNetwork(branches []grid.Branch, bs []float64) {
 	net := f.layout.net
 	f.removed = f.removed[:0]
 	clear(f.y)
@@ -108,7 +109,7 @@ func (f *Flow) SetNetwork(ratio, bs []float64) {
 	}
 	for k := range net.Branches {
 		if net.Branches[k].InService {
-			f.branches[k] = BranchAdmittance(&net.Branches[k], ratio[k])
+			f.branches[k] = BranchAdmittance(&branches[k])
 			for i, y := range f.branches[k].terms() {
 				f.y[f.layout.branchEntries[k][i]] += y
 			}

@@ -34,10 +34,10 @@ func row(others ...Bus) *Flow {
 	buses := append([]Bus{{Qmin: -100, Qmax: 100, Target: 1, Headroom: 1, Footroom: 1}}, others...)
 	net := &grid.Network{Buses: make([]grid.Bus, len(buses))}
 	for i := range others {
-		net.Branches = append(net.Branches, grid.Branch{From: i, To: i + 1, X: 0.1, InService: true})
+		net.Branches = append(net.Branches, grid.Branch{From: i, To: i + 1, X: 0.1, Ratio: 1, InService: true})
 	}
 	f := NewLayout(net).NewFlow()
-	f.SetNetwork(slices.Repeat([]float64{1}, len(others)), make([]float64, len(buses)))
+	f.SetNetwork(net.Branches, make([]float64, len(buses)))
 	copy(f.Buses, buses)
 	for i := range buses {
 		f.SetVoltage(i, 1, 0)

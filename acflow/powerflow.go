@@ -24,14 +24,11 @@ type Solution struct {
 // imbalance. With reactiveLimits, any other bus lets go at its units' limit.
 func PowerFlow(net *grid.Network, reactiveLimits bool) *Solution {
 	f := NewLayout(net).NewFlow()
-	ratio, bs := make([]float64, len(net.Branches)), make([]float64, len(net.Buses))
-	for k := range net.Branches {
-		ratio[k] = net.Branches[k].Ratio
-	}
+	bs := make([]float64, len(net.Buses))
 	for i := range net.Buses {
 		bs[i] = net.Buses[i].Bs
 	}
-	f.SetNetwork(ratio, bs)
+	f.SetNetwork(net.Branches, bs)
 
 	unitsAt := make([][]int, len(net.Buses))
 	for g := range net.Units {

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/dcday"
 	"github.com/acscuc/acscuc/internal/highs"
 	"github.com/acscuc/acscuc/master"
@@ -142,14 +143,16 @@ func scheduleLinear(parent context.Context, library *highs.Library, s *study.Stu
 
 // Check tells whether the options suit each other and a study.
 func (o *Options) Check(s *study.Study) error {
-	misfit := func(on []bool) bool { return len(on) != len(s.Units) }
+	misfit := func(on []bool) bool { return len(on) != s.Gens() }
 	switch {
 	case s.Model != study.AC && (o.Commitment != nil || o.Compare || o.Method == Paper):
 		return fmt.Errorf("a given commitment, a comparison and the paper's method need the AC network, not %q", s.Model)
+	case o.Method == Paper && (len(s.Storage) > 0 || limitedDevices(s) != nil || slices.ContainsFunc(s.Taps, func(tap grid.Tap) bool { return tap.Step > 0 })):
+		return errors.New("storage, steps of taps and limits on moves need the default method")
 	case o.Commitment != nil && o.Method == Paper:
 		return errors.New("a given commitment needs the default method")
 	case o.Commitment != nil && (len(o.Commitment) != len(s.Periods) || slices.ContainsFunc(o.Commitment, misfit)):
-		return fmt.Errorf("the commitment does not have %d periods of %d units", len(s.Periods), len(s.Units))
+		return fmt.Errorf("the commitment does not have %d periods of %d units", len(s.Periods), s.Gens())
 	}
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/acscuc/acscuc/benders"
 	"github.com/acscuc/acscuc/grid"
@@ -156,5 +157,37 @@ func BenchmarkDay(b *testing.B) {
 				}
 			})
 		}
+	}
+}
+
+// BenchmarkWeek reports a week's time over a day's, for the RTS-24 with tap steps and all
+// outages but those of branches 5 and 10: that day seven times, and the RTS's own week.
+func BenchmarkWeek(b *testing.B) {
+	day := testenv.Must(study.Example("rts24"))(b)
+	for i := range day.Taps {
+		day.Taps[i].Step = 0.0125
+	}
+	all := load(b, testenv.Case(b, "case24_ieee_rts.m"), "security: {except: {branch: [5, 10]}}")
+	day.Security.Outages, day.Security.VoltageControl = all.Security.Outages, study.Limit
+	for name, shares := range map[string][]float64{"repeated": {1, 1, 1, 1, 1, 1, 1}, "varied": {0.93, 1, 0.98, 0.96, 0.94, 0.77, 0.75}} {
+		week := *day
+		week.Periods = nil
+		for _, share := range shares {
+			for _, period := range day.Periods {
+				period.Pd, period.Qd = slices.Clone(period.Pd), slices.Clone(period.Qd)
+				floats.Scale(share, period.Pd)
+				floats.Scale(share, period.Qd)
+				week.Periods = append(week.Periods, period)
+			}
+		}
+		b.Run(name, func(b *testing.B) {
+			var seconds [2]float64
+			for b.Loop() {
+				for i, s := range []*study.Study{day, &week} {
+					seconds[i] += run(b, s, benders.Options{}).Timings.Total
+				}
+			}
+			b.ReportMetric(seconds[1]/seconds[0], "week/day")
+		})
 	}
 }

@@ -15,8 +15,10 @@ const negligibleMW = 1e-3
 
 // candidate is a whole commitment with its dispatch.
 type candidate struct {
-	on    [][]float64
-	hours []*slave.Outcome // nil where the slave failed
+	on [][]float64
+	// storage is as in master.Switches.
+	storage [][]float64
+	hours   []*slave.Outcome // nil where the slave failed
 	// apart holds the hours as they were before ramps tied them, if it is sound.
 	apart []*slave.Outcome
 	score
@@ -75,7 +77,7 @@ func (c *candidate) points() []grid.Point {
 }
 
 func (c *candidate) switches() *master.Switches {
-	s := &master.Switches{On: c.on}
+	s := &master.Switches{On: c.on, Storage: slices.Clone(c.storage)}
 	for _, hour := range c.hours {
 		shunts := []float64(nil)
 		if hour != nil {
@@ -86,19 +88,23 @@ func (c *candidate) switches() *master.Switches {
 	return s
 }
 
-// has tells whether a candidate's units and shunts are as given.
-func (c *candidate) has(s master.Switches) bool {
-	own := c.switches()
-	return slices.EqualFunc(own.On, s.On, slices.Equal) && slices.EqualFunc(own.ShuntOn, s.ShuntOn, slices.Equal)
-}
-
 // assess sums up a day's outcomes, whatever its ramps.
 func (r *run) assess(on [][]float64, hours []*slave.Outcome) *candidate {
 	c := &candidate{on: on, hours: hours, score: score{cost: r.master.SwitchingCost(on), easing: r.master.ChangeCost(on)}}
 	for t, o := range hours {
 		c.score = c.plus(scoreOf(o)).plus(score{lack: r.missingReserve(t, on[t])})
+		if len(r.study.Storage) > 0 {
+			c.storage = append(c.storage, r.storageOf(o))
+		}
 	}
 	return c
+}
+
+func (r *run) storageOf(o *slave.Outcome) (outputs []float64) {
+	for i := 0; o != nil && i < len(r.study.Storage); i++ {
+		outputs = append(outputs, o.Point.P[r.study.Storage[i].Unit])
+	}
+	return outputs
 }
 
 func scoreOf(o *slave.Outcome) score {
@@ -112,11 +118,12 @@ func scoreOf(o *slave.Outcome) score {
 	return s
 }
 
+// missingReserve takes all but the generators at their best; the slaves see to the rest.
 func (r *run) missingReserve(t int, on []float64) float64 {
 	period := &r.study.Periods[t]
 	missing := period.Load() + period.Reserve
 	for g, running := range on {
-		_, high := r.master.Range(g)
+		_, high := r.master.Range(t, g)
 		missing -= running * high
 	}
 	if missing*r.study.Network.BaseMVA < negligibleMW {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/slave"
 )
 
@@ -57,7 +58,7 @@ func (x *trial) solveChanges(ctx context.Context, old *candidate) error {
 
 // takeOver takes another candidate's outcomes of the hours that ask the same.
 func (x *trial) takeOver(old *candidate) {
-	low, high := x.master.Reach(old.on)
+	low, high := x.master.Reach(*old.switches())
 	for t, o := range old.hours {
 		if o != nil && !x.reclaim[t] && slices.Equal(old.on[t], x.On[t]) && slices.Equal(o.Conceded, x.periods[t].conceded) &&
 			slices.Equal(low[t], x.low[t]) && slices.Equal(high[t], x.high[t]) {
@@ -88,11 +89,11 @@ func (r *run) blend(c, other *candidate) *candidate {
 // withinReach tells whether a candidate keeps the units' rules, and the limits
 // that starts and stops put on their outputs.
 func (r *run) withinReach(c *candidate) bool {
-	if !r.master.Allows(c.on) {
+	if !r.master.Allows(*c.switches()) {
 		return false
 	}
 	slack := negligibleMW / r.study.Network.BaseMVA
-	low, high := r.master.Reach(c.on)
+	low, high := r.master.Reach(master.Switches{On: c.on})
 	for t, o := range c.hours {
 		for g, p := range o.Point.P {
 			if p < low[t][g]-slack || p > high[t][g]+slack {

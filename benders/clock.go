@@ -64,8 +64,8 @@ func timeOfCheck(s *study.Study, period int, at *grid.Point, threads int) time.D
 	if outages == 0 {
 		return 0
 	}
-	simulator := contingency.NewSet(s).NewSimulator()
-	simulator.Load(period, at, contingency.Ranges(s.Network))
+	simulator := contingency.NewSet(s.WithTopology(period)).NewSimulator()
+	simulator.Load(period, at, contingency.Ranges(s.UnitsIn(period)))
 	began := time.Now()
 	for i := range samples {
 		simulator.Run(i * outages / samples)

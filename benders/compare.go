@@ -45,15 +45,13 @@ func (r *run) compare(ctx context.Context, library *highs.Library) (*schedule.Co
 // up the losses as they would after an outage.
 func (r *run) brokenInAC(ctx context.Context, dc *schedule.Result) ([]schedule.Violation, error) {
 	s, points := r.study, r.best.points()
-	simulator, ranges := contingency.NewSet(s).NewSimulator(), contingency.Ranges(s.Network)
+	sets, planned := contingency.NewSets(s), dc.Points(s)
 	var collapsed []int
 	for t := range points {
 		at := &points[t]
-		at.On, at.P = make([]float64, len(s.Units)), make([]float64, len(s.Units))
-		for g, unit := range dc.Units {
-			at.On[g], at.P[g] = unit.On[t], unit.P[t]/s.Network.BaseMVA
-		}
-		simulator.Load(t, at, ranges)
+		at.On, at.P = planned[t].On, planned[t].P
+		simulator := sets[t].NewSimulator()
+		simulator.Load(t, at, contingency.Ranges(s.UnitsIn(t)))
 		if settled := simulator.Settle(); settled != nil {
 			*at = *settled
 		} else {

@@ -16,8 +16,8 @@ func (r *run) diagnose(ctx context.Context, c *candidate, result *schedule.Resul
 	day := &diagnose.Day{Study: r.study, Violations: result.Violations}
 	first := map[any]int{}
 	for t, o := range c.hours {
-		hour := r.hourOn(t, c.on[t])
-		hour.ShuntOn, hour.Start = o.Point.ShuntOn, o.Start
+		hour := r.hourAt(t, c.on[t], o)
+		hour.ShuntOn, hour.Taps, hour.Start = o.Point.ShuntOn, r.heldTaps(o), o.Start
 		open := r.openHour(t)
 		open.Start = nil
 		if _, seen := first[o]; !seen {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/slave"
 )
@@ -26,7 +27,7 @@ type trial struct {
 }
 
 func (r *run) newTrial(switches master.Switches) *trial {
-	low, high := r.master.Reach(switches.On)
+	low, high := r.master.Reach(switches)
 	return &trial{
 		run: r, Switches: switches, low: low, high: high,
 		held:  make([][]float64, len(r.periods)),
@@ -42,10 +43,13 @@ func (x *trial) try(ctx context.Context, phase string) (*candidate, error) {
 	return x.complete(ctx, phase)
 }
 
-// complete solves hours together for their ramps, if the day looks the best so far.
+// complete keeps the limits on moves and ramps, if the day looks the best so far.
 func (x *trial) complete(ctx context.Context, phase string) (*candidate, error) {
 	c := x.candidate()
 	if c.sound() && c.beats(x.best) {
+		if err := x.limitMoves(ctx); err != nil {
+			return nil, err
+		}
 		if err := x.tieRamps(ctx); err != nil {
 			return nil, err
 		}
@@ -82,10 +86,19 @@ func (r *run) keep(phase string, c *candidate) {
 	r.record(phase, c.hours, cost)
 }
 
-// runnable tells whether the shunts are on or off and the ramps are kept.
+// runnable tells whether the devices are on their steps, and the limits on moves and ramps kept.
 func (r *run) runnable(c *candidate) bool {
-	return !slices.ContainsFunc(c.hours, func(o *slave.Outcome) bool { return !o.Point.Whole() }) &&
-		!slices.Contains(r.brokenRamps(c.hours), true)
+	return !slices.ContainsFunc(c.hours, func(o *slave.Outcome) bool { return !r.onSteps(&o.Point) }) &&
+		!slices.Contains(r.brokenRamps(c.hours), true) && !r.movesTooOften(c.hours)
+}
+
+func (r *run) onSteps(at *grid.Point) bool {
+	for i, tap := range r.study.Taps {
+		if tap.Step > 0 && math.Abs(math.Remainder(at.Tap[i]-tap.Min, tap.Step)) > leastMove {
+			return false
+		}
+	}
+	return at.Whole()
 }
 
 // task returns the task of the periods from first up to end.
@@ -93,7 +106,7 @@ func (x *trial) task(first, end int) slave.Task {
 	reclaim := x.reclaim[first] && x.hours[first] == nil
 	concede := reclaim || slices.Contains(x.concede[first:end], true)
 	task := slave.Task{Goal: slave.Goal{
-		Ease: true, RoundShunts: true, ScreenAll: true,
+		Ease: true, RoundDevices: true, ScreenAll: true,
 		Concede: concede, Reclaim: reclaim, Hasty: x.hasty, IntactOnly: x.intactOnly,
 	}}
 	for t := first; t < end; t++ {
@@ -104,12 +117,12 @@ func (x *trial) task(first, end int) slave.Task {
 	return task
 }
 
-// sequel is task for hours that have been solved, and keep their shunts.
+// sequel is task for hours that have been solved, and keep their devices.
 func (x *trial) sequel(first, end int) slave.Task {
 	task := x.task(first, end)
 	for i := range task.Hours {
 		alone := x.hours[first+i]
-		task.Hours[i].ShuntOn, task.Hours[i].Start = alone.Point.ShuntOn, alone.Start
+		task.Hours[i].ShuntOn, task.Hours[i].Taps, task.Hours[i].Start = alone.Point.ShuntOn, x.heldTaps(alone), alone.Start
 	}
 	return task
 }

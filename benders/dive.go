@@ -30,7 +30,7 @@ func (r *run) dive(ctx context.Context, plan *master.Plan, fixed master.Switches
 		if plan, err = r.fixSome(ctx, plan, fixed); err != nil {
 			return nil, err
 		}
-		if step >= consults || r.clock.past(diveShare) {
+		if step >= consults || r.clock.past(diveShare) && !r.rescuing {
 			continue
 		}
 		outcomes, err := r.consult(ctx, plan, 0, false)

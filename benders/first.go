@@ -104,9 +104,9 @@ func (r *run) repair(ctx context.Context, c *candidate, fixed master.Switches, r
 	if err != nil {
 		return nil, err
 	}
-	moved := !slices.EqualFunc(relaxed.On, c.on, slices.Equal)
+	moved := !slices.EqualFunc(relaxed.On, c.on, slices.Equal) || !slices.EqualFunc(relaxed.Storage, c.storage, slices.Equal)
 	if (round >= relaxedRepairs || !moved) && !slices.Contains(c.hours, nil) {
-		if plan, err := r.searchFailed(ctx, c, round/2); err != nil || !c.has(plan.Switches) {
+		if plan, err := r.searchFailed(ctx, c, round/2); err != nil || !c.switches().Equal(&plan.Switches) {
 			return plan, err
 		}
 	}
@@ -151,8 +151,8 @@ func (r *run) helpers(t int, o *slave.Outcome) (units []int, worth []float64) {
 	}
 	c, worth := o.Cuts[len(o.Cuts)-1], make([]float64, len(r.study.Units))
 	for g, on := range o.Point.On {
-		low, high := r.master.Range(g)
-		net := func(p float64) float64 { return -c.On[g] - c.P[g]*p - r.study.Units[g].Cost.At(p) }
+		low, high := r.master.Range(t, g)
+		net := func(p float64) float64 { return -c.On[g] - c.P[g]*p - r.study.UnitsIn(t)[g].Cost.At(p) }
 		if _, may := r.master.Choice(t, g); on == 0 && may == 1 {
 			if worth[g] = max(net(low), net(high)); worth[g] > 0 {
 				units = append(units, g)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/acscuc/acscuc/internal/input"
+	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/schedule"
 )
 
@@ -15,9 +16,9 @@ func (r *run) tryGiven(ctx context.Context) error {
 	given := r.allFree()
 	for t, units := range r.Commitment {
 		clear(given.ShuntOn[t])
-		for g, on := range units {
-			if given.On[t][g] = 0; on {
-				given.On[t][g] = 1
+		for g := range given.On[t] {
+			if _, given.On[t][g] = r.master.Choice(t, g); g < len(units) {
+				given.On[t][g] = map[bool]float64{true: 1}[units[g]]
 			}
 		}
 	}
@@ -27,6 +28,13 @@ func (r *run) tryGiven(ctx context.Context) error {
 			Cause:  fmt.Sprintf("gen %d is out of service, or breaks its minimum times, its initial state or must_run", g+1),
 		}
 		return nil
+	}
+	if len(r.study.Storage) > 0 {
+		plan, err := r.plan(ctx, master.Request{Relax: true, Fixed: master.Switches{On: given.On}})
+		if err != nil {
+			return err
+		}
+		given.Storage = plan.Storage
 	}
 	c, err := r.newTrial(given).try(ctx, "given")
 	if err != nil {
@@ -38,7 +46,7 @@ func (r *run) tryGiven(ctx context.Context) error {
 		switch {
 		case o == nil:
 			return r.failure
-		case o.Fictitious != nil || r.missingReserve(t, c.on[t]) > 0:
+		case fictitious(o) > 0 || r.missingReserve(t, c.on[t]) > 0:
 			unserved = append(unserved, t+1)
 		case o.Distress != nil:
 			if insecure = append(insecure, t+1); worst == "" {

@@ -3,7 +3,6 @@ package benders
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/schedule"
@@ -43,7 +42,7 @@ func (r *run) followPaper(ctx context.Context) (stop string, err error) {
 		if looseness = min(looseness, math.Abs(cc)/5.0); c.sound() && cc <= r.Gap && exact {
 			return schedule.StopGap, nil
 		}
-		if exact && previous != nil && slices.EqualFunc(plan.On, previous.On, slices.Equal) && slices.EqualFunc(plan.ShuntOn, previous.ShuntOn, slices.Equal) {
+		if exact && previous != nil && plan.Equal(&previous.Switches) {
 			break
 		}
 		previous = plan
@@ -60,7 +59,7 @@ func criterion(plan *master.Plan, c *candidate) float64 {
 
 // solveInSequence turns each hour's outputs into the next one's limits.
 func (r *run) solveInSequence(ctx context.Context, plan *master.Plan) ([]*slave.Outcome, error) {
-	low, high := r.master.Reach(plan.On)
+	low, high := r.master.Reach(plan.Switches)
 	hours := make([]*slave.Outcome, len(r.periods))
 	for t := range hours {
 		for g, unit := range r.study.Units {

@@ -23,7 +23,7 @@ const (
 
 // explain adds the reasons for a candidate to its result.
 func (r *run) explain(ctx context.Context, c *candidate, result *schedule.Result) {
-	base, worker := r.study.Network.BaseMVA, r.slaves.workers[0]
+	base, hours, worker := r.study.Network.BaseMVA, r.study.Hours(), r.slaves.workers[0]
 	parts := map[*slave.Outcome]*slave.PriceParts{}
 	for t, o := range c.hours {
 		if o.Prices == nil {
@@ -34,13 +34,13 @@ func (r *run) explain(ctx context.Context, c *candidate, result *schedule.Result
 		}
 		for bus := range o.Prices {
 			if b, p := &result.Buses[bus], parts[o]; p != nil {
-				b.Energy[t], b.Losses[t] = p.Energy[bus]/base, p.Losses[bus]/base
-				b.Congestion[t], b.Security[t] = p.Congestion[bus]/base, p.Security[bus]/base
+				b.Energy[t], b.Losses[t] = p.Energy[bus]/base/hours, p.Losses[bus]/base/hours
+				b.Congestion[t], b.Security[t] = p.Congestion[bus]/base/hours, p.Security[bus]/base/hours
 			}
 		}
 		for _, b := range o.Binding {
 			binding := r.describe(t, b.Limit)
-			binding.Price = b.Price * contingency.ExcessPer(b.Kind, base)
+			binding.Price = b.Price * contingency.ExcessPer(b.Kind, base) / hours
 			result.Binding = append(result.Binding, binding)
 		}
 		result.Binding = append(result.Binding, r.intactLimits(t, o)...)
@@ -56,8 +56,8 @@ func (r *run) describe(t int, limit contingency.Limit) schedule.Binding {
 
 func (r *run) intactLimits(t int, o *slave.Outcome) (list []schedule.Binding) {
 	net := r.study.Network
-	for _, limit := range r.slaves.workers[0].IntactLimits(o) {
-		b := schedule.Binding{Period: t + 1, Element: fmt.Sprint("branch ", limit.Element+1), Price: limit.Price}
+	for _, limit := range r.slaves.workers[0].IntactLimits(t, o) {
+		b := schedule.Binding{Period: t + 1, Element: fmt.Sprint("branch ", limit.Element+1), Price: limit.Price / r.study.Hours()}
 		switch limit.Kind {
 		case opf.Rating:
 			b.Kind, b.Unit, b.Price = "rating", "MVA", b.Price/net.BaseMVA
@@ -129,7 +129,7 @@ func (r *run) losers(c *candidate) (list []loser) {
 				continue
 			}
 			fewer := cutback{unit: g, first: t, end: t + 1}.applyTo(c.on)[t]
-			if loss := r.loss(g, o); loss > leastLoss*math.Abs(r.study.Units[g].Cost.At(o.Point.P[g])) && r.missingReserve(t, fewer) == 0 {
+			if loss := r.loss(t, g, o); loss > leastLoss*math.Abs(r.study.UnitsIn(t)[g].Cost.At(o.Point.P[g])) && r.missingReserve(t, fewer) == 0 {
 				own = append(own, loser{period: t, unit: g, loss: loss})
 			}
 		}
@@ -145,7 +145,7 @@ func (r *run) losers(c *candidate) (list []loser) {
 
 func (r *run) without(c *candidate, l loser) slave.Task {
 	o := c.hours[l.period]
-	hour := r.hourOn(l.period, cutback{unit: l.unit, first: l.period, end: l.period + 1}.applyTo(c.on)[l.period])
+	hour := r.hourAt(l.period, cutback{unit: l.unit, first: l.period, end: l.period + 1}.applyTo(c.on)[l.period], o)
 	hour.Conceded, hour.Start = o.Conceded, o.Start
 	return slave.Task{Hours: []slave.Hour{hour}, Goal: slave.Goal{Precision: r.Gap}}
 }
@@ -159,6 +159,8 @@ func (r *run) needOf(t int, reply *reply) (schedule.Binding, bool) {
 		return r.describe(t, o.Distress.Worst.Limit), true
 	} else if o.Fictitious != nil {
 		return r.obstacle(t, o)
+	} else if o.Shortages != nil {
+		return schedule.Binding{Element: o.Shortages[0].Element, Kind: "reserve"}, true
 	}
 	return schedule.Binding{}, false
 }

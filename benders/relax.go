@@ -65,11 +65,15 @@ func (r *run) consult(ctx context.Context, plan *master.Plan, generosity float64
 		hour := r.hour(t, make([]float64, len(planned)), make([]float64, len(planned)), make([]float64, len(planned)))
 		for g, on := range planned {
 			_, most := r.master.Choice(t, g)
-			low, high := r.master.Range(g)
+			low, high := r.master.Range(t, g)
 			more := on + generosity*(most-on)
 			hour.On[g], hour.Low[g], hour.High[g] = more, min(on*low, more*low), max(on*high, more*high)
 		}
+		r.holdStorage(&hour, plan.P[t])
 		goal := slave.Goal{Rough: true, Ease: true, Concede: concede && plan.Lacks[t].Security > lackMW}
+		if r.rescuing {
+			goal = slave.Goal{Rough: true, IntactOnly: true}
+		}
 		if goal.Concede {
 			hour.Suspects = append([]int{}, r.periods[t].suspects...)
 		}

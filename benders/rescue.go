@@ -13,8 +13,9 @@ import (
 // concedes at once. At the last it is given up for a rescue.
 const relaxShare, diveShare, concedeShare, rescueShare = 0.25, 0.35, 0.4, 0.65
 
-// rescueRounds bounds the commitments that a rescue tries.
-const rescueRounds = 12
+// A rescue tries rescueRounds commitments, the first divingRescues from dives alone. Before
+// and in each dive it consults the slaves rescueConsults times.
+const rescueRounds, divingRescues, rescueConsults = 40, 4, 3
 
 // firstOrRescue finds a first schedule with care. If time runs short or a solver
 // fails, it finds one in haste.
@@ -38,17 +39,19 @@ func (r *run) firstOrRescue(ctx context.Context) error {
 // rescue first serves the intact grid, with every outage conceded, so that there
 // is a schedule to return. Then it secures what a few rounds can.
 func (r *run) rescue(ctx context.Context) error {
-	fixed := r.allFree()
-	for range rescueRounds {
-		plan, err := r.plan(ctx, master.Request{Relax: true, Fixed: fixed})
-		if err == nil {
-			plan, err = r.dive(ctx, plan, fixed, 0)
-		}
+	r.rescuing = true
+	defer func() { r.rescuing = false }()
+	var previous *master.Plan
+	for round := range rescueRounds {
+		plan, err := r.rescuePlan(ctx, round >= divingRescues)
 		if err != nil {
 			return err
 		}
+		if previous != nil && plan.Equal(&previous.Switches) && round > divingRescues {
+			break
+		}
 		x := r.newTrial(plan.Switches)
-		x.intactOnly = true
+		x.intactOnly, previous = true, plan
 		if c, err := x.try(ctx, "rescue"); err != nil {
 			return err
 		} else if c.served() {
@@ -59,4 +62,28 @@ func (r *run) rescue(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// rescuePlan dives, and if asked searches on where that leaves the intact grid unserved.
+func (r *run) rescuePlan(ctx context.Context, search bool) (*master.Plan, error) {
+	relaxed, err := r.plan(ctx, master.Request{Relax: true})
+	for round := 0; err == nil && round < rescueConsults; round++ {
+		if _, err = r.consult(ctx, relaxed, 0, false); err == nil {
+			relaxed, err = r.plan(ctx, master.Request{Relax: true})
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	plan, err := r.dive(ctx, relaxed, r.allFree(), rescueConsults)
+	unserved := func(lack master.Lack) bool { return lack.Intact+lack.Reserve > lackMW }
+	if err != nil || !search || !slices.ContainsFunc(plan.Lacks, unserved) {
+		return plan, err
+	}
+	const looseGap = 0.05
+	found, err := r.plan(ctx, master.Request{Gap: looseGap, NodeLimit: searchNodes})
+	if errors.Is(err, master.ErrNoPlan) {
+		return plan, nil
+	}
+	return found, err
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/acscuc/acscuc/internal/diagnose"
 	"github.com/acscuc/acscuc/schedule"
+	"github.com/acscuc/acscuc/slave"
 	"github.com/acscuc/acscuc/study"
 	"github.com/acscuc/acscuc/verify"
 )
@@ -51,6 +52,9 @@ func (r *run) checked(ctx context.Context, c *candidate, timings *schedule.Timin
 		prices[t] = hour.Prices
 	}
 	result := schedule.New(r.study, c.points(), prices)
+	if r.study.Security.Corrective {
+		result.Corrections = r.corrections(c)
+	}
 	report, err := verify.Check(context.WithoutCancel(ctx), r.study, result, r.Threads)
 	if err != nil {
 		return nil, err
@@ -77,10 +81,25 @@ func (r *run) checked(ctx context.Context, c *candidate, timings *schedule.Timin
 	return result, nil
 }
 
+func (r *run) corrections(c *candidate) []schedule.Correction {
+	byPeriod := make([][]schedule.Correction, len(c.hours))
+	_ = r.slaves.each(context.Background(), len(c.hours), func(worker *slave.Slave, t int) error {
+		for outage, moves := range worker.Corrections(t, c.hours[t]) {
+			for _, move := range moves {
+				byPeriod[t] = append(byPeriod[t], schedule.Correction{
+					Period: t + 1, Outage: r.study.Security.Outages[outage].String(), Gen: move.Unit + 1, MW: move.By * r.study.Network.BaseMVA,
+				})
+			}
+		}
+		return nil
+	})
+	return slices.Concat(byPeriod...)
+}
+
 func unitsConflict(s *study.Study) *schedule.Result {
 	result := schedule.Empty(s, schedule.Infeasible)
 	result.Shortfalls = []schedule.Shortfall{{
-		Period: 1, Cause: "a unit cannot keep its own rules: check its initial state, ramps and must_run",
+		Period: 1, Cause: "a unit cannot keep its own rules: check its initial state, ramps, must_run and maintenance",
 	}}
 	return result
 }
@@ -98,6 +117,11 @@ func (r *run) infeasible() (*schedule.Result, error) {
 		if missing := r.missingReserve(t, hour.Point.On); missing > 0 {
 			result.Shortfalls = append(result.Shortfalls, schedule.Shortfall{
 				Period: t + 1, MW: missing * net.BaseMVA, Cause: "the units that can run do not cover load and reserve",
+			})
+		}
+		for _, short := range hour.Shortages {
+			result.Shortfalls = append(result.Shortfalls, schedule.Shortfall{
+				Period: t + 1, MW: short.Power * net.BaseMVA, Element: short.Element, Cause: "the units that can run cannot keep the reserve or the limits of " + short.Element,
 			})
 		}
 		var atBuses []schedule.Shortfall

@@ -33,6 +33,9 @@ type run struct {
 	// verdict is on the commitment of the Options.
 	verdict schedule.Commitment
 
+	// rescuing has the slaves look at the intact grid alone when they are consulted.
+	rescuing bool
+
 	inMaster time.Duration
 	// failure is the last error of a slave, and unitsConflict means that no
 	// commitment meets the units' own rules.
@@ -81,8 +84,8 @@ func (r *run) mirror(switches [][]float64) {
 // original returns the first period that is like t, if no unit's rules tie
 // periods together, or else t.
 func (r *run) original(t int) int {
-	if twin := r.slaves.twin[t]; !r.master.TiesPeriods() && r.study.Periods[twin].Reserve == r.study.Periods[t].Reserve {
-		return twin
+	if !r.master.TiesPeriods() {
+		return r.slaves.twin[t]
 	}
 	return t
 }
@@ -105,10 +108,23 @@ func (r *run) hour(t int, on, low, high []float64) slave.Hour {
 func (r *run) hourOn(t int, on []float64) slave.Hour {
 	hour := r.hour(t, on, make([]float64, len(on)), make([]float64, len(on)))
 	for g := range on {
-		low, high := r.master.Range(g)
+		low, high := r.master.Range(t, g)
 		hour.Low[g], hour.High[g] = on[g]*low, on[g]*high
 	}
 	return hour
+}
+
+// hourAt is hourOn with the storage as in an outcome.
+func (r *run) hourAt(t int, on []float64, o *slave.Outcome) slave.Hour {
+	hour := r.hourOn(t, on)
+	r.holdStorage(&hour, o.Point.P)
+	return hour
+}
+
+func (r *run) holdStorage(hour *slave.Hour, p []float64) {
+	for _, store := range r.study.Storage {
+		hour.Low[store.Unit], hour.High[store.Unit] = p[store.Unit], p[store.Unit]
+	}
 }
 
 // openHour has every unit free to be anywhere between off and on.
@@ -258,6 +274,9 @@ func union(a, b []int) []int {
 func fictitious(o *slave.Outcome) (total float64) {
 	for _, lack := range o.Fictitious {
 		total += math.Abs(real(lack)) + math.Abs(imag(lack))
+	}
+	for _, shortage := range o.Shortages {
+		total += shortage.Power
 	}
 	return total
 }

@@ -61,7 +61,7 @@ func (x *trial) holdShunts(c *candidate, t int) {
 	x.held[t] = slices.Clone(o.Point.ShuntOn)
 	for i, on := range x.ShuntOn[t] {
 		if x.master.Switched(i) {
-			if x.held[t][i] = on; on != 0 && on != 1 {
+			if x.held[t][i] = on; on != math.Round(on) {
 				x.held[t][i] = slave.FreeShunt
 			}
 		}

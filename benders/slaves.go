@@ -17,7 +17,7 @@ import (
 // slaves solves tasks in parallel, and each only once.
 type slaves struct {
 	workers []*slave.Slave
-	// twin is, by period, the first one with the same load and outages.
+	// twin is, by period, the first one that is alike.
 	twin   []int
 	solved map[fingerprint]*reply
 	// batches holds the keys of solved by when they were last asked for.
@@ -48,7 +48,7 @@ func newSlaves(s *study.Study, threads int) *slaves {
 	}
 	for t := range s.Periods {
 		first := 0
-		for !s.SameNetwork(first, t) {
+		for !s.Alike(first, t) {
 			first++
 		}
 		p.twin = append(p.twin, first)
@@ -134,7 +134,7 @@ func (p *slaves) fingerprint(task *slave.Task) (key fingerprint) {
 	}
 	write(task.Goal)
 	for _, hour := range task.Hours {
-		write(int64(p.twin[hour.Period]), hour.On, hour.Low, hour.High, hour.Optional, hour.ShuntOn, hour.Suspects == nil)
+		write(int64(p.twin[hour.Period]), hour.On, hour.Low, hour.High, hour.Optional, hour.ShuntOn, hour.Taps, hour.Suspects == nil)
 		for _, outages := range [][]int{hour.Conceded, hour.Suspects} {
 			write(int64(len(outages)))
 			for _, outage := range outages {

@@ -47,7 +47,7 @@ func (r *run) trim(ctx context.Context) error {
 			return true
 		})
 		r.mirror(on)
-		x := r.newTrial(master.Switches{On: on, ShuntOn: c.switches().ShuntOn})
+		x := r.newTrial(master.Switches{On: on, ShuntOn: c.switches().ShuntOn, Storage: c.storage})
 		if err := x.solveChanges(ctx, c); err != nil {
 			return err
 		}
@@ -66,7 +66,7 @@ func (r *run) trim(ctx context.Context) error {
 // the unit loses money in them, the greatest loss first.
 func (r *run) cutbacks(c *candidate) (list []cutback) {
 	least := leastSaving * r.Gap * math.Abs(c.cost)
-	for g := range r.study.Units {
+	for g := range r.study.Gens() {
 		for first, end := 0, 0; first < len(c.on); first = end {
 			for end < len(c.on) && c.on[end][g] == c.on[first][g] {
 				end++
@@ -79,7 +79,7 @@ func (r *run) cutbacks(c *candidate) (list []cutback) {
 				shorter := k.applyTo(c.on)
 				k.saving = r.master.SwitchingCost(c.on) - r.master.SwitchingCost(shorter)
 				for t := k.first; t < k.end; t++ {
-					k.saving += r.loss(g, c.hours[t])
+					k.saving += r.loss(t, g, c.hours[t])
 				}
 				if k.saving > least && r.possible(shorter) {
 					list = append(list, k)
@@ -92,9 +92,9 @@ func (r *run) cutbacks(c *candidate) (list []cutback) {
 }
 
 // loss is a unit's cost less its income at the nodal price.
-func (r *run) loss(g int, o *slave.Outcome) float64 {
+func (r *run) loss(t, g int, o *slave.Outcome) float64 {
 	p := o.Point.P[g]
-	return r.study.Units[g].Cost.At(p) - o.Prices[r.study.Network.Units[g].Bus]*p
+	return r.study.UnitsIn(t)[g].Cost.At(p) - o.Prices[r.study.Network.Units[g].Bus]*p
 }
 
 // applyTo returns a commitment that shares the periods that it does not change.
@@ -114,5 +114,5 @@ func (r *run) possible(on [][]float64) bool {
 			return false
 		}
 	}
-	return r.master.Allows(on)
+	return r.master.Allows(master.Switches{On: on})
 }

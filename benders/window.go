@@ -63,11 +63,11 @@ func (r *run) windows(sweep int) (tiles []window) {
 // relaxation differ most. Long minimum times can need such units to trade places.
 func (r *run) dayWindow(relaxed *master.Plan) window {
 	const few = 6
-	var units []int
+	units := []int{}
 	differ := make([]float64, len(r.study.Units))
 	for g := range differ {
-		_, size := r.master.Range(g)
 		for t, on := range r.best.on {
+			_, size := r.master.Range(t, g)
 			differ[g] += size * math.Abs(on[g]-relaxed.On[t][g])
 		}
 		if differ[g] > 0 {
@@ -130,12 +130,14 @@ func (r *run) searchWindows(ctx context.Context, c *candidate, relaxed, start *m
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(plans[a].Objective, plans[b].Objective) })
 	found.Switches = *c.switches()
 	for _, i := range order {
-		w, plan, on := windows[i], plans[i], slices.Clone(found.On)
+		w, plan, joined := windows[i], plans[i], master.Switches{On: slices.Clone(found.On), ShuntOn: found.ShuntOn, Storage: slices.Clone(found.Storage)}
 		copies := r.copiesOf(w)
 		found.mostGain += copies * (start.Objective - plan.Bound)
-		copy(on[w.first:w.end], plan.On[w.first:])
-		if plan.Objective < start.Objective && r.master.Allows(on) {
-			found.On, found.gain = on, found.gain+copies*(start.Objective-plan.Objective)
+		if copy(joined.On[w.first:w.end], plan.On[w.first:]); joined.Storage != nil {
+			copy(joined.Storage[w.first:w.end], plan.Storage[w.first:])
+		}
+		if plan.Objective < start.Objective && r.master.Allows(joined) {
+			found.Switches, found.gain = joined, found.gain+copies*(start.Objective-plan.Objective)
 			copy(found.ShuntOn[w.first:w.end], plan.ShuntOn[w.first:])
 		}
 	}
@@ -162,7 +164,10 @@ func (r *run) neighbourhood(c *candidate, relaxed *master.Plan, w window) master
 		rank float64
 	}
 	start := c.switches()
-	fixed := master.Switches{On: cloneTable(start.On), ShuntOn: start.ShuntOn}
+	fixed := master.Switches{On: cloneTable(start.On), ShuntOn: start.ShuntOn, Storage: start.Storage}
+	if fixed.Storage != nil {
+		clear(fixed.Storage[w.first:w.end])
+	}
 	var cells []cell
 	for t := w.first; t < w.end; t++ {
 		if o := c.hours[t]; !o.Sound() || r.roundedBadly(o) {

@@ -1,8 +1,10 @@
 package contingency
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/acscuc/acscuc/acflow"
 	"github.com/acscuc/acscuc/grid"
@@ -82,6 +84,20 @@ type Breach struct {
 	Excess float64
 }
 
+// WorstFirst sorts breaches in place.
+func WorstFirst(breaches []Breach) []Breach {
+	slices.SortStableFunc(breaches, func(a, b Breach) int { return cmp.Compare(b.Excess, a.Excess) })
+	return breaches
+}
+
+// WorstExcess is 0 if there is no breach.
+func WorstExcess(breaches []Breach) (worst float64) {
+	for _, b := range breaches {
+		worst = max(worst, b.Excess)
+	}
+	return worst
+}
+
 const (
 	// mvaPerVoltage makes the tolerances of voltage and power one and the same.
 	mvaPerVoltage = 1000.0
@@ -105,13 +121,19 @@ func (s *Set) Hopeless(b Breach) bool {
 	return b.Kind == Collapse && b.Excess == hopelessMVA/s.study.Network.BaseMVA
 }
 
-// Examine solves an outage like Run and appends the limits that it breaks. A
-// grid that collapses is propped up, so that Differentiate can tell what helps.
+// Examine solves an outage like Run and appends the limits that it breaks, after any
+// correction that the study allows. A grid that collapses is propped up, so that Differentiate can tell what helps.
 func (s *Simulator) Examine(outage int, found []Breach) []Breach {
+	before, security := len(found), &s.set.study.Security
 	if s.Run(outage).Solved {
-		return s.breaches(found)
+		if security.Outages[outage].MoreLoad > 0 {
+			return found
+		}
+		if found = s.breaches(found); security.Corrective && len(found) > before {
+			return append(found[:before], s.correct(found[before:])...)
+		}
+		return found
 	}
-	before := len(found)
 	if found = s.starvedIslands(found); len(found) > before {
 		s.state.Solved = s.propUp()
 		return found
@@ -127,6 +149,9 @@ func (s *Simulator) Examine(outage int, found []Breach) []Breach {
 // that, below floors ever nearer to the intact voltages.
 func (s *Simulator) propUp() bool {
 	s.state.supported = true
+	if s.set.study.Security.Outages[s.state.outage].MoreLoad > 0 && s.propUpAtNose() {
+		return true
+	}
 	for _, drop := range [...]float64{math.Inf(1), 0.08, 0.04, 0.02} {
 		for bus := range s.flow.Buses {
 			s.flow.Buses[bus].Floor = max(s.set.study.Security.Vmin[bus], s.point.Vm[bus]-drop)
@@ -136,6 +161,25 @@ func (s *Simulator) propUp() bool {
 		}
 	}
 	return false
+}
+
+// propUpAtNose finds the floor that takes the least support, for a state that has no
+// voltage limits to keep.
+func (s *Simulator) propUpAtNose() bool {
+	solveAbove := func(floor float64) bool {
+		for bus := range s.flow.Buses {
+			s.flow.Buses[bus].Floor = floor
+		}
+		s.solve(acflow.WorstFirst)
+		return s.state.Solved
+	}
+	best, least := 0.0, math.Inf(1)
+	for _, floor := range [...]float64{0.85, 0.75, 0.65} {
+		if solveAbove(floor) && s.support() < least {
+			best, least = floor, s.support()
+		}
+	}
+	return best > 0 && solveAbove(best)
 }
 
 // starvedIslands appends the islands whose units cannot cover the load even

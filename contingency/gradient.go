@@ -18,9 +18,9 @@ type Gradient struct {
 	P, On  []float64 // by unit
 	Vm, Pd []float64 // by bus
 	// Qd, by bus, serves only to tell where a mend would help, and may be nil.
-	Qd           []float32
-	InverseRatio []float64 // by tap
-	ShuntOn      []float64 // by shunt
+	Qd      []float32
+	Tap     []float64 // by the Control of each tap
+	ShuntOn []float64 // by shunt
 
 	// Leverage is the most that one per unit of power at one bus moves the excess.
 	Leverage float64
@@ -38,7 +38,7 @@ func (s *Set) NewGradient() *Gradient {
 	}
 	return &Gradient{
 		P: take(units), On: take(units), Vm: take(buses), Pd: take(buses),
-		InverseRatio: take(len(s.study.Taps)), ShuntOn: take(len(s.study.Shunts)),
+		Tap: take(len(s.study.Taps)), ShuntOn: take(len(s.study.Shunts)),
 	}
 }
 
@@ -55,7 +55,7 @@ func (g *Gradient) Add(weight float64, other *Gradient) {
 }
 
 func (g *Gradient) parts() [6][]float64 {
-	return [6][]float64{g.P, g.On, g.Vm, g.Pd, g.InverseRatio, g.ShuntOn}
+	return [6][]float64{g.P, g.On, g.Vm, g.Pd, g.Tap, g.ShuntOn}
 }
 
 // Differentiate returns the gradient of a limit of the outage last examined,
@@ -64,6 +64,14 @@ func (s *Simulator) Differentiate(limit Limit) *Gradient {
 	if limit.Kind == Headroom || limit.Kind == Footroom {
 		return s.differentiateRoom(limit)
 	}
+	g := s.differentiateFlow(limit)
+	if g != nil && s.set.study.Security.Corrective && limit.Kind != Collapse {
+		s.addCorrection(g)
+	}
+	return g
+}
+
+func (s *Simulator) differentiateFlow(limit Limit) *Gradient {
 	if s.state.supported != (limit.Kind == Collapse) || !s.linearise() {
 		return nil
 	}
@@ -124,9 +132,10 @@ func (s *Simulator) chain(limit Limit, weight float64) *Gradient {
 	day, by, g := s.set.study, s.sensitivity, s.set.NewGradient()
 	g.Excess = s.excess(limit)
 	g.Qd = make([]float32, len(by.Q))
+	byLoad := -weight * (1 + day.Security.Outages[limit.Outage].MoreLoad)
 	for bus, control := range s.flow.Control {
-		g.Qd[bus] = float32(-weight * by.Q[bus])
-		g.Vm[bus], g.Pd[bus] = weight*by.Target[bus], -weight*by.P[bus]
+		g.Qd[bus] = float32(byLoad * by.Q[bus])
+		g.Vm[bus], g.Pd[bus] = weight*by.Target[bus], byLoad*by.P[bus]
 		g.Leverage = max(g.Leverage, math.Abs(weight*by.P[bus]), math.Abs(weight*by.Q[bus]))
 		g.Regime = g.Regime*31 + uint64(control)
 	}
@@ -136,19 +145,14 @@ func (s *Simulator) chain(limit Limit, weight float64) *Gradient {
 		}
 		r, byP, byQ := &s.ranges[unit], weight*by.P[bus], weight*by.Q[bus]
 		used, bound := s.response(unit, bus)
-		g.P[unit] = byP * (1 - used)
-		g.On[unit] = byP * used * bound
-		switch s.flow.Control[bus] {
-		case acflow.AtQmax:
-			g.On[unit] += byQ * r.Qmax
-		case acflow.AtQmin:
-			g.On[unit] += byQ * r.Qmin
-		default:
-			g.On[unit] += min(byQ*r.Qmin, byQ*r.Qmax)
-		}
+		control := s.flow.Control[bus]
+		upper := control == acflow.AtQmax || control != acflow.AtQmin && byQ < 0
+		level, slope := r.side(upper, s.point.On[unit], (1-used)*s.output[unit]+used*s.point.On[unit]*bound)
+		g.P[unit] = (byP+byQ*slope)*(1-used) + byQ*r.QPerP
+		g.On[unit] = (byP+byQ*slope)*used*bound + byQ*level
 	})
-	for i, tap := range day.Taps {
-		g.InverseRatio[i] = weight * s.flow.ByTap(tap, by) * s.point.Ratio[i]
+	for i := range day.Taps {
+		g.Tap[i] = weight * s.flow.ByTap(&day.Taps[i], s.point.Tap[i], by)
 	}
 	for i, shunt := range day.Shunts {
 		vm := s.flow.Vm[shunt.Bus]
@@ -161,7 +165,7 @@ func (s *Simulator) chain(limit Limit, weight float64) *Gradient {
 // use, and the limit toward which this unit moves.
 func (s *Simulator) response(unit, bus int) (used, bound float64) {
 	island := &s.state.Islands[s.flow.Buses[bus].Island]
-	if island.Imbalance != 0 {
+	if island.Imbalance != 0 && !s.ranges[unit].Steady {
 		used = min(1, math.Abs(island.Imbalance)/island.Room)
 	}
 	if island.Imbalance >= 0 {
@@ -178,11 +182,12 @@ func (s *Simulator) differentiateRoom(limit Limit) *Gradient {
 		sign = -1
 	}
 	var g *Gradient
-	if s.state.Islands[island].Running && s.linearise() {
+	solved := s.state.Islands[island].Running && s.linearise()
+	if solved {
 		s.flow.DifferentiateImbalance(island, s.sensitivity)
 		g = s.chain(limit, sign)
 		s.eachSurvivor(func(unit, bus int) {
-			if s.flow.Buses[bus].Island == island {
+			if s.flow.Buses[bus].Island == island && !s.ranges[unit].Steady {
 				used, bound := s.response(unit, bus)
 				g.P[unit] += sign * (1 - used)
 				g.On[unit] += sign * used * bound
@@ -195,6 +200,10 @@ func (s *Simulator) differentiateRoom(limit Limit) *Gradient {
 	s.eachSurvivor(func(unit, bus int) {
 		switch {
 		case s.set.IslandOf(limit.Outage, bus) != island:
+		case s.ranges[unit].Steady:
+			if !solved {
+				g.P[unit] = -sign
+			}
 		case limit.Kind == Headroom:
 			g.On[unit] -= s.ranges[unit].Pmax
 		default:
@@ -206,7 +215,7 @@ func (s *Simulator) differentiateRoom(limit Limit) *Gradient {
 
 // eachSurvivor visits the units in service that the outage does not remove.
 func (s *Simulator) eachSurvivor(visit func(unit, bus int)) {
-	lost := s.set.study.Security.Outages[s.state.outage].Units
+	lost := s.set.lost[s.state.outage]
 	for bus, units := range s.set.unitsAt {
 		for _, unit := range units {
 			if !slices.Contains(lost, unit) {

@@ -63,9 +63,9 @@ func (d differences) compareAll() {
 		leverage = max(leverage, math.Abs(g.Pd[bus]), math.Abs(d.by(&load.Qd[bus])))
 	}
 	d.compare("Leverage", 0, g.Leverage, leverage)
-	for i := range point.Ratio {
-		invert := func(step float64) { point.Ratio[i] = 1 / (1/point.Ratio[i] + step) }
-		d.compare("InverseRatio", i, g.InverseRatio[i], d.slope(invert, false))
+	for i := range point.Tap {
+		invert := func(step float64) { point.Tap[i] = 1 / (1/point.Tap[i] + step) }
+		d.compare("Tap", i, g.Tap[i], d.slope(invert, false))
 	}
 	for i := range point.ShuntOn {
 		d.compare("ShuntOn", i, g.ShuntOn[i], d.by(&point.ShuntOn[i]))

@@ -12,7 +12,7 @@ import (
 // imbalance as they would after an outage. It returns nil if there is no solution.
 func (s *Simulator) Settle() *grid.Point {
 	s.applyIntact()
-	if !s.solveIntact(acflow.WorstFirst) {
+	if !s.solveFromPoint(acflow.WorstFirst) {
 		return nil
 	}
 	at := *s.point
@@ -22,15 +22,10 @@ func (s *Simulator) Settle() *grid.Point {
 		island := &s.flow.Islands[data.Island]
 		for _, g := range s.set.unitsAt[bus] {
 			on, r := at.On[g], &s.ranges[g]
-			room := on*r.Pmax - at.P[g]
-			if island.Imbalance < 0 {
-				room = at.P[g] - on*r.Pmin
-			}
-			if island.Room > 0 {
-				at.P[g] += island.Imbalance * max(0, room) / island.Room
-			}
-			if at.Q[g] = on * r.Qmin; data.Qmax > data.Qmin {
-				at.Q[g] += on * (r.Qmax - r.Qmin) * (s.flow.UnitsQ(bus) - data.Qmin) / (data.Qmax - data.Qmin)
+			low, high := r.reactive(on, at.P[g])
+			at.P[g] = r.reached(on, at.P[g], island)
+			if at.Q[g] = low + r.QPerP*at.P[g]; data.Qmax > data.Qmin {
+				at.Q[g] += (high - low) * (s.flow.UnitsQ(bus) - data.Qmin) / (data.Qmax - data.Qmin)
 			}
 		}
 	}
@@ -51,7 +46,7 @@ func (s *Simulator) SplitPrices(prices []float64) (energy, losses []float64) {
 		at.Headroom, at.Footroom = weight, weight
 		load[at.Island], paid[at.Island] = load[at.Island]+weight, paid[at.Island]+weight*prices[bus]
 	}
-	if !s.solveIntact(acflow.IgnoreLimits) || !s.flow.Linearise() {
+	if !s.solveFromPoint(acflow.IgnoreLimits) || !s.flow.Linearise() {
 		return nil, nil
 	}
 	energy, losses = make([]float64, len(prices)), make([]float64, len(prices))
@@ -75,10 +70,4 @@ func (s *Simulator) applyIntact() int {
 		s.flow.Buses[bus].Island = island
 	}
 	return slices.Max(s.set.intactIsland) + 1
-}
-
-func (s *Simulator) solveIntact(limits acflow.Limits) bool {
-	copy(s.flow.V, s.v)
-	copy(s.flow.Vm, s.point.Vm)
-	return s.flow.Solve(limits)
 }

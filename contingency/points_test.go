@@ -46,14 +46,14 @@ func optimum(t testing.TB, day *study.Study, period int, off ...int) *grid.Point
 		t.Fatal(err)
 	}
 	return &grid.Point{
-		On: on, P: best.P, Q: best.Q, Ratio: best.Ratio, Vm: best.Vm, Va: best.Va,
+		On: on, P: best.P, Q: best.Q, Tap: best.Tap, Vm: best.Vm, Va: best.Va,
 		ShuntOn: slices.Repeat([]float64{1}, len(day.Shunts)),
 	}
 }
 
 func loaded(day *study.Study, period int, point *grid.Point) *Simulator {
 	s := NewSet(day).NewSimulator()
-	s.Load(period, point, Ranges(day.Network))
+	s.Load(period, point, Ranges(day.Network.Units))
 	return s
 }
 

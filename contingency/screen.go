@@ -39,7 +39,7 @@ func (s *Simulator) sift(outages []int) []bool {
 	v := &s.sieve
 	v.cleared = slices.Grow(v.cleared[:0], len(outages))[:len(outages)]
 	clear(v.cleared)
-	if !v.loaded && len(outages) > fewOutages {
+	if !v.loaded && len(outages) > fewOutages && len(s.set.curved) == 0 {
 		s.loadSieve()
 	}
 	if !v.loaded || !v.usable {
@@ -67,14 +67,17 @@ func (s *Simulator) loadSieve() {
 			PowerMargin: s.set.Margin(), VoltageMargin: s.set.Margin() / s.set.voltageWeight(),
 		})
 	}
-	v.loaded, v.usable = true, v.screen.Load(screen.Grid{Buses: s.buses, V: s.v, Bs: s.bs, Ratio: s.ratio})
+	v.loaded, v.usable = true, v.screen.Load(screen.Grid{Buses: s.buses, V: s.v, Bs: s.bs, Branches: s.branches})
 }
 
-// simplify states an outage for the fast screen, which takes one branch at most
-// and one live island.
+// simplify states an outage for the fast screen, which takes one branch at most,
+// one live island and the load as it is.
 func (s *Simulator) simplify(outage int) (simple screen.Outage, ok bool) {
 	o, net := &s.set.study.Security.Outages[outage], s.set.study.Network
 	simple.Branch = screen.NoBranch
+	if o.MoreLoad > 0 {
+		return simple, false
+	}
 	for _, k := range o.Branches {
 		if branch := &net.Branches[k]; simple.Branch != screen.NoBranch || !branch.InService || branch.From == branch.To {
 			return simple, false
@@ -88,10 +91,10 @@ func (s *Simulator) simplify(outage int) (simple screen.Outage, ok bool) {
 		}
 		changes = append(changes, screen.Change{Bus: p.bus, Left: acflow.Bus{Island: acflow.Dead}})
 	}
-	for _, g := range o.Units {
+	for _, g := range s.set.lost[outage] {
 		unit := &net.Units[g]
 		if unit.InService && !slices.ContainsFunc(changes[first:], func(c screen.Change) bool { return c.Bus == unit.Bus }) {
-			changes = append(changes, screen.Change{Bus: unit.Bus, Left: s.connect(unit.Bus, o.Units)})
+			changes = append(changes, screen.Change{Bus: unit.Bus, Left: s.connect(unit.Bus, s.set.lost[outage], s.point.P)})
 		}
 	}
 	s.sieve.changes, simple.Changes = changes, changes[first:]

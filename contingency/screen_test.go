@@ -24,7 +24,7 @@ func perturb(rng *rand.Rand, from *grid.Point, size float64) *grid.Point {
 		return values
 	}
 	point := *from
-	point.P, point.Vm, point.Ratio = noisy(from.P, 1), noisy(from.Vm, 0.01), noisy(from.Ratio, 0.01)
+	point.P, point.Vm, point.Tap = noisy(from.P, 1), noisy(from.Vm, 0.01), noisy(from.Tap, 0.01)
 	point.On = slices.Clone(from.On)
 	for range 3 {
 		point.On[rng.IntN(len(point.On))] *= 1 - size*rng.Float64()
@@ -103,7 +103,7 @@ func TestScreenEqualsExamine(t *testing.T) {
 			rng, day := rand.New(rand.NewPCG(3, 4)), publicStudy(t, c.name)
 			best := optimum(t, day, peak)
 			addCompoundOutages(rng, day)
-			set, ranges, cleared := NewSet(day), Ranges(day.Network), 0
+			set, ranges, cleared := NewSet(day), Ranges(day.Network.Units), 0
 			if *thorough {
 				c.points *= 20
 			}
@@ -199,7 +199,7 @@ func TestScreenEqualsExamineOnOddGrids(t *testing.T) {
 		"as it is":           func(*Simulator) {},
 		"no unit runs":       func(s *Simulator) { clear(s.point.On) },
 		"no reactive range":  func(s *Simulator) { s.ranges = slices.Repeat([]Range{{Pmax: 1, Qmin: 0.1, Qmax: 0.1}}, 3) },
-		"no room":            func(s *Simulator) { s.ranges = []Range{{0.4, 0.4, -1, 1}, {0.7, 0.7, -1, 1}, {0.4, 0.4, -1, 1}} },
+		"no room":            func(s *Simulator) { s.ranges = []Range{fixed(0.4), fixed(0.7), fixed(0.4)} },
 		"two islands":        func(s *Simulator) { s.set.study.Network.Branches[3].InService = false },
 		"a loop":             func(s *Simulator) { s.set.study.Network.Branches[2].To = 1 },
 		"no highest voltage": func(s *Simulator) { s.set.study.Security.Vmax = slices.Repeat([]float64{math.Inf(1)}, 4) },
@@ -281,7 +281,7 @@ func TestScreenEqualsExamineWithNoReactiveReserve(t *testing.T) {
 			trials *= 8
 		}
 		for trial := range trials {
-			ranges, share := Ranges(day.Network), 0.7+0.4*rng.Float64()
+			ranges, share := Ranges(day.Network.Units), 0.7+0.4*rng.Float64()
 			for g := range ranges {
 				if rng.Float64() < share {
 					ranges[g].Qmax = max(ranges[g].Qmin, point.Q[g])
@@ -294,3 +294,5 @@ func TestScreenEqualsExamineWithNoReactiveReserve(t *testing.T) {
 		}
 	}
 }
+
+func fixed(p float64) Range { return Range{Pmin: p, Pmax: p, Qmin: -1, Qmax: 1} }

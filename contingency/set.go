@@ -23,8 +23,11 @@ type Set struct {
 	layout       *acflow.Layout
 	screenLayout func() *screen.Layout
 	// apart lists, by outage, the buses outside the island with the most buses.
-	apart        [][]placement
+	apart [][]placement
+	// lost lists, by outage, its units and the far ends of the links that it cuts off.
+	lost         [][]int
 	unitsAt      [][]int // by bus, those in service
+	curved       []int   // the buses with a capability curve
 	intactIsland []int   // by bus
 }
 
@@ -33,7 +36,21 @@ type placement struct {
 	bus, island int
 }
 
-// NewSet analyses the network and the outages of a study.
+// NewSets returns a Set for each period of a study. Periods with the same branches
+// in service share one.
+func NewSets(s *study.Study) []*Set {
+	sets := make([]*Set, len(s.Periods))
+	for t := range sets {
+		if first := s.FirstWithTopology(t); first < t {
+			sets[t] = sets[first]
+		} else {
+			sets[t] = NewSet(s.WithTopology(t))
+		}
+	}
+	return sets
+}
+
+// NewSet analyses the network and the outages of a study, with no regard to maintenance.
 func NewSet(s *study.Study) *Set {
 	net := s.Network
 	set := &Set{study: s, layout: acflow.NewLayout(net), unitsAt: make([][]int, len(net.Buses))}
@@ -41,11 +58,44 @@ func NewSet(s *study.Study) *Set {
 	for g := range net.Units {
 		if unit := &net.Units[g]; unit.InService {
 			set.unitsAt[unit.Bus] = append(set.unitsAt[unit.Bus], g)
+			if len(unit.Capability) > 0 && !slices.Contains(set.curved, unit.Bus) {
+				set.curved = append(set.curved, unit.Bus)
+			}
 		}
 	}
 	set.findIslands()
+	set.findLost()
 	return set
 }
+
+// Study returns the study of the set, whose network has the set's branches in service.
+func (s *Set) Study() *study.Study { return s.study }
+
+func (s *Set) findLost() {
+	for i, outage := range s.study.Security.Outages {
+		lost := slices.Clip(outage.Units)
+		for _, link := range s.study.Links {
+			for end, g := range link.Units {
+				if s.cutsOff(i, s.study.Network.Units[g].Bus) {
+					lost = append(lost, link.Units[1-end])
+				}
+			}
+		}
+		s.lost = append(s.lost, lost)
+	}
+}
+
+// cutsOff tells whether an outage parts a bus from the main island and drops it.
+func (s *Set) cutsOff(outage, bus int) bool {
+	main := 0
+	for s.IslandOf(outage, main) != 0 {
+		main++
+	}
+	return s.IslandOf(outage, bus) == acflow.Dead && s.intactIsland[bus] == s.intactIsland[main]
+}
+
+// Lost returns the units that an outage removes.
+func (s *Set) Lost(outage int) []int { return s.lost[outage] }
 
 func (s *Set) findIslands() {
 	net := s.study.Network
@@ -85,11 +135,12 @@ func minorIslands(label []int, count int, keep bool) (apart []placement) {
 }
 
 // Matters tells whether an outage applies in a period and removes anything:
-// losing only units that are off changes nothing.
+// losing only what is off or out of service changes nothing.
 func (s *Set) Matters(outage, period int, on []float64) bool {
 	o := &s.study.Security.Outages[outage]
+	inService := func(k int) bool { return s.study.Network.Branches[k].InService }
 	return o.AppliesIn(period) &&
-		(len(o.Branches) > 0 || slices.ContainsFunc(o.Units, func(g int) bool { return on[g] > 0 }))
+		(slices.ContainsFunc(o.Branches, inService) || slices.ContainsFunc(o.Units, func(g int) bool { return on[g] > 0 }))
 }
 
 // LostLoad returns the active load at the buses that an outage cuts off.

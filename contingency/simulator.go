@@ -8,9 +8,6 @@ import (
 	"github.com/acscuc/acscuc/study"
 )
 
-// unbounded stands for an infinite limit, so that shares of it are numbers.
-const unbounded = 1e7
-
 // Simulator applies outages to an operating point. It serves one goroutine.
 type Simulator struct {
 	set  *Set
@@ -21,31 +18,18 @@ type Simulator struct {
 	ranges []Range
 
 	// The intact grid, from which every outage starts.
-	buses     []acflow.Bus
-	v         []complex128
-	ratio, bs []float64
+	buses    []acflow.Bus
+	v        []complex128
+	branches []grid.Branch
+	bs       []float64
 
+	// output is the units' set points after the outage last applied: the point's, but
+	// for a correction.
+	output      []float64
+	correction  correction
 	state       State
 	sensitivity *acflow.Sensitivity
 	sieve       sieve
-}
-
-// Range is the finite limits of a unit when it is fully on.
-type Range struct {
-	Pmin, Pmax, Qmin, Qmax float64
-}
-
-// Ranges returns the limits of a network's units, with a large number for an
-// infinite one.
-func Ranges(net *grid.Network) []Range {
-	finite := func(limit float64) float64 { return max(-unbounded, min(limit, unbounded)) }
-	ranges := make([]Range, len(net.Units))
-	for g, unit := range net.Units {
-		if unit.InService {
-			ranges[g] = Range{finite(unit.Pmin), finite(unit.Pmax), finite(unit.Qmin), finite(unit.Qmax)}
-		}
-	}
-	return ranges
 }
 
 // NewSimulator returns a Simulator, which needs a Load before its first Run.
@@ -54,7 +38,7 @@ func (s *Set) NewSimulator() *Simulator {
 	return &Simulator{
 		set: s, flow: flow, sensitivity: flow.NewSensitivity(),
 		buses: make([]acflow.Bus, len(net.Buses)), v: make([]complex128, len(net.Buses)),
-		ratio: make([]float64, len(net.Branches)), bs: make([]float64, len(net.Buses)),
+		branches: slices.Clone(net.Branches), bs: make([]float64, len(net.Buses)),
 		state: State{flow: flow},
 	}
 }
@@ -65,36 +49,33 @@ func (s *Simulator) Load(period int, point *grid.Point, ranges []Range) {
 	s.period, s.point, s.ranges = period, point, ranges
 	s.sieve.loaded = false
 	day := s.set.study
-	for k := range day.Network.Branches {
-		s.ratio[k] = day.Network.Branches[k].Ratio
-	}
 	for i, tap := range day.Taps {
-		s.ratio[tap.Branch] = point.Ratio[i]
+		tap.Apply(&s.branches[tap.Branch], point.Tap[i])
 	}
 	for bus := range s.buses {
 		s.bs[bus] = day.Network.Buses[bus].Bs
-		s.buses[bus] = s.connect(bus, nil)
+		s.buses[bus] = s.connect(bus, nil, point.P)
 		s.flow.SetVoltage(bus, point.Vm[bus], point.Va[bus])
 	}
 	for i, shunt := range day.Shunts {
 		s.bs[shunt.Bus] += shunt.B * point.ShuntOn[i]
 	}
 	copy(s.v, s.flow.V)
-	s.flow.SetNetwork(s.ratio, s.bs)
+	s.flow.SetNetwork(s.branches, s.bs)
 }
 
 // connect sums what stands at a bus, without the lost units.
-func (s *Simulator) connect(bus int, lost []int) acflow.Bus {
+func (s *Simulator) connect(bus int, lost []int, output []float64) acflow.Bus {
 	load := &s.set.study.Periods[s.period]
 	sum := acflow.Bus{P: -load.Pd[bus], Qd: load.Qd[bus], Target: s.point.Vm[bus]}
 	for _, g := range s.set.unitsAt[bus] {
 		if on := s.point.On[g]; on > 0 && !slices.Contains(lost, g) {
-			p, r := s.point.P[g], &s.ranges[g]
-			sum.P += p
-			sum.Headroom += max(0, on*r.Pmax-p)
-			sum.Footroom += max(0, p-on*r.Pmin)
-			sum.Qmin += on * r.Qmin
-			sum.Qmax += on * r.Qmax
+			p, r := output[g], &s.ranges[g]
+			headroom, footroom := r.rooms(on, p)
+			low, high := r.reactive(on, p)
+			sum.P, sum.Qd = sum.P+p, sum.Qd-r.QPerP*p
+			sum.Headroom, sum.Footroom = sum.Headroom+headroom, sum.Footroom+footroom
+			sum.Qmin, sum.Qmax = sum.Qmin+low, sum.Qmax+high
 		}
 	}
 	return sum
@@ -102,24 +83,40 @@ func (s *Simulator) connect(bus int, lost []int) acflow.Bus {
 
 // Run solves the power flow after an outage, along the path that the grid
 // would take from the loaded point. The State is valid until the next Run.
-func (s *Simulator) Run(outage int) *State {
-	s.apply(outage)
+// The units' set points first change by the moves, if there are any.
+func (s *Simulator) Run(outage int, moves ...Move) *State {
+	s.apply(outage, moves)
 	s.solve(acflow.WorstFirst)
 	return &s.state
 }
 
 // apply removes an outage's elements and the islands that cannot stand.
-func (s *Simulator) apply(outage int) {
-	o, flow := &s.set.study.Security.Outages[outage], s.flow
+func (s *Simulator) apply(outage int, moves []Move) {
+	o, flow, lost := &s.set.study.Security.Outages[outage], s.flow, s.set.lost[outage]
+	s.correction = correction{moves: moves, spare: true}
 	s.state.outage, s.state.supported, s.state.linear = outage, false, false
 	flow.RestoreBranches()
 	for _, k := range o.Branches {
 		flow.RemoveBranch(k)
 	}
 	copy(flow.Buses, s.buses)
-	for _, g := range o.Units {
+	changed := lost
+	if s.output = s.point.P; len(moves) > 0 {
+		s.output, changed = slices.Clone(s.output), slices.Clone(lost)
+	}
+	for _, move := range moves {
+		s.output[move.Unit] += move.By
+		changed = append(changed, move.Unit)
+	}
+	for _, g := range changed {
 		if unit := &s.set.study.Network.Units[g]; unit.InService {
-			flow.Buses[unit.Bus] = s.connect(unit.Bus, o.Units)
+			flow.Buses[unit.Bus] = s.connect(unit.Bus, lost, s.output)
+		}
+	}
+	if load := &s.set.study.Periods[s.period]; o.MoreLoad > 0 {
+		for bus := range flow.Buses {
+			flow.Buses[bus].P -= o.MoreLoad * load.Pd[bus]
+			flow.Buses[bus].Qd += o.MoreLoad * load.Qd[bus]
 		}
 	}
 	count := 1
@@ -127,7 +124,7 @@ func (s *Simulator) apply(outage int) {
 		flow.Buses[p.bus].Island = p.island
 		count = max(count, p.island+1)
 	}
-	s.surveyIslands(count, o.Units)
+	s.surveyIslands(count, lost)
 }
 
 func (s *Simulator) surveyIslands(count int, lost []int) {
@@ -151,7 +148,7 @@ func (s *Simulator) surveyIslands(count int, lost []int) {
 
 func (s *Simulator) runsAt(bus int, lost []int) bool {
 	for _, g := range s.set.unitsAt[bus] {
-		if s.point.On[g] > 0 && !slices.Contains(lost, g) {
+		if s.point.On[g] > 0 && !s.ranges[g].Steady && !slices.Contains(lost, g) {
 			return true
 		}
 	}
@@ -162,10 +159,17 @@ func (s *Simulator) solve(limits acflow.Limits) {
 	if s.set.study.Security.VoltageControl == study.Hold {
 		limits = acflow.IgnoreLimits
 	}
-	copy(s.flow.V, s.v)
-	copy(s.flow.Vm, s.point.Vm)
-	s.state.Solved = s.flow.Solve(limits)
+	const mostPasses = 6
+	for pass := 0; pass == 0 || pass < mostPasses && s.state.Solved && s.followCurves(); pass++ {
+		s.state.Solved = s.solveFromPoint(limits)
+	}
 	for i, island := range s.flow.Islands {
 		s.state.Islands[i].Imbalance, s.state.Islands[i].Room = island.Imbalance, island.Room
 	}
+}
+
+func (s *Simulator) solveFromPoint(limits acflow.Limits) bool {
+	copy(s.flow.V, s.v)
+	copy(s.flow.Vm, s.point.Vm)
+	return s.flow.Solve(limits)
 }

@@ -1,6 +1,8 @@
 package grid
 
-// Cost is dollars an hour as a function of power in per unit. At most one of
+import "math"
+
+// Cost is dollars an hour, or in a study a period, as a function of power in per unit. At most one of
 // its fields is set; the zero value costs nothing.
 type Cost struct {
 	// Polynomial holds the coefficients from the constant upward.
@@ -57,4 +59,18 @@ func (c Cost) segment(p float64) (start Knot, slope float64) {
 	}
 	a, b := c.Knots[i], c.Knots[i+1]
 	return a, (b.Cost - a.Cost) / (b.Power - a.Power)
+}
+
+// Scaled returns the cost whose dollars are so many times as much, at so many times the power.
+func (c Cost) Scaled(dollars, power float64) (scaled Cost) {
+	if dollars == 1 && power == 1 {
+		return c
+	}
+	for degree, coefficient := range c.Polynomial {
+		scaled.Polynomial = append(scaled.Polynomial, coefficient*dollars/math.Pow(power, float64(degree)))
+	}
+	for _, knot := range c.Knots {
+		scaled.Knots = append(scaled.Knots, Knot{Power: power * knot.Power, Cost: dollars * knot.Cost})
+	}
+	return scaled
 }

@@ -4,7 +4,10 @@
 // not, so an index plus one is the number that a user knows them by.
 package grid
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // Network is a power system on one MVA base.
 type Network struct {
@@ -13,6 +16,7 @@ type Network struct {
 	Buses    []Bus
 	Branches []Branch
 	Units    []Unit
+	Links    []Link
 	// Isolated holds the numbers of the buses that the case marks as isolated.
 	// They are not in Buses, and their equipment is out of service.
 	Isolated []int
@@ -47,6 +51,7 @@ type Bus struct {
 // Branch is a line or a transformer: a pi section behind an ideal transformer
 // at the From end.
 type Branch struct {
+	Name      string
 	From, To  int // indices into Buses, or NoBus if out of service
 	InService bool
 	R, X, B   float64
@@ -62,44 +67,45 @@ type Branch struct {
 // Unit is a generator, a condenser or a dispatchable load. Its limits may be
 // infinite.
 type Unit struct {
+	Name       string
 	Bus        int // index into Buses, or NoBus if out of service
 	InService  bool
 	P, Q, Vm   float64 // the case's own set points
 	Pmin, Pmax float64
 	Qmin, Qmax float64
-	Ramp30     float64 // change of output within 30 minutes; 0 if not given
+	// Capability narrows the reactive range, by the output.
+	Capability []Edge
+	// Ramp10 and Ramp30 are the change of output within so many minutes; 0 if not given.
+	Ramp10, Ramp30 float64
+
+	// Steady means that it takes no share in an imbalance after an outage.
+	Steady bool
+	// Passive means that it holds no voltage, and has Q at QPerP times P.
+	Passive bool
+	QPerP   float64
 
 	Cost, ReactiveCost        Cost
 	StartupCost, ShutdownCost float64
 }
 
-// FixedPowerFactor gives Q/P for a dispatchable load, which MATPOWER writes as
-// a unit with Pmin < 0 = Pmax and one reactive limit at 0.
+// FixedPowerFactor gives Q/P for a Passive unit, and for a dispatchable load, which
+// MATPOWER writes as a unit with Pmin < 0 = Pmax and one reactive limit at 0.
 func (u *Unit) FixedPowerFactor() (qPerP float64, fixed bool) {
+	if u.Passive {
+		return u.QPerP, true
+	}
 	if u.Pmin >= 0 || u.Pmax != 0 || (u.Qmin == 0) == (u.Qmax == 0) {
 		return 0, false
 	}
 	return (u.Qmin + u.Qmax) / u.Pmin, true
 }
 
-// Shunt is a reactor (B < 0) or a capacitor (B > 0) that can be switched.
-type Shunt struct {
-	Bus int
-	B   float64
-}
-
-// Tap is the range of a transformer's adjustable ratio.
-type Tap struct {
-	Branch   int
-	Min, Max float64
-}
-
 // Point is how a network is run in one period.
 type Point struct {
 	On      []float64 // by unit; between 0 and 1 only in a relaxation
 	P, Q    []float64 // by unit
-	ShuntOn []float64 // by Shunt, like On
-	Ratio   []float64 // by Tap
+	ShuntOn []float64 // by Shunt: the steps that are on, whole like On
+	Tap     []float64 // by Tap: its setting
 	Vm, Va  []float64 // by bus
 }
 
@@ -108,7 +114,7 @@ func (p *Point) Whole() bool {
 	return Whole(p.On) && Whole(p.ShuntOn)
 }
 
-// Whole tells whether every switch is 0 or 1.
+// Whole tells whether every switch is a whole number.
 func Whole(switches []float64) bool {
-	return !slices.ContainsFunc(switches, func(on float64) bool { return on != 0 && on != 1 })
+	return !slices.ContainsFunc(switches, func(on float64) bool { return on != math.Round(on) })
 }

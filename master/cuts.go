@@ -64,12 +64,12 @@ func (m *Master) touchCosts(t int, on, p []float64) (added bool) {
 	total, running := 0.0, 0.0
 	for g, unit := range m.units {
 		if unit != nil && on[g] > 0 {
-			total, running = total+on[g]*math.Abs(unit.Cost.At(p[g]/on[g])), running+on[g]
+			total, running = total+on[g]*math.Abs(unit.At(t).Cost.At(p[g]/on[g])), running+on[g]
 		}
 	}
 	for g, unit := range m.units {
 		if unit != nil && on[g] > 0 {
-			output := max(unit.Pmin, min(p[g]/on[g], unit.Pmax))
+			output := max(unit.At(t).Pmin, min(p[g]/on[g], unit.At(t).Pmax))
 			added = unit.Touch(t, output, tangentShare*total/math.Sqrt(running)/on[g]) || added
 		}
 	}
@@ -126,13 +126,14 @@ func (m *Master) addRow(t int, c *cut.Cut, at *grid.Point, faint float64, terms 
 	}
 	for g, unit := range m.units {
 		if unit != nil {
-			add(scale*c.P[g], unit.Above[t], unit.Pmax-unit.Pmin, at.P[g]-unit.Pmin*at.On[g])
+			o := unit.At(t)
+			add(scale*c.P[g], unit.Above[t], o.Pmax-o.Pmin, at.P[g]-o.Pmin*at.On[g])
 			low, high := unit.Forced(t)
-			add(scale*(c.On[g]+c.P[g]*unit.Pmin), unit.On[t], high-low, max(low, min(at.On[g], high)))
+			add(scale*(c.On[g]+c.P[g]*o.Pmin), unit.On[t], high-low, max(low, min(at.On[g], high)))
 		}
 	}
 	for i, shunt := range m.periods[t].shunts {
-		add(scale*c.ShuntOn[i], shunt, 1, at.ShuntOn[i])
+		add(scale*c.ShuntOn[i], shunt, m.study.Shunts[i].Most(), at.ShuntOn[i])
 	}
 	return m.model.AddRow(math.Inf(-1), -level, terms...)
 }
@@ -172,7 +173,7 @@ func (m *Master) bend(row *cutRow, at *grid.Point, denial float64) bool {
 			}
 		}
 		for i, origin := range row.origin.ShuntOn {
-			if m.switched[i] && math.Abs(origin-at.ShuntOn[i]) > 1-wholeTolerance {
+			if m.switched[i] && m.study.Shunts[i].Most() == 1 && math.Abs(origin-at.ShuntOn[i]) > 1-wholeTolerance {
 				visit(&c.ShuntOn[i], math.Round(origin))
 			}
 		}
@@ -196,7 +197,7 @@ func (m *Master) addCostCut(t int, c *cut.Cut) {
 	terms := []highs.Term{term(-scale, p.operating)}
 	for g, unit := range m.units {
 		if unit != nil {
-			terms = append(terms, term(scale*(c.On[g]+bestResponse(&unit.Unit, -c.P[g])), unit.On[t]))
+			terms = append(terms, term(scale*(c.On[g]+bestResponse(unit.At(t), -c.P[g])), unit.On[t]))
 		}
 	}
 	for i, shunt := range p.shunts {
@@ -207,7 +208,7 @@ func (m *Master) addCostCut(t int, c *cut.Cut) {
 
 // bestResponse is the least that a running unit's cost above Pmin, less its
 // income at a price, can be.
-func bestResponse(unit *unitrows.Unit, price float64) float64 {
+func bestResponse(unit *unitrows.Offer, price float64) float64 {
 	low, high := unit.Pmin, unit.Pmax
 	for range 60 {
 		if middle := (low + high) / 2; unit.Cost.Slope(middle) < price {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/acscuc/acscuc/internal/cut"
 	"github.com/acscuc/acscuc/internal/highs"
+	"github.com/acscuc/acscuc/internal/rules"
 	"github.com/acscuc/acscuc/internal/unitrows"
 	"github.com/acscuc/acscuc/study"
 )
@@ -42,8 +43,9 @@ type Master struct {
 	periods []period
 	// switched marks the shunts that are on or off. The others are always free,
 	// and left for the slaves to round.
-	switched    []bool
-	leewayPrice float64
+	switched []bool
+	// These are in $/MWh.
+	leewayPrice, securityPrice float64
 
 	reference   [][]bool
 	changePrice []float64 // by unit
@@ -51,6 +53,7 @@ type Master struct {
 
 type period struct {
 	shunts []highs.Var
+	stores []storePeriod
 	// What the reserve and the cuts of each kind lack, in MW.
 	reserve, intact, security highs.Var
 	// operating is the cost that cuts bound, in dollars: that of easing, and for
@@ -76,10 +79,11 @@ func New(library *highs.Library, s *study.Study, form Form, reference [][]bool) 
 			}
 		}
 	}
-	m.switched = largestShunts(s, form)
+	m.switched, m.securityPrice = largestShunts(s, form), securityPrice*rules.Dearness(s)
 	for t := range s.Periods {
 		m.addPeriod(t)
 	}
+	m.addStorage()
 	if reference != nil {
 		m.setReference(reference)
 	}
@@ -89,37 +93,6 @@ func New(library *highs.Library, s *study.Study, form Form, reference [][]bool) 
 // Close frees the MILP.
 func (m *Master) Close() {
 	m.model.Close()
-}
-
-// unitsOf gives each unit a finite range, and may keep on those that lose
-// nothing by it: where units may let go of a voltage, one more can only help.
-func unitsOf(s *study.Study, keepOn bool) []unitrows.Unit {
-	const beyondLoad = 10
-	most := 1.0
-	for t := range s.Periods {
-		total := s.Periods[t].Reserve
-		for _, pd := range s.Periods[t].Pd {
-			total += math.Abs(pd)
-		}
-		most = max(most, beyondLoad*total)
-	}
-	units := make([]unitrows.Unit, len(s.Units))
-	for g, data := range s.Network.Units {
-		u := &units[g]
-		*u = unitrows.Unit{Unit: s.Units[g], Pmin: data.Pmin, Pmax: data.Pmax}
-		if math.IsInf(u.Pmin, 0) {
-			u.Pmin = min(-most, u.Pmax)
-		}
-		if math.IsInf(u.Pmax, 0) {
-			u.Pmax = max(most, u.Pmin)
-		}
-		canIdle := u.Pmin <= 0 && 0 <= u.Pmax && data.Qmin <= 0 && 0 <= data.Qmax && u.Cost.At(0) <= 0
-		asNimble := u.StartupRamp <= u.RampUp && u.ShutdownRamp <= u.RampDown
-		if keepOn && canIdle && asNimble && u.InitialHours >= 0 && s.Security.VoltageControl == study.Limit {
-			u.MustRun = true
-		}
-	}
-	return units
 }
 
 // largestShunts marks the few whose rounding can upset an hour. A binary for each
@@ -140,38 +113,60 @@ func largestShunts(s *study.Study, form Form) []bool {
 }
 
 func (m *Master) addPeriod(t int) {
-	model, base, load := m.model, m.study.Network.BaseMVA, m.study.Periods[t].Load()
+	model := m.model
 	p := period{
 		reserve:   model.AddVar(reservePrice, 0, math.Inf(1)),
 		intact:    model.AddVar(intactPrice, 0, math.Inf(1)),
-		security:  model.AddVar(securityPrice, 0, math.Inf(1)),
-		operating: model.AddVar(1, m.leastOperatingCost(), math.Inf(1)),
+		security:  model.AddVar(m.securityPrice, 0, math.Inf(1)),
+		operating: model.AddVar(1, m.leastOperatingCost(t), math.Inf(1)),
 	}
-	for _, switched := range m.switched {
+	for i, switched := range m.switched {
 		add := model.AddVar
 		if switched {
 			add = model.AddInteger
 		}
-		p.shunts = append(p.shunts, add(0, 0, 1))
+		p.shunts = append(p.shunts, add(0, 0, m.study.Shunts[i].Most()))
 	}
 	m.periods = append(m.periods, p)
 
-	capacity, floor := []highs.Term{term(1/base, p.reserve)}, []highs.Term{term(-1/base, p.intact)}
-	for _, unit := range m.units {
-		if unit != nil {
-			capacity, floor = append(capacity, term(unit.Pmax, unit.On[t])), append(floor, term(unit.Pmin, unit.On[t]))
-		}
+	for _, rule := range rules.In(m.study, t) {
+		m.addRule(t, rule)
 	}
-	model.AddRow(load+m.study.Periods[t].Reserve, math.Inf(1), capacity...)
 	if m.form == CommitmentOnly {
-		model.AddRow(math.Inf(-1), load, floor...)
+		floor := []highs.Term{term(-1/m.study.Network.BaseMVA, p.intact)}
+		for _, unit := range m.units {
+			if unit != nil {
+				floor = append(floor, term(unit.At(t).Pmin, unit.On[t]))
+			}
+		}
+		model.AddRow(math.Inf(-1), m.study.Periods[t].Load(), floor...)
 	}
 }
 
-func (m *Master) leastOperatingCost() (least float64) {
+// addRule takes each output at its best for the rule, if the master has none.
+func (m *Master) addRule(t int, rule rules.Rule) {
+	var terms []highs.Term
+	for _, own := range rule.Terms {
+		unit := m.units[own.Unit]
+		if offer := unit.At(t); m.form == CommitmentOnly {
+			own.On += max(own.P*offer.Pmin, own.P*offer.Pmax)
+		} else if own.P != 0 {
+			output := unit.Output(t, own.P)
+			terms = append(terms, output[:]...)
+		}
+		terms = append(terms, term(own.On, unit.On[t]))
+	}
+	if rule.Kind != rules.Link {
+		m.model.AddRow(rule.Level, math.Inf(1), append(terms, term(1/m.study.Network.BaseMVA, m.periods[t].reserve))...)
+	} else if m.form == WithDispatch {
+		m.model.AddRow(rule.Level, rule.Level, terms...)
+	}
+}
+
+func (m *Master) leastOperatingCost(t int) (least float64) {
 	for _, unit := range m.units {
 		if unit != nil && m.form == CommitmentOnly {
-			least += bestResponse(&unit.Unit, 0)
+			least += bestResponse(unit.At(t), 0)
 		}
 	}
 	return least
@@ -187,7 +182,7 @@ func (m *Master) Choice(period, unit int) (low, high float64) {
 
 // TiesPeriods tells whether any unit's rules or costs link one period to another.
 func (m *Master) TiesPeriods() bool {
-	return slices.ContainsFunc(m.units, func(unit *unitrows.Rows) bool { return unit != nil && unit.Start != nil })
+	return len(m.study.Storage) > 0 || slices.ContainsFunc(m.units, func(unit *unitrows.Rows) bool { return unit != nil && unit.Start != nil })
 }
 
 // Switched tells whether the master switches a shunt, or leaves that to the slaves.
@@ -195,9 +190,9 @@ func (m *Master) Switched(shunt int) bool {
 	return m.switched[shunt]
 }
 
-// Allows tells whether a whole commitment keeps every unit's rules.
-func (m *Master) Allows(on [][]float64) bool {
-	return m.Breaker(on) < 0
+// Allows tells whether a whole commitment keeps every unit's rules, and its storage's levels.
+func (m *Master) Allows(s Switches) bool {
+	return m.Breaker(s.On) < 0 && (s.Storage == nil || m.holds(s.Storage))
 }
 
 // Breaker returns the first unit whose rules a whole commitment breaks, or -1.
@@ -221,16 +216,18 @@ func (m *Master) SwitchingCost(on [][]float64) (cost float64) {
 }
 
 // Range returns the finite limits of a unit that is on.
-func (m *Master) Range(unit int) (low, high float64) {
+func (m *Master) Range(period, unit int) (low, high float64) {
 	if m.units[unit] == nil {
 		return 0, 0
 	}
-	return m.units[unit].Pmin, m.units[unit].Pmax
+	offer := m.units[unit].At(period)
+	return offer.Pmin, offer.Pmax
 }
 
 // Reach returns, by period and unit, the least and the most output that the
-// ramps allow under a whole commitment.
-func (m *Master) Reach(on [][]float64) (low, high [][]float64) {
+// ramps and the storage's plan allow under a whole commitment.
+func (m *Master) Reach(s Switches) (low, high [][]float64) {
+	on := s.On
 	low, high = table(len(on), len(m.units)), table(len(on), len(m.units))
 	for g, unit := range m.units {
 		if unit == nil {
@@ -239,6 +236,11 @@ func (m *Master) Reach(on [][]float64) (low, high [][]float64) {
 		least, most := unit.Reach(column(on, g))
 		for t := range on {
 			low[t][g], high[t][g] = least[t], most[t]
+		}
+	}
+	for t, outputs := range s.Storage {
+		for i, p := range outputs {
+			low[t][m.study.Storage[i].Unit], high[t][m.study.Storage[i].Unit] = p, p
 		}
 	}
 	return low, high

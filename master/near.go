@@ -63,7 +63,7 @@ func (m *Master) clone(fixed Switches) (*Master, error) {
 // can remove them.
 func (m *Master) freeze(fixed Switches, values []float64) {
 	for t := range m.periods {
-		if slices.Contains(fixed.On[t], Free) || slices.Contains(fixed.ShuntOn[t], Free) {
+		if slices.Contains(fixed.On[t], Free) || slices.Contains(fixed.ShuntOn[t], Free) || len(m.study.Storage) > 0 && fixed.storageIn(t) == nil {
 			continue
 		}
 		for _, shunt := range m.periods[t].shunts {

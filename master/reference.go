@@ -9,8 +9,8 @@ import "math"
 func (m *Master) setReference(on [][]bool) {
 	dearest := 0.0
 	for _, unit := range m.units {
-		if unit != nil {
-			dearest = max(dearest, math.Abs(unit.Cost.Slope(unit.Pmax)))
+		for t := 0; unit != nil && unit.Role.IsGen() && t < len(unit.Offers); t++ {
+			dearest = max(dearest, math.Abs(unit.At(t).Cost.Slope(unit.At(t).Pmax)))
 		}
 	}
 	m.reference, m.changePrice = on, make([]float64, len(m.units))
@@ -18,8 +18,10 @@ func (m *Master) setReference(on [][]bool) {
 		if unit == nil {
 			continue
 		}
-		m.changePrice[g] = 1 + math.Abs(unit.Cost.At(unit.Pmin)) + unit.StartCost(math.Inf(1)) + unit.ShutdownCost +
-			dearest*max(math.Abs(unit.Pmin), math.Abs(unit.Pmax))
+		for _, o := range unit.Offers {
+			m.changePrice[g] = max(m.changePrice[g], math.Abs(o.Cost.At(o.Pmin))+dearest*max(math.Abs(o.Pmin), math.Abs(o.Pmax)))
+		}
+		m.changePrice[g] += 1 + unit.StartCost(math.Inf(1)) + unit.ShutdownCost
 		for t := range m.periods {
 			m.model.SetCost(unit.On[t], m.onCost(t, g))
 		}
@@ -28,9 +30,10 @@ func (m *Master) setReference(on [][]bool) {
 
 // onCost is the coefficient of a unit's switch in the objective.
 func (m *Master) onCost(t, g int) float64 {
-	cost := m.units[g].Cost.At(m.units[g].Pmin)
+	offer := m.units[g].At(t)
+	cost := offer.Cost.At(offer.Pmin)
 	switch {
-	case m.reference == nil:
+	case m.reference == nil || g >= len(m.reference[t]):
 		return cost
 	case m.reference[t][g]:
 		return cost - m.changePrice[g]

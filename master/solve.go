@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/acscuc/acscuc/internal/highs"
 	"github.com/acscuc/acscuc/internal/unitrows"
@@ -24,6 +25,22 @@ var resolving = map[string]any{"simplex_dual_edge_weight_strategy": 1}
 // Switches holds a value for each unit and shunt, by period.
 type Switches struct {
 	On, ShuntOn [][]float64
+	// Storage is the output of each storage unit, which the master decides as it does a
+	// switch. Where a period's is nil, it is free.
+	Storage [][]float64
+}
+
+// Equal tells whether all three tables are the same.
+func (s *Switches) Equal(other *Switches) bool {
+	same := func(a, b [][]float64) bool { return slices.EqualFunc(a, b, slices.Equal) }
+	return same(s.On, other.On) && same(s.ShuntOn, other.ShuntOn) && same(s.Storage, other.Storage)
+}
+
+func (s *Switches) storageIn(period int) []float64 {
+	if s.Storage == nil {
+		return nil
+	}
+	return s.Storage[period]
 }
 
 // Free in Request.Fixed leaves a switch to the master.
@@ -33,7 +50,7 @@ const Free = -1
 type Request struct {
 	// Relax lets switches take fractions.
 	Relax bool
-	// Fixed holds switches at given values. Either table may be nil.
+	// Fixed holds switches at given values. Any table may be nil.
 	Fixed Switches
 	// Loath makes the units that Fixed has on dear to switch off, but not impossible.
 	Loath bool
@@ -89,6 +106,9 @@ func (m *Master) Solve(ctx context.Context, request Request) (*Plan, error) {
 
 func (m *Master) solve(ctx context.Context, settings highs.Settings) (*Plan, error) {
 	solution, err := m.model.Solve(ctx, settings)
+	for err == nil && ctx.Err() == nil && settings.Relax && solution.Values != nil && m.forbidBurning(solution.Values) {
+		solution, err = m.model.Solve(ctx, settings)
+	}
 	switch {
 	case err != nil:
 		return nil, fmt.Errorf("master: %w", err)
@@ -118,7 +138,7 @@ func (m *Master) loosen(on [][]float64) (undo func()) {
 	each(func(unit *unitrows.Rows, t, g int) {
 		low, high := unit.Forced(t)
 		m.model.SetBounds(unit.On[t], low, high)
-		m.model.SetCost(unit.On[t], min(0, m.onCost(t, g))-rewardPerMW*math.Abs(unit.Pmin)*m.study.Network.BaseMVA-1)
+		m.model.SetCost(unit.On[t], min(0, m.onCost(t, g))-rewardPerMW*math.Abs(unit.At(t).Pmin)*m.study.Network.BaseMVA-1)
 	})
 	return func() {
 		each(func(unit *unitrows.Rows, t, g int) { m.model.SetCost(unit.On[t], m.onCost(t, g)) })
@@ -134,9 +154,7 @@ func (m *Master) fix(fixed Switches) (allowed bool) {
 			allowed = allowed && low <= value && value <= high
 			low, high = value, value
 		}
-		if oldLow, oldHigh := m.model.Bounds(v); oldLow != low || oldHigh != high {
-			m.model.SetBounds(v, low, high)
-		}
+		m.setBounds(v, low, high)
 	}
 	for t := range m.periods {
 		for g, unit := range m.units {
@@ -147,11 +165,18 @@ func (m *Master) fix(fixed Switches) (allowed bool) {
 		}
 		for i, shunt := range m.periods[t].shunts {
 			if m.switched[i] {
-				bound(shunt, fixed.ShuntOn, t, i, 0, 1)
+				bound(shunt, fixed.ShuntOn, t, i, 0, m.study.Shunts[i].Most())
 			}
 		}
+		m.fixStorage(t, fixed.storageIn(t))
 	}
 	return allowed
+}
+
+func (m *Master) setBounds(v highs.Var, low, high float64) {
+	if oldLow, oldHigh := m.model.Bounds(v); oldLow != low || oldHigh != high {
+		m.model.SetBounds(v, low, high)
+	}
 }
 
 func (m *Master) read(solution *highs.Solution) *Plan {
@@ -168,7 +193,7 @@ func (m *Master) read(solution *highs.Solution) *Plan {
 			}
 			plan.On[t][g] = snap(x[unit.On[t]])
 			if unit.Above != nil {
-				plan.P[t][g] = plan.On[t][g]*unit.Pmin + math.Ceil(plan.On[t][g])*x[unit.Above[t]]
+				plan.P[t][g] = plan.On[t][g]*unit.At(t).Pmin + math.Ceil(plan.On[t][g])*x[unit.Above[t]]
 			}
 			if solution.ReducedCosts != nil {
 				plan.Regret[t][g] = math.Abs(solution.ReducedCosts[unit.On[t]])
@@ -177,13 +202,16 @@ func (m *Master) read(solution *highs.Solution) *Plan {
 		for i, shunt := range p.shunts {
 			plan.ShuntOn[t][i] = snap(x[shunt])
 		}
+		if len(p.stores) > 0 {
+			plan.Storage = append(plan.Storage, m.storageOf(plan.P[t]))
+		}
 		lack := Lack{Reserve: x[p.reserve], Intact: x[p.intact], Security: x[p.security]}
 		for _, guide := range p.guides {
 			lack.Guides += x[guide.excess]
 			plan.Cost -= m.leewayPrice * x[guide.leeway]
 		}
 		plan.Lacks = append(plan.Lacks, lack)
-		plan.Cost -= reservePrice*lack.Reserve + intactPrice*lack.Intact + securityPrice*lack.Security + guidePrice*lack.Guides
+		plan.Cost -= reservePrice*lack.Reserve + intactPrice*lack.Intact + m.securityPrice*lack.Security + guidePrice*lack.Guides
 		plan.Operating += x[p.operating]
 	}
 	plan.Cost -= m.changeTerms(plan.On)

@@ -36,6 +36,12 @@ type Case struct {
 	// The lines of the file that hold the network's buses, branches and units.
 	BusLines, BranchLines, UnitLines []int
 
+	// busRows gives the index of the bus in each row, and value is what MOST's files are
+	// given as their argument.
+	busRows  []int
+	busIndex map[int]int // by number; grid.NoBus for an isolated bus
+	value    matlab.Value
+
 	// A power flow needs no costs, so their faults wait until they are asked for.
 	costTableFault     error
 	costFaults         map[int]error // by unit
@@ -54,8 +60,8 @@ func Read(path string) (*Case, error) {
 // CheckCosts returns an error unless every unit in service has well-formed,
 // convex costs for active power and, if the case gives them, reactive power.
 func (c *Case) CheckCosts() error {
-	for g := range c.Network.Units {
-		if err := cmp.Or(c.CheckCost(g), c.reactiveCostFaults[g]); err != nil {
+	for g, unit := range c.Network.Units {
+		if err := cmp.Or(c.CheckCost(g), c.reactiveCostFaults[g]); err != nil && unit.InService {
 			return err
 		}
 	}
@@ -73,8 +79,7 @@ func (c *Case) CheckCost(unit int) error {
 // reader builds a Case from the values that its file left.
 type reader struct {
 	*Case
-	fields   fields
-	busIndex map[int]int // by number; grid.NoBus for an isolated bus
+	fields fields
 }
 
 func parse(text input.Text) (*Case, error) {
@@ -86,11 +91,12 @@ func parse(text input.Text) (*Case, error) {
 	if r.fields, err = findFields(text.Path, text.Content, workspace); err != nil {
 		return nil, err
 	}
-	for _, step := range []func() error{r.readBase, r.readBuses, r.readUnits, r.readBranches} {
+	for _, step := range []func() error{r.readBase, r.readBuses, r.readUnits, r.readBranches, r.readLinks} {
 		if err := step(); err != nil {
 			return nil, err
 		}
 	}
+	r.value = r.fields.owner
 	r.costTableFault = r.readCosts()
 	r.warnOfUnusedFields()
 	r.warnOfIslands()

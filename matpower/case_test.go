@@ -108,14 +108,18 @@ var quirks = []struct {
 	{"mpc.gen(1, [PMIN PMAX QMAX]) = [-50 Inf Inf];", func(n *network) { n.Units[0].Pmin, n.Units[0].Pmax, n.Units[0].Qmax = -1, inf, inf }, ""},
 	{"mpc.gen(1, [GEN_STATUS PMIN]) = [0 500];", func(n *network) { n.Units[0].InService, n.Units[0].Pmin = false, 10 }, ""},
 	{"mpc.gen(1, RAMP_30) = 25;", func(n *network) { n.Units[0].Ramp30 = 0.5 }, ""},
-	{"mpc.gen(1, RAMP_AGC:RAMP_30) = 2;", func(n *network) { n.Units[0].Ramp30 = 1.2 }, "gen 1: RAMP_AGC"},
-	{"mpc.gen(2, PC2) = 100;", func(*network) {}, "triangle.m:15: gen 2: capability curves"},
+	{"mpc.gen(1, RAMP_AGC:RAMP_30) = 2;", func(n *network) { n.Units[0].Ramp10, n.Units[0].Ramp30 = 0.4, 1.2 }, "gen 1: RAMP_AGC"},
+	{"mpc.gen(2, PC1:QC2MAX) = [0 100 -30 30 -30 10];", func(n *network) { n.Units[1].Capability = []grid.Edge{{Sign: 1, Slope: 0.2, Bound: 0.6}} }, ""},
 	{"mpc.gencost(1, COST) = 0;", func(n *network) { n.Units[0].Cost.Polynomial = []float64{100, 1000} }, ""},
 	{"mpc.gencost(2, 10) = 2999.99;", func(n *network) { n.Units[1].Cost.Knots[2].Cost = 2999.99 }, ""},
 	{"mpc.gencost(2, [NCOST 11 12]) = [4 100 3500];", func(*network) {}, ""},
 	{"mpc.gencost(3:4, 1:6) = [2 0 0 2 0 0; 2 0 0 2 3 0];", func(n *network) { n.Units[1].ReactiveCost.Polynomial = []float64{0, 150} }, ""},
 	{"mpc.dcline = []; mpc.gentype = {'ST'; 'CT'};", func(*network) {}, ""},
-	{"mpc.dcline = [10 20 1];", func(*network) {}, "triangle.m:27: mpc.dcline (HVDC links) is left out"},
+	{"mpc.dcline = [10 20 1 0 0 0 0 1 1 -50 100 -5 10 -15 20 1 0.01];", func(n *network) {
+		ends := [2]grid.LinkEnd{{Bus: 0, Qmin: -0.1, Qmax: 0.2}, {Bus: 2, Qmin: -0.3, Qmax: 0.4}}
+		n.Links = []grid.Link{{Ends: ends, InService: true, Pmin: -1, Pmax: 2, FixedLoss: 0.02, LossRate: 0.01}}
+	}, ""},
+	{"mpc.gen_name = {'A', 'CT'; 'B', 'ST'};", func(n *network) { n.Units[0].Name, n.Units[1].Name = "A", "B" }, ""},
 	{"mpc.if.map = [1 1];", func(*network) {}, "interface limits"},
 	{"mpc.reserves.req = 5;", func(*network) {}, "zonal reserves"},
 	{"mpc.gencosts = 5;", func(*network) {}, "mpc.gencosts"},

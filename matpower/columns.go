@@ -36,10 +36,10 @@ const (
 	genPmin
 	genPc1
 	genPc2
-	_ // QC1MIN
-	_ // QC1MAX
-	_ // QC2MIN
-	_ // QC2MAX
+	genQc1Min
+	genQc1Max
+	genQc2Min
+	genQc2Max
 	genRampAGC
 	genRamp10
 	genRamp30
@@ -64,6 +64,17 @@ const (
 )
 
 const (
+	linkFrom      = 0
+	linkTo        = 1
+	linkStatus    = 2
+	linkPmin      = 9
+	linkPmax      = 10
+	linkQmin      = 11 // then QMAXF, QMINT and QMAXT
+	linkFixedLoss = 15
+	linkLossRate  = 16
+)
+
+const (
 	costModel = iota
 	costStartup
 	costShutdown
@@ -82,6 +93,8 @@ const (
 	busColumns    = "BUS_I BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV ZONE VMAX VMIN LAM_P LAM_Q MU_VMAX MU_VMIN"
 	genColumns    = genBasics + genExtras + genPrices
 	branchColumns = branchBasics + "ANGMIN ANGMAX " + branchResults + "MU_ANGMIN MU_ANGMAX"
+	linkColumns   = "F_BUS T_BUS BR_STATUS PF PT QF QT VF VT PMIN PMAX QMINF QMAXF QMINT QMAXT LOSS0 LOSS1"
+	changeColumns = "CT_LABEL CT_PROB CT_TABLE CT_ROW CT_COL CT_CHGTYPE CT_NEWVAL"
 	costColumns   = "MODEL STARTUP SHUTDOWN NCOST COST"
 
 	genBasics     = "GEN_BUS PG QG QMAX QMIN VG MBASE GEN_STATUS PMAX PMIN "
@@ -100,7 +113,7 @@ const (
 // enumerations number their names from 1.
 var enumerations = []string{
 	busColumns, genColumns, branchColumns, costColumns, busTypes, costModels, changeTypes, loadChanges,
-	"CT_LABEL CT_PROB CT_TABLE CT_ROW CT_COL CT_CHGTYPE CT_NEWVAL",
+	changeColumns,
 	areaTables + "CT_TLOAD CT_TAREALOAD CT_TGENCOST CT_TAREAGENCOST",
 }
 

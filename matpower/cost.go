@@ -32,7 +32,7 @@ func (r *reader) readCosts() error {
 		} else {
 			unit.ReactiveCost, faults = r.cost(row, g, unit.Qmin, unit.Qmax), r.reactiveCostFaults
 		}
-		if row.err != nil && unit.InService {
+		if row.err != nil {
 			faults[g] = row.err
 		}
 	}

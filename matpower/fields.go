@@ -27,7 +27,7 @@ var version1Results = map[int][]string{
 }
 
 func findFields(path, source string, workspace *matlab.Workspace) (fields, error) {
-	f := fields{path: path, lastLine: strings.Count(strings.TrimRight(source, "\n"), "\n") + 1, owner: workspace.Variables}
+	f := fields{path: path, lastLine: lastLine(source), owner: workspace.Variables}
 	if meanings, found := version1Results[len(workspace.Results)]; found {
 		f.renamed, f.version1 = map[string]string{}, true
 		for i, meaning := range meanings {
@@ -51,6 +51,8 @@ func findFields(path, source string, workspace *matlab.Workspace) (fields, error
 		return f, f.fault(name, "this is %s, not a MATPOWER case with baseMVA, bus, gen and branch", result.Describe())
 	}
 }
+
+func lastLine(source string) int { return strings.Count(strings.TrimRight(source, "\n"), "\n") + 1 }
 
 // resultName returns the variable that should hold the case. A script declares
 // none, so it is mpc or else a struct with a bus table.

@@ -30,7 +30,7 @@ func (r *reader) readBuses() error {
 	if err != nil {
 		return err
 	}
-	n, names, droppedLoad := r.Network, r.busNames(t.values.Rows), 0.0
+	n, names, droppedLoad := r.Network, r.names("bus", t.values.Rows), 0.0
 	n.Buses = make([]grid.Bus, 0, t.values.Rows)
 	r.busIndex = make(map[int]int, t.values.Rows)
 	for row := range t.rows {
@@ -39,13 +39,13 @@ func (r *reader) readBuses() error {
 			return row.err
 		}
 		if bus.Kind == isolatedBusType {
-			r.busIndex[bus.Number] = grid.NoBus
+			r.busIndex[bus.Number], r.busRows = grid.NoBus, append(r.busRows, grid.NoBus)
 			n.Isolated = append(n.Isolated, bus.Number)
 			droppedLoad += bus.Pd * n.BaseMVA
 			continue
 		}
 		bus.Name = names[row.index]
-		r.busIndex[bus.Number] = len(n.Buses)
+		r.busIndex[bus.Number], r.busRows = len(n.Buses), append(r.busRows, len(n.Buses))
 		n.Buses, r.BusLines = append(n.Buses, bus), append(r.BusLines, row.lineOf(busNumber))
 	}
 	if len(n.Buses) == 0 {
@@ -92,17 +92,17 @@ func firstLineOf(buses *table, number int) int {
 	return 0
 }
 
-// busNames returns a name for each row, which is empty if the case gives none.
-func (r *reader) busNames(rows int) []string {
-	names := make([]string, rows)
-	value := r.fields.value("bus_name")
-	if cell, isCell := value.(*matlab.Cell); isCell && len(cell.Items) == rows {
-		for i, item := range cell.Items {
-			text, _ := item.(matlab.Text)
+// names returns one for each row of a table, which is empty if the case gives none.
+func (r *reader) names(table string, rows int) []string {
+	names, field := make([]string, rows), table+"_name"
+	value := r.fields.value(field)
+	if cell, isCell := value.(*matlab.Cell); isCell && rows > 0 && cell.Rows == rows || isCell && len(cell.Items) == rows {
+		for i := range names {
+			text, _ := cell.Items[i*len(cell.Items)/rows].(matlab.Text)
 			names[i] = input.CleanName(string(text))
 		}
 	} else if value != nil {
-		r.warn(r.fields.line("bus_name"), "%s is left out: it is not a cell array with one name for each bus", r.fields.label("bus_name"))
+		r.warn(r.fields.line(field), "%s is left out: it is not a cell array with one name for each %s", r.fields.label(field), table)
 	}
 	return names
 }
@@ -122,15 +122,13 @@ func (r *reader) readUnits() error {
 	if err != nil {
 		return err
 	}
-	var withCurve, perMinute []int
+	var perMinute []int
+	names := r.names("gen", t.values.Rows)
 	for row := range t.rows {
 		unit := r.unit(row)
-		if unit.Ramp30 > 0 && rampIsPerMinute(row) {
-			unit.Ramp30 *= 30
+		if unit.Name = names[row.index]; unit.Ramp30 > 0 && rampIsPerMinute(row) {
+			unit.Ramp10, unit.Ramp30 = 10*unit.Ramp10, 30*unit.Ramp30
 			perMinute = append(perMinute, row.index+1)
-		}
-		if unit.InService && row.limit(genPc1) != row.limit(genPc2) {
-			withCurve = append(withCurve, row.index+1)
 		}
 		if row.err != nil {
 			return row.err
@@ -139,9 +137,6 @@ func (r *reader) readUnits() error {
 	}
 	if len(perMinute) > 0 {
 		r.warn(r.UnitLines[perMinute[0]-1], "%s: RAMP_AGC, RAMP_10 and RAMP_30 are equal, so they are read as MW a minute", input.List("gen", perMinute))
-	}
-	if len(withCurve) > 0 {
-		r.warn(r.UnitLines[withCurve[0]-1], "%s: capability curves (PC1 to QC2MAX) are left out; only QMIN and QMAX apply", input.List("gen", withCurve))
 	}
 	return nil
 }
@@ -153,14 +148,38 @@ func (r *reader) unit(row *row) grid.Unit {
 	pmin, pmax := row.bounds(genPmin, genPmax, unit.InService)
 	qmin, qmax := row.bounds(genQmin, genQmax, unit.InService)
 	unit.Pmin, unit.Pmax, unit.Qmin, unit.Qmax = pmin/base, pmax/base, qmin/base, qmax/base
-
-	switch ramp := row.limit(genRamp30); {
-	case ramp < 0 && unit.InService:
-		row.fail(genRamp30, "%g is negative; write MW in 30 minutes, or 0 for no limit", ramp)
-	case ramp > 0 && !math.IsInf(ramp, 1):
-		unit.Ramp30 = ramp / base
+	unit.Ramp10, unit.Ramp30 = ramp(row, genRamp10, unit.InService)/base, ramp(row, genRamp30, unit.InService)/base
+	if row.limit(genPc1) != row.limit(genPc2) {
+		unit.Capability = capability(row, &unit, base)
 	}
 	return unit
+}
+
+func ramp(row *row, col int, inService bool) float64 {
+	mw := row.limit(col)
+	if mw < 0 && inService {
+		row.fail(col, "%g is negative; write MW, or 0 for no limit", mw)
+	}
+	if mw < 0 || math.IsInf(mw, 1) {
+		return 0
+	}
+	return mw
+}
+
+// capability returns the edges that cut into a unit's ranges.
+func capability(row *row, unit *grid.Unit, base float64) (edges []grid.Edge) {
+	at := func(col int) float64 { return row.number(col) / base }
+	p1, p2 := at(genPc1), at(genPc2)
+	if e := grid.EdgeThrough(1, p1, at(genQc1Max), p2, at(genQc2Max)); min(e.At(unit.Pmin), e.At(unit.Pmax)) < unit.Qmax {
+		edges = append(edges, e)
+	}
+	if e := grid.EdgeThrough(-1, p1, at(genQc1Min), p2, at(genQc2Min)); max(e.At(unit.Pmin), e.At(unit.Pmax)) > unit.Qmin {
+		edges = append(edges, e)
+	}
+	if unit.InService && at(genQc1Max) < at(genQc1Min) && at(genQc2Max) < at(genQc2Min) {
+		row.fail(genQc1Min, "the capability curve leaves no range: its minima are above its maxima; swap them")
+	}
+	return edges
 }
 
 // rampIsPerMinute spots cases that repeat RAMP_AGC, which is in MW a minute, in
@@ -176,9 +195,10 @@ func (r *reader) readBranches() error {
 	}
 	n := r.Network
 	n.Branches = make([]grid.Branch, 0, t.values.Rows)
+	names := r.names("branch", t.values.Rows)
 	for row := range t.rows {
 		branch := r.branch(row)
-		if row.err != nil {
+		if branch.Name = names[row.index]; row.err != nil {
 			return row.err
 		}
 		n.Branches, r.BranchLines = append(n.Branches, branch), append(r.BranchLines, row.lineOf(branchFrom))
@@ -241,4 +261,36 @@ func angleLimits(row *row, inService bool) (low, high float64) {
 		high = math.Inf(1)
 	}
 	return low * radiansPerDegree, high * radiansPerDegree
+}
+
+func (r *reader) readLinks() error {
+	if isEmpty(r.fields.value("dcline")) {
+		return nil
+	}
+	t, err := r.fields.table("dcline", linkColumns, linkLossRate)
+	if err != nil {
+		return err
+	}
+	base := r.Network.BaseMVA
+	for row := range t.rows {
+		from, to := r.busAt(row, linkFrom), r.busAt(row, linkTo)
+		link := grid.Link{
+			InService: row.number(linkStatus) > 0 && from != grid.NoBus && to != grid.NoBus,
+			FixedLoss: row.number(linkFixedLoss) / base, LossRate: row.number(linkLossRate),
+		}
+		low, high := row.bounds(linkPmin, linkPmax, link.InService)
+		link.Pmin, link.Pmax = low/base, high/base
+		for end, bus := range [...]int{from, to} {
+			low, high := row.bounds(linkQmin+2*end, linkQmin+2*end+1, link.InService)
+			link.Ends[end] = grid.LinkEnd{Bus: bus, Qmin: low / base, Qmax: high / base}
+		}
+		if link.InService && math.Abs(link.LossRate) >= 1 {
+			row.fail(linkLossRate, "%g would lose all the power; write a fraction, such as 0.01", link.LossRate)
+		}
+		if row.err != nil {
+			return row.err
+		}
+		r.Network.Links = append(r.Network.Links, link)
+	}
+	return nil
 }

@@ -9,14 +9,13 @@ import (
 
 // harmlessFields are read, or are labels and results that change no answer.
 var harmlessFields = []string{
-	"version", "baseMVA", "bus", "gen", "branch", "gencost",
+	"version", "baseMVA", "bus", "gen", "branch", "gencost", "dcline",
 	"areas", "bus_name", "gen_name", "branch_name", "gentype", "genfuel",
 	"f", "et", "success", "iterations",
 }
 
 // extensions says what MATPOWER does with the fields that we leave out.
 var extensions = map[string]string{
-	"dcline":     "HVDC links",
 	"dclinecost": "costs of HVDC links",
 	"if":         "interface limits",
 	"reserves":   "zonal reserves",

@@ -24,9 +24,9 @@ func ReadCommitment(path string, s *study.Study) ([][]bool, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &commitment{path: path, study: s, seen: make([]bool, len(s.Periods)*len(s.Units))}
+	c := &commitment{path: path, study: s, seen: make([]bool, len(s.Periods)*s.Gens())}
 	for range s.Periods {
-		c.on = append(c.on, make([]bool, len(s.Units)))
+		c.on = append(c.on, make([]bool, s.Gens()))
 	}
 	if strings.HasPrefix(strings.TrimSpace(text.Content), "{") {
 		err = c.readJSON([]byte(text.Content))
@@ -37,7 +37,7 @@ func ReadCommitment(path string, s *study.Study) ([][]bool, error) {
 		return nil, err
 	}
 	for i, seen := range c.seen {
-		if t, g := i/len(s.Units), i%len(s.Units); !seen && s.Network.Units[g].InService {
+		if t, g := i/s.Gens(), i%s.Gens(); !seen && s.UnitsIn(t)[g].InService {
 			return nil, c.fault(0, "gen %d has no value for period %d; the study has %s", g+1, t+1, input.Count(len(s.Periods), "period"))
 		}
 	}
@@ -58,7 +58,7 @@ func (c *commitment) fault(line int, format string, args ...any) error {
 // set takes another solver's 0.9999999 for 1.
 func (c *commitment) set(line, period, gen int, value float64) error {
 	const rounding = 1e-4
-	switch units := len(c.study.Units); {
+	switch units := c.study.Gens(); {
 	case gen < 1 || gen > units:
 		return c.fault(line, "there is no gen %d; they count from 1 to %d", gen, units)
 	case period < 1 || period > len(c.on):
@@ -103,7 +103,7 @@ var (
 )
 
 func (c *commitment) readCSV(text input.Text) error {
-	sheet, err := table.ReadCSV(text, slices.Concat(periodWords, genWords))
+	sheet, err := table.ParseText(text, table.HeadedBy(slices.Concat(periodWords, genWords)...))
 	if err != nil {
 		return err
 	}

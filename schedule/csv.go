@@ -17,8 +17,8 @@ type csvFile struct {
 
 func (r *Result) tables() []csvFile {
 	return []csvFile{
-		{"units", "period,gen,name,bus,on,p_mw,q_mvar", byPeriod(r.Periods, r.Units, func(u Unit) []any {
-			return []any{u.Gen, u.Name, ifSet(u.Bus), u.On, u.P, u.Q}
+		{"units", "period,gen,name,bus,on,p_mw,q_mvar,available_mw", byPeriod(r.Periods, r.Units, func(u Unit) []any {
+			return []any{u.Gen, u.Name, ifSet(u.Bus), u.On, u.P, u.Q, u.Available}
 		})},
 		{"buses", "period,bus,name,vm,va_deg,price,price_energy,price_losses,price_congestion,price_security", byPeriod(r.Periods, r.Buses, func(b Bus) []any {
 			return []any{b.Bus, b.Name, b.Vm, b.Va, b.Price, b.Energy, b.Losses, b.Congestion, b.Security}
@@ -29,8 +29,8 @@ func (r *Result) tables() []csvFile {
 		{"taps", "period,branch,ratio", byPeriod(r.Periods, r.Taps, func(t Tap) []any {
 			return []any{t.Branch, t.Ratio}
 		})},
-		{"branches", "period,branch,from_bus,to_bus,p_from_mw,q_from_mvar,p_to_mw,q_to_mvar", byPeriod(r.Periods, r.Branches, func(b Branch) []any {
-			return []any{b.Branch, ifSet(b.FromBus), ifSet(b.ToBus), b.PFrom, b.QFrom, b.PTo, b.QTo}
+		{"branches", "period,branch,from_bus,to_bus,p_from_mw,q_from_mvar,p_to_mw,q_to_mvar,name", byPeriod(r.Periods, r.Branches, func(b Branch) []any {
+			return []any{b.Branch, ifSet(b.FromBus), ifSet(b.ToBus), b.PFrom, b.QFrom, b.PTo, b.QTo, b.Name}
 		})},
 		{"violations", violationHeader, byEntry(r.Violations, violationCells)},
 		{"lost_load", "period,outage,mw", byEntry(r.LostLoad, func(l LostLoad) []any {
@@ -45,6 +45,23 @@ func (r *Result) tables() []csvFile {
 				r.FictitiousMW, r.InsecureOutages, r.Seconds,
 			}
 		})},
+	}
+}
+
+func (r *Resources) tables(periods int) []csvFile {
+	return []csvFile{
+		{"phase_shifters", "period,branch,shift_deg", byPeriod(periods, r.Shifters, func(s Shifter) []any { return []any{s.Branch, s.Shift} })},
+		{"storage", "period,storage,name,bus,p_mw,q_mvar,level_mwh", byPeriod(periods, r.Storage, func(s Storage) []any {
+			return []any{s.Storage, s.Name, s.Bus, s.P, s.Q, s.Level}
+		})},
+		{"links", "period,link,from_bus,to_bus,p_from_mw,q_from_mvar,p_to_mw,q_to_mvar", byPeriod(periods, r.Links, func(l Link) []any {
+			return []any{l.Link, l.FromBus, l.ToBus, l.PFrom, l.QFrom, l.PTo, l.QTo}
+		})},
+		{"demands", "period,demand,name,bus,p_mw,q_mvar", byPeriod(periods, r.Demands, func(d Demand) []any {
+			return []any{d.Demand, d.Name, d.Bus, d.P, d.Q}
+		})},
+		{"shedding", "period,bus,mw", byEntry(r.Shedding, func(s Shed) []any { return []any{s.Period, s.Bus, s.MW} })},
+		{"corrections", "period,outage,gen,mw", byEntry(r.Corrections, func(c Correction) []any { return []any{c.Period, c.Outage, c.Gen, c.MW} })},
 	}
 }
 

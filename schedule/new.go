@@ -15,27 +15,33 @@ import (
 // Empty returns a result with no schedule.
 func Empty(s *study.Study, status Status) *Result {
 	return &Result{
-		Format:      format,
-		Study:       s.Name,
-		Status:      status,
-		Network:     s.Model.String(),
-		Periods:     len(s.Periods),
-		Assumptions: slices.Clone(s.Assumptions),
-		Warnings:    slices.Clone(s.Warnings),
-		Versions:    map[string]string{"acscuc": version.String(), "go": runtime.Version()},
+		Format:        format,
+		Study:         s.Name,
+		Status:        status,
+		Network:       s.Model.String(),
+		Periods:       len(s.Periods),
+		PeriodMinutes: int(60 * s.Hours()),
+		Assumptions:   slices.Clone(s.Assumptions),
+		Warnings:      slices.Clone(s.Warnings),
+		Versions:      map[string]string{"acscuc": version.String(), "go": runtime.Version()},
 	}
 }
 
 // New returns the Unchecked result of running a study at one point a period.
-// prices is by period and bus, in dollars an hour for one per unit; what is
+// prices is by period and bus, in dollars a period for one per unit; what is
 // unknown may be NaN or nil.
 func New(s *study.Study, points []grid.Point, prices [][]float64) *Result {
-	d := day{s, points}
+	d := day{s, withoutTraces(s, points)}
 	r := Empty(s, Unchecked)
-	r.Units, r.Buses, r.Shunts, r.Taps, r.Branches = d.units(), d.buses(prices), d.shunts(), d.taps(), d.branches()
+	r.Units, r.Buses, r.Shunts, r.Branches = d.units(), d.buses(prices), d.shunts(), d.branches()
+	r.Resources = d.resources()
+	r.Taps, r.Shifters = d.taps()
 	for g := range r.Units {
 		r.Settlement = append(r.Settlement, d.settle(g, r))
 		r.Cost += r.Settlement[g].AtBid
+	}
+	for g := len(r.Units); g < len(s.Units); g++ {
+		r.Cost += d.runningCost(g)
 	}
 	return r
 }
@@ -64,28 +70,55 @@ func (d day) busNumber(bus int) int {
 }
 
 func (d day) units() []Unit {
-	base := d.Network.BaseMVA
-	units := make([]Unit, len(d.Units))
+	units := make([]Unit, d.Gens())
 	for g := range units {
 		units[g] = Unit{
-			Gen: g + 1, Name: d.Units[g].Name, Bus: d.busNumber(d.Network.Units[g].Bus),
+			Gen: g + 1, Name: d.Network.Units[g].Name, Bus: d.busNumber(d.Network.Units[g].Bus),
 			On: d.series(func(p *grid.Point) float64 { return math.Round(p.On[g]) }),
-			P:  d.series(func(p *grid.Point) float64 { return p.P[g] * base }),
-			Q:  d.series(func(p *grid.Point) float64 { return p.Q[g] * base }),
+		}
+		unit := &units[g]
+		unit.P, unit.Q = d.injection(g, 1)
+		unit.FinalHours = finalHours(unit.On, d.Hours(), d.Units[g].InitialPeriods)
+		for t := 0; d.Units[g].Role == study.Renewable && t < len(d.points); t++ {
+			unit.Available = append(unit.Available, unit.On[t]*d.UnitsIn(t)[g].Pmax*d.Network.BaseMVA)
 		}
 	}
 	return units
 }
 
-func (d day) settle(g int, r *Result) Settlement {
-	unit, on := &d.Units[g], r.Units[g].On
-	s, atPrice := Settlement{Gen: g + 1, AtBid: unit.SwitchingCost(on)}, 0.0
-	for t, mw := range r.Units[g].P {
-		if on[t] > 0 {
-			s.MWh, s.AtBid = s.MWh+mw, s.AtBid+unit.Cost.At(d.points[t].P[g])
+// injection returns sign times a unit's MW and MVAr.
+func (d day) injection(g int, sign float64) (p, q Series) {
+	scale := sign * d.Network.BaseMVA
+	return d.series(func(at *grid.Point) float64 { return scale * at.P[g] }), d.series(func(at *grid.Point) float64 { return scale * at.Q[g] })
+}
+
+// finalHours counts the periods before the day too, if the unit has stayed as it was then.
+func finalHours(on Series, hours float64, initialPeriods int) float64 {
+	last, count := on[len(on)-1], 0
+	for count < len(on) && on[len(on)-1-count] == last {
+		count++
+	}
+	if count == len(on) && (initialPeriods > 0) == (last > 0) {
+		count += max(initialPeriods, -initialPeriods)
+	}
+	return math.Copysign(float64(count)*hours, last-0.5)
+}
+
+func (d day) runningCost(g int) (cost float64) {
+	for t, at := range d.points {
+		if math.Round(at.On[g]) > 0 {
+			cost += d.UnitsIn(t)[g].Cost.At(at.P[g])
 		}
+	}
+	return cost
+}
+
+func (d day) settle(g int, r *Result) Settlement {
+	s, atPrice := Settlement{Gen: g + 1, AtBid: d.Units[g].SwitchingCost(r.Units[g].On) + d.runningCost(g)}, 0.0
+	for t, mw := range r.Units[g].P {
+		s.MWh += mw * d.Hours()
 		if bus := d.Network.Units[g].Bus; mw != 0 && bus != grid.NoBus {
-			atPrice += mw * r.Buses[bus].Price[t]
+			atPrice += mw * d.Hours() * r.Buses[bus].Price[t]
 		}
 	}
 	if finite(atPrice) {
@@ -111,7 +144,7 @@ func (d day) buses(prices [][]float64) []Bus {
 		}))
 		for t, byBus := range prices {
 			if byBus != nil {
-				buses[b].Price[t] = byBus[b] / d.Network.BaseMVA
+				buses[b].Price[t] = byBus[b] / d.Network.BaseMVA / d.Hours()
 			}
 		}
 	}
@@ -134,44 +167,34 @@ func (d day) shunts() []Shunt {
 	return shunts
 }
 
-func (d day) taps() []Tap {
-	taps := make([]Tap, len(d.Taps))
+func (d day) taps() (taps []Tap, shifters []Shifter) {
 	for i, tap := range d.Taps {
-		taps[i] = Tap{Branch: tap.Branch + 1, Ratio: d.series(func(p *grid.Point) float64 { return p.Ratio[i] })}
+		if tap.Shifts {
+			shifters = append(shifters, Shifter{tap.Branch + 1, d.series(func(p *grid.Point) float64 { return p.Tap[i] * 180 / math.Pi })})
+		} else {
+			taps = append(taps, Tap{tap.Branch + 1, d.series(func(p *grid.Point) float64 { return p.Tap[i] })})
+		}
 	}
-	return taps
+	return taps, shifters
 }
 
 func (d day) branches() []Branch {
-	ratios := make(map[int]Series)
-	for _, tap := range d.taps() {
-		ratios[tap.Branch-1] = tap.Ratio
-	}
-	branches := make([]Branch, len(d.Network.Branches))
-	for k := range branches {
-		branches[k] = d.branch(k, ratios[k])
-	}
-	return branches
-}
-
-// branch takes nil for the ratios of a branch with no adjustable tap.
-func (d day) branch(k int, ratios Series) Branch {
-	branch, base := &d.Network.Branches[k], d.Network.BaseMVA
-	flows := Branch{
-		Branch: k + 1, FromBus: d.busNumber(branch.From), ToBus: d.busNumber(branch.To),
-		PFrom: d.constant(0), QFrom: d.constant(0), PTo: d.constant(0), QTo: d.constant(0),
-	}
-	if !branch.InService {
-		return flows
-	}
-	if ratios == nil {
-		ratios = d.constant(branch.Ratio)
+	list, base := make([]Branch, len(d.Network.Branches)), d.Network.BaseMVA
+	for k, branch := range d.Network.Branches {
+		list[k] = Branch{
+			Branch: k + 1, Name: branch.Name, FromBus: d.busNumber(branch.From), ToBus: d.busNumber(branch.To),
+			PFrom: d.constant(0), QFrom: d.constant(0), PTo: d.constant(0), QTo: d.constant(0),
+		}
 	}
 	for t, p := range d.points {
-		y := acflow.BranchAdmittance(branch, ratios[t])
-		from, to := y.Power(cmplx.Rect(p.Vm[branch.From], p.Va[branch.From]), cmplx.Rect(p.Vm[branch.To], p.Va[branch.To]))
-		flows.PFrom[t], flows.QFrom[t] = real(from)*base, imag(from)*base
-		flows.PTo[t], flows.QTo[t] = real(to)*base, imag(to)*base
+		for k, branch := range d.BranchesAt(t, &p) {
+			if flows := &list[k]; branch.InService {
+				y := acflow.BranchAdmittance(&branch)
+				from, to := y.Power(cmplx.Rect(p.Vm[branch.From], p.Va[branch.From]), cmplx.Rect(p.Vm[branch.To], p.Va[branch.To]))
+				flows.PFrom[t], flows.QFrom[t] = real(from)*base, imag(from)*base
+				flows.PTo[t], flows.QTo[t] = real(to)*base, imag(to)*base
+			}
+		}
 	}
-	return flows
+	return list
 }

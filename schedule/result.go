@@ -4,6 +4,8 @@
 // degrees, the case's bus numbers, and rows and periods that count from 1.
 package schedule
 
+import "cmp"
+
 // format is the version of result.json.
 const format = 1
 
@@ -48,9 +50,10 @@ type Result struct {
 	Cost float64 `json:"cost"`
 	// Estimate is the master's value. AC flow is not convex, so it is no proof
 	// of how cheap a schedule can be. Gap is the cost's relative distance from it.
-	Estimate *float64 `json:"estimate"`
-	Gap      *float64 `json:"gap"`
-	Periods  int      `json:"periods"`
+	Estimate      *float64 `json:"estimate"`
+	Gap           *float64 `json:"gap"`
+	Periods       int      `json:"periods"`
+	PeriodMinutes int      `json:"period_minutes"`
 
 	Assumptions []string `json:"assumptions"`
 	Warnings    []string `json:"warnings"`
@@ -60,6 +63,7 @@ type Result struct {
 	Shunts   []Shunt  `json:"shunts"`
 	Taps     []Tap    `json:"taps"`
 	Branches []Branch `json:"branches"`
+	Resources
 
 	Violations []Violation `json:"violations"`
 	LostLoad   []LostLoad  `json:"lost_load"`
@@ -75,6 +79,9 @@ type Result struct {
 // HasSchedule tells whether the result has the tables of a day.
 func (r *Result) HasSchedule() bool { return len(r.Buses) > 0 }
 
+// Hours returns the length of a period.
+func (r *Result) Hours() float64 { return float64(cmp.Or(r.PeriodMinutes, 60)) / 60 }
+
 // Unit is the day of one row of the case's gen table.
 type Unit struct {
 	Gen  int    `json:"gen"`
@@ -83,6 +90,10 @@ type Unit struct {
 	On   Series `json:"on"`
 	P    Series `json:"p_mw"`
 	Q    Series `json:"q_mvar"`
+	// Available is set for a renewable, whose curtailment is the rest of it.
+	Available Series `json:"available_mw,omitempty"`
+	// FinalHours is how long it has been on (+) or off (-) when the day ends.
+	FinalHours float64 `json:"final_hours"`
 }
 
 // Bus is the day of one bus. An isolated bus has no voltage and no price.
@@ -99,7 +110,7 @@ type Bus struct {
 	Security   Series `json:"price_security"`
 }
 
-// Shunt is the day of one switched reactor or capacitor.
+// Shunt is the day of one switched reactor or capacitor. On counts steps of MVAr each.
 type Shunt struct {
 	Bus  int     `json:"bus"`
 	MVAr float64 `json:"mvar"`
@@ -115,6 +126,7 @@ type Tap struct {
 // Branch holds the power that enters a branch at each end.
 type Branch struct {
 	Branch  int    `json:"branch"`
+	Name    string `json:"name,omitempty"`
 	FromBus int    `json:"from_bus,omitempty"`
 	ToBus   int    `json:"to_bus,omitempty"`
 	PFrom   Series `json:"p_from_mw"`

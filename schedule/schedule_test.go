@@ -31,12 +31,12 @@ func twoBuses() (*study.Study, *schedule.Result) {
 				{From: 0, To: 1, InService: true, X: 0.5, Ratio: 1},
 				{From: grid.NoBus, To: grid.NoBus},
 			},
-			Units: []grid.Unit{{Bus: 0}, {Bus: 1}},
+			Units: []grid.Unit{{Bus: 0, Name: awkwardName, Cost: cost}, {Bus: 1, Cost: cost}},
 		},
 		Periods: make([]study.Period, 3),
 		Units: []study.Unit{
-			{Name: awkwardName, Cost: cost, StartupCost: 1000, ShutdownCost: 300},
-			{Cost: cost, StartupCost: 20000, ShutdownCost: 5000, InitialHours: -1},
+			{StartupCost: 1000, ShutdownCost: 300},
+			{StartupCost: 20000, ShutdownCost: 5000, InitialPeriods: -1},
 		},
 		Shunts: []grid.Shunt{{Bus: 1, B: 0.28}},
 		Taps:   []grid.Tap{{Branch: 0}},
@@ -45,7 +45,7 @@ func twoBuses() (*study.Study, *schedule.Result) {
 	for _, on := range []float64{1, 0, 1} {
 		points = append(points, grid.Point{
 			On: []float64{on, 1}, P: []float64{on, 0}, Q: []float64{0, -0.1},
-			ShuntOn: []float64{on}, Ratio: []float64{1.25}, Vm: []float64{1.25, 1}, Va: []float64{0, -math.Pi / 6},
+			ShuntOn: []float64{on}, Tap: []float64{1.25}, Vm: []float64{1.25, 1}, Va: []float64{0, -math.Pi / 6},
 		})
 	}
 	return s, schedule.New(s, points, [][]float64{{500, math.NaN()}, nil, {0, 1000}})
@@ -130,9 +130,9 @@ func TestCSVFiles(t *testing.T) {
 		t.Fatal(err)
 	}
 	expect(t, "units", units[:3], [][]string{
-		{"period", "gen", "name", "bus", "on", "p_mw", "q_mvar"},
-		{"1", "1", "'" + awkwardName, "4", "1", "50", "0"},
-		{"1", "2", "", "2", "1", "0", "-5"},
+		{"period", "gen", "name", "bus", "on", "p_mw", "q_mvar", "available_mw"},
+		{"1", "1", "'" + awkwardName, "4", "1", "50", "0", ""},
+		{"1", "2", "", "2", "1", "0", "-5", ""},
 	})
 	expect(t, "shunts", contents(t, dir, "shunts.csv"), "period,bus,mvar,on\n1,2,14,1\n2,2,14,0\n3,2,14,1\n")
 	if buses := contents(t, dir, "buses.csv"); !strings.Contains(buses, "\n2,4,,1.25,0,,,,,\n") {

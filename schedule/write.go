@@ -18,7 +18,7 @@ func (r *Result) WriteFiles(dir string) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	for _, t := range append(r.tables(), r.Reasons.tables()...) {
+	for _, t := range slices.Concat(r.tables(), r.Resources.tables(r.Periods), r.Reasons.tables()) {
 		if err := atomicfile.Write(filepath.Join(dir, t.name+".csv"), t.write); err != nil {
 			return err
 		}
@@ -35,6 +35,8 @@ func (r Result) MarshalJSON() ([]byte, error) {
 	r.Assumptions, r.Warnings = listed(r.Assumptions), listed(r.Warnings)
 	r.Units, r.Buses, r.Branches = listed(r.Units), listed(r.Buses), listed(r.Branches)
 	r.Shunts, r.Taps = listed(r.Shunts), listed(r.Taps)
+	r.Shifters, r.Storage, r.Links, r.Demands = listed(r.Shifters), listed(r.Storage), listed(r.Links), listed(r.Demands)
+	r.Shedding, r.Corrections = listed(r.Shedding), listed(r.Corrections)
 	r.Violations, r.Binding = listed(r.Violations), listed(r.Binding)
 	r.SecurityUnits, r.Settlement = listed(r.SecurityUnits), listed(r.Settlement)
 	r.Diagnosis, r.Mends = listed(r.Diagnosis), listed(r.Mends)

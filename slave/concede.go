@@ -137,7 +137,7 @@ func (h *hour) worstOutages() (outages []int) {
 	if len(outages) > 0 {
 		return outages
 	}
-	least := nearlyWorst * worstExcess(h.breaches)
+	least := nearlyWorst * contingency.WorstExcess(h.breaches)
 	return outagesOf(slices.DeleteFunc(slices.Clone(h.breaches), func(b contingency.Breach) bool { return b.Excess < least }))
 }
 
@@ -163,7 +163,7 @@ func cosine(a, b *row) float64 {
 	const voltageTravel = 0.1
 	dot := func(a, b *row) float64 {
 		return floats.Dot(a.P, b.P) + floats.Dot(a.ShuntOn, b.ShuntOn) +
-			voltageTravel*voltageTravel*(floats.Dot(a.Vm, b.Vm)+floats.Dot(a.InverseRatio, b.InverseRatio))
+			voltageTravel*voltageTravel*(floats.Dot(a.Vm, b.Vm)+floats.Dot(a.Tap, b.Tap))
 	}
 	return dot(a, b) / math.Sqrt(dot(a, a)*dot(b, b))
 }

@@ -14,8 +14,8 @@ import (
 func (h *hour) addCut(kind cut.Kind) {
 	net, solution := h.study.Network, h.solution
 	c := cut.Cut{Kind: kind, P: make([]float64, len(net.Units)), On: make([]float64, len(net.Units)), ShuntOn: h.shuntSlopes()}
-	for g := range net.Units {
-		if unit := &net.Units[g]; unit.InService {
+	for g, unit := range h.study.UnitsIn(h.task.Period) {
+		if unit.InService {
 			priceQ := solution.PriceQ[unit.Bus]
 			qPerP, tied := unit.FixedPowerFactor()
 			c.P[g] = -solution.PriceP[unit.Bus] - qPerP*priceQ
@@ -24,6 +24,7 @@ func (h *hour) addCut(kind cut.Kind) {
 			}
 		}
 	}
+	h.addEdgeSlopes(&c)
 	penalty, active := h.problem.FictitiousPrice*h.totalFictitious(), kind == cut.Intact
 	for _, r := range h.solved {
 		floats.AddScaled(c.P, r.price, r.gradient.P)

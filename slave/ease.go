@@ -75,7 +75,7 @@ func (h *hour) merit() float64 {
 			slip = max(slip, r.excess)
 		}
 	}
-	slip = max(slip, worstExcess(h.breaches))
+	slip = max(slip, contingency.WorstExcess(h.breaches))
 	h.unmodelled = h.easingCost() - h.modelledEasing()
 	return h.solution.Cost + h.easingCost() + slipFactor*h.study.Security.EasingPrice*slip
 }
@@ -167,7 +167,7 @@ func (h *hour) lineariseConceded() {
 }
 
 func (h *hour) limitsToEase(outage int, found []contingency.Breach) (limits []contingency.Limit) {
-	for _, b := range worstFirst(found)[:min(len(found), easedPerOutage)] {
+	for _, b := range contingency.WorstFirst(found)[:min(len(found), easedPerOutage)] {
 		limits = append(limits, b.Limit)
 	}
 	for _, r := range h.easing {

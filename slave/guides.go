@@ -6,6 +6,7 @@ import (
 
 	"github.com/acscuc/acscuc/contingency"
 	"github.com/acscuc/acscuc/internal/cut"
+	"github.com/acscuc/acscuc/study"
 )
 
 // guides returns the current rows that active power mostly decides, and the
@@ -38,13 +39,17 @@ func (h *hour) newGuide(limit contingency.Limit, p, on []float64) cut.Guide {
 // headroomGuide asks that the units which an outage leaves could give the whole
 // output. A generous commitment always can, so no row would tell the master.
 func (h *hour) headroomGuide(limit contingency.Limit) cut.Guide {
-	on := make([]float64, len(h.ranges))
+	p, on := slices.Repeat([]float64{1}, len(h.ranges)), make([]float64, len(h.ranges))
 	for g, r := range h.ranges {
-		if !slices.Contains(h.study.Security.Outages[limit.Outage].Units, g) {
+		switch {
+		case slices.Contains(h.set.Lost(limit.Outage), g):
+		case r.Steady:
+			p[g] = 0
+		default:
 			on[g] = -r.Pmax
 		}
 	}
-	return h.newGuide(limit, slices.Repeat([]float64{1}, len(on)), on)
+	return h.newGuide(limit, p, on)
 }
 
 // largestUnitOutages returns the few to be secured that take the most capacity
@@ -54,7 +59,7 @@ func (h *hour) largestUnitOutages() (outages []int) {
 	lost := map[int]float64{}
 	for i, outage := range h.study.Security.Outages {
 		for _, g := range outage.Units {
-			if h.task.On[g] == 1 && h.mustSecure(i) {
+			if h.task.On[g] == 1 && outage.MoreLoad == 0 && h.study.Units[g].Role != study.Converter && h.mustSecure(i) {
 				lost[i] += h.ranges[g].Pmax
 			}
 		}

@@ -14,7 +14,7 @@ import (
 
 // hour is one period of a job.
 type hour struct {
-	*Slave
+	*workspace
 	task    *Hour
 	goal    Goal
 	ranges  []contingency.Range
@@ -27,6 +27,7 @@ type hour struct {
 
 	rows   []row // of outages to be secured
 	easing []row // of conceded ones
+	rules  []ruleRow
 	// solved holds both kinds of row as they were in the last solution.
 	solved    []row
 	priced    duals
@@ -45,32 +46,36 @@ type hour struct {
 	cuts                []cut.Cut
 	unfinished          bool
 	settled             bool // the last secure ended well
-	// unrounded is the merit before the shunts were rounded, if they were.
+	// unrounded is the merit before the devices were rounded, if they were.
 	unrounded *float64
-	// wanted is where the NLP had each shunt when it was rounded.
+	// wanted is where the NLP had each device when it was rounded.
 	wanted []float64
 }
 
-func (s *Slave) newHour(task *Hour, goal Goal) *hour {
+func (s *workspace) newHour(task *Hour, goal Goal) *hour {
 	load, net := &s.study.Periods[task.Period], s.study.Network
 	h := &hour{
-		Slave: s, task: task, goal: goal, ranges: slices.Clone(s.Model.ranges),
+		workspace: s, task: task, goal: goal, ranges: contingency.Ranges(s.study.UnitsIn(task.Period)),
 		offenders: slices.Clone(task.Offenders), conceded: slices.Clone(task.Conceded),
 		problem: opf.Problem{
 			Pd: load.Pd, Qd: load.Qd, Bs: make([]float64, len(net.Buses)), Units: make([]opf.Unit, len(net.Units)),
-			Settle: true,
+			HeldTaps: slices.Clone(task.Taps), Settle: true,
 		},
 	}
 	for bus := range net.Buses {
 		h.problem.Bs[bus] = net.Buses[bus].Bs
 	}
-	for g := range net.Units {
-		if net.Units[g].InService {
+	for g, unit := range s.study.UnitsIn(task.Period) {
+		if unit.InService {
 			h.offer(g)
 		}
 	}
+	h.addRules()
+	if task.Taps == nil {
+		h.problem.HeldTaps = slices.Repeat([]float64{math.NaN()}, len(s.study.Taps))
+	}
 	for i, shunt := range s.study.Shunts {
-		free := opf.Shunt{Bus: shunt.Bus, B: shunt.B, High: 1}
+		free := opf.Shunt{Bus: shunt.Bus, B: shunt.B, High: shunt.Most()}
 		if task.ShuntOn != nil && task.ShuntOn[i] != FreeShunt {
 			free.Low, free.High = task.ShuntOn[i], task.ShuntOn[i]
 		}
@@ -84,9 +89,9 @@ func (s *Slave) newHour(task *Hour, goal Goal) *hour {
 
 // offer sets a unit's range and cost from its commitment.
 func (h *hour) offer(g int) {
-	unit, on, r := &h.study.Network.Units[g], h.task.On[g], &h.ranges[g]
+	unit, on, r := &h.study.UnitsIn(h.task.Period)[g], h.task.On[g], &h.ranges[g]
 	if h.task.Optional != nil && h.task.Optional[g] {
-		*r = contingency.Range{Pmin: min(r.Pmin, 0), Pmax: max(r.Pmax, 0), Qmin: min(r.Qmin, 0), Qmax: max(r.Qmax, 0)}
+		r.Pmin, r.Pmax, r.Qmin, r.Qmax = min(r.Pmin, 0), max(r.Pmax, 0), min(r.Qmin, 0), max(r.Qmax, 0)
 	}
 	if on < 1 {
 		// Otherwise a sliver of a unit with a wide range would do the work of the whole.
@@ -99,23 +104,8 @@ func (h *hour) offer(g int) {
 	qPerP, _ := unit.FixedPowerFactor()
 	h.problem.Units[g] = opf.Unit{
 		Pmin: h.task.Low[g], Pmax: h.task.High[g], Qmin: on * r.Qmin, Qmax: on * r.Qmax,
-		Cost: scaled(h.study.Units[g].Cost, on), QPerP: qPerP,
+		Cost: unit.Cost.Scaled(on, on), QPerP: qPerP,
 	}
-}
-
-// scaled returns the cost of a fraction of a unit: on times the cost of p/on.
-func scaled(cost grid.Cost, on float64) grid.Cost {
-	if on == 1 {
-		return cost
-	}
-	var part grid.Cost
-	for power, coefficient := range cost.Polynomial {
-		part.Polynomial = append(part.Polynomial, coefficient*math.Pow(on, float64(1-power)))
-	}
-	for _, knot := range cost.Knots {
-		part.Knots = append(part.Knots, grid.Knot{Power: on * knot.Power, Cost: on * knot.Cost})
-	}
-	return part
 }
 
 // pose returns the NLP with the present rows, to be started from the last solution.
@@ -128,9 +118,10 @@ func (h *hour) pose() *opf.Problem {
 			p.Springs = append(p.Springs, r.spring.Row)
 		}
 	})
+	h.poseRules(p)
 	if at := &h.reviewed; h.damping > 0 {
 		p.Anchor = &opf.Anchor{
-			Vm: at.Vm, Ratio: at.Ratio, P: at.P, ShuntOn: at.ShuntOn,
+			Vm: at.Vm, Tap: at.Tap, P: at.P, ShuntOn: at.ShuntOn,
 			Weight: h.damping, PowerWeight: h.damping * powerDamping,
 		}
 	}
@@ -141,7 +132,7 @@ func (h *hour) adopt(solution *opf.Solution) {
 	h.solution = solution
 	h.point = grid.Point{
 		On: h.task.On, P: solution.P, Q: solution.Q, ShuntOn: solution.ShuntOn,
-		Ratio: solution.Ratio, Vm: solution.Vm, Va: solution.Va,
+		Tap: solution.Tap, Vm: solution.Vm, Va: solution.Va,
 	}
 	h.solved = make([]row, 0, len(solution.RowPrice))
 	h.eachRow(func(r *row) {
@@ -208,7 +199,7 @@ func (h *hour) trifle() float64 {
 func (h *hour) outcome() Outcome {
 	o := Outcome{
 		Point: h.point, Cost: h.solution.Cost, Cuts: h.cuts, Guides: h.guides(),
-		Fictitious: h.fictitious(), Insecure: outagesOf(h.breaches), Unfinished: h.unfinished || h.goal.Rough,
+		Fictitious: h.fictitious(), Shortages: h.shortages(), Insecure: outagesOf(h.breaches), Unfinished: h.unfinished || h.goal.Rough,
 		Unsecured: outagesOf(h.unavoided), Easing: h.easingCost(),
 		Offenders: h.offenders, Conceded: h.conceded,
 		Start: &Start{

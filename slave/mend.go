@@ -1,42 +1,45 @@
 package slave
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
-// secureOrMend is secure, with a few more tries if switching shunts helps.
+// secureOrMend is secure, with a few more tries if a step of a device helps.
 func (j *job) secureOrMend(all bool) (bool, error) {
 	const mostMends = 3
 	for mends := 0; ; mends++ {
 		if secure, err := j.secure(all, false); secure || err != nil || mends == mostMends {
 			return secure, err
 		}
-		if mended, err := j.mendByShunts(); !mended {
+		if mended, err := j.mendByDevices(); !mended {
 			return false, err
 		}
 	}
 }
 
-// mendByShunts switches shunts in hours whose rows could not be met, the one that
-// promises most first, and keeps each switch that pays. It tells whether any did.
-func (j *job) mendByShunts() (mended bool, err error) {
+// mendByDevices moves devices in hours whose rows could not be met, the one that
+// promises most first, and keeps each step that pays. It tells whether any did.
+func (j *job) mendByDevices() (mended bool, err error) {
 	const mostTrials, mostFailures = 8, 3
-	if !j.RoundShunts || len(j.study.Shunts) == 0 || j.any((*hour).hasFreeShunts) {
+	if !j.RoundDevices || len(j.study.Shunts) == 0 && !j.hasSteppedTaps() || j.any((*hour).hasFreeDevices) {
 		return false, nil
 	}
 	giveUp := j.snapshot()
-	if err := j.optimiseForShunts(); err != nil {
+	if err := j.optimiseForDevices(); err != nil {
 		giveUp()
 		return false, j.ctx.Err()
 	}
 	for _, h := range j.hours {
 		var tried []int
 		for failures := 0; len(tried) < mostTrials && failures < mostFailures && !h.meetsRows(); {
-			i := h.mostPromisingShunt(tried)
+			i, position := h.mostPromisingStep(tried)
 			if i < 0 {
 				break
 			}
 			restore, before := j.snapshot(), h.objective()
 			tried = append(tried, i)
-			h.flip(i)
+			h.fix(i, position)
 			if j.optimise() == nil && h.objective() < before-h.trifle() {
 				mended = true
 			} else {
@@ -46,7 +49,7 @@ func (j *job) mendByShunts() (mended bool, err error) {
 		}
 	}
 	if mended {
-		mended, err = j.adoptShunts()
+		mended, err = j.adoptDevices()
 	}
 	if !mended || err != nil {
 		giveUp()
@@ -54,16 +57,17 @@ func (j *job) mendByShunts() (mended bool, err error) {
 	return mended && err == nil, j.ctx.Err()
 }
 
-// mostPromisingShunt returns the one whose switching would gain most by its
-// slope, or -1 if none would.
-func (h *hour) mostPromisingShunt(except []int) int {
+// mostPromisingStep returns the device whose next step would gain most by its slope, or -1
+// if none would, and the position of that step.
+func (h *hour) mostPromisingStep(except []int) (best int, position float64) {
 	best, most := -1, h.trifle()
-	for i, slope := range h.shuntSlopes() {
-		if gain := slope * (2*h.problem.Shunts[i].Low - 1); gain > most && !slices.Contains(except, i) {
-			best, most = i, gain
+	for device, slope := range h.deviceSlopes() {
+		next := h.position(device) - math.Copysign(1, slope)
+		if math.Abs(slope) > most && h.mayGo(device, next) && !slices.Contains(except, device) {
+			best, position, most = device, next, math.Abs(slope)
 		}
 	}
-	return best
+	return best, position
 }
 
 // objective is the NLP's, without its springs and damping.

@@ -26,8 +26,7 @@ type PriceParts struct {
 // cannot be worked out.
 func (s *Slave) SplitPrices(period int, o *Outcome) *PriceParts {
 	intact := o.Start.priced.PriceP
-	s.simulator.Load(period, &o.Point, s.ranges)
-	energy, losses := s.simulator.SplitPrices(intact)
+	energy, losses := s.simulatorAt(period, o).SplitPrices(intact)
 	if energy == nil {
 		return nil
 	}
@@ -40,8 +39,27 @@ func (s *Slave) SplitPrices(period int, o *Outcome) *PriceParts {
 }
 
 // IntactLimits returns the limits of the intact grid that bind in an outcome.
-func (m *Model) IntactLimits(o *Outcome) []opf.LimitPrice {
-	return m.opf.LimitPrices(o.Start.priced)
+func (m *Model) IntactLimits(period int, o *Outcome) []opf.LimitPrice {
+	return m.topologies[period]().opf.LimitPrices(o.Start.priced)
+}
+
+// Corrections returns, by outage, the moves that an outcome relies on.
+func (s *Slave) Corrections(period int, o *Outcome) [][]contingency.Move {
+	w, simulator := s.workspace(period), s.simulatorAt(period, o)
+	moves := make([][]contingency.Move, len(w.study.Security.Outages))
+	for outage := range moves {
+		if w.set.Matters(outage, period, o.Point.On) {
+			simulator.Examine(outage, nil)
+			moves[outage] = simulator.Correction()
+		}
+	}
+	return moves
+}
+
+func (s *Slave) simulatorAt(period int, o *Outcome) *contingency.Simulator {
+	w := s.workspace(period)
+	w.simulator.Load(period, &o.Point, contingency.Ranges(w.study.UnitsIn(period)))
+	return w.simulator
 }
 
 // binding returns the limits with a price, the dearest first.
@@ -79,7 +97,7 @@ func (h *hour) distress() *Distress {
 	if len(h.breaches) == 0 {
 		return nil
 	}
-	d := &Distress{Worst: worstFirst(slices.Clone(h.breaches))[0]}
+	d := &Distress{Worst: contingency.WorstFirst(slices.Clone(h.breaches))[0]}
 	for bus, price := range h.priced.nodalPrices() {
 		d.Prices = append(d.Prices, complex(price, h.solution.PriceQ[bus]))
 	}

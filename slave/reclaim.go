@@ -91,7 +91,7 @@ func (h *hour) reviewConceded() (retrials []retrial) {
 // newRetrial linearises the breaches of the outage last examined. It fails if one
 // would remain even with every control at its best limit.
 func (h *hour) newRetrial(found []contingency.Breach) (trial retrial, ok bool) {
-	for _, b := range worstFirst(found)[:min(len(found), retriedLimits)] {
+	for _, b := range contingency.WorstFirst(found)[:min(len(found), retriedLimits)] {
 		g := h.simulator.Differentiate(b.Limit)
 		if g == nil {
 			return trial, false
@@ -113,8 +113,9 @@ func (h *hour) leastActivity(r *row) (least float64) {
 		bus := &h.study.Network.Buses[i]
 		least += min(slope*bus.Vmin, slope*bus.Vmax)
 	}
-	for i, slope := range r.InverseRatio {
-		least += min(slope/h.study.Taps[i].Min, slope/h.study.Taps[i].Max)
+	for i, slope := range r.Tap {
+		tap := &h.study.Taps[i]
+		least += min(slope*tap.Control(tap.Min), slope*tap.Control(tap.Max))
 	}
 	for i, slope := range r.ShuntOn {
 		least += min(slope*h.problem.Shunts[i].Low, slope*h.problem.Shunts[i].High)

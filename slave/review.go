@@ -227,7 +227,7 @@ func (h *hour) differentiate(limits []contingency.Limit, visit func(contingency.
 func worstOf(breaches []contingency.Breach) (chosen []contingency.Limit) {
 	most := min(newLimits+len(breaches)/8, mostNewLimits)
 	ofOutage, ofElement := map[int]int{}, map[contingency.Limit]int{}
-	for _, b := range worstFirst(breaches) {
+	for _, b := range contingency.WorstFirst(breaches) {
 		element := contingency.Limit{Kind: b.Kind, Element: b.Element}
 		if b.Kind == contingency.Collapse {
 			element.Outage = b.Outage
@@ -248,17 +248,4 @@ func (h *hour) hasRowFor(b contingency.Breach) bool {
 
 func compareLimits(a, b contingency.Limit) int {
 	return cmp.Or(cmp.Compare(a.Outage, b.Outage), cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Element, b.Element))
-}
-
-// worstFirst sorts breaches in place.
-func worstFirst(breaches []contingency.Breach) []contingency.Breach {
-	slices.SortStableFunc(breaches, func(a, b contingency.Breach) int { return cmp.Compare(b.Excess, a.Excess) })
-	return breaches
-}
-
-func worstExcess(breaches []contingency.Breach) (worst float64) {
-	for _, b := range breaches {
-		worst = max(worst, b.Excess)
-	}
-	return worst
 }

@@ -26,6 +26,7 @@ const (
 // that its excess is about the power at the best bus that would mend it.
 type row struct {
 	opf.Row
+	taps     []grid.Tap
 	limit    contingency.Limit
 	gradient *contingency.Gradient
 	scale    float64
@@ -54,9 +55,9 @@ func (h *hour) newRow(limit contingency.Limit, g *contingency.Gradient, id int) 
 		scale = max(scale, 1)
 	}
 	shrink := func(v []float64) []float64 { return floats.ScaleTo(make([]float64, len(v)), 1/scale, v) }
-	r := row{limit: limit, gradient: g, scale: scale, excess: g.Excess, fresh: true, current: true, Row: opf.Row{
-		ID: id, P: shrink(g.P), Vm: shrink(g.Vm), InverseRatio: shrink(g.InverseRatio), ShuntOn: shrink(g.ShuntOn),
-		Price: breachPrice * h.study.Network.BaseMVA,
+	r := row{taps: h.study.Taps, limit: limit, gradient: g, scale: scale, excess: g.Excess, fresh: true, current: true, Row: opf.Row{
+		ID: id, P: shrink(g.P), Vm: shrink(g.Vm), Tap: shrink(g.Tap), ShuntOn: shrink(g.ShuntOn),
+		Price: h.penalty(breachPrice),
 	}}
 	r.Bound = r.activity(&h.reviewed) - g.Excess/scale
 	return r
@@ -90,8 +91,8 @@ func (r *row) backOff(by float64) {
 
 func (r *row) activity(at *grid.Point) float64 {
 	sum := floats.Dot(r.P, at.P) + floats.Dot(r.Vm, at.Vm) + floats.Dot(r.ShuntOn, at.ShuntOn)
-	for i, ratio := range at.Ratio {
-		sum += r.InverseRatio[i] / ratio
+	for i, setting := range at.Tap {
+		sum += r.Tap[i] * r.taps[i].Control(setting)
 	}
 	return sum
 }

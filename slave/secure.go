@@ -155,7 +155,7 @@ func (h *hour) judge(r report, history *progress, round int) verdict {
 		history.polish++
 		return goesOn
 	}
-	worst, large := worstExcess(h.breaches), roughMVA/h.study.Network.BaseMVA
+	worst, large := contingency.WorstExcess(h.breaches), roughMVA/h.study.Network.BaseMVA
 	if r.modelled > h.set.Margin() {
 		history.unmet++
 		agree := math.Abs(r.modelled-r.actual) <= agreement*r.actual
@@ -183,7 +183,7 @@ func (h *hour) judge(r report, history *progress, round int) verdict {
 
 // isNear tells whether the rows are nearly right, and nearly all limits kept.
 func (h *hour) isNear(r report, trifles float64) bool {
-	return r.modelled <= h.set.Margin() && r.stale <= trifles*h.trifle() && worstExcess(h.breaches) < roughMVA/h.study.Network.BaseMVA
+	return r.modelled <= h.set.Margin() && r.stale <= trifles*h.trifle() && contingency.WorstExcess(h.breaches) < roughMVA/h.study.Network.BaseMVA
 }
 
 // isNews tells whether the NLP has yet to hear of a large breach, in a task

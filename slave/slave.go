@@ -3,14 +3,11 @@ package slave
 import (
 	"context"
 	"fmt"
-	"math/cmplx"
 	"slices"
 	"time"
 
-	"github.com/acscuc/acscuc/contingency"
 	"github.com/acscuc/acscuc/internal/cut"
 	"github.com/acscuc/acscuc/internal/opf"
-	"github.com/acscuc/acscuc/study"
 )
 
 const (
@@ -26,55 +23,16 @@ const (
 	usefulVoltageStep, usefulQPerP = 0.02, 0.6
 )
 
-// Model is what all slaves of a study share.
-type Model struct {
-	study  *study.Study
-	opf    *opf.Model
-	set    *contingency.Set
-	ranges []contingency.Range
-	// usefulQ is, by bus, about the most reactive power that it can pass on.
-	usefulQ []float64
-}
-
-// NewModel analyses a study's network and outages.
-func NewModel(s *study.Study) *Model {
-	net := s.Network
-	m := &Model{
-		study: s, opf: opf.NewModel(net, s.Taps), set: contingency.NewSet(s),
-		ranges: contingency.Ranges(net), usefulQ: make([]float64, len(net.Buses)),
-	}
-	for _, branch := range net.Branches {
-		if branch.InService {
-			q := usefulVoltageStep / cmplx.Abs(complex(branch.R, branch.X))
-			m.usefulQ[branch.From] += q
-			m.usefulQ[branch.To] += q
-		}
-	}
-	return m
-}
-
-// Slave is the workspace of one goroutine.
-type Slave struct {
-	*Model
-	simulator *contingency.Simulator
-	solvers   []*opf.Solver
-}
-
-// NewSlave returns a workspace for solving tasks.
-func (m *Model) NewSlave() *Slave {
-	return &Slave{Model: m, simulator: m.set.NewSimulator()}
-}
-
 // Solve answers a task. An error means that the NLP could not be solved in any
 // way, or that ctx ended; it says nothing about the hour.
 func (s *Slave) Solve(ctx context.Context, task *Task) (*Answer, error) {
 	began := time.Now()
-	j := &job{Slave: s, ctx: ctx, Goal: task.Goal}
+	j := &job{topology: s.workspace(task.Hours[0].Period).topology, ctx: ctx, Goal: task.Goal}
+	used := map[*workspace]int{}
 	for i := range task.Hours {
-		if i == len(s.solvers) {
-			s.solvers = append(s.solvers, s.opf.NewSolver())
-		}
-		j.hours = append(j.hours, s.newHour(&task.Hours[i], task.Goal))
+		w := s.workspace(task.Hours[i].Period)
+		j.hours, j.solvers = append(j.hours, w.newHour(&task.Hours[i], task.Goal)), append(j.solvers, w.solver(used[w]))
+		used[w]++
 	}
 	if err := j.run(); err != nil {
 		return nil, fmt.Errorf("optimal power flow of period %d: %w", task.Hours[0].Period+1, err)
@@ -95,7 +53,7 @@ func (s *Slave) Scout(ctx context.Context, task *Hour) ([]int, error) {
 		return task.Offenders, nil
 	}
 	h := &hour{
-		Slave: s, task: &Hour{Period: task.Period, On: start.point.On}, point: start.point, ranges: start.ranges,
+		workspace: s.workspace(task.Period), task: &Hour{Period: task.Period, On: start.point.On}, point: start.point, ranges: start.ranges,
 		offenders: slices.Clone(task.Offenders), conceded: task.Conceded,
 	}
 	err := h.screenOthers(ctx)
@@ -104,8 +62,9 @@ func (s *Slave) Scout(ctx context.Context, task *Hour) ([]int, error) {
 
 // job is a task under way.
 type job struct {
-	*Slave
+	*topology // of its first hour
 	Goal
+	solvers      []*opf.Solver // by hour
 	ctx          context.Context
 	hours        []*hour
 	links        []opf.Link
@@ -120,14 +79,17 @@ func (j *job) run() error {
 		return err
 	}
 	if j.IntactOnly {
-		_, err := j.roundShunts()
+		if !j.RoundDevices {
+			return nil
+		}
+		_, err := j.roundDevices()
 		return err
 	}
 	if err := j.resumeRows(); err != nil {
 		return err
 	}
 	ease := j.Ease && j.any(func(h *hour) bool { return j.Concede || len(h.conceded) > 0 })
-	round := j.RoundShunts && j.any((*hour).hasFreeShunts)
+	round := j.RoundDevices && j.any((*hour).hasFreeDevices)
 
 	j.provisional = round && !j.Concede
 	secure, err := j.secureOrConcede(j.ScreenAll)
@@ -150,11 +112,14 @@ func (j *job) run() error {
 		return nil
 	}
 	if round {
-		if served, err := j.roundShunts(); err != nil || !served {
+		if served, err := j.roundDevices(); err != nil || !served {
 			return err
 		}
 	}
-	return j.finish()
+	if err := j.finish(); err != nil || !round {
+		return err
+	}
+	return j.reconsiderTaps()
 }
 
 // finish secures the point that easing and rounding have led to.
@@ -192,12 +157,12 @@ func (j *job) serveIntact() (served bool, err error) {
 	base := j.study.Network.BaseMVA
 	for _, price := range []float64{fictitiousPrice, fictitiousPrice * doubtFactor} {
 		for _, h := range j.hours {
-			h.problem.FictitiousPrice = price * base
+			h.problem.FictitiousPrice = j.penalty(price)
 		}
 		if err := j.optimise(); err != nil {
 			return false, err
 		}
-		served = !j.any(func(h *hour) bool { return h.fictitious() != nil })
+		served = !j.any(func(h *hour) bool { return h.fictitious() != nil || h.shortages() != nil })
 		if served || j.any(func(h *hour) bool { return h.totalFictitious() > doubtfulMW/base }) {
 			break
 		}
@@ -246,7 +211,7 @@ func (j *job) solvePosed() ([]*opf.Solution, error) {
 	for i, h := range j.hours {
 		problems[i] = h.pose()
 	}
-	return opf.SolveLinked(j.ctx, j.solvers[:len(problems)], problems, j.links)
+	return opf.SolveLinked(j.ctx, j.solvers, problems, j.links)
 }
 
 // steady ties the hours to their last points, for a second try at an NLP that
@@ -288,6 +253,7 @@ func (j *job) snapshot() (restore func()) {
 		saved[i].rows, saved[i].easing = slices.Clone(h.rows), slices.Clone(h.easing)
 		saved[i].conceded, saved[i].breaches = slices.Clone(h.conceded), slices.Clone(h.breaches)
 		saved[i].problem.Shunts = slices.Clone(h.problem.Shunts)
+		saved[i].problem.HeldTaps = slices.Clone(h.problem.HeldTaps)
 	}
 	return func() {
 		for i, h := range j.hours {

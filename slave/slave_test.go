@@ -53,7 +53,7 @@ func wholeSlope(s *study.Study, c *cut.Cut, g int) float64 {
 	unit, least := &s.Network.Units[g], math.Inf(1)
 	for step := range 1001 {
 		p := unit.Pmin + (unit.Pmax-unit.Pmin)*float64(step)/1000
-		least = min(least, s.Units[g].Cost.At(p)+c.P[g]*p)
+		least = min(least, s.Network.Units[g].Cost.At(p)+c.P[g]*p)
 	}
 	return c.On[g] + least
 }

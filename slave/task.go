@@ -36,8 +36,8 @@ type Goal struct {
 	Reclaim bool
 	// Ease lessens the violations of conceded outages, as far as that pays.
 	Ease bool
-	// RoundShunts switches free shunts fully on or off in the end.
-	RoundShunts bool
+	// RoundDevices puts the free shunts and taps on their steps in the end.
+	RoundDevices bool
 	// Rough stops once the cuts are good, though limits may still be broken a
 	// little. No hour is then Sound.
 	Rough bool
@@ -61,6 +61,8 @@ type Hour struct {
 	Optional []bool
 	// ShuntOn fixes the shunts, but for any FreeShunt. If nil, all are free.
 	ShuntOn []float64
+	// Taps, unless nil, fixes each tap for which it is not NaN.
+	Taps []float64
 
 	// Offenders are outages that have come near a limit before, and Conceded
 	// those that need not be secured. Both are in rising order.
@@ -106,6 +108,7 @@ type Outcome struct {
 	// Fictitious is the power that each bus lacks in the intact grid, or nil.
 	// With any, no outage was looked at.
 	Fictitious []complex128
+	Shortages  []Shortage
 	// Insecure lists the outages that break a limit but are not conceded.
 	Insecure []int
 	// Distress is set if there are any.
@@ -113,7 +116,7 @@ type Outcome struct {
 	// Unfinished means that the task was Rough, or ended for the sake of another hour.
 	Unfinished bool
 
-	// RoundingLoss is what rounding the shunts added to the cost and Easing; it
+	// RoundingLoss is what rounding the devices added to the cost and Easing; it
 	// is infinite if the hour was Sound only before.
 	RoundingLoss float64
 
@@ -130,5 +133,5 @@ type Outcome struct {
 // Sound tells whether the intact grid and all that was screened, but for the
 // conceded outages, are within their limits.
 func (o *Outcome) Sound() bool {
-	return o.Fictitious == nil && len(o.Insecure) == 0 && !o.Unfinished
+	return o.Fictitious == nil && o.Shortages == nil && len(o.Insecure) == 0 && !o.Unfinished
 }

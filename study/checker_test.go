@@ -63,11 +63,11 @@ func readingOf(s *Study) reading {
 		r.Taps = append(r.Taps, []float64{float64(tap.Branch), tap.Min, tap.Max})
 	}
 	for g, u := range s.Units {
-		low, high := s.Network.Units[g].Pmin, s.Network.Units[g].Pmax
+		low, high, cost := s.Network.Units[g].Pmin, s.Network.Units[g].Pmax, s.Network.Units[g].Cost
 		r.Units = append(r.Units, slices.Concat(
-			[]float64{float64(u.MinUp), float64(u.MinDown), float64(u.InitialHours), u.StartupCost, u.ShutdownCost},
+			[]float64{float64(u.MinUp), float64(u.MinDown), float64(u.InitialPeriods), u.StartupCost, u.ShutdownCost},
 			mw(u.RampUp, u.RampDown, u.StartupRamp, u.ShutdownRamp),
-			[]float64{u.Cost.At(low), u.Cost.At((low + high) / 2), u.Cost.At(high)}))
+			[]float64{cost.At(low), cost.At((low + high) / 2), cost.At(high)}))
 	}
 	return r
 }

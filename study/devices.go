@@ -1,6 +1,9 @@
 package study
 
 import (
+	"math"
+	"slices"
+
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/input"
 )
@@ -8,7 +11,9 @@ import (
 const (
 	defaultTapMin, defaultTapMax = 0.9, 1.1
 	// maxPerUnit tells ratios and voltages in per unit from percent and kV.
-	maxPerUnit = 3
+	maxPerUnit      = 3
+	maxShiftDegrees = 90
+	maxSteps        = 1000
 )
 
 func (b *builder) readShunts(v value) {
@@ -23,19 +28,19 @@ func (b *builder) readShunts(v value) {
 }
 
 func (b *builder) listShunts(v value) {
-	byNumber := map[int]int{}
-	for i, bus := range b.Network.Buses {
-		byNumber[bus.Number] = i
-	}
 	for _, entry := range v.Items("a list of entries such as {bus: 6, mvar: -100}, or [] to fix every shunt") {
-		keys := entry.Mapping("bus", "mvar")
-		bus, mvar := b.busIndex(keys.Need("bus"), byNumber), keys.Need("mvar").Number()
+		keys := entry.Mapping("bus", "mvar", "steps", "max_moves")
+		bus, mvar := b.bus(keys.Need("bus")), keys.Need("mvar").Number()
 		if mvar == 0 {
 			keys.Get("mvar").Fail("0 switches nothing; write MVAr at 1 p.u., above 0 for a capacitor and below for a reactor")
 		}
-		if bus != grid.NoBus {
-			b.Shunts = append(b.Shunts, grid.Shunt{Bus: bus, B: b.perUnit(mvar)})
+		shunt := grid.Shunt{Bus: bus, B: b.perUnit(mvar), MaxMoves: maxMoves(keys)}
+		if steps := keys.Get("steps"); steps.Given() {
+			if shunt.Steps = steps.Whole(); shunt.Steps < 1 || shunt.Steps > maxSteps {
+				steps.Fail("a bank has from 1 to %d steps", maxSteps)
+			}
 		}
+		b.Shunts = append(b.Shunts, shunt)
 	}
 }
 
@@ -55,33 +60,75 @@ func (b *builder) defaultShunts() {
 	}
 }
 
-func (b *builder) readTaps(v value) {
+// maxMoves is nil if the keys set no limit.
+func maxMoves(keys mapping) *int {
+	v := keys.Get("max_moves")
 	if !v.Given() {
-		b.defaultTaps()
-		return
+		return nil
 	}
-	position := map[int]int{} // in Taps, by branch: a later entry replaces an earlier one
-	for _, entry := range v.Items("a list of entries such as {branch: 7, min: 0.9, max: 1.1}, or [] to fix every tap") {
-		keys := entry.Mapping("branch", "min", "max")
-		rows := keys.Need("branch")
-		low, high := perUnitRange(keys.Need("min"), keys.Need("max"))
-		for _, k := range b.branchRows(rows) {
-			if !b.Network.Branches[k].InService {
-				rows.Fail("branch %d is out of service in the case; leave it out of this entry", k+1)
-			}
-			if _, listed := position[k]; !listed {
-				position[k] = len(b.Taps)
-				b.Taps = append(b.Taps, grid.Tap{})
-			}
-			b.Taps[position[k]] = grid.Tap{Branch: k, Min: low, Max: high}
-		}
-	}
+	v.NonNegative()
+	return new(v.Whole())
 }
 
-func (b *builder) defaultTaps() {
+// readTaps puts the phase shifters after the ratios.
+func (b *builder) readTaps(ratios, shifters value) {
+	shifts := b.listTaps(shifters, true)
+	shifted := func(tap grid.Tap) bool {
+		return slices.ContainsFunc(shifts, func(shift grid.Tap) bool { return shift.Branch == tap.Branch })
+	}
+	if b.Taps = b.listTaps(ratios, false); slices.ContainsFunc(b.Taps, shifted) {
+		shifters.Fail("a branch can have an adjustable ratio or an adjustable shift, but not both; take it out of taps")
+	}
+	if !ratios.Given() {
+		b.defaultTaps(shifted)
+	}
+	b.Taps = append(b.Taps, shifts...)
+}
+
+// listTaps lets a later entry replace an earlier one.
+func (b *builder) listTaps(v value, shifts bool) (taps []grid.Tap) {
+	position := map[int]int{} // by branch
+	for _, entry := range v.Items("a list of entries such as {branch: 7, min: 0.9, max: 1.1}, or [] to fix them all") {
+		keys := entry.Mapping("branch", "min", "max", "step", "max_moves")
+		rows, tap := keys.Need("branch"), readTap(keys, shifts)
+		for _, tap.Branch = range b.branchRows(rows) {
+			if !b.Network.Branches[tap.Branch].InService {
+				rows.Fail("branch %d is out of service in the case; leave it out of this entry", tap.Branch+1)
+			}
+			if _, listed := position[tap.Branch]; !listed {
+				position[tap.Branch], taps = len(taps), append(taps, tap)
+			}
+			taps[position[tap.Branch]] = tap
+		}
+	}
+	return taps
+}
+
+func readTap(keys mapping, shifts bool) grid.Tap {
+	tap := grid.Tap{Shifts: shifts, Step: optional(keys.Get("step"), value.Positive, 0), MaxMoves: maxMoves(keys)}
+	if !shifts {
+		tap.Min, tap.Max = perUnitRange(keys.Need("min"), keys.Need("max"))
+	} else if tap.Min, tap.Max = keys.Need("min").Number(), keys.Need("max").Number(); tap.Min > tap.Max || max(-tap.Min, tap.Max) > maxShiftDegrees {
+		keys.Get("min").Fail("%g to %g is not a range of degrees within %d either way", tap.Min, tap.Max, maxShiftDegrees)
+	}
+	if tap.Step > 0 {
+		if steps := tap.Steps(); steps == 0 && tap.Min < tap.Max || steps > maxSteps {
+			keys.Get("step").Fail("%g does not give from 1 to %d steps between min and max; write it in their unit, such as 0.0125 for 1.25%%", tap.Step, maxSteps)
+		}
+		tap.Max = min(tap.Max, tap.Min+tap.Steps()*tap.Step)
+	}
+	if shifts {
+		const radians = math.Pi / 180
+		tap.Min, tap.Max, tap.Step = tap.Min*radians, tap.Max*radians, tap.Step*radians
+	}
+	return tap
+}
+
+func (b *builder) defaultTaps(except func(grid.Tap) bool) {
 	for k, branch := range b.Network.Branches {
-		if branch.InService && branch.Ratio != 1 {
-			b.Taps = append(b.Taps, grid.Tap{Branch: k, Min: min(defaultTapMin, branch.Ratio), Max: max(defaultTapMax, branch.Ratio)})
+		tap := grid.Tap{Branch: k, Min: min(defaultTapMin, branch.Ratio), Max: max(defaultTapMax, branch.Ratio)}
+		if branch.InService && branch.Ratio != 1 && !except(tap) {
+			b.Taps = append(b.Taps, tap)
 		}
 	}
 	if len(b.Taps) > 0 {

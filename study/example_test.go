@@ -33,7 +33,7 @@ func TestRTS24IsMATPOWERsNetwork(t *testing.T) {
 		t.Fatal(err)
 	}
 	got := rts24(t)
-	checkEqual(t, want.Network, got.Network, sameNetwork, cmpopts.IgnoreFields(grid.Unit{}, "Cost", "StartupCost"))
+	checkEqual(t, want.Network, got.Network, sameNetwork, cmpopts.IgnoreFields(grid.Unit{}, "Name", "Ramp10", "Cost", "StartupCost"))
 	checkEqual(t, want.Shunts, got.Shunts)
 	checkEqual(t, want.Taps, got.Taps)
 }

@@ -25,7 +25,7 @@ type (
 	mapping = yamldoc.Mapping
 )
 
-// Load reads a study file, in YAML or JSON, and the case that it names.
+// Load reads a study file, in YAML or JSON, and the files that it names.
 // docs/study.md lists the keys.
 func Load(path string) (*Study, error) {
 	text, err := input.ReadText(path, maxFileBytes)
@@ -36,8 +36,8 @@ func Load(path string) (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	for g := range s.Units {
-		if warning := text.NameWarning(s.Units[g].Name); warning != "" {
+	for _, unit := range s.Network.Units {
+		if warning := text.NameWarning(unit.Name); warning != "" {
 			s.Warnings = append(s.Warnings, warning)
 			break
 		}
@@ -64,23 +64,33 @@ func parse(path, source string, readCase func(path string) (*matpower.Case, erro
 	if version := top.Get("version"); version.Given() && version.Number() != 1 {
 		version.Fail("this program reads version 1, not %s", version.Text())
 	}
-	named := top.Need("case")
-	casePath := resolvePath(path, named.Text())
-	if root.Document().Err() != nil {
+	c, ok := readFile(top.Need("case"), readCase)
+	if !ok {
 		return nil, root.Document().Err()
-	}
-	c, err := readCase(casePath)
-	if errors.Is(err, fs.ErrNotExist) {
-		named.Fail("there is no file %s; the path is relative to the study", casePath)
-		return nil, root.Document().Err()
-	}
-	if err != nil {
-		return nil, err
 	}
 	return build(top, c)
 }
 
-var topKeys = []string{"version", "case", "network", "load", "reserve", "units", "shunts", "taps", "security"}
+var topKeys = []string{
+	"version", "case", "network", "periods", "period_minutes", "date", "days", "time_zone", "decimal",
+	"load", "reserve", "units", "branches", "bids", "renewables", "storage", "demands", "shedding", "hvdc",
+	"maintenance", "shunts", "taps", "phase_shifters", "security", "most",
+}
+
+// readFile reads the file that a value names. A fault goes to the value's document.
+func readFile[T any](named value, read func(path string) (T, error)) (content T, ok bool) {
+	doc := named.Document()
+	path := resolvePath(doc.Path, named.Text())
+	if doc.Err() != nil {
+		return content, false
+	}
+	content, err := read(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		named.Fail("there is no file %s; the path is relative to the study", path)
+	}
+	doc.Fail(err)
+	return content, err == nil
+}
 
 // resolvePath takes either kind of slash, so that studies travel between systems.
 func resolvePath(studyPath, named string) string {
@@ -94,26 +104,46 @@ func resolvePath(studyPath, named string) string {
 // builder fills a Study from a case and the keys of a study file.
 type builder struct {
 	*Study
-	source *matpower.Case
-	doc    *yamldoc.Document
+	source   *matpower.Case
+	doc      *yamldoc.Document
+	busIndex map[int]int // by number
+	files    files
+	most     most
 }
 
 // build takes over the case's network.
 func build(top mapping, c *matpower.Case) (*Study, error) {
-	b := &builder{source: c, doc: top.Document(), Study: &Study{
+	b := &builder{source: c, doc: top.Document(), busIndex: map[int]int{}, Study: &Study{
 		Name:     input.Stem(top.Document().Path),
 		Network:  c.Network,
 		Warnings: slices.Clone(c.Warnings),
 	}}
+	for i, bus := range b.Network.Buses {
+		b.busIndex[bus.Number] = i
+	}
 	if model := top.Get("network"); model.Given() {
 		b.Model = Model(model.Choice(modelNames...))
 	}
-	b.readLoad(top.Get("load"))
+	b.readClock(top)
+	b.readBranches(top.Get("branches"))
+	b.readMOST(top.Get("most"))
+	renewables := b.addRenewables(top.Get("renewables"))
+	settings := b.collectSettings(top.Get("units"))
+	if b.readLoad(top.Get("load"), top.Get("periods")); b.doc.Err() != nil {
+		return nil, b.doc.Err() // all that follows goes by period
+	}
+	b.setUnits(settings, renewables, top.Get("bids"))
+	b.addStorage(top.Get("storage"))
+	b.addLinks(top.Get("hvdc"))
+	b.addDemands(top.Get("demands"))
+	b.addShedding(top.Get("shedding"))
+	b.readMaintenance(top.Get("maintenance"))
 	b.readReserve(top.Get("reserve"))
-	b.readUnits(top.Get("units"))
 	b.readShunts(top.Get("shunts"))
-	b.readTaps(top.Get("taps"))
+	b.readTaps(top.Get("taps"), top.Get("phase_shifters"))
 	b.readSecurity(top.Get("security"))
+	b.scaleCosts()
+	b.warnOfUnusedColumns()
 	if b.doc.Err() != nil {
 		return nil, b.doc.Err()
 	}
@@ -131,19 +161,28 @@ func (b *builder) warn(format string, args ...any) {
 func (b *builder) perUnit(mw float64) float64 { return mw / b.Network.BaseMVA }
 func (b *builder) mw(perUnit float64) float64 { return perUnit * b.Network.BaseMVA }
 
-func (b *builder) unitRows(v value) []int   { return v.Indices("gen", len(b.Network.Units)) }
-func (b *builder) branchRows(v value) []int { return v.Indices("branch", len(b.Network.Branches)) }
+// unitIn returns a unit to be changed in one period.
+func (b *builder) unitIn(t, g int) *grid.Unit {
+	if b.Periods[t].Units == nil {
+		b.Periods[t].Units = slices.Clone(b.Network.Units)
+	}
+	return &b.Periods[t].Units[g]
+}
 
-// busIndex returns grid.NoBus after a fault.
-func (b *builder) busIndex(v value, byNumber map[int]int) int {
-	number := v.Whole()
-	if index, found := byNumber[number]; found {
-		return index
+// editUnit changes a unit in the network and in every period.
+func (b *builder) editUnit(g int, edit func(*grid.Unit)) {
+	edit(&b.Network.Units[g])
+	for _, period := range b.Periods {
+		if period.Units != nil {
+			edit(&period.Units[g])
+		}
 	}
-	if slices.Contains(b.Network.Isolated, number) {
-		v.Fail("bus %d is isolated (type 4) in the case; remove this entry", number)
-	} else {
-		v.Fail("the case has no bus %d; give the bus's number, not its row", number)
+}
+
+// scaleCosts turns dollars an hour into dollars a period.
+func (b *builder) scaleCosts() {
+	for g := range b.Units {
+		b.editUnit(g, func(u *grid.Unit) { u.Cost = u.Cost.Scaled(b.Hours(), 1) })
 	}
-	return grid.NoBus
+	b.Security.EasingPrice *= b.Hours()
 }

@@ -67,8 +67,8 @@ func TestDefaults(t *testing.T) {
 	checkEqual(t, 24, len(s.Periods))
 	checkEqual(t, Period{Pd: []float64{0, 0.24, 1.2}, Qd: []float64{0, 0.06, 0.3}}, s.Periods[2])
 	checkEqual(t, Unit{
-		MinUp: 1, MinDown: 1, RampUp: inf, RampDown: inf, StartupRamp: inf, ShutdownRamp: inf,
-		Cost: grid.Cost{Polynomial: []float64{100, 1000, 50}}, StartupCost: 300, ShutdownCost: 50,
+		Number: 1, MinUp: 1, MinDown: 1, RampUp: inf, RampDown: inf, StartupRamp: inf, ShutdownRamp: inf,
+		StartupCost: 300, ShutdownCost: 50,
 	}, s.Units[0])
 	checkEqual(t, []grid.Shunt{{Bus: 2, B: 0.2}}, s.Shunts)
 	checkEqual(t, 0.0, s.Network.Buses[2].Bs)
@@ -125,12 +125,13 @@ func TestEveryKey(t *testing.T) {
 		{Pd: []float64{0, 0.2, 1}, Qd: []float64{0, 0.05, 0.25}, Reserve: 0.32},
 		{Pd: []float64{0, 0.4, 2}, Qd: []float64{0, 0.1, 0.5}, Reserve: 0.44},
 	}, s.Periods)
-	checkEqual(t, []int{3, -4}, []int{s.Units[0].MinUp, s.Units[0].InitialHours})
+	checkEqual(t, []int{3, -4}, []int{s.Units[0].MinUp, s.Units[0].InitialPeriods})
 	checkEqual(t, Unit{
-		Name: "peaker", MinUp: 1, MinDown: 2, RampUp: 1, RampDown: inf, StartupRamp: 0.4, ShutdownRamp: 0.3,
-		InitialHours: 6, InitialP: new(0.5), MustRun: true, StartupCost: 7, ShutdownCost: 8,
-		Cost: grid.Cost{Knots: []grid.Knot{{Power: 0.2, Cost: 900}, {Power: 1, Cost: 1300}, {Power: 2, Cost: 2300}}},
+		Number: 2, MinUp: 1, MinDown: 2, RampUp: 1, RampDown: inf, StartupRamp: 0.4, ShutdownRamp: 0.3,
+		InitialPeriods: 6, InitialP: new(0.5), MustRun: true, StartupCost: 7, ShutdownCost: 8,
 	}, s.Units[1])
+	checkEqual(t, "peaker", s.Network.Units[1].Name)
+	checkEqual(t, []grid.Knot{{Power: 0.2, Cost: 900}, {Power: 1, Cost: 1300}, {Power: 2, Cost: 2300}}, s.Network.Units[1].Cost.Knots)
 	checkEqual(t, []grid.Shunt{{Bus: 1, B: -0.5}, {Bus: 1, B: 0.1}}, s.Shunts)
 	checkEqual(t, 0.2, s.Network.Buses[2].Bs)
 	checkEqual(t, []grid.Tap{{Branch: 2, Min: 1, Max: 1.05}, {Branch: 1, Min: 0.9, Max: 1.1}}, s.Taps)
@@ -152,7 +153,7 @@ func TestEmptyListsAndExceptions(t *testing.T) {
 
 func TestBidsStandInForMissingCosts(t *testing.T) {
 	s := mustLoad(t, "mpc.gencost = []; mpc.gen(1, PMIN) = -50;", `"units": [{"gen": [1, 2], "bids": [[150, 2]]}]`)
-	checkEqual(t, []float64{0, 200}, []float64{s.Units[0].Cost.At(-1), s.Units[0].Cost.At(2)})
+	checkEqual(t, []float64{0, 200}, []float64{s.Network.Units[0].Cost.At(-1), s.Network.Units[0].Cost.At(2)})
 }
 
 func TestJSON(t *testing.T) {
@@ -161,12 +162,12 @@ func TestJSON(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	checkEqual(t, "Ö \U0001F4A1", s.Units[0].Name)
+	checkEqual(t, "Ö \U0001F4A1", s.Network.Units[0].Name)
 }
 
 func TestWarnings(t *testing.T) {
 	for _, test := range []struct{ code, keys, want string }{
-		{"mpc.dcline = 1;", "", "mpc.dcline"},
+		{"mpc.softlims = 1;", "", "mpc.softlims"},
 		{"mpc.bus_name = {'\xd6'; ''; ''};", "", `triangle.m is not UTF-8, so names such as "Ö"`},
 		{"", "units: [{gen: 1, name: \xd6}]", "triangle.yaml is not UTF-8"},
 		{"mpc.bus(:, BS) = 1;", "", `"shunts: []"`},
@@ -185,7 +186,7 @@ func TestWarnings(t *testing.T) {
 var faults = []struct{ code, keys, want string }{
 	{"", "reserv: {mw: 1}", `yaml:3: reserv: unknown key; did you mean "reserve"?`},
 	{"", "units:\n- gen: 1\n  MinUp: 2", `yaml:5: units[1].MinUp: unknown key; did you mean "min_up"?`},
-	{"", "network: dc", "yaml:3: network: unknown key; the nearest is"},
+	{"", "weather: fine", "yaml:3: weather: unknown key"},
 	{"", "case: other.m", "yaml:3: case: the key is already set on line 2"},
 	{"", "load:\n\tprofile: [1]", "yaml:4: not valid YAML"},
 	{"", "---\ntaps: []", "yaml:3: a second document"},

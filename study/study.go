@@ -3,8 +3,9 @@
 package study
 
 import (
-	"math"
+	"cmp"
 	"slices"
+	"sort"
 	"strconv"
 	"strings"
 
@@ -12,22 +13,42 @@ import (
 )
 
 // Study is a checked input with every default filled in. Powers are in per
-// unit and indices count from 0.
+// unit and indices count from 0. Running costs are in dollars a period, and convex from Pmin to Pmax.
 type Study struct {
 	Name string
 	// Network has no fixed susceptance at the buses that have Shunts.
-	Network  *grid.Network
-	Periods  []Period
-	Units    []Unit // one for each of Network.Units
-	Shunts   []grid.Shunt
-	Taps     []grid.Tap
-	Security Security
-	Model    Model
+	Network *grid.Network
+	Periods []Period
+	// PeriodMinutes is 15, 30 or 60; 0 stands for 60.
+	PeriodMinutes int
+	Units         []Unit // one for each of Network.Units
+	Storage       []Storage
+	Links         []Link
+	Zones         []Zone
+	Shunts        []grid.Shunt
+	Taps          []grid.Tap
+	Security      Security
+	Model         Model
 
 	// Assumptions states each default that shapes the answer.
 	Assumptions []string
 	// Warnings names what the files hold that is left out or looks wrong.
 	Warnings []string
+}
+
+// Hours returns the length of a period.
+func (s *Study) Hours() float64 { return float64(cmp.Or(s.PeriodMinutes, 60)) / 60 }
+
+// Gens counts the units that have a row in the gen table. They come first.
+func (s *Study) Gens() int {
+	return sort.Search(len(s.Units), func(g int) bool { return !s.Units[g].Role.IsGen() })
+}
+
+// Zone is some units that must together keep room to rise.
+type Zone struct {
+	Name    string
+	Units   []int
+	Reserve []float64 // by period
 }
 
 // Model is how much of the network a day is scheduled on.
@@ -47,80 +68,6 @@ var modelNames = []string{"ac", "dc", "none"}
 // String returns the model's name in a study file.
 func (m Model) String() string { return modelNames[m] }
 
-// Period is one hour of the day.
-type Period struct {
-	Pd, Qd []float64 // by bus
-	// Reserve is the committed capacity that is needed beyond the load.
-	Reserve float64
-}
-
-// Load returns the total active load.
-func (p *Period) Load() float64 {
-	total := 0.0
-	for _, pd := range p.Pd {
-		total += pd
-	}
-	return total
-}
-
-// Unit holds the rules by which a unit is committed, and what it costs.
-type Unit struct {
-	Name           string
-	MinUp, MinDown int // periods, at least 1
-	// Ramps are infinite where there is no limit.
-	RampUp, RampDown          float64
-	StartupRamp, ShutdownRamp float64
-	// InitialHours counts the hours on (+) or off (-) before the first period.
-	// At 0 the unit enters the day free of cost and limits.
-	InitialHours int
-	InitialP     *float64 // nil if unknown
-	MustRun      bool
-
-	// Cost is the bids or else the case's curve, and is convex from Pmin to Pmax.
-	Cost                      grid.Cost
-	StartupCost, ShutdownCost float64
-	// ColdStarts, in rising order of hours and cost, replace StartupCost after a
-	// long time off. A unit that enters the day free and off counts as coldest.
-	ColdStarts []ColdStart
-}
-
-// ColdStart is the cost of a start after at least so many periods off.
-type ColdStart struct {
-	After int
-	Cost  float64
-}
-
-// StartCost returns the cost of a start after some periods off.
-func (u *Unit) StartCost(off float64) float64 {
-	cost := u.StartupCost
-	for _, cold := range u.ColdStarts {
-		if off >= float64(cold.After) {
-			cost = cold.Cost
-		}
-	}
-	return cost
-}
-
-// SwitchingCost returns what the starts and stops in a series of whole switches cost.
-func (u *Unit) SwitchingCost(on []float64) (cost float64) {
-	was, since := float64(min(1, max(0, u.InitialHours))), -math.Abs(float64(u.InitialHours))
-	if u.InitialHours == 0 {
-		was, since = on[0], math.Inf(-1)
-	}
-	for t, is := range on {
-		switch {
-		case is > was:
-			cost += u.StartCost(float64(t) - since)
-		case is < was:
-			cost += u.ShutdownCost
-		default:
-			continue
-		}
-		was, since = is, float64(t)
-	}
-	return cost
-}
-
 // VoltageControl is what units do about their bus's voltage after an outage.
 type VoltageControl int
 
@@ -137,9 +84,11 @@ type Security struct {
 	Vmin, Vmax     []float64 // by bus
 	Rating         []float64 // by branch; 0 means no limit
 	VoltageControl VoltageControl
-	// EasingPrice is the dollars an hour worth paying to take one per unit of
+	// EasingPrice is the dollars a period worth paying to take one per unit of
 	// power off a violation that cannot be avoided.
 	EasingPrice float64
+	// Corrective lets units move within their Ramp10 after an outage.
+	Corrective bool
 }
 
 // Outage is the loss of one or more elements at once.
@@ -149,6 +98,11 @@ type Outage struct {
 	// KeepIslands makes each island stand on its own units. Otherwise only the
 	// island with the most buses is kept.
 	KeepIslands bool
+	// MoreLoad, if positive, raises every load by that share. The power flow then need only
+	// have a solution.
+	MoreLoad float64
+	// Name, unless empty, is what String returns.
+	Name string
 }
 
 // AppliesIn tells whether the schedule must withstand the outage in a period.
@@ -158,6 +112,9 @@ func (o *Outage) AppliesIn(period int) bool {
 
 // String names the outage by the rows of the case, as in "branch 3+gen 5".
 func (o *Outage) String() string {
+	if o.Name != "" {
+		return o.Name
+	}
 	parts := make([]string, 0, len(o.Branches)+len(o.Units))
 	for _, k := range o.Branches {
 		parts = append(parts, "branch "+strconv.Itoa(k+1))

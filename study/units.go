@@ -4,27 +4,26 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/input"
 )
 
-const (
-	maxHours = 1_000_000
-	// roundingMW is how far a written output may miss the unit's limit that it stands for.
-	roundingMW = 0.005
-)
+// roundingMW is how far a written output may miss the unit's limit that it stands for.
+const roundingMW = 0.005
 
 var unitKeys = []string{
-	"gen", "name", "min_up", "min_down", "ramp_up", "ramp_down", "startup_ramp", "shutdown_ramp",
-	"initial_hours", "initial_mw", "must_run", "startup_cost", "shutdown_cost", "bids",
+	"gen", "name", "in_service", "min_up", "min_down", "ramp_up", "ramp_down", "startup_ramp", "shutdown_ramp", "ramp_10",
+	"initial_hours", "initial_mw", "must_run", "startup_cost", "cold_starts", "shutdown_cost", "bids", "available", "output",
 }
 
 // settings holds, for each key, the last value that the entries gave a unit.
 type settings map[string]value
 
-func (b *builder) readUnits(v value) {
+// collectSettings sets names and statuses at once, as later entries and keys go by them.
+func (b *builder) collectSettings(v value) []settings {
 	byUnit := make([]settings, len(b.Network.Units))
 	for _, entry := range v.UnlessBlank().Items("a list of entries such as {gen: 1, min_up: 4}") {
 		keys := entry.Mapping(unitKeys...)
@@ -37,153 +36,173 @@ func (b *builder) readUnits(v value) {
 				byUnit[g] = settings{}
 			}
 			maps.Copy(byUnit[g], keys.Entries)
+			if keys.Get("name").Given() {
+				b.Network.Units[g].Name = nameOf(keys)
+			}
+			if v := keys.Get("in_service"); v.Given() {
+				b.setStatus(v, g, v.Flag())
+			}
 		}
 	}
-	b.Units = make([]Unit, len(byUnit))
+	return byUnit
+}
+
+func (b *builder) setStatus(v value, g int, inService bool) {
+	u := &b.Network.Units[g]
+	if inService && (u.Bus == grid.NoBus || u.Pmin > u.Pmax || u.Qmin > u.Qmax || math.IsInf(max(u.Pmin, u.Qmin, -u.Pmax, -u.Qmax), 1)) {
+		v.Fail("gen %d is at an isolated bus, or its limits leave no range; mend it in the case", g+1)
+		return
+	}
+	u.InService = inService
+}
+
+func (b *builder) setUnits(byUnit []settings, renewables map[int]mapping, bidFile value) {
+	for g := range byUnit {
+		b.Units = append(b.Units, freeUnit(Generator, g+1))
+	}
+	bids := b.readBidFile(bidFile)
 	for g, set := range byUnit {
-		b.setTimes(g, set)
-		b.setRamps(g, set)
-		b.setInitialState(g, set)
-		b.setMustRun(g, set)
-		b.setCosts(g, set)
-		if name := set["name"].UnlessBlank(); name.Given() {
-			b.Units[g].Name = input.CleanName(name.Text())
+		keys, renewable := renewables[g]
+		if renewable || slices.Contains(b.most.wind, g) {
+			b.Units[g].Role = Renewable
 		}
+		if !renewable {
+			b.setCaseRamps(g)
+		}
+		b.Units[g].MustRun = renewable && b.Network.Units[g].InService
+		b.followRules(g)
+		b.setRules(g, set)
+		b.setOutput(g, set)
+		if renewable {
+			b.setRenewable(g, keys)
+		}
+		b.setCosts(g, set, bids[g])
 	}
+	b.dropCrossedLimits()
 	b.assumeUnitDefaults(byUnit)
 	b.warnOfUnits()
 	b.dropReactiveCosts()
 }
 
-func (b *builder) setTimes(g int, set settings) {
-	hours := func(key string) int {
-		v := set[key]
-		if !v.Given() {
-			return 1
+// setAvailable lowers Pmax by period. What is above the unit's own Pmax is not taken.
+func (b *builder) setAvailable(g int, v value) {
+	var above []int
+	for t, mw := range b.series(v, notNegative) {
+		unit := b.unitIn(t, g)
+		if mw > b.mw(unit.Pmax)+roundingMW {
+			above = append(above, t+1)
 		}
-		if v.NonNegative() > maxHours {
-			v.Fail("it is past the limit of %d hours", maxHours)
-		}
-		return max(v.Whole(), 1)
+		unit.Pmax = min(unit.Pmax, b.perUnit(mw))
 	}
-	b.Units[g].MinUp, b.Units[g].MinDown = hours("min_up"), hours("min_down")
+	if above != nil {
+		b.warn("%s: it is above the Pmax of gen %d in %s, and is cut to that", v.Field(), g+1, input.List("period", above))
+	}
 }
 
-func (b *builder) setRamps(g int, set settings) {
-	ramp := func(key string, otherwise float64) float64 {
-		if v := set[key]; v.Given() {
-			return b.perUnit(v.Limit())
-		}
-		return otherwise
+// setOutput frees a unit whose output is fixed from its ramps and minimum times.
+func (b *builder) setOutput(g int, set settings) {
+	if v := set["available"]; v.Given() {
+		b.setAvailable(g, v)
 	}
-	unit, machine := &b.Units[g], &b.Network.Units[g]
-	hourly := math.Inf(1)
-	if machine.Ramp30 > 0 {
-		hourly = 2 * machine.Ramp30
-	}
-	unit.RampUp, unit.RampDown = ramp("ramp_up", hourly), ramp("ramp_down", hourly)
-	unit.StartupRamp = ramp("startup_ramp", max(unit.RampUp, machine.Pmin))
-	unit.ShutdownRamp = ramp("shutdown_ramp", max(unit.RampDown, machine.Pmin))
-}
-
-func (b *builder) setInitialState(g int, set settings) {
-	unit, machine := &b.Units[g], &b.Network.Units[g]
-	if hours := set["initial_hours"]; hours.Given() {
-		switch unit.InitialHours = hours.Whole(); {
-		case unit.InitialHours == 0:
-			hours.Fail("0 is neither on nor off; write hours on (+) or off (-), or leave the key out for a free start")
-		case max(unit.InitialHours, -unit.InitialHours) > maxHours:
-			hours.Fail("it is past the limit of %d hours", maxHours)
-		case unit.InitialHours > 0 && !machine.InService:
-			hours.Fail("gen %d is out of service in the case, so it cannot enter the day running; leave it out of this entry", g+1)
-		}
-	}
-	output := set["initial_mw"]
-	if !output.Given() {
+	v := set["output"]
+	if !v.Given() {
 		return
 	}
-	mw, low, high := output.Number(), b.mw(machine.Pmin), b.mw(machine.Pmax)
-	switch {
-	case unit.InitialHours <= 0:
-		output.Fail("gen %d is not running before period 1; give it positive initial_hours, or remove initial_mw", g+1)
-	case mw < low-roundingMW || mw > high+roundingMW:
-		output.Fail("%g MW is outside the limits of gen %d; write from %.6g to %.6g MW", mw, g+1, low, high)
+	machine := b.Network.Units[g]
+	if !machine.InService {
+		v.Fail("gen %d is out of service in the case; add in_service: true", g+1)
 	}
-	p := min(max(b.perUnit(mw), machine.Pmin), machine.Pmax)
-	unit.InitialP = &p
+	within := func(mw float64) string {
+		if mw != 0 && (mw < b.mw(machine.Pmin)-roundingMW || mw > b.mw(machine.Pmax)+roundingMW) {
+			return fmt.Sprintf("%g MW is outside the limits of gen %d; write 0 for off, or from %.6g to %.6g MW", mw, g+1, b.mw(machine.Pmin), b.mw(machine.Pmax))
+		}
+		return ""
+	}
+	for t, mw := range b.series(v, within) {
+		unit := b.unitIn(t, g)
+		unit.Pmin, unit.Pmax, unit.InService = b.perUnit(mw), b.perUnit(mw), unit.InService && mw != 0
+	}
+	free := freeUnit(b.Units[g].Role, g+1)
+	free.MustRun, free.InitialPeriods = true, b.Units[g].InitialPeriods
+	b.Units[g] = free
 }
 
-func (b *builder) setMustRun(g int, set settings) {
-	unit, machine, v := &b.Units[g], &b.Network.Units[g], set["must_run"]
-	unit.MustRun = v.Given() && v.Flag()
-	switch hoursOff := -unit.InitialHours; {
-	case !unit.MustRun:
-	case !machine.InService:
-		v.Fail("gen %d is out of service in the case; set its status to 1 there, or remove must_run", g+1)
-	case hoursOff > 0 && hoursOff < unit.MinDown:
-		v.Fail("gen %d cannot run in period 1: it has been off for %d of the %d hours of min_down; change one of the three",
-			g+1, hoursOff, unit.MinDown)
-	case hoursOff > 0 && unit.StartupRamp < machine.Pmin:
-		v.Fail("gen %d is off and can never start, as its startup_ramp is below Pmin; raise the ramp to %.6g MW", g+1, b.mw(machine.Pmin))
-	}
-}
-
-// setCosts also puts the result in the network, so that the two never differ.
-func (b *builder) setCosts(g int, set settings) {
-	machine := &b.Network.Units[g]
-	if v := set["startup_cost"]; v.Given() {
-		machine.StartupCost = v.NonNegative()
-	}
-	if v := set["shutdown_cost"]; v.Given() {
-		machine.ShutdownCost = v.NonNegative()
-	}
-	if bids := set["bids"]; bids.Given() {
-		machine.Cost = b.readBids(bids, g)
-	} else {
-		b.doc.Fail(b.source.CheckCost(g))
-	}
-	unit := &b.Units[g]
-	unit.Cost, unit.StartupCost, unit.ShutdownCost = machine.Cost, machine.StartupCost, machine.ShutdownCost
-}
-
-// unitsWhere returns the numbers, from 1, of the units in service that pass a test.
-func (b *builder) unitsWhere(test func(g int) bool) []int {
-	var numbers []int
-	for g := range b.Units {
-		if b.Network.Units[g].InService && test(g) {
-			numbers = append(numbers, g+1)
+// dropCrossedLimits keeps a unit off while less than its Pmin is available.
+func (b *builder) dropCrossedLimits() {
+	for _, period := range b.Periods {
+		for g := range period.Units {
+			if unit := &period.Units[g]; !(unit.Pmin <= unit.Pmax) {
+				unit.InService = false
+			}
 		}
 	}
-	return numbers
 }
+
+func (b *builder) setCosts(g int, set settings, fromFile [][]block) {
+	unit, machine := &b.Units[g], &b.Network.Units[g]
+	unit.StartupCost = optional(set["startup_cost"], value.NonNegative, machine.StartupCost)
+	unit.ShutdownCost = optional(set["shutdown_cost"], value.NonNegative, machine.ShutdownCost)
+	b.editUnit(g, func(u *grid.Unit) { u.StartupCost, u.ShutdownCost = unit.StartupCost, unit.ShutdownCost })
+	last := ColdStart{Cost: unit.StartupCost}
+	for _, item := range set["cold_starts"].Items("a list such as [[8, 900], [24, 1500]]") {
+		hours, cost := item.Pair("[hours off, dollars]")
+		next := ColdStart{After: b.periodsOf(hours), Cost: cost.NonNegative()}
+		if next.After <= last.After || next.Cost < last.Cost {
+			item.Fail("the hours must rise, and the cost may not fall below the %g dollars of a warmer start", last.Cost)
+		}
+		unit.ColdStarts, last = append(unit.ColdStarts, next), next
+	}
+	switch v := set["bids"]; {
+	case v.Given() && fromFile != nil:
+		v.Fail("gen %d also has bids in %s; keep one", g+1, fromFile[0][0].place.File)
+	case v.Given():
+		b.setBids(g, b.readBlocks(v))
+	case fromFile != nil:
+		b.setBids(g, fromFile)
+	case g < len(b.source.UnitLines):
+		b.doc.Fail(b.source.CheckCost(g))
+	}
+}
+
+// unitsWhere returns the numbers, from 1, of the generators in service that pass a test.
+func (b *builder) unitsWhere(test func(g int) bool) []int {
+	return numbers(where(len(b.Units), func(g int) bool { return b.Units[g].Role == Generator && b.Network.Units[g].InService && test(g) }))
+}
+
+// freeStart is the assumption that StartFrom takes away.
+const freeStart = "initial state: "
 
 func (b *builder) assumeUnitDefaults(byUnit []settings) {
 	inService := len(b.unitsWhere(func(int) bool { return true }))
-	var parts []string
-	note := func(text string, applies func(g int) bool) {
+	note := func(parts []string, text string, applies func(g int) bool) []string {
 		if count := len(b.unitsWhere(applies)); count == inService && count > 0 {
 			parts = append(parts, text)
 		} else if count > 0 {
 			parts = append(parts, fmt.Sprintf("%s (%d of %d)", text, count, inService))
 		}
+		return parts
 	}
-	lacks := func(g int, one, other string) bool { return !byUnit[g][one].Given() || !byUnit[g][other].Given() }
+	lacks := func(g int, one, other string) bool {
+		return b.most.rules[g] == nil && (!byUnit[g][one].Given() || !byUnit[g][other].Given())
+	}
 	hasRamp := func(g int) bool { return b.Network.Units[g].Ramp30 > 0 }
-	note("minimum times of 1 hour", func(g int) bool { return lacks(g, "min_up", "min_down") })
-	note("no ramp limits", func(g int) bool { return lacks(g, "ramp_up", "ramp_down") && !hasRamp(g) })
-	note("hourly ramps of 2 x RAMP_30", func(g int) bool { return lacks(g, "ramp_up", "ramp_down") && hasRamp(g) })
-	note("free to enter the day on or off", func(g int) bool { return b.Units[g].InitialHours == 0 })
+	parts := note(nil, "minimum times of 1 hour", func(g int) bool { return lacks(g, "min_up", "min_down") })
+	parts = note(parts, "no ramp limits", func(g int) bool { return lacks(g, "ramp_up", "ramp_down") && !hasRamp(g) })
+	parts = note(parts, "hourly ramps of 2 x RAMP_30", func(g int) bool { return lacks(g, "ramp_up", "ramp_down") && hasRamp(g) })
 	if len(parts) > 0 {
 		b.assume("units: %s", strings.Join(parts, "; "))
+	}
+	for _, text := range note(nil, "units are free to enter the day on or off", func(g int) bool { return b.Units[g].InitialPeriods == 0 }) {
+		b.assume("%s", freeStart+text)
 	}
 }
 
 func (b *builder) warnOfUnits() {
 	machines := b.Network.Units
-	if stuck := b.unitsWhere(func(g int) bool { return b.Units[g].StartupRamp < machines[g].Pmin }); stuck != nil {
+	if stuck := b.unitsWhere(func(g int) bool { return b.Units[g].StartupRamp < machines[g].Pmin }); len(stuck) > 0 {
 		b.warn("%s can never start: startup_ramp is below Pmin", input.List("gen", stuck))
 	}
-	if stuck := b.unitsWhere(func(g int) bool { return b.Units[g].ShutdownRamp < machines[g].Pmin }); stuck != nil {
+	if stuck := b.unitsWhere(func(g int) bool { return b.Units[g].ShutdownRamp < machines[g].Pmin }); len(stuck) > 0 {
 		b.warn("%s can never stop: shutdown_ramp is below Pmin", input.List("gen", stuck))
 	}
 }
@@ -193,10 +212,10 @@ func (b *builder) dropReactiveCosts() {
 	priced := b.unitsWhere(func(g int) bool {
 		return len(machines[g].ReactiveCost.Polynomial)+len(machines[g].ReactiveCost.Knots) > 0
 	})
-	if priced != nil {
+	if len(priced) > 0 {
 		b.warn("%s: the reactive costs in gencost are left out of a day", input.List("gen", priced))
 	}
 	for g := range machines {
-		machines[g].ReactiveCost = grid.Cost{}
+		b.editUnit(g, func(u *grid.Unit) { u.ReactiveCost = grid.Cost{} })
 	}
 }

@@ -1,11 +1,13 @@
 package verify
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/acscuc/acscuc/contingency"
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
@@ -15,13 +17,15 @@ import (
 type day struct {
 	study.Study
 	points []grid.Point
-	// oddSwitches are the switches that were neither 0 nor 1, and were rounded.
-	oddSwitches []schedule.Violation
+	// corrections go by period and the name of the outage.
+	corrections []map[string][]contingency.Move
+	// oddities are the switches that were on no step, and were rounded.
+	oddities []schedule.Violation
 }
 
 func readDay(s *study.Study, r *schedule.Result) (*day, error) {
 	d := &day{Study: *s, points: make([]grid.Point, len(s.Periods))}
-	for _, read := range []func(*schedule.Result) error{d.readHead, d.readUnits, d.readBuses, d.readShunts, d.readTaps} {
+	for _, read := range []func(*schedule.Result) error{d.readHead, d.readUnits, d.readResources, d.readShedding, d.readCorrections, d.readBuses, d.readShunts, d.readTaps} {
 		if err := read(r); err != nil {
 			return nil, fmt.Errorf("%w: %w", ErrMalformed, err)
 		}
@@ -35,6 +39,8 @@ func (d *day) readHead(r *schedule.Result) error {
 		return fmt.Errorf("it holds no schedule (its status is %q)", r.Status)
 	case r.Periods != len(d.Periods):
 		return fmt.Errorf("it has %d periods, and the study has %d", r.Periods, len(d.Periods))
+	case r.PeriodMinutes != 0 && r.Hours() != d.Hours():
+		return fmt.Errorf("its periods have %d minutes, and the study's %g", r.PeriodMinutes, 60*d.Hours())
 	case !finite(r.Cost):
 		return fmt.Errorf("its cost is %g", r.Cost)
 	}
@@ -42,7 +48,7 @@ func (d *day) readHead(r *schedule.Result) error {
 }
 
 func (d *day) readUnits(r *schedule.Result) error {
-	rows := make([]int, len(d.Units))
+	rows := make([]int, d.Gens())
 	for g := range rows {
 		rows[g] = g + 1
 	}
@@ -57,7 +63,7 @@ func (d *day) readUnits(r *schedule.Result) error {
 		}
 		for t := range d.points {
 			p := &d.points[t]
-			p.On = append(p.On, d.readSwitch(e, t, unit.On[t]))
+			p.On = append(p.On, d.readSwitch(e, t, unit.On[t], 1))
 			p.P = append(p.P, unit.P[t]/d.Network.BaseMVA)
 			p.Q = append(p.Q, unit.Q[t]/d.Network.BaseMVA)
 		}
@@ -102,7 +108,7 @@ func (d *day) readShunts(r *schedule.Result) error {
 			return err
 		}
 		for t := range d.points {
-			d.points[t].ShuntOn = append(d.points[t].ShuntOn, d.readSwitch(e, t, shunt.On[t]))
+			d.points[t].ShuntOn = append(d.points[t].ShuntOn, d.readSwitch(e, t, shunt.On[t], d.Shunts[i].Most()))
 		}
 	}
 	return nil
@@ -110,20 +116,34 @@ func (d *day) readShunts(r *schedule.Result) error {
 
 func (d *day) readTaps(r *schedule.Result) error {
 	d.adoptFixedTaps(r.Taps)
-	rows := make([]int, len(d.Taps))
-	for i, tap := range d.Taps {
-		rows[i] = tap.Branch + 1
+	var rows [2][]int
+	for _, tap := range d.Taps {
+		if tap.Shifts {
+			rows[1] = append(rows[1], tap.Branch+1)
+		} else {
+			rows[0] = append(rows[0], tap.Branch+1)
+		}
 	}
-	taps, err := arrange("the tap of branch", rows, r.Taps, func(tap schedule.Tap) int { return tap.Branch })
-	if err != nil {
+	taps, err := arrange("the tap of branch", rows[0], r.Taps, func(tap schedule.Tap) int { return tap.Branch })
+	shifters, other := arrange("the phase shifter of branch", rows[1], r.Shifters, func(s schedule.Shifter) int { return s.Branch })
+	if err := cmp.Or(err, other); err != nil {
 		return err
 	}
-	for _, tap := range taps {
-		if err := d.positive(branch(tap.Branch-1), "ratio", tap.Ratio); err != nil {
+	for _, tap := range d.Taps {
+		var settings schedule.Series
+		scale := 1.0
+		if tap.Shifts {
+			settings, shifters, scale = shifters[0].Shift, shifters[1:], math.Pi/180
+			err = d.whole(branch(tap.Branch), "shift_deg", settings)
+		} else {
+			settings, taps = taps[0].Ratio, taps[1:]
+			err = d.positive(branch(tap.Branch), "ratio", settings)
+		}
+		if err != nil {
 			return err
 		}
 		for t := range d.points {
-			d.points[t].Ratio = append(d.points[t].Ratio, tap.Ratio[t])
+			d.points[t].Tap = append(d.points[t].Tap, scale*settings[t])
 		}
 	}
 	return nil
@@ -135,7 +155,7 @@ func (d *day) adoptFixedTaps(listed []schedule.Tap) {
 	d.Taps = slices.Clone(d.Taps)
 	for _, tap := range listed {
 		k := tap.Branch - 1
-		known := slices.ContainsFunc(d.Taps, func(tap grid.Tap) bool { return tap.Branch == k })
+		known := slices.ContainsFunc(d.Taps, func(tap grid.Tap) bool { return tap.Branch == k && !tap.Shifts })
 		if !known && k >= 0 && k < len(d.Network.Branches) {
 			ratio := d.Network.Branches[k].Ratio
 			d.Taps = append(d.Taps, grid.Tap{Branch: k, Min: ratio, Max: ratio})
@@ -143,11 +163,11 @@ func (d *day) adoptFixedTaps(listed []schedule.Tap) {
 	}
 }
 
-func (d *day) readSwitch(e element, t int, value float64) float64 {
-	rounded := math.Round(max(0, min(value, 1)))
-	f := findings{period: t + 1, list: d.oddSwitches}
+func (d *day) readSwitch(e element, t int, value, most float64) float64 {
+	rounded := math.Round(max(0, min(value, most)))
+	f := findings{period: t + 1, list: d.oddities}
 	f.over(e, oddSwitch, math.Abs(value-rounded), 0)
-	d.oddSwitches = f.list
+	d.oddities = f.list
 	return rounded
 }
 
@@ -162,7 +182,7 @@ func arrange[T any](noun string, numbers []int, entries []T, numberOf func(T) in
 	for _, entry := range entries {
 		i, known := place[numberOf(entry)]
 		if !known {
-			return nil, fmt.Errorf("%s %d is not in the case", noun, numberOf(entry))
+			return nil, fmt.Errorf("%s %d is not in the study", noun, numberOf(entry))
 		}
 		if seen[i] {
 			return nil, fmt.Errorf("%s %d is listed twice", noun, numbers[i])

@@ -21,6 +21,7 @@ var (
 	aboveQ       = kind{"q_max", "MVAr"}
 	belowQ       = kind{"q_min", "MVAr"}
 	powerFactor  = kind{"power_factor", "MVAr"}
+	capability   = kind{"capability", "MVAr"}
 	minUp        = kind{"min_up", "h"}
 	minDown      = kind{"min_down", "h"}
 	rampUp       = kind{"ramp_up", "MW"}
@@ -34,12 +35,20 @@ var (
 	rating      = kind{"rating", "MVA"}
 	angle       = kind{"angle", "deg"}
 	tapRange    = kind{"tap", "p.u."}
+	shiftRange  = kind{"shift", "deg"}
+	tapStep     = kind{"step", ""}
+	moves       = kind{"moves", ""}
 	reserve     = kind{"reserve", "MW"}
+	linkBalance = kind{"link_balance", "MW"}
+	highLevel   = kind{"level_high", "MWh"}
+	lowLevel    = kind{"level_low", "MWh"}
+	finalLevel  = kind{"final_level", "MWh"}
 
 	reactiveLimit = kind{"reactive_limit", "MVAr"}
 	headroom      = kind{"headroom", "MW"}
 	footroom      = kind{"footroom", "MW"}
 	noUnit        = kind{"no_unit", "MW"}
+	correction    = kind{"correction", "MW"}
 	collapse      = kind{"collapse", "MW"}
 )
 
@@ -84,7 +93,7 @@ type element struct {
 }
 
 func (e element) String() string {
-	if e == system {
+	if e.number == 0 {
 		return e.noun
 	}
 	return e.noun + " " + strconv.Itoa(e.number)
@@ -94,5 +103,7 @@ var system = element{noun: "system"}
 
 func gen(g int) element    { return element{"gen", g + 1} }
 func branch(k int) element { return element{"branch", k + 1} }
+
+func (d *day) unit(g int) element { return element{noun: d.Units[g].String()} }
 
 func (d *day) bus(b int) element { return element{"bus", d.Network.Buses[b].Number} }

@@ -13,9 +13,9 @@ func (d *day) checkIntact(f *findings, t int) {
 	f.period = t + 1
 	point := &d.points[t]
 	surplus := d.injections(t)
-	for k, ratio := range d.ratios(point) {
-		if b := &d.Network.Branches[k]; b.InService {
-			from, to := d.checkBranch(f, k, ratio, point)
+	for k, b := range d.BranchesAt(t, point) {
+		if b.InService {
+			from, to := checkBranch(f, k, &b, point)
 			surplus[b.From] -= from
 			surplus[b.To] -= to
 		}
@@ -24,9 +24,8 @@ func (d *day) checkIntact(f *findings, t int) {
 		f.overPower(d.bus(b), balance, cmplx.Abs(surplus[b]), intactPower)
 		f.voltage(d.bus(b), point.Vm[b], bus.Vmin, bus.Vmax)
 	}
-	for i, tap := range d.Taps {
-		f.over(branch(tap.Branch), tapRange, max(tap.Min-point.Ratio[i], point.Ratio[i]-tap.Max), ratioPU)
-	}
+	d.checkTaps(f, point)
+	d.checkLinks(f, t)
 	d.checkReserve(f, t)
 }
 
@@ -50,21 +49,9 @@ func (d *day) injections(t int) []complex128 {
 	return power
 }
 
-func (d *day) ratios(point *grid.Point) []float64 {
-	ratios := make([]float64, len(d.Network.Branches))
-	for k := range ratios {
-		ratios[k] = d.Network.Branches[k].Ratio
-	}
-	for i, tap := range d.Taps {
-		ratios[tap.Branch] = point.Ratio[i]
-	}
-	return ratios
-}
-
 // checkBranch returns the power that enters the branch at each end.
-func (d *day) checkBranch(f *findings, k int, ratio float64, point *grid.Point) (from, to complex128) {
-	b := &d.Network.Branches[k]
-	y := acflow.BranchAdmittance(b, ratio)
+func checkBranch(f *findings, k int, b *grid.Branch, point *grid.Point) (from, to complex128) {
+	y := acflow.BranchAdmittance(b)
 	from, to = y.Power(cmplx.Rect(point.Vm[b.From], point.Va[b.From]), cmplx.Rect(point.Vm[b.To], point.Va[b.To]))
 	if limit := b.Ratings[0]; limit > 0 {
 		f.overPower(branch(k), rating, max(cmplx.Abs(from), cmplx.Abs(to))-limit, intactPower)
@@ -74,12 +61,24 @@ func (d *day) checkBranch(f *findings, k int, ratio float64, point *grid.Point) 
 	return from, to
 }
 
+// checkReserve counts generators by their Pmax, and all else by what it injects.
 func (d *day) checkReserve(f *findings, t int) {
-	lack := d.Periods[t].Load() + d.Periods[t].Reserve
-	for g, unit := range d.Network.Units {
-		if d.isOn(g, t) {
+	lack, units, p := d.Periods[t].Load()+d.Periods[t].Reserve, d.UnitsIn(t), d.points[t].P
+	for g, unit := range units {
+		if !d.Units[g].Role.IsGen() {
+			lack -= p[g]
+		} else if d.isOn(g, t) {
 			lack -= unit.Pmax
 		}
 	}
 	f.overPower(system, reserve, lack, intactPower)
+	for _, zone := range d.Zones {
+		lack := zone.Reserve[t]
+		for _, g := range zone.Units {
+			if d.isOn(g, t) {
+				lack -= units[g].Pmax - p[g]
+			}
+		}
+		f.overPower(element{noun: "zone " + zone.Name}, reserve, lack, intactPower)
+	}
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"reflect"
 	"runtime"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -27,7 +28,7 @@ func (d *day) simulateOutages(ctx context.Context, threads int) ([]*outcome, err
 	}
 	var group errgroup.Group
 	group.SetLimit(threads)
-	set := contingency.NewSet(&d.Study)
+	sets := contingency.NewSets(&d.Study)
 	outcomes := make([]*outcome, len(d.points))
 	for t := range outcomes {
 		if first := d.firstAlike(t); first < t {
@@ -35,7 +36,7 @@ func (d *day) simulateOutages(ctx context.Context, threads int) ([]*outcome, err
 			continue
 		}
 		outcomes[t] = new(outcome)
-		group.Go(func() error { return d.simulatePeriod(ctx, set, t, outcomes[t]) })
+		group.Go(func() error { return d.simulatePeriod(ctx, sets[t], t, outcomes[t]) })
 	}
 	return outcomes, group.Wait()
 }
@@ -43,7 +44,7 @@ func (d *day) simulateOutages(ctx context.Context, threads int) ([]*outcome, err
 // firstAlike returns the first period with the load, point and outages of t.
 func (d *day) firstAlike(t int) int {
 	for u := range t {
-		if d.SameNetwork(u, t) && reflect.DeepEqual(d.points[u], d.points[t]) {
+		if d.Alike(u, t) && reflect.DeepEqual(d.points[u], d.points[t]) && reflect.DeepEqual(d.corrections[u], d.corrections[t]) {
 			return u
 		}
 	}
@@ -52,7 +53,7 @@ func (d *day) firstAlike(t int) int {
 
 func (d *day) simulatePeriod(ctx context.Context, set *contingency.Set, t int, result *outcome) error {
 	simulator := set.NewSimulator()
-	simulator.Load(t, &d.points[t], contingency.Ranges(d.Network))
+	simulator.Load(t, &d.points[t], contingency.Ranges(d.UnitsIn(t)))
 	f := &findings{base: d.Network.BaseMVA}
 	result.worst = make([]schedule.WorstFlow, len(d.Network.Branches))
 	for i := range d.Security.Outages {
@@ -63,13 +64,38 @@ func (d *day) simulatePeriod(ctx context.Context, set *contingency.Set, t int, r
 			continue
 		}
 		f.outage = new(d.Security.Outages[i].String())
-		d.checkState(f, simulator.Run(i), result.worst)
+		moves := d.corrections[t][*f.outage]
+		state := simulator.Run(i)
+		if state.Solved && moves != nil { // the grid must hold up until the units have moved
+			d.checkCorrection(f, set, t, i, moves)
+			state = simulator.Run(i, moves...)
+		}
+		if d.Security.Outages[i].MoreLoad > 0 && state.Solved {
+			continue
+		}
+		d.checkState(f, state, result.worst)
 		if lost := set.LostLoad(i, t); lost != 0 {
 			result.lostLoad = append(result.lostLoad, schedule.LostLoad{Outage: *f.outage, MW: lost * f.base})
 		}
 	}
 	result.violations = f.list
 	return nil
+}
+
+// checkCorrection wants moves of the main island's units, within their ramps and limits,
+// that add up to nothing.
+func (d *day) checkCorrection(f *findings, set *contingency.Set, t, outage int, moves []contingency.Move) {
+	sum := 0.0
+	for _, move := range moves {
+		g, unit := move.Unit, &d.UnitsIn(t)[move.Unit]
+		excess, p := math.Abs(move.By), d.points[t].P[g]+move.By
+		if d.Security.Corrective && d.isOn(g, t) && unit.InService && !slices.Contains(set.Lost(outage), g) && set.IslandOf(outage, unit.Bus) == 0 {
+			excess = max(excess-unit.Ramp10, p-unit.Pmax, unit.Pmin-p)
+		}
+		f.overPower(gen(g), correction, excess, outageRoom)
+		sum += move.By
+	}
+	f.overPower(system, correction, math.Abs(sum), outagePower)
 }
 
 func (d *day) checkState(f *findings, state *contingency.State, worst []schedule.WorstFlow) {

@@ -29,6 +29,7 @@ const (
 	voltagePU    = 1e-4
 	ratioPU      = 1e-4
 	angleDegrees = 0.01
+	stepFraction = 1e-3
 	costFraction = 1e-5
 	costDollars  = 0.01
 )
@@ -73,7 +74,7 @@ func Check(ctx context.Context, s *study.Study, r *schedule.Result, threads int)
 	}
 
 	report := &Report{Status: schedule.Secure, Cost: cost, LostLoad: []schedule.LostLoad{}, worst: worstFlows(outcomes)}
-	f := &findings{base: s.Network.BaseMVA, list: append([]schedule.Violation{}, d.oddSwitches...)}
+	f := &findings{base: s.Network.BaseMVA, list: append([]schedule.Violation{}, d.oddities...)}
 	f.over(system, statedCost, math.Abs(report.Cost-r.Cost), costFraction*math.Abs(report.Cost)+costDollars)
 	for g := range s.Units {
 		d.checkUnit(f, g)
@@ -81,6 +82,8 @@ func Check(ctx context.Context, s *study.Study, r *schedule.Result, threads int)
 	for t := range s.Periods {
 		d.checkIntact(f, t)
 	}
+	d.checkStorage(f)
+	d.checkMoves(f)
 	intact := len(f.list)
 	for t, outcome := range outcomes {
 		for _, violation := range outcome.violations {

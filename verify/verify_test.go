@@ -55,7 +55,7 @@ func ring(t *testing.T) (*study.Study, *schedule.Result) {
 		flow := acflow.PowerFlow(&net, false)
 		points = append(points, grid.Point{
 			On: []float64{1, 1, peak, 0}, P: flow.P, Q: flow.Q, Vm: flow.Vm, Va: flow.Va,
-			ShuntOn: []float64{peak}, Ratio: []float64{net.Branches[3].Ratio},
+			ShuntOn: []float64{peak}, Tap: []float64{net.Branches[3].Ratio},
 		})
 	}
 	return s, schedule.New(s, points, nil)
@@ -134,7 +134,7 @@ func TestSpoiltIntactGrid(t *testing.T) {
 		}},
 		{"3, intact: gen 3 min_up by 1 h", func(_ stud, r res) { r.Units[2].On[2] = 0 }},
 		{"4, intact: gen 3 min_down by 2 h", func(_ stud, r res) { r.Units[2].On[2], r.Units[2].On[3] = 0, 1 }},
-		{"2, intact: gen 3 min_down by 1 h", func(s stud, _ res) { s.Units[2].InitialHours = -1 }},
+		{"2, intact: gen 3 min_down by 1 h", func(s stud, _ res) { s.Units[2].InitialPeriods = -1 }},
 		{"1, intact: gen 2 ramp_up by 1 MW", func(_ stud, r res) { r.Units[1].P[0] = 91 }},
 		{"4, intact: gen 2 ramp_down by 2 MW", func(_ stud, r res) { r.Units[1].P[3] = 28 }},
 		{"2, intact: gen 3 startup_ramp by 3 MW", func(_ stud, r res) { r.Units[2].P[1] = 33 }},

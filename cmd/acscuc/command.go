@@ -41,12 +41,14 @@ func choose(args []string) (command, []string, error) {
 		return new(verifyCommand), args[1:], nil
 	case "validate":
 		return new(validateCommand), args[1:], nil
+	case "init":
+		return new(initCommand), args[1:], nil
 	case "setup":
 		return new(setupCommand), args[1:], nil
 	case "help":
 		return choose(append(args[1:], "--help"))
 	}
-	return nil, nil, badUsage("unknown command %q: the commands are pf, opf, uc, verify, validate and setup, and a day's file follows --case or --study", args[0])
+	return nil, nil, badUsage("unknown command %q: the commands are init, pf, opf, uc, verify, validate and setup, and a day's file follows --case or --study", args[0])
 }
 
 func dispatch(ctx context.Context, args []string, term *terminal) (exitCode, error) {

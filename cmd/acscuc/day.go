@@ -18,11 +18,11 @@ import (
 
 // dayCommand is the main command: it schedules a day.
 type dayCommand struct {
-	source                      studySource
-	output                      output
-	budget                      budget
-	options                     benders.Options
-	method, network, commitment string
+	source                              studySource
+	output                              output
+	budget                              budget
+	options                             benders.Options
+	method, network, commitment, export string
 }
 
 var methods = map[string]benders.Method{"default": benders.Default, "paper": benders.Paper}
@@ -40,6 +40,7 @@ Examples:
   acscuc --study day.yaml --commitment u.csv can these units be run securely?
 
 Commands, each with its own --help:
+  init      print a study to start from
   pf        solve a case's power flow
   opf       solve one AC optimal power flow
   uc        commit the units of a PGLib-UC instance, with no network
@@ -63,6 +64,7 @@ func (c *dayCommand) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&c.network, "network", "", "the `model`: ac, dc or none (default: the study's, else ac)")
 	flags.BoolVar(&c.options.Compare, "compare", false, "also schedule the day on the DC network and on none")
 	flags.StringVar(&c.commitment, "commitment", "", "keep the commitment in a JSON or CSV `FILE`, as far as is secure")
+	flags.StringVar(&c.export, "export", "", "write each period as a solved MATPOWER case into `DIR`")
 	flags.BoolVar(&c.options.FullDiagnosis, "full-diagnosis", false, "diagnose every insecure outage, however long it takes")
 	flags.StringVar(&c.method, "method", "default", "the `loop`: default, or paper for the published one")
 	declareHiGHS(flags, &c.options.HiGHS)
@@ -104,6 +106,9 @@ func (c *dayCommand) run(ctx context.Context, term *terminal) (exitCode, error) 
 	if err != nil {
 		return 0, err
 	}
+	if err := prepareFolder("--export", c.export); err != nil {
+		return 0, err
+	}
 	if err := c.output.prepareNamed(s.Name); err != nil {
 		return 0, err
 	}
@@ -134,6 +139,12 @@ func (c *dayCommand) deliver(s *study.Study, result *schedule.Result, term *term
 		if err = errors.Join(report.Write(page, s, result), result.WriteFiles(dir)); err == nil {
 			text.Field("Files", "%s", dir)
 			text.Field("Report", "%s", page)
+		}
+	}
+	if c.export != "" && result.HasSchedule() {
+		exportErr := result.Export(s, c.export)
+		if err = errors.Join(err, exportErr); exportErr == nil {
+			text.Field("Cases", "%s", c.export)
 		}
 	}
 	return errors.Join(err, c.output.print(term, result, text))

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -12,18 +13,20 @@ import (
 
 	"github.com/acscuc/acscuc/internal/publiccase"
 	"github.com/acscuc/acscuc/matpower"
+	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
 )
 
 // studySource holds the three ways to name a day.
 type studySource struct {
-	casePath, studyPath, example string
+	casePath, studyPath, example, initial string
 }
 
 func (s *studySource) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&s.casePath, "case", "", "a MATPOWER case `FILE`, with every default")
 	flags.StringVar(&s.studyPath, "study", "", "a study `FILE` in YAML")
 	flags.StringVar(&s.example, "example", "", "the `NAME` of a built-in study: "+strings.Join(study.ExampleNames(), ", "))
+	flags.StringVar(&s.initial, "initial", "", "start where the day in this `RESULT` file ended")
 }
 
 func (s *studySource) load(term *terminal) (day *study.Study, err error) {
@@ -38,6 +41,9 @@ func (s *studySource) load(term *terminal) (day *study.Study, err error) {
 	default:
 		day, err = study.Example(s.example)
 	}
+	if err == nil && s.initial != "" {
+		err = startFrom(day, s.initial)
+	}
 	if err != nil {
 		return nil, badInput{err}
 	}
@@ -46,6 +52,26 @@ func (s *studySource) load(term *terminal) (day *study.Study, err error) {
 	}
 	term.warn(day.Warnings)
 	return day, nil
+}
+
+// startFrom also takes the folder of a result.
+func startFrom(day *study.Study, path string) error {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		path = filepath.Join(path, "result.json")
+	}
+	result, err := schedule.Read(path)
+	if err != nil {
+		return err
+	}
+	state, err := result.FinalState()
+	if err == nil {
+		err = day.StartFrom(state)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	day.Assumptions = append(day.Assumptions, "initial state: where the day of "+filepath.Base(path)+" ends")
+	return nil
 }
 
 func readCase(path string, term *terminal) (*matpower.Case, error) {
@@ -57,6 +83,9 @@ func readCase(path string, term *terminal) (*matpower.Case, error) {
 		return nil, badInput{err}
 	}
 	term.warn(c.Warnings)
+	if len(c.Network.Links) > 0 {
+		term.warn([]string{"mpc.dcline (HVDC links) is left out here, as in MATPOWER; a day models it"})
+	}
 	return c, nil
 }
 

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/spf13/pflag"
@@ -81,6 +82,10 @@ func solveOPF(ctx context.Context, net *grid.Network) (opfAnswer, error) {
 	start := time.Now()
 	solution, err := opf.NewModel(net, nil).NewSolver().Solve(ctx, opf.CaseProblem(net))
 	answer := opfAnswer{SolveSeconds: time.Since(start).Seconds()}
+	const toleranceMVAr = 0.01
+	if err == nil && slices.ContainsFunc(solution.RowExcess, func(q float64) bool { return q*net.BaseMVA > toleranceMVAr }) {
+		err = opf.ErrInfeasible // a capability curve gave way
+	}
 	switch {
 	case err == nil:
 		answer.Status, answer.Cost, answer.Iterations = schedule.Optimal, &solution.Cost, &solution.Iterations

@@ -48,17 +48,19 @@ func (o *output) declare(flags *pflag.FlagSet) {
 	flags.BoolVar(&o.json, "json", false, "print the answer as JSON, and write no files without --out")
 }
 
-// prepare finds a folder that cannot be written before any time is spent.
-func (o *output) prepare() error {
-	if o.dir == "" {
+func (o *output) prepare() error { return prepareFolder("--out", o.dir) }
+
+// prepareFolder finds a folder that cannot be written before any time is spent.
+func prepareFolder(flag, dir string) error {
+	if dir == "" {
 		return nil
 	}
-	if err := os.MkdirAll(o.dir, 0o777); err != nil {
-		return badUsage("--out %s: %w", o.dir, err)
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return badUsage("%s %s: %w", flag, dir, err)
 	}
-	probe, err := os.CreateTemp(o.dir, ".probe-")
+	probe, err := os.CreateTemp(dir, ".probe-")
 	if err != nil {
-		return badUsage("--out %s cannot be written: %w", o.dir, errors.Unwrap(err))
+		return badUsage("%s %s cannot be written: %w", flag, dir, errors.Unwrap(err))
 	}
 	return errors.Join(probe.Close(), os.Remove(probe.Name()))
 }

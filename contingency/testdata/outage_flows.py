@@ -17,7 +17,7 @@ import gridstudy  # noqa: E402
 study, job = gridstudy.Study(sys.argv[2]), json.load(sys.stdin)
 point = {key: np.array(value or [], float) for key, value in job["point"].items()}
 ratio = study.ratio.copy()
-ratio[job["taps"] or []] = point["Ratio"]
+ratio[job["taps"] or []] = point["Tap"]
 before = point["Vm"] * np.exp(1j * point["Va"])
 
 

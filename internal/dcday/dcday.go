@@ -12,6 +12,7 @@ import (
 
 	"github.com/acscuc/acscuc/contingency"
 	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/rules"
 	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
@@ -24,6 +25,8 @@ const (
 
 	// These bound the passes over an LP, the MILPs, and a MILP's tree.
 	mostPasses, mostMILPs, mostNodes = 60, 10, 2000
+	// A MILP of fewSwitches takes no longer to solve exactly.
+	fewSwitches = 200
 )
 
 var errSingular = errors.New("the DC network is singular: reactances of opposite sign cancel")
@@ -46,16 +49,17 @@ type dispatch struct {
 
 type day struct {
 	*state
-	master *master.Master
-	rows   []row
-	rounds []schedule.Round
-	began  time.Time
+	master   *master.Master
+	dearness float64
+	rows     []row
+	rounds   []schedule.Round
+	began    time.Time
 }
 
 // Schedule solves a study whose Model is not AC, on a new master of it. If ctx
 // ends first, the result has the best schedule so far, and no Stop.
 func Schedule(ctx context.Context, s *study.Study, m *master.Master, gap float64, progress func(schedule.Round)) (*schedule.Result, error) {
-	d := &day{state: newState(s), master: m, began: time.Now()}
+	d := &day{state: newState(s), master: m, dearness: rules.Dearness(s), began: time.Now()}
 	if err := d.addBalances(); err != nil {
 		return nil, err
 	}
@@ -87,6 +91,9 @@ func (d *day) search(ctx context.Context, gap float64, progress func(schedule.Ro
 		known := len(d.rows)
 		// A penalty that nothing avoids must not make the gap look closed.
 		share := min(1, math.Abs(d.costOf(relaxed))/max(1, math.Abs(relaxed.Objective)))
+		if d.Gens()*len(d.Periods) <= fewSwitches {
+			share = 0
+		}
 		plan, err := d.master.Solve(ctx, master.Request{Gap: max(0.9*gap*share, 1e-9), NodeLimit: mostNodes})
 		if err != nil {
 			return best, bound, "", err
@@ -154,21 +161,24 @@ func (d *day) settle(ctx context.Context, fixed master.Switches) (*dispatch, err
 func (d *day) pointOf(on, p []float64) grid.Point {
 	buses := len(d.Network.Buses)
 	at := grid.Point{
-		On: on, P: p, Q: make([]float64, len(p)), ShuntOn: slices.Repeat([]float64{1}, len(d.Shunts)),
+		On: on, P: p, Q: make([]float64, len(p)),
 		Vm: slices.Repeat([]float64{1}, buses), Va: make([]float64, buses),
 	}
+	for _, shunt := range d.Shunts {
+		at.ShuntOn = append(at.ShuntOn, shunt.Most())
+	}
 	for _, tap := range d.Taps {
-		at.Ratio = append(at.Ratio, d.Network.Branches[tap.Branch].Ratio)
+		at.Tap = append(at.Tap, tap.Own(&d.Network.Branches[tap.Branch]))
 	}
 	return at
 }
 
 func (d *day) addBalances() error {
-	if !d.apply(intact) {
-		return errSingular
-	}
 	idle := d.pointOf(make([]float64, len(d.Units)), make([]float64, len(d.Units)))
 	for t := range d.Periods {
+		if !d.apply(t, intact) {
+			return errSingular
+		}
 		d.solve(t, &idle)
 		for _, in := range d.islands {
 			for kind, excess := range []float64{in.deficit, -in.deficit} {
@@ -188,11 +198,8 @@ func (d *day) add(t int, b contingency.Breach, price float64) {
 // eachBreach visits the limits that a dispatch breaks, state by state.
 func (d *day) eachBreach(x *dispatch, visit func(t int, b contingency.Breach)) {
 	for outage := intact; outage < len(d.Security.Outages) && d.Model == study.DC; outage++ {
-		if !d.apply(outage) {
-			continue
-		}
 		for t := range x.points {
-			if outage == intact || d.set.Matters(outage, t, x.On[t]) {
+			if (outage == intact || d.Security.Outages[outage].MoreLoad == 0 && d.sets[t].Matters(outage, t, x.On[t])) && d.apply(t, outage) {
 				d.solve(t, &x.points[t])
 				for _, b := range d.breaches(nil, marginMW/d.Network.BaseMVA) {
 					visit(t, b)
@@ -221,13 +228,11 @@ func (d *day) addBroken(x *dispatch) (added bool) {
 	})
 	order := func(p place) []int { return []int{worst[p].Outage, p.period, int(p.Kind), p.Element} }
 	for _, p := range slices.SortedFunc(maps.Keys(worst), func(a, b place) int { return slices.Compare(order(a), order(b)) }) {
-		b, price := worst[p], outagePrice
+		b, price := worst[p], outagePrice*d.dearness
 		if b.Outage == intact {
-			price = intactPrice
+			price = intactPrice * d.dearness
 		}
-		if b.Outage != d.outage {
-			d.apply(b.Outage)
-		}
+		d.apply(p.period, b.Outage)
 		d.solve(p.period, &x.points[p.period])
 		d.add(p.period, b, price)
 	}

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/acscuc/acscuc/contingency"
+	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
 )
@@ -33,6 +34,12 @@ func (d *day) result(x *dispatch, bound float64) *schedule.Result {
 	estimate, gap := d.standing(x, bound)
 	result.Status, result.Estimate, result.Gap = schedule.Optimal, &estimate, &gap
 	result.Binding, result.Violations = d.binding(x), d.violations(x)
+	if d.Security.Corrective || slices.ContainsFunc(d.Security.Outages, func(o study.Outage) bool { return o.MoreLoad > 0 }) {
+		result.Warnings = append(result.Warnings, "security.corrective and security.load_margin need the AC network, and are left out")
+	}
+	if slices.ContainsFunc(d.Taps, func(tap grid.Tap) bool { return tap.Shifts }) {
+		result.Warnings = append(result.Warnings, "phase_shifters move only on the AC network; here they stay as in the case")
+	}
 	return result
 }
 
@@ -58,8 +65,8 @@ func (d *day) shortfalls(x *dispatch) (list []schedule.Shortfall) {
 // setAngles returns the MW by branch and period, which with no network are unknown.
 func (d *day) setAngles(x *dispatch) []schedule.Series {
 	flows := make([]schedule.Series, len(d.Network.Branches))
-	d.apply(intact)
 	for t := range x.points {
+		d.apply(t, intact)
 		if d.solve(t, &x.points[t]); d.Model == study.DC {
 			x.points[t].Va = d.angles
 		}
@@ -90,7 +97,7 @@ func (d *day) prices(x *dispatch, intactOnly bool) [][]float64 {
 // splitPrices takes for the energy the mean intact price of the load.
 func (d *day) splitPrices(result *schedule.Result, t int, intactPrices, prices []float64) {
 	const evenShare = 1e-9
-	base, paid, load := d.Network.BaseMVA, 0.0, 0.0
+	base, paid, load := d.Network.BaseMVA*d.Hours(), 0.0, 0.0
 	for bus, pd := range d.Periods[t].Pd {
 		weight := max(pd, 0) + evenShare
 		paid, load = paid+weight*intactPrices[bus], load+weight
@@ -112,7 +119,7 @@ func (d *day) nameOf(outage int) *string {
 func (d *day) binding(x *dispatch) (list []schedule.Binding) {
 	const leastPrice = 1e-3
 	for _, r := range x.rows {
-		price := x.Price(r.handle) / d.Network.BaseMVA
+		price := x.Price(r.handle) / d.Network.BaseMVA / d.Hours()
 		if r.price != balancePrice && price > leastPrice && x.Excess(r.handle) <= marginMW {
 			kind, _ := r.Kind.Name()
 			list = append(list, schedule.Binding{

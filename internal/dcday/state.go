@@ -17,14 +17,18 @@ const intact = -1
 // state is the DC grid after one outage, in one period at a time.
 type state struct {
 	*study.Study
-	set    *contingency.Set
-	dc     *acflow.DC
-	ranges []contingency.Range
+	sets     []*contingency.Set // by period
+	dc       *acflow.DC
+	rangesIn [][]contingency.Range
 
-	outage int
-	lost   []int // units
-	island []int // by bus
+	// set is that of the periods which the applied outage serves.
+	set      *contingency.Set
+	outage   int
+	lost     []int // units
+	island   []int // by bus
+	solvable bool
 
+	ranges  []contingency.Range
 	point   *grid.Point
 	islands []island
 	angles  []float64
@@ -38,20 +42,31 @@ type island struct {
 }
 
 func newState(s *study.Study) *state {
-	return &state{Study: s, set: contingency.NewSet(s), dc: acflow.NewDC(s.Network), ranges: contingency.Ranges(s.Network)}
+	made := &state{Study: s, sets: contingency.NewSets(s), dc: acflow.NewDC(s.Network)}
+	for t := range s.Periods {
+		made.rangesIn = append(made.rangesIn, contingency.Ranges(s.UnitsIn(t)))
+	}
+	return made
 }
 
-// apply fails if the grid that the outage leaves has no DC solution.
-func (s *state) apply(outage int) bool {
-	var branches []int
-	s.outage, s.lost, s.island = outage, nil, make([]int, len(s.Network.Buses))
+// apply fails if the grid that the outage leaves in a period has no DC solution.
+func (s *state) apply(t, outage int) bool {
+	if s.set != s.sets[t] || s.outage != outage {
+		s.solvable = s.factor(t, outage)
+	}
+	return s.solvable
+}
+
+func (s *state) factor(t, outage int) bool {
+	branches := s.Periods[t].Out
+	s.set, s.outage, s.lost, s.island = s.sets[t], outage, nil, make([]int, len(s.Network.Buses))
 	switch {
 	case s.Model == study.NoNetwork:
 		return true
 	case outage == intact:
-		s.island, _ = s.Network.Islands()
+		s.island, _ = s.Network.Islands(branches...)
 	default:
-		branches, s.lost = s.Security.Outages[outage].Branches, s.Security.Outages[outage].Units
+		branches, s.lost = slices.Concat(branches, s.Security.Outages[outage].Branches), s.set.Lost(outage)
 		for bus := range s.island {
 			s.island[bus] = s.set.IslandOf(outage, bus)
 		}
@@ -70,7 +85,7 @@ func (s *state) eachUnit(visit func(g, bus int, in *island)) {
 
 // solve shares each island's deficit among its units, as after an outage in AC.
 func (s *state) solve(t int, at *grid.Point) {
-	s.point, s.islands = at, make([]island, slices.Max(s.island)+1)
+	s.ranges, s.point, s.islands = s.rangesIn[t], at, make([]island, slices.Max(s.island)+1)
 	injection := make([]float64, len(s.island))
 	for bus := len(s.island) - 1; bus >= 0; bus-- {
 		if label := s.island[bus]; label != acflow.Dead {
@@ -82,7 +97,9 @@ func (s *state) solve(t int, at *grid.Point) {
 		}
 	}
 	s.eachUnit(func(g, _ int, in *island) {
-		in.deficit -= at.P[g]
+		if in.deficit -= at.P[g]; s.ranges[g].Steady {
+			return
+		}
 		in.headroom += max(0, at.On[g]*s.ranges[g].Pmax-at.P[g])
 		in.footroom += max(0, at.P[g]-at.On[g]*s.ranges[g].Pmin)
 	})
@@ -97,7 +114,7 @@ func (s *state) solve(t int, at *grid.Point) {
 // share is the part of its island's deficit that a unit makes up.
 func (s *state) share(g int, in *island) float64 {
 	bound, room := in.toward(&s.ranges[g])
-	if s.outage == intact || room == 0 {
+	if s.outage == intact || room == 0 || s.ranges[g].Steady {
 		return 0
 	}
 	return math.Abs(s.point.On[g]*bound-s.point.P[g]) / room
@@ -168,7 +185,7 @@ func (s *state) lineariseRoom(c *cut.Cut, label int, sign float64) []float64 {
 	s.eachUnit(func(g, bus int, _ *island) {
 		switch {
 		case s.island[bus] != label:
-		case s.outage == intact:
+		case s.outage == intact || s.ranges[g].Steady:
 			c.P[g] = -sign
 		case sign > 0:
 			c.On[g] = -s.ranges[g].Pmax
@@ -197,7 +214,7 @@ func (s *state) lineariseFlow(c *cut.Cut, k int, sign float64) []float64 {
 	s.eachUnit(func(g, bus int, in *island) {
 		bound, room := in.toward(&s.ranges[g])
 		used := 0.0
-		if s.outage != intact && room > 0 {
+		if s.outage != intact && room > 0 && !s.ranges[g].Steady {
 			used = math.Abs(in.deficit) / room
 		}
 		c.P[g], c.On[g] = -byLoad[bus]*(1-used), -byLoad[bus]*used*bound

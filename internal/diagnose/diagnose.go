@@ -172,7 +172,7 @@ func (w *worker) findCause(day *Day, d *schedule.Diagnosis, outage int, insecure
 		}
 	}
 	hour.Conceded, hour.Offenders = others, []int{outage}
-	alone := w.solve(hour, slave.Goal{RoundShunts: true})
+	alone := w.solve(hour, slave.Goal{RoundDevices: true})
 	if alone == nil {
 		return
 	}

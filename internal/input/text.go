@@ -40,10 +40,24 @@ type Text struct {
 // that holds more than maxBytes once decompressed is refused. Errors are of
 // type *Error.
 func ReadText(path string, maxBytes int) (Text, error) {
+	data, err := ReadBytes(path, maxBytes)
+	if err != nil {
+		return Text{}, err
+	}
+	return Decode(path, data)
+}
+
+// ReadBytes is ReadText without its decoding.
+func ReadBytes(path string, maxBytes int) ([]byte, error) {
 	data, err := readBytes(path, maxBytes)
 	if err != nil {
-		return Text{}, &Error{File: path, Cause: describe(err), Err: err}
+		return nil, &Error{File: path, Cause: describe(err), Err: err}
 	}
+	return data, nil
+}
+
+// Decode turns the bytes of a file into text.
+func Decode(path string, data []byte) (Text, error) {
 	text, err := decode(data)
 	if err != nil {
 		return Text{}, &Error{File: path, Cause: err.Error()}

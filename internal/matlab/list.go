@@ -36,7 +36,7 @@ func (m *machine) list(l *list) Value {
 func (m *machine) cell(l *list, blocks map[int]Value) *Cell {
 	m.commonWidth(l.widths, l.lines)
 	m.spendProduct(objectSize, len(l.numbers))
-	cell := &Cell{Items: make([]Value, len(l.numbers))}
+	cell := &Cell{Items: make([]Value, len(l.numbers)), Rows: len(l.widths)}
 	for i, x := range l.numbers {
 		if block, found := blocks[i]; found {
 			cell.Items[i] = m.clone(block)

@@ -9,8 +9,8 @@ import (
 // check reports a problem that does not fit the model.
 func (m *Model) check(p *Problem) error {
 	buses, units, taps := len(m.busNode), len(m.net.Units), len(m.tapNode)
-	if len(p.Pd) != buses || len(p.Qd) != buses || len(p.Bs) != buses || len(p.Units) != units {
-		return fmt.Errorf("opf: the problem does not have the network's %d buses and %d units", buses, units)
+	if len(p.Pd) != buses || len(p.Qd) != buses || len(p.Bs) != buses || len(p.Units) != units || !fits(p.HeldTaps, taps) {
+		return fmt.Errorf("opf: the problem does not have the network's %d buses, %d units and %d taps", buses, units, taps)
 	}
 	for i := range p.Units {
 		if u := &p.Units[i]; !isRange(u.Pmin, u.Pmax) || u.QPerP == 0 && !isRange(u.Qmin, u.Qmax) {
@@ -24,15 +24,15 @@ func (m *Model) check(p *Problem) error {
 	}
 	for _, rows := range [...][]Row{p.Rows, p.Springs} {
 		for i, r := range rows {
-			if !fits(r.P, units) || !fits(r.Vm, buses) || !fits(r.InverseRatio, taps) || !fits(r.ShuntOn, len(p.Shunts)) {
+			if !fits(r.P, units) || !fits(r.Q, units) || !fits(r.Vm, buses) || !fits(r.Tap, taps) || !fits(r.ShuntOn, len(p.Shunts)) {
 				return fmt.Errorf("opf: spring or row %d has the wrong size", i+1)
 			}
 		}
 	}
-	if a := p.Anchor; a != nil && (!fits(a.P, units) || !fits(a.Vm, buses) || !fits(a.Ratio, taps) || !fits(a.ShuntOn, len(p.Shunts))) {
+	if a := p.Anchor; a != nil && (!fits(a.P, units) || !fits(a.Vm, buses) || !fits(a.Tap, taps) || !fits(a.ShuntOn, len(p.Shunts))) {
 		return errors.New("opf: the anchor has the wrong size")
 	}
-	if old := p.Start; old != nil && (len(old.Vm) != buses || len(old.Ratio) != taps || len(old.warm.Limits) != m.limits()) {
+	if old := p.Start; old != nil && (len(old.Vm) != buses || len(old.Tap) != taps || len(old.warm.Limits) != m.limits()) {
 		return errors.New("opf: the start is not a solution on this model")
 	}
 	return nil

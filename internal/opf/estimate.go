@@ -28,8 +28,9 @@ func (m *Model) estimateVoltages(tapOf []int) []float64 {
 		if data := &m.net.Branches[k]; data.InService {
 			p := pair{m.busNode[data.From], m.busNode[data.To], m.branches[next].entry}
 			weight := 1 / math.Sqrt(data.R*data.R+data.X*data.X)
-			angles.tie(p, 1, data.Shift, weight)
-			magnitudes.tie(p, m.startInverseRatio(data, tapOf[k]), 0, weight)
+			inverseRatio, shift := m.startOfTap(data, tapOf[k])
+			angles.tie(p, 1, shift, weight)
+			magnitudes.tie(p, inverseRatio, 0, weight)
 			next++
 		}
 	}
@@ -40,6 +41,11 @@ func (m *Model) estimateVoltages(tapOf []int) []float64 {
 		start[2*k+angleSlot] = angle[k]
 		start[2*k+magnitudeSlot] = clamp(magnitude[k], n.low+margin, n.high-margin)
 	}
+	for i, tap := range m.taps {
+		if tap.Shifts {
+			start[2*m.tapNode[i]+magnitudeSlot] = (tap.Min + tap.Max) / 2
+		}
+	}
 	return start
 }
 
@@ -48,11 +54,14 @@ func (n *node) typical() float64 {
 	return clamp((n.low+n.high)/2, max(n.low, min(n.high, 0.9)), min(n.high, max(n.low, 1.1)))
 }
 
-func (m *Model) startInverseRatio(data *grid.Branch, tap int) float64 {
-	if tap == none {
-		return 1 / data.Ratio
+func (m *Model) startOfTap(data *grid.Branch, tap int) (inverseRatio, shift float64) {
+	switch {
+	case tap == none:
+		return 1 / data.Ratio, data.Shift
+	case m.taps[tap].Shifts:
+		return 1 / data.Ratio, (m.taps[tap].Min + m.taps[tap].Max) / 2
 	}
-	return m.nodes[m.tapNode[tap]].typical()
+	return m.nodes[m.tapNode[tap]].typical(), data.Shift
 }
 
 // fit is a weighted least-squares problem with one unknown for each node.

@@ -144,8 +144,10 @@ func addAcross(block *sparse.Block, state *acflow.BranchState, h *acflow.BranchH
 }
 
 func (s *system) addTap(b *branch, state *acflow.BranchState, h *acflow.BranchHessian, w acflow.Powers) {
-	inverseRatio := s.x[2*b.tap+magnitudeSlot]
-	second, first := state.TapHessian(h, w, inverseRatio), state.ByTap(inverseRatio)
+	second, first := h.ShiftHessian(), state.ByAngle.Scale(-1)
+	if inverseRatio := s.x[2*b.tap+magnitudeSlot]; !b.shifts {
+		second, first = state.TapHessian(h, w, inverseRatio), state.ByTap(inverseRatio)
+	}
 	s.matrix.Diagonal[b.tap][magnitudeSlot][magnitudeSlot] += second.Tap + softest
 	s.matrix.Add(b.from, b.tap, &sparse.Block{magnitudeSlot: {second.Angle, second.From, first.PFrom, first.QFrom}})
 	s.matrix.Add(b.to, b.tap, &sparse.Block{magnitudeSlot: {-second.Angle, second.To, first.PTo, first.QTo}})

@@ -29,9 +29,10 @@ const (
 // symbolic factorisation. Any number of goroutines may share it.
 //
 // Buses and adjustable taps are its nodes, numbered in the order of elimination.
-// A tap is like a bus whose magnitude is 1/ratio, with no angle and no balance.
+// A tap is like a bus whose magnitude is its Control, with no angle and no balance.
 type Model struct {
 	net              *grid.Network
+	taps             []grid.Tap
 	plan             *sparse.BlockPlan
 	busNode, tapNode []int32
 
@@ -60,6 +61,7 @@ type pair struct {
 type branch struct {
 	pair
 	tap, limit int32 // or none
+	shifts     bool  // the tap is a phase shifter
 	y          acflow.Admittance
 }
 
@@ -74,6 +76,8 @@ type angleLimit struct {
 type flowLimit struct {
 	from, to, tap, branch int32
 	rating, inverseRating float64
+	// tapTurn is the change of the angle difference with the tap.
+	tapTurn float64
 }
 
 // NewModel analyses a network, of which the given taps are adjustable. The
@@ -82,7 +86,7 @@ func NewModel(net *grid.Network, taps []grid.Tap) *Model {
 	tapOf := tapsByBranch(net, taps)
 	pattern := sparse.Analyze(len(net.Buses)+len(taps), couplings(net, tapOf))
 	m := &Model{
-		net: net, plan: sparse.NewBlockPlan(pattern),
+		net: net, taps: taps, plan: sparse.NewBlockPlan(pattern),
 		busNode: pattern.Position[:len(net.Buses)], tapNode: pattern.Position[len(net.Buses):],
 		nodes:      make([]node, len(pattern.Order)),
 		branches:   make([]branch, 0, len(net.Branches)),
@@ -93,7 +97,8 @@ func NewModel(net *grid.Network, taps []grid.Tap) *Model {
 		m.nodes[m.busNode[i]] = node{low: max(bus.Vmin, 0), high: min(bus.Vmax, farMagnitude), gs: bus.Gs}
 	}
 	for i, tap := range taps {
-		m.nodes[m.tapNode[i]] = node{low: 1 / tap.Max, high: min(1/tap.Min, farMagnitude)}
+		a, b := tap.Control(tap.Min), tap.Control(tap.Max)
+		m.nodes[m.tapNode[i]] = node{low: min(a, b), high: min(max(a, b), farMagnitude)}
 	}
 	for k := range net.Branches {
 		if net.Branches[k].InService {
@@ -138,12 +143,16 @@ func (m *Model) addBranch(k, tap int) {
 	data := &m.net.Branches[k]
 	from, to := m.busNode[data.From], m.busNode[data.To]
 	b := branch{pair: pair{from, to, m.plan.Entry(from, to)}, tap: none, limit: none}
-	if tap == none {
-		b.y = acflow.BranchAdmittance(data, data.Ratio)
-	} else {
-		b.tap, b.y = m.tapNode[tap], acflow.BranchAdmittance(data, 1)
+	neutral, turn := *data, 0.0
+	if tap != none {
+		if b.tap, b.shifts = m.tapNode[tap], m.taps[tap].Shifts; b.shifts {
+			neutral.Shift, turn = 0, -1
+		} else {
+			neutral.Ratio = 1
+		}
 	}
-	if from != to && !m.ratingImpliesAngleLimits(data) {
+	b.y = acflow.BranchAdmittance(&neutral)
+	if from != to && (b.shifts || !m.ratingImpliesAngleLimits(data)) {
 		m.addAngleLimit(k, b.pair, data.AngleMin, data.AngleMax)
 	}
 	if tap == none && from > to {
@@ -152,7 +161,7 @@ func (m *Model) addBranch(k, tap int) {
 	}
 	if r := data.Ratings[0]; r > 0 && !math.IsInf(r, 1) {
 		b.limit = int32(len(m.flowLimits))
-		m.flowLimits = append(m.flowLimits, flowLimit{b.from, b.to, b.tap, int32(k), r, 1 / r})
+		m.flowLimits = append(m.flowLimits, flowLimit{b.from, b.to, b.tap, int32(k), r, 1 / r, turn})
 	}
 	m.branches = append(m.branches, b)
 }

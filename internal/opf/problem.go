@@ -10,6 +10,8 @@ type Problem struct {
 	Pd, Qd, Bs []float64 // by bus; they replace the network's
 	Units      []Unit    // one for each unit of the network
 	Shunts     []Shunt
+	// HeldTaps fixes the setting of each tap for which it is not NaN. It may be nil.
+	HeldTaps []float64
 
 	// FictitiousPrice, if positive, lets each bus inject or draw P and Q at
 	// that price.
@@ -49,33 +51,35 @@ type Shunt struct {
 
 // Row is a dense linear limit that may be passed at a price:
 //
-//	P·p + Vm·vm + InverseRatio·(1/ratio) + ShuntOn·on <= Bound + excess
+//	P·p + Q·q + Vm·vm + Tap·control + ShuntOn·on <= Bound + excess
 //
 // A nil slice stands for zeros.
 type Row struct {
 	// ID finds the row's multiplier in Problem.Start.
 	ID           int
-	P            []float64 // by unit
+	P, Q         []float64 // by unit
 	Vm           []float64 // by bus; most are 0
-	InverseRatio []float64 // by tap
+	Tap          []float64 // by tap
 	ShuntOn      []float64 // by shunt
 	Bound, Price float64
 }
 
 // Anchor adds Weight/2 times the squared distance of the voltage magnitudes,
-// the inverse ratios and the shunts' susceptances from a point to the objective,
+// the taps' controls and the shunts' susceptances from a point to the objective,
 // and PowerWeight/2 times that of the units' P. A nil slice anchors nothing.
 type Anchor struct {
-	Vm, Ratio, P, ShuntOn []float64
-	Weight, PowerWeight   float64
+	Vm, Tap, P, ShuntOn []float64
+	Weight, PowerWeight float64
 }
 
 // Solution is a local optimum. It shares no memory with the solver.
 type Solution struct {
-	Vm, Va  []float64 // by bus
-	Ratio   []float64 // by tap
-	P, Q    []float64 // by unit
-	ShuntOn []float64 // by shunt
+	Vm, Va []float64 // by bus
+	// Tap is each tap's setting, and TapSlope how the objective rises with the
+	// control of one that is held.
+	Tap, TapSlope []float64
+	P, Q          []float64 // by unit
+	ShuntOn       []float64 // by shunt
 
 	// PriceP and PriceQ are the rise of the objective with a bus's Pd and Qd,
 	// the rows staying as they are.

@@ -1,6 +1,8 @@
 package opf
 
 import (
+	"slices"
+
 	"github.com/acscuc/acscuc/internal/sparse"
 	ipopt "github.com/acscuc/acscuc/ipopt-go"
 )
@@ -37,6 +39,7 @@ type origin struct {
 // The fields of a Row, in the order of the columns.
 const (
 	unitField = iota
+	reactiveField
 	shuntField
 	busField
 	tapField
@@ -46,12 +49,14 @@ func (r *Row) field(field int) []float64 {
 	switch field {
 	case unitField:
 		return r.P
+	case reactiveField:
+		return r.Q
 	case shuntField:
 		return r.ShuntOn
 	case busField:
 		return r.Vm
 	}
-	return r.InverseRatio
+	return r.Tap
 }
 
 func (s *system) loadRows() {
@@ -74,6 +79,9 @@ func (s *system) loadRows() {
 	}
 	r.controls, r.nodes, r.origins = r.controls[:0], r.nodes[:0], r.origins[:0]
 	s.addControlColumns(unitField, s.injections.unitP)
+	if slices.ContainsFunc(given, func(row Row) bool { return row.Q != nil }) {
+		s.addControlColumns(reactiveField, s.injections.unitQ)
+	}
 	s.addControlColumns(shuntField, s.injections.shuntOn)
 	s.addMagnitudeColumns(busField, s.busNode)
 	s.addMagnitudeColumns(tapField, s.tapNode)

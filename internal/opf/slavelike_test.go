@@ -129,7 +129,7 @@ func (s *scenario) drawCoefficients(row *Row, p *Problem) {
 		row.P[i], row.Vm[u.Bus] = draw(u.Bus)/2, draw(u.Bus)
 	}
 	for _, tap := range s.taps {
-		row.InverseRatio = append(row.InverseRatio, draw(s.net.Branches[tap.Branch].From))
+		row.Tap = append(row.Tap, draw(s.net.Branches[tap.Branch].From))
 	}
 	for _, shunt := range p.Shunts {
 		row.ShuntOn = append(row.ShuntOn, draw(shunt.Bus)/20)
@@ -138,7 +138,7 @@ func (s *scenario) drawCoefficients(row *Row, p *Problem) {
 
 // jiggled returns a row whose coefficients are changed by about a given share.
 func (s *scenario) jiggled(row Row, share float64) Row {
-	for _, values := range []*[]float64{&row.P, &row.Vm, &row.InverseRatio, &row.ShuntOn} {
+	for _, values := range []*[]float64{&row.P, &row.Vm, &row.Tap, &row.ShuntOn} {
 		*values = slices.Clone(*values)
 		for i := range *values {
 			(*values)[i] *= 1 + share*s.rng.NormFloat64()
@@ -185,7 +185,7 @@ func (s *scenario) slave(rows int, visit func(stage string, p *Problem, sol *Sol
 	}
 	s.relinearize(p, sol, 0.02)
 	sol = run("relinearized")
-	p.Anchor = &Anchor{Vm: sol.Vm, Ratio: sol.Ratio, P: sol.P, ShuntOn: sol.ShuntOn, Weight: 1e4, PowerWeight: 10}
+	p.Anchor = &Anchor{Vm: sol.Vm, Tap: sol.Tap, P: sol.P, ShuntOn: sol.ShuntOn, Weight: 1e4, PowerWeight: 10}
 	s.relinearize(p, sol, 0.002)
 	run("anchored")
 }
@@ -197,8 +197,8 @@ func (r *Row) value(at *Solution) (sum float64) {
 	for i, coefficient := range r.Vm {
 		sum += coefficient * at.Vm[i]
 	}
-	for i, coefficient := range r.InverseRatio {
-		sum += coefficient / at.Ratio[i]
+	for i, coefficient := range r.Tap {
+		sum += coefficient / at.Tap[i]
 	}
 	for i, coefficient := range r.ShuntOn {
 		sum += coefficient * at.ShuntOn[i]
@@ -227,8 +227,8 @@ func objective(p *Problem, sol *Solution) float64 {
 	for i, vm := range a.Vm {
 		sum += a.Weight / 2 * square(sol.Vm[i]-vm)
 	}
-	for i, ratio := range a.Ratio {
-		sum += a.Weight / 2 * square(1/sol.Ratio[i]-1/ratio)
+	for i, ratio := range a.Tap {
+		sum += a.Weight / 2 * square(1/sol.Tap[i]-1/ratio)
 	}
 	for i, on := range a.ShuntOn {
 		sum += a.Weight / 2 * square(p.Shunts[i].B*(sol.ShuntOn[i]-on))
@@ -274,14 +274,14 @@ func violation(net *grid.Network, taps []grid.Tap, p *Problem, sol *Solution) (w
 func addFlows(mismatch []complex128, net *grid.Network, taps []grid.Tap, sol *Solution) (worst float64) {
 	branches := slices.Clone(net.Branches)
 	for i, tap := range taps {
-		branches[tap.Branch].Ratio = sol.Ratio[i]
-		worst = max(worst, tap.Min-sol.Ratio[i], sol.Ratio[i]-tap.Max)
+		branches[tap.Branch].Ratio = sol.Tap[i]
+		worst = max(worst, tap.Min-sol.Tap[i], sol.Tap[i]-tap.Max)
 	}
 	for _, b := range branches {
 		if !b.InService {
 			continue
 		}
-		y, angle := acflow.BranchAdmittance(&b, b.Ratio), sol.Va[b.From]-sol.Va[b.To]
+		y, angle := acflow.BranchAdmittance(&b), sol.Va[b.From]-sol.Va[b.To]
 		from, to := y.Power(cmplx.Rect(sol.Vm[b.From], angle), complex(sol.Vm[b.To], 0))
 		mismatch[b.From] += from
 		mismatch[b.To] += to

@@ -1,6 +1,8 @@
 package opf
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/acscuc/acscuc/grid"
@@ -29,9 +31,14 @@ func (s *system) readNodes(sol *Solution, at *ipopt.Iterate) {
 		sol.Va[bus] = at.X[2*k+angleSlot] - at.X[2*s.busNode[reference]+angleSlot] + s.net.Buses[reference].Va
 		sol.PriceP[bus], sol.PriceQ[bus] = at.Y[2*k]/s.scale, at.Y[2*k+1]/s.scale
 	}
-	sol.Ratio = make([]float64, len(s.tapNode))
+	sol.Tap, sol.TapSlope = make([]float64, len(s.tapNode)), make([]float64, len(s.tapNode))
 	for tap, k := range s.tapNode {
-		sol.Ratio[tap] = 1 / at.X[2*k+magnitudeSlot]
+		sol.Tap[tap], sol.TapSlope[tap] = s.taps[tap].Control(at.X[2*k+magnitudeSlot]), s.tapSlopes[tap]/s.scale
+	}
+	for tap, setting := range s.problem.HeldTaps {
+		if !math.IsNaN(setting) {
+			sol.Tap[tap] = setting
+		}
 	}
 }
 

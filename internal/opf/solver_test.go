@@ -21,7 +21,7 @@ func (s *scenario) constrained() *Problem {
 	for i := range p.Springs {
 		p.Springs[i].Price = s.dollarsPerMW(20)
 	}
-	p.Anchor = &Anchor{Vm: sol.Vm, Ratio: sol.Ratio, P: sol.P, ShuntOn: sol.ShuntOn, Weight: 1000, PowerWeight: 10}
+	p.Anchor = &Anchor{Vm: sol.Vm, Tap: sol.Tap, P: sol.P, ShuntOn: sol.ShuntOn, Weight: 1000, PowerWeight: 10}
 	return p
 }
 

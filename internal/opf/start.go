@@ -24,6 +24,7 @@ const coldPenalty, coldRowSlack = 0.01, 0.1
 func (s *system) startCold(at *ipopt.Iterate, scratch *ipopt.Vector) {
 	voltages, injections, _ := s.variables(at.X)
 	copy(voltages, s.start)
+	s.holdTaps(voltages)
 	price := s.meanMarginalCost()
 	for _, k := range s.busNode {
 		at.Y[2*k] = price
@@ -120,8 +121,9 @@ func (s *system) recallVariables(x []float64) {
 		x[2*k+angleSlot], x[2*k+magnitudeSlot] = old.Va[bus], old.Vm[bus]
 	}
 	for tap, k := range s.tapNode {
-		x[2*k+magnitudeSlot] = 1 / old.Ratio[tap]
+		x[2*k+magnitudeSlot] = s.taps[tap].Control(old.Tap[tap])
 	}
+	s.holdTaps(x)
 	_, injections, excesses := s.variables(x)
 	in.distribute(injections, in.unitP, old.P)
 	in.distribute(injections, in.unitQ, old.Q)
@@ -138,6 +140,10 @@ func (s *system) recallVariables(x []float64) {
 			excesses[r] = old.RowExcess[earlier]
 		}
 	}
+}
+
+func (s *system) holdTaps(x []float64) {
+	s.eachHeldTap(func(k int32, control float64) { x[2*k+magnitudeSlot] = control })
 }
 
 // distribute fills the stretches of each control in order, up to its value.
@@ -181,6 +187,7 @@ func (s *system) recallMultipliers(at *ipopt.Iterate) {
 	for i, price := range old.warm.Limits {
 		at.Z[i] = s.scale * price
 	}
+	s.eachHeldTap(func(k int32, _ float64) { clear(at.Z[2*k : 2*k+2]) })
 	prices := s.rows.rowsOf(s.inequalities(at.Z).rows)
 	for r, earlier := range s.rows.earlier {
 		if earlier != none {

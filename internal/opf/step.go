@@ -62,7 +62,7 @@ func (s *system) reduceBranchLimits(given *limitParts) {
 		to[angleSlot] += byAngle
 		to[magnitudeSlot] -= p0*g.to[0] + p1*g.to[1]
 		if limit.tap != none {
-			work[limit.tap][magnitudeSlot] -= g.tapFactor * byFrom
+			work[limit.tap][magnitudeSlot] -= g.tapFactor*byFrom + limit.tapTurn*byAngle
 		}
 	}
 }
@@ -79,7 +79,8 @@ func (s *system) expandBranchLimits(found, given *limitParts) {
 		from, to := &work[limit.from], &work[limit.to]
 		angle, vFrom, vTo := from[angleSlot]-to[angleSlot], from[magnitudeSlot], to[magnitudeSlot]
 		if limit.tap != none {
-			vFrom += g.tapFactor * work[limit.tap][magnitudeSlot]
+			step := work[limit.tap][magnitudeSlot]
+			vFrom, angle = vFrom+g.tapFactor*step, angle+limit.tapTurn*step
 		}
 		found.flows[2*i] = weights.flows[2*i] * (given.flows[2*i] + angle*g.angle[0] + vFrom*g.from[0] + vTo*g.to[0])
 		found.flows[2*i+1] = weights.flows[2*i+1] * (given.flows[2*i+1] + angle*g.angle[1] + vFrom*g.from[1] + vTo*g.to[1])

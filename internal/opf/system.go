@@ -2,6 +2,7 @@ package opf
 
 import (
 	"math"
+	"slices"
 
 	"github.com/acscuc/acscuc/acflow"
 	"github.com/acscuc/acscuc/internal/sparse"
@@ -19,6 +20,10 @@ type system struct {
 	problem *Problem
 	scale   float64
 
+	// These are the Model's, with the problem's held taps.
+	nodes  []node
+	pinned []int32
+
 	loads      []load // by node
 	anchors    []anchor
 	injections injections
@@ -29,6 +34,7 @@ type system struct {
 	phasors    []phasor
 	states     []acflow.BranchState
 	flowSlopes []flowSlopes
+	tapSlopes  []float64 // of the Lagrangian
 
 	// Of the last factorisation.
 	matrix  *sparse.BlockMatrix
@@ -85,6 +91,8 @@ func (s *system) sizes() (variables, equalities, inequalities int) {
 func (m *Model) newSystem() system {
 	return system{
 		Model:      m,
+		nodes:      slices.Clone(m.nodes),
+		tapSlopes:  make([]float64, len(m.taps)),
 		loads:      make([]load, len(m.nodes)),
 		phasors:    make([]phasor, len(m.nodes)),
 		states:     make([]acflow.BranchState, len(m.branches)),
@@ -102,11 +110,32 @@ func (s *system) load(p *Problem, scale float64) {
 	for bus, k := range s.busNode {
 		s.loads[k] = load{p.Pd[bus], p.Qd[bus], p.Bs[bus]}
 	}
+	s.loadTaps()
 	s.loadInjections()
 	s.loadAnchors()
 	s.loadRows()
 	variables, _, _ := s.sizes()
 	s.x = sparse.Zeroed(s.x, variables)
+}
+
+// loadTaps pins the taps that are held, and moves their limits out of the way.
+func (s *system) loadTaps() {
+	s.pinned = append(s.pinned[:0], s.Model.pinned...)
+	for _, k := range s.tapNode {
+		s.nodes[k] = s.Model.nodes[k]
+	}
+	s.eachHeldTap(func(k int32, control float64) {
+		s.pinned = append(s.pinned, 2*k+magnitudeSlot)
+		s.nodes[k] = node{low: control - 1, high: control + 1}
+	})
+}
+
+func (s *system) eachHeldTap(visit func(node int32, control float64)) {
+	for i, setting := range s.problem.HeldTaps {
+		if !math.IsNaN(setting) {
+			visit(s.tapNode[i], s.taps[i].Control(setting))
+		}
+	}
 }
 
 func (s *system) loadAnchors() {
@@ -118,8 +147,8 @@ func (s *system) loadAnchors() {
 	for bus, vm := range a.Vm {
 		s.anchors = append(s.anchors, anchor{2*s.busNode[bus] + magnitudeSlot, vm, s.scale * a.Weight})
 	}
-	for tap, ratio := range a.Ratio {
-		s.anchors = append(s.anchors, anchor{2*s.tapNode[tap] + magnitudeSlot, 1 / ratio, s.scale * a.Weight})
+	for i, setting := range a.Tap {
+		s.anchors = append(s.anchors, anchor{2*s.tapNode[i] + magnitudeSlot, s.taps[i].Control(setting), s.scale * a.Weight})
 	}
 }
 
@@ -162,7 +191,12 @@ func (s *system) evaluateBranches(c, h []float64) {
 		b, state := &s.branches[i], &s.states[i]
 		from, to, y := s.phasors[b.from], s.phasors[b.to], &b.y
 		if b.tap != none {
-			tapped := y.WithTap(x[2*b.tap+magnitudeSlot])
+			var tapped acflow.Admittance
+			if control := x[2*b.tap+magnitudeSlot]; b.shifts {
+				tapped = y.WithShift(control)
+			} else {
+				tapped = y.WithTap(control)
+			}
 			y = &tapped
 		}
 		state.Set(y, from.sin*to.cos-from.cos*to.sin, from.cos*to.cos+from.sin*to.sin, x[2*b.from+magnitudeSlot], x[2*b.to+magnitudeSlot])
@@ -181,7 +215,7 @@ func (s *system) evaluateBranches(c, h []float64) {
 		slopes.angle[0], slopes.angle[1] = byEnd(unit, &state.ByAngle)
 		slopes.from[0], slopes.from[1] = byEnd(unit, &state.ByFrom)
 		slopes.to[0], slopes.to[1] = byEnd(unit, &state.ByTo)
-		if b.tap != none {
+		if b.tap != none && !b.shifts {
 			slopes.tapFactor = state.TapFactor(x[2*b.tap+magnitudeSlot])
 		}
 	}
@@ -211,6 +245,9 @@ func (s *system) Gradient(gradient []float64, weight float64, y, z []float64) {
 	voltages, injections, _ := s.variables(gradient)
 	s.injections.gradient(voltages, injections, weight, y, prices.bounds)
 	s.addRowGradients(gradient, weight, prices.rows)
+	for i, k := range s.tapNode {
+		s.tapSlopes[i] = gradient[2*k+magnitudeSlot]
+	}
 	for _, variable := range s.pinned {
 		gradient[variable] = 0
 	}
@@ -229,7 +266,9 @@ func (s *system) addBranchGradients(gradient, y, z []float64) {
 		gradient[2*b.from+magnitudeSlot] += byFrom
 		gradient[2*b.to+angleSlot] -= byAngle
 		gradient[2*b.to+magnitudeSlot] += state.ByTo.Dot(w)
-		if b.tap != none {
+		if b.shifts {
+			gradient[2*b.tap+magnitudeSlot] -= byAngle
+		} else if b.tap != none {
 			gradient[2*b.tap+magnitudeSlot] += byFrom * state.TapFactor(s.x[2*b.tap+magnitudeSlot])
 		}
 	}

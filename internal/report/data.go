@@ -10,9 +10,12 @@ import (
 
 // data is what the page draws: the result, to the digits that it shows.
 type data struct {
-	Network    string                `json:"network"`
-	Periods    int                   `json:"periods"`
-	Load       schedule.Series       `json:"load"`
+	Network string          `json:"network"`
+	Periods int             `json:"periods"`
+	Hourly  bool            `json:"hourly"`
+	Load    schedule.Series `json:"load"`
+	// Resources has no corrections.
+	schedule.Resources
 	Units      []unit                `json:"units"`
 	Buses      []bus                 `json:"buses"`
 	Branches   []branch              `json:"branches"`
@@ -52,8 +55,8 @@ type branch struct {
 }
 
 func dataOf(s *study.Study, r *schedule.Result) *data {
-	d := &data{Network: r.Network, Periods: r.Periods, Rounds: r.Rounds, Shunts: r.Shunts, Settlement: r.Settlement}
-	if !r.HasSchedule() {
+	d := &data{Network: r.Network, Periods: r.Periods, Hourly: r.Hours() == 1, Resources: r.Resources, Rounds: r.Rounds, Shunts: r.Shunts, Settlement: r.Settlement}
+	if d.Corrections = nil; !r.HasSchedule() {
 		return d
 	}
 	net, base := s.Network, s.Network.BaseMVA

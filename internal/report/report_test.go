@@ -167,7 +167,7 @@ func TestNamesStayText(t *testing.T) {
 	const name = `</script><b id="bold">"x"</b><!--`
 	p := newBrowser(t)
 	s := testenv.Must(study.Load(testenv.Study(t, testenv.Ring(t), "load: {profile: [1]}\n")))(t)
-	s.Name, s.Units[0].Name, s.Network.Buses[0].Name, s.Warnings = name, name, name, []string{name}
+	s.Name, s.Network.Units[0].Name, s.Network.Buses[0].Name, s.Warnings = name, name, name, []string{name}
 	p.show(s)
 	injected := evaluate[bool](p, `document.getElementById("bold") !== null`)
 	for _, text := range []string{p.text("h1"), p.text("header ul:last-child"), p.text("#settlement"), p.tip(`[data-bus="0"]`, 0.5, 0.5)} {

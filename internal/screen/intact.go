@@ -116,7 +116,7 @@ func (in *intact) splitPowers() {
 		if !branch.InService {
 			continue
 		}
-		y, a, b := acflow.BranchAdmittance(branch, in.Ratio[k]), in.V[branch.From], in.V[branch.To]
+		y, a, b := acflow.BranchAdmittance(&in.Branches[k]), in.V[branch.From], in.V[branch.To]
 		in.ends[k] = [2]end{{a * cmplx.Conj(y.FF*a), a * cmplx.Conj(y.FT*b)}, {b * cmplx.Conj(y.TT*b), b * cmplx.Conj(y.TF*a)}}
 		for side, e := range in.ends[k] {
 			link := &in.links[k][side]

@@ -10,6 +10,7 @@ import (
 	"math"
 
 	"github.com/acscuc/acscuc/acflow"
+	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/blocklu"
 	"github.com/acscuc/acscuc/internal/lanes"
 )
@@ -19,7 +20,8 @@ type Grid struct {
 	Buses []acflow.Bus
 	V     []complex128 // by bus, with its Target as the magnitude
 	Bs    []float64    // by bus
-	Ratio []float64    // by branch
+	// Branches are the network's, with their taps as they are set.
+	Branches []grid.Branch
 }
 
 // Limits are what an outage must stay within.

@@ -26,11 +26,12 @@ func Day(r *schedule.Result) *Summary {
 		s.Field("Network", "%s, so the schedule claims no AC security", r.Network)
 	}
 	if r.HasSchedule() {
-		s.Field("Cost", "%s for %s", Dollars(r.Cost), Count(r.Periods, "hour", "hours"))
+		s.Field("Cost", "%s for %s", Dollars(r.Cost), Length(r))
 		if r.Gap != nil && r.Estimate != nil {
 			s.Field("Gap", "%s from the master's estimate of %s", Percent(*r.Gap), Dollars(*r.Estimate))
 		}
 		s.commitment(r)
+		s.resources(r)
 		s.prices(r.Buses)
 		s.settlement(r.Settlement)
 	} else {
@@ -67,7 +68,7 @@ func (s *Summary) commitment(r *schedule.Result) {
 	if most := slices.Max(running); most > slices.Min(running) {
 		span += fmt.Sprintf(" to %d", most)
 	}
-	s.Field("Units", "%s of %d on, with %s after the first hour", span, len(r.Units), Count(starts, "start", "starts"))
+	s.Field("Units", "%s of %d on, with %s after the first period", span, len(r.Units), Count(starts, "start", "starts"))
 }
 
 func (s *Summary) prices(buses []schedule.Bus) {
@@ -93,6 +94,6 @@ func (s *Summary) LostLoad(losses []schedule.LostLoad) {
 
 // Size says how large a study is.
 func Size(s *study.Study) string {
-	return fmt.Sprintf("%s, %s, %s, %s", Count(len(s.Network.Buses), "bus", "buses"), Count(len(s.Units), "unit", "units"),
+	return fmt.Sprintf("%s, %s, %s, %s", Count(len(s.Network.Buses), "bus", "buses"), Count(s.Gens(), "unit", "units"),
 		Count(len(s.Periods), "period", "periods"), Count(len(s.Security.Outages), "outage", "outages"))
 }

@@ -1,22 +1,22 @@
-// Package table reads tables as people save them from spreadsheets: with any
-// separator, decimal commas, a title above the header, and empty rows.
+// Package table reads tables as people save them from spreadsheets: as workbooks, or
+// as text with any separator, with decimal commas, a title above the header, and
+// empty rows.
 package table
 
 import (
-	"encoding/csv"
-	"errors"
 	"fmt"
-	"io"
-	"math"
+	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/acscuc/acscuc/internal/input"
 )
 
-// titleRows bounds the search for the header.
-const titleRows = 20
+const (
+	maxFileBytes = 256 << 20
+	// titleRows bounds the search for the header.
+	titleRows = 20
+)
 
 // Row is a line of a file, with its cells trimmed.
 type Row struct {
@@ -24,81 +24,117 @@ type Row struct {
 	Cells []string
 }
 
-// Table is a header, in lower case, and the rows under it, each as wide. It keeps
+// Table is a header, as Fold gives it, and the rows under it, each as wide. It keeps
 // the first fault of its readers, which go on harmlessly after one.
 type Table struct {
 	Path   string
 	Header Row
 	Rows   []Row
-	err    error
+	// OtherSheets names those of a workbook that hold anything.
+	OtherSheets []string
+
+	notation
+	used []bool // by column
+	err  error
 }
 
-// ReadCSV takes for the header the first row that has one of some words as a cell,
-// and for the separator the one that splits that row into most cells.
-func ReadCSV(text input.Text, words []string) (*Table, error) {
-	isHeader := func(row Row) bool {
-		return slices.ContainsFunc(row.Cells, func(cell string) bool { return slices.Contains(words, fold(cell)) })
+// Format is what is known of a file beforehand.
+type Format struct {
+	// IsHeader is given a row as Fold has it. Wanted says what it looks for.
+	IsHeader func(cells []string) bool
+	Wanted   string
+	// Sheet, if empty, is the first that has a header.
+	Sheet string
+	// Decimal is '.' or ',', or 0 to tell it from the numbers.
+	Decimal byte
+}
+
+// HeadedBy returns the format of a table with a column of one of some names.
+func HeadedBy(names ...string) Format {
+	return Format{
+		Wanted: "a column such as " + strings.Join(names, ", "),
+		IsHeader: func(cells []string) bool {
+			return slices.ContainsFunc(names, func(name string) bool { return slices.Contains(cells, Fold(name)) })
+		},
 	}
-	separator, widest := ',', 0
-	for _, candidate := range ",;\t|" {
-		rows, _ := split(text, candidate, titleRows)
-		if at := slices.IndexFunc(rows, isHeader); at >= 0 && len(rows[at].Cells) > widest {
-			separator, widest = candidate, len(rows[at].Cells)
+}
+
+func (f *Format) headerOf(rows []Row) int {
+	return slices.IndexFunc(rows[:min(len(rows), titleRows)], func(row Row) bool {
+		folded := make([]string, len(row.Cells))
+		for i, cell := range row.Cells {
+			folded[i] = Fold(cell)
 		}
-	}
-	if widest == 0 {
-		return nil, &input.Error{File: text.Path, Line: 1, Cause: "there is no header with a column such as " + strings.Join(words, ", ")}
-	}
-	rows, err := split(text, separator, math.MaxInt)
+		return f.IsHeader(folded)
+	})
+}
+
+// Read tells a workbook from text by its bytes. A fault is an *input.Error.
+func Read(path string, format Format) (*Table, error) {
+	data, err := input.ReadBytes(path, maxFileBytes)
 	if err != nil {
 		return nil, err
 	}
-	return fromRows(text.Path, rows[slices.IndexFunc(rows, isHeader):])
-}
-
-func fold(cell string) string {
-	return strings.ToLower(strings.Join(strings.Fields(cell), " "))
-}
-
-// split leaves out empty rows, comments, and the empty cells that end a row.
-func split(text input.Text, separator rune, most int) (rows []Row, err error) {
-	reader := csv.NewReader(strings.NewReader(text.Content))
-	reader.Comma, reader.Comment, reader.FieldsPerRecord, reader.LazyQuotes = separator, '#', -1, true
-	reader.TrimLeadingSpace = separator != '\t'
-	for len(rows) < most {
-		cells, err := reader.Read()
-		if errors.Is(err, io.EOF) {
-			break
-		}
-		if parse, ok := errors.AsType[*csv.ParseError](err); ok {
-			return rows, &input.Error{File: text.Path, Line: parse.Line, Cause: parse.Err.Error()}
-		}
-		for i := range cells {
-			cells[i] = strings.TrimSpace(cells[i])
-		}
-		for len(cells) > 0 && cells[len(cells)-1] == "" {
-			cells = cells[:len(cells)-1]
-		}
-		if line, _ := reader.FieldPos(0); len(cells) > 0 {
-			rows = append(rows, Row{line, cells})
-		}
+	if isWorkbook(data) {
+		return parseWorkbook(path, data, format)
 	}
-	return rows, nil
+	text, err := input.Decode(path, data)
+	if err != nil {
+		return nil, err
+	}
+	return ParseText(text, format)
 }
 
-// fromRows drops the columns with no heading: they are empty, or an index that a
-// program has put in front.
-func fromRows(path string, rows []Row) (*Table, error) {
-	t := &Table{Path: path, Header: Row{Line: rows[0].Line}}
+// unitWord is a unit that a heading may end in, or a row under the header may hold.
+var unitWord = regexp.MustCompile(`(^| )(in )?[(\[]?(mw|\$?/mwh?|usd/mwh?)[)\]]?$`)
+
+// Fold writes a heading in lower case, with single spaces for underscores, and no unit.
+func Fold(cell string) string {
+	cell = strings.NewReplacer("_", " ", "(", " (", "[", " [").Replace(strings.ToLower(input.CleanName(cell)))
+	cell = strings.Join(strings.Fields(cell), " ")
+	if short := unitWord.ReplaceAllString(cell, ""); short != "" {
+		return short
+	}
+	return cell
+}
+
+// keep adds a row, less the empty cells that end it, unless it is empty.
+func keep(rows []Row, line int, cells []string) []Row {
+	for i := range cells {
+		cells[i] = strings.TrimSpace(cells[i])
+	}
+	for len(cells) > 0 && cells[len(cells)-1] == "" {
+		cells = cells[:len(cells)-1]
+	}
+	if len(cells) == 0 {
+		return rows
+	}
+	return append(rows, Row{line, cells})
+}
+
+// fromRows drops the columns with no heading, which must be empty. A first one may also be
+// an index that a program has put there.
+func fromRows(path string, rows []Row, numbers notation) (*Table, error) {
+	t := &Table{Path: path, Header: Row{Line: rows[0].Line}, notation: numbers}
 	var kept []int
 	for column, cell := range rows[0].Cells {
-		if heading := fold(cell); slices.Contains(t.Header.Cells, heading) {
+		heading := Fold(cell)
+		if column == 0 && cell == "" && slices.ContainsFunc(rows, func(row Row) bool { return strings.Contains(row.Cells[0], ":") }) {
+			heading = "timestamp"
+		}
+		if slices.Contains(t.Header.Cells, heading) {
 			t.Fail(t.Header, -1, "there are two columns %q; keep one", heading)
 		} else if heading != "" {
 			kept, t.Header.Cells = append(kept, column), append(t.Header.Cells, heading)
 		}
 	}
-	for _, row := range rows[1:] {
+	if len(rows)*len(kept) > maxCells {
+		return nil, tooManyCells(path)
+	}
+	for i, row := range rows[1:] {
+		if i == 0 && holdsUnits(row) {
+			continue
+		}
 		cells := make([]string, len(kept))
 		for column, cell := range row.Cells {
 			if at, headed := slices.BinarySearch(kept, column); headed {
@@ -109,12 +145,38 @@ func fromRows(path string, rows []Row) (*Table, error) {
 		}
 		t.Rows = append(t.Rows, Row{row.Line, cells})
 	}
+	t.used = make([]bool, len(kept))
 	return t, t.err
 }
 
-// Column returns the first column with one of some headings, or -1.
+// maxCells bounds the memory of a table.
+const maxCells = 20_000_000
+
+func tooManyCells(path string) error {
+	return &input.Error{File: path, Cause: fmt.Sprintf("it holds more than the limit of %d million cells", maxCells/1_000_000)}
+}
+
+func holdsUnits(row Row) bool {
+	return unitWord.MatchString(strings.ToLower(row.Cells[len(row.Cells)-1])) && !strings.ContainsAny(strings.Join(row.Cells, ""), "0123456789")
+}
+
+// Column returns the first column with one of some headings, or -1, and counts it as used.
 func (t *Table) Column(headings ...string) int {
-	return slices.IndexFunc(t.Header.Cells, func(heading string) bool { return slices.Contains(headings, heading) })
+	column := slices.IndexFunc(t.Header.Cells, func(heading string) bool { return slices.Contains(headings, heading) })
+	if column >= 0 {
+		t.used[column] = true
+	}
+	return column
+}
+
+// Unused returns the headings that Column has not given.
+func (t *Table) Unused() (headings []string) {
+	for column, used := range t.used {
+		if !used {
+			headings = append(headings, t.Header.Cells[column])
+		}
+	}
+	return headings
 }
 
 // Err returns the first fault.
@@ -129,40 +191,13 @@ func (t *Table) Keep(err error) {
 
 // Fail records a fault in a cell, or in a whole row if column is negative.
 func (t *Table) Fail(row Row, column int, format string, args ...any) {
+	t.Keep(t.fault(row, column, format, args...))
+}
+
+func (t *Table) fault(row Row, column int, format string, args ...any) error {
 	fault := &input.Error{File: t.Path, Line: row.Line, Cause: fmt.Sprintf(format, args...)}
 	if column >= 0 {
 		fault.Field = t.Header.Cells[column]
 	}
-	t.Keep(fault)
-}
-
-// small reads a number under 1000, in which a comma can only be decimal.
-func (t *Table) small(row Row, column int, wanted string) float64 {
-	x, err := strconv.ParseFloat(strings.Replace(row.Cells[column], ",", ".", 1), 64)
-	if err != nil || math.IsNaN(x) {
-		t.Fail(row, column, "expected %s, not %.20q", wanted, row.Cells[column])
-		return 0
-	}
-	return x
-}
-
-// Whole reads a whole number, such as a period or a row of the case.
-func (t *Table) Whole(row Row, column int) int {
-	x := t.small(row, column, "a whole number")
-	if x != math.Trunc(x) || math.Abs(x) > math.MaxInt32 {
-		t.Fail(row, column, "expected a whole number, not %.20q", row.Cells[column])
-		return 0
-	}
-	return int(x)
-}
-
-// Switch reads a number, or a word for 0 or 1.
-func (t *Table) Switch(row Row, column int) float64 {
-	switch fold(row.Cells[column]) {
-	case "true", "yes", "on":
-		return 1
-	case "false", "no", "off":
-		return 0
-	}
-	return t.small(row, column, "0 or 1")
+	return fault
 }

@@ -47,7 +47,7 @@ func firstBroken(t int, rules ...rule) error {
 }
 
 func checkUnit(u *Thermal, day *Unit) (cost float64, err error) {
-	wasOn, hours := u.InitialHours > 0, math.Abs(float64(u.InitialHours))
+	wasOn, hours := u.InitialPeriods > 0, math.Abs(float64(u.InitialPeriods))
 	var was, wasTop float64
 	if wasOn {
 		was, wasTop = *u.InitialP, *u.InitialP

@@ -27,7 +27,11 @@ type Instance struct {
 
 // Thermal is a unit as the file has it. Its ramps bound the output above Pmin, in
 // the hours of a start and a stop too.
-type Thermal = unitrows.Unit
+type Thermal struct {
+	Name string
+	study.Unit
+	unitrows.Offer
+}
 
 // Renewable is a source that costs nothing between its limits.
 type Renewable struct {
@@ -113,8 +117,8 @@ func readThermal(name string, v yamldoc.Value) (u Thermal) {
 	u.StartupRamp = min(number("ramp_startup_limit"), u.Pmin+u.RampUp)
 	u.ShutdownRamp = min(number("ramp_shutdown_limit"), u.Pmin+u.RampDown)
 	u.MinUp, u.MinDown = hours("time_up_minimum"), hours("time_down_minimum")
-	if u.InitialHours = -hours("time_down_t0"); keys.Need("unit_on_t0").Flag() {
-		u.InitialHours, u.InitialP = hours("time_up_t0"), new(number("power_output_t0"))
+	if u.InitialPeriods = -hours("time_down_t0"); keys.Need("unit_on_t0").Flag() {
+		u.InitialPeriods, u.InitialP = hours("time_up_t0"), new(number("power_output_t0"))
 	}
 	readStartup(&u, keys.Need("startup"))
 	readProduction(&u, keys.Need("piecewise_production"))
@@ -151,10 +155,12 @@ func readProduction(u *Thermal, v yamldoc.Value) {
 		v.Fail("the points must reach from the minimum, %g MW, to the maximum, %g MW", u.Pmin, u.Pmax)
 		return
 	}
-	convex := true
 	if len(knots) == 1 {
 		u.Cost.Polynomial = []float64{knots[0].Cost}
-	} else if u.Cost, convex = (grid.Cost{Knots: knots}).ConvexBetween(u.Pmin, u.Pmax); !convex {
+		return
+	}
+	var convex bool
+	if u.Cost, convex = (grid.Cost{Knots: knots}).ConvexBetween(u.Pmin, u.Pmax); !convex {
 		v.Fail("the cost is not convex: its slope falls")
 	}
 }

@@ -82,7 +82,7 @@ func (p *program) build() {
 		for t := range reserve {
 			reserve[t] = p.model.AddVar(0, 0, unit.Pmax-unit.Pmin)
 		}
-		rows := unitrows.AddCommitment(p.model, unit, len(p.Demand))
+		rows := unitrows.AddCommitment(p.model, unitrows.Unit{Unit: unit.Unit, Offers: []unitrows.Offer{unit.Offer}}, len(p.Demand))
 		rows.AddDispatch(reserve)
 		p.units, p.reserve = append(p.units, rows), append(p.reserve, reserve)
 	}
@@ -95,7 +95,7 @@ func (p *program) build() {
 			output := unit.Output(t, 1)
 			supply = append(supply, output[:]...)
 			held = append(held, highs.Term{Var: p.reserve[g][t], Coefficient: 1})
-			capacity = append(capacity, highs.Term{Var: unit.On[t], Coefficient: unit.Pmax})
+			capacity = append(capacity, highs.Term{Var: unit.On[t], Coefficient: unit.At(t).Pmax})
 		}
 		p.model.AddRow(demand, demand, supply...)
 		p.model.AddRow(p.Reserve[t], math.Inf(1), held...)
@@ -113,11 +113,11 @@ func (in *Instance) renewableRange(t int) (low, high float64) {
 
 func (p *program) read(x []float64, result *Result) {
 	for g, rows := range p.units {
-		unit := Unit{Name: rows.Name}
+		unit := Unit{Name: p.Thermal[g].Name}
 		for t := range p.Demand {
 			on := math.Abs(math.Round(x[rows.On[t]]))
 			unit.On = append(unit.On, on)
-			unit.P = append(unit.P, on*(rows.Pmin+x[rows.Above[t]]))
+			unit.P = append(unit.P, on*(rows.At(t).Pmin+x[rows.Above[t]]))
 			unit.Reserve = append(unit.Reserve, on*max(0, x[p.reserve[g][t]]))
 		}
 		result.Units = append(result.Units, unit)

@@ -2,6 +2,7 @@ package unitrows
 
 import (
 	"math"
+	"slices"
 
 	"github.com/acscuc/acscuc/internal/highs"
 )
@@ -9,15 +10,18 @@ import (
 // AddDispatch adds the output above Pmin, with its limits, ramps and cost.
 // reserve, unless nil, is by period what the unit must be able to add to it.
 func (r *Rows) AddDispatch(reserve []highs.Var) {
-	for range r.On {
-		r.Above = append(r.Above, r.model.AddVar(r.firstSlope(), 0, r.Pmax-r.Pmin))
+	for t := range r.On {
+		r.Above = append(r.Above, r.model.AddVar(r.At(t).firstSlope(), 0, r.At(t).Pmax-r.At(t).Pmin))
 	}
-	r.addCostCurves()
+	r.curves = make([]*curve, len(r.On))
+	for t := range r.On {
+		r.addCostCurve(t)
+	}
 	for t, above := range r.Above {
 		top := []highs.Term{term(1, above)}
 		if reserve != nil {
 			top = append(top, term(1, reserve[t]))
-		} else if r.Pmax == r.Pmin {
+		} else if len(r.Offers) == 1 && r.At(t).Pmax == r.At(t).Pmin {
 			continue
 		}
 		r.addCeiling(t, top[:len(top):len(top)])
@@ -30,17 +34,18 @@ func (r *Rows) AddDispatch(reserve []highs.Var) {
 
 // Output returns the terms of weight times the output in a period.
 func (r *Rows) Output(period int, weight float64) [2]highs.Term {
-	return [2]highs.Term{term(weight, r.Above[period]), term(weight*r.Pmin, r.On[period])}
+	return [2]highs.Term{term(weight, r.Above[period]), term(weight*r.At(period).Pmin, r.On[period])}
 }
 
 // addCeiling bounds top by Pmax, and by the ramps of a start and of a stop.
 func (r *Rows) addCeiling(t int, top []highs.Term) {
-	ceiling := append(top, term(r.Pmin-r.Pmax, r.On[t]))
+	o := r.At(t)
+	ceiling := slices.Concat(top, []highs.Term{term(o.Pmin-o.Pmax, r.On[t])})
 	if r.Start == nil {
 		r.atMost(0, ceiling...)
 		return
 	}
-	afterStart, beforeStop := max(0, r.Pmax-r.StartupRamp), max(0, r.Pmax-r.ShutdownRamp)
+	afterStart, beforeStop := max(0, o.Pmax-r.StartupRamp), max(0, o.Pmax-r.ShutdownRamp)
 	ceiling = ceiling[:len(ceiling):len(ceiling)]
 	switch last := t+1 == len(r.On); {
 	case last:
@@ -56,12 +61,13 @@ func (r *Rows) addCeiling(t int, top []highs.Term) {
 }
 
 func (r *Rows) addRamps(t int, top []highs.Term) {
-	span := r.Pmax - r.Pmin
+	o, before := r.At(t), r.At(t-1)
+	span := o.Pmax - o.Pmin
 	if t == 0 {
 		if r.InitialP == nil {
 			return
 		}
-		was := *r.InitialP - r.Pmin
+		was := *r.InitialP - o.Pmin
 		if was+r.RampUp < span {
 			r.atMost(0, append(top, term(-was-r.RampUp, r.On[0]))...)
 		}
@@ -70,22 +76,23 @@ func (r *Rows) addRamps(t int, top []highs.Term) {
 		}
 		return
 	}
-	if r.RampUp < span {
-		first := min(r.StartupRamp, r.Pmax) - r.Pmin
-		r.atMost(0, append(top, term(-1, r.Above[t-1]), term(-r.RampUp, r.On[t]), term(r.RampUp-first, r.Start[t]))...)
+	// A change of Pmin takes its part of the ramps.
+	if up := r.RampUp - (o.Pmin - before.Pmin); up < span {
+		first := min(r.StartupRamp, o.Pmax) - o.Pmin
+		r.atMost(0, append(top, term(-1, r.Above[t-1]), term(-up, r.On[t]), term(up-first, r.Start[t]))...)
 	}
-	if r.RampDown < span {
-		last := min(r.ShutdownRamp, r.Pmax) - r.Pmin
-		r.atMost(0, term(1, r.Above[t-1]), term(-1, r.Above[t]), term(-r.RampDown, r.On[t-1]), term(r.RampDown-last, r.Stop[t]))
+	if down := r.RampDown + (o.Pmin - before.Pmin); down < before.Pmax-before.Pmin {
+		last := min(r.ShutdownRamp, before.Pmax) - before.Pmin
+		r.atMost(0, term(1, r.Above[t-1]), term(-1, r.Above[t]), term(-down, r.On[t-1]), term(down-last, r.Stop[t]))
 	}
 }
 
 // addFloor keeps a load from starting or stopping faster than its ramps.
 func (r *Rows) addFloor(t int) {
-	if depth := -r.Pmin - r.RampDown; depth > 0 {
+	if depth := -r.At(t).Pmin - r.RampDown; depth > 0 {
 		r.atMost(0, term(-1, r.Above[t]), term(depth, r.Start[t]))
 	}
-	if depth := -r.Pmin - r.RampUp; depth > 0 && t+1 < len(r.On) {
+	if depth := -r.At(t).Pmin - r.RampUp; depth > 0 && t+1 < len(r.On) {
 		r.atMost(0, term(-1, r.Above[t]), term(depth, r.Stop[t+1]))
 	}
 }
@@ -93,18 +100,26 @@ func (r *Rows) addFloor(t int) {
 // Reach returns the least and the most output in each period that the ramps
 // allow, given when the unit is on.
 func (u *Unit) Reach(on []float64) (low, high []float64) {
+	low, high = u.reach(on)
+	for t := range low {
+		low[t] = min(low[t], high[t]) // for a series that Allows passes, they cross only by rounding
+	}
+	return low, high
+}
+
+func (u *Unit) reach(on []float64) (low, high []float64) {
 	low, high = make([]float64, len(on)), make([]float64, len(on))
-	wasOn, wasLow, wasHigh := u.InitialHours >= 0, math.Inf(-1), math.Inf(1)
+	wasOn, wasLow, wasHigh := u.InitialPeriods >= 0, math.Inf(-1), math.Inf(1)
 	if u.InitialP != nil {
 		wasLow, wasHigh = *u.InitialP, *u.InitialP
 	}
 	for t := range on {
-		switch {
+		switch o := u.At(t); {
 		case on[t] == 0:
 		case wasOn:
-			low[t], high[t] = max(u.Pmin, wasLow-u.RampDown), min(u.Pmax, wasHigh+u.RampUp)
+			low[t], high[t] = max(o.Pmin, wasLow-u.RampDown), min(o.Pmax, wasHigh+u.RampUp)
 		default:
-			low[t], high[t] = max(u.Pmin, -u.RampDown), min(u.Pmax, u.StartupRamp)
+			low[t], high[t] = max(o.Pmin, -u.RampDown), min(o.Pmax, u.StartupRamp)
 		}
 		wasOn, wasLow, wasHigh = on[t] > 0, low[t], high[t]
 	}
@@ -116,7 +131,6 @@ func (u *Unit) Reach(on []float64) (low, high []float64) {
 		default:
 			low[t], high[t] = max(low[t], -u.RampUp), min(high[t], u.ShutdownRamp)
 		}
-		low[t] = min(low[t], high[t]) // rounding apart, they never cross
 	}
 	return low, high
 }

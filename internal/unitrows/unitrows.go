@@ -6,17 +6,31 @@
 package unitrows
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
+	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/highs"
 	"github.com/acscuc/acscuc/study"
 )
 
-// Unit is a unit's rules with its finite range of output.
+// Unit is a unit's rules with what it offers: the same all day, or by period.
 type Unit struct {
 	study.Unit
-	Pmin, Pmax float64
+	Offers []Offer
 }
+
+// Offer is a finite range of output and its cost.
+type Offer struct {
+	Pmin, Pmax float64
+	Cost       grid.Cost
+	// Out means that the unit cannot run.
+	Out bool
+}
+
+// At returns the offer of a period.
+func (u *Unit) At(period int) *Offer { return &u.Offers[min(max(period, 0), len(u.Offers)-1)] }
 
 // Rows holds a unit's variables, by period.
 type Rows struct {
@@ -28,7 +42,7 @@ type Rows struct {
 	Above []highs.Var
 
 	model  *highs.Model
-	curves []curve
+	curves []*curve // nil where the cost is a straight line
 }
 
 // AddCommitment adds a unit's switch in each period, with its minimum times and
@@ -37,7 +51,7 @@ func AddCommitment(model *highs.Model, unit Unit, periods int) *Rows {
 	r := &Rows{Unit: unit, model: model}
 	for t := range periods {
 		low, high := unit.Forced(t)
-		r.On = append(r.On, model.AddInteger(unit.Cost.At(unit.Pmin), low, high))
+		r.On = append(r.On, model.AddInteger(unit.At(t).Cost.At(unit.At(t).Pmin), low, high))
 	}
 	if unit.switchingMatters() {
 		r.addTransitions()
@@ -47,40 +61,42 @@ func AddCommitment(model *highs.Model, unit Unit, periods int) *Rows {
 	return r
 }
 
-// Forced returns the bounds that the initial state and must-run put on the
+// Forced returns the bounds that the initial state, must-run and maintenance put on the
 // switch in a period.
 func (u *Unit) Forced(period int) (low, high float64) {
-	stillUp := u.InitialHours > 0 && period < u.MinUp-u.InitialHours
+	stillUp := u.InitialPeriods > 0 && period < u.MinUp-u.InitialPeriods
 	tooHigh := u.InitialP != nil && *u.InitialP > u.ShutdownRamp &&
 		(period == 0 || *u.InitialP > u.ShutdownRamp+float64(period)*u.RampDown)
-	if u.MustRun || stillUp || tooHigh {
+	out := u.At(period).Out
+	if u.MustRun && !out || stillUp || tooHigh {
 		low = 1
 	}
-	if u.InitialHours >= 0 || period >= u.MinDown+u.InitialHours {
+	if !out && (u.InitialPeriods >= 0 || period >= u.MinDown+u.InitialPeriods) {
 		high = 1
 	}
 	return low, high
 }
 
 func (u *Unit) switchingMatters() bool {
+	lowest := slices.MinFunc(u.Offers, func(a, b Offer) int { return cmp.Compare(a.Pmin, b.Pmin) }).Pmin
 	slowest := min(u.RampUp, u.RampDown, u.StartupRamp, u.ShutdownRamp)
 	return u.MinUp > 1 || u.MinDown > 1 || u.StartCost(math.Inf(1)) != 0 || u.ShutdownCost != 0 ||
-		slowest < max(u.Pmax, u.Pmax-u.Pmin, -u.Pmin)
+		slices.ContainsFunc(u.Offers, func(o Offer) bool { return slowest < max(o.Pmax, o.Pmax-lowest, -o.Pmin) })
 }
 
 func (r *Rows) addTransitions() {
 	for t, on := range r.On {
-		mayStart, mayStop := flag(r.StartupRamp >= r.Pmin), flag(r.ShutdownRamp >= r.Pmin)
+		mayStart, mayStop := flag(r.StartupRamp >= r.At(t).Pmin), flag(r.ShutdownRamp >= r.At(t-1).Pmin)
 		if t == 0 {
-			mayStart, mayStop = mayStart*flag(r.InitialHours < 0), flag(r.InitialHours > 0)
+			mayStart, mayStop = mayStart*flag(r.InitialPeriods < 0), flag(r.InitialPeriods > 0)
 		}
 		start, stop := r.model.AddVar(r.StartCost(math.Inf(1)), 0, mayStart), r.model.AddVar(r.ShutdownCost, 0, mayStop)
 		r.Start, r.Stop = append(r.Start, start), append(r.Stop, stop)
 		switch {
 		case t > 0:
 			r.model.AddRow(0, 0, term(1, on), term(-1, r.On[t-1]), term(-1, start), term(1, stop))
-		case r.InitialHours != 0:
-			was := flag(r.InitialHours > 0)
+		case r.InitialPeriods != 0:
+			was := flag(r.InitialPeriods > 0)
 			r.model.AddRow(was, was, term(1, on), term(-1, start), term(1, stop))
 		}
 	}
@@ -109,8 +125,8 @@ func (r *Rows) addWarmStarts() {
 		}
 		return pairs
 	}
-	if r.InitialHours < 0 {
-		if pairs := pair(r.InitialHours); pairs != nil {
+	if r.InitialPeriods < 0 {
+		if pairs := pair(r.InitialPeriods); pairs != nil {
 			r.atMost(1, pairs...)
 		}
 	}
@@ -128,8 +144,8 @@ func (r *Rows) addWarmStarts() {
 
 // Allows tells whether a series of whole switches keeps the unit's rules.
 func (u *Unit) Allows(on []float64) bool {
-	was, since := flag(u.InitialHours > 0), math.MinInt/2 // Forced covers the first run
-	if u.InitialHours == 0 {
+	was, since := flag(u.InitialPeriods > 0), math.MinInt/2 // Forced covers the first run
+	if u.InitialPeriods == 0 {
 		was = on[0]
 	}
 	for t, is := range on {
@@ -137,12 +153,21 @@ func (u *Unit) Allows(on []float64) bool {
 		switch {
 		case is < low || is > high:
 			return false
-		case is > was && (t-since < u.MinDown || u.StartupRamp < u.Pmin):
+		case is > was && (t-since < u.MinDown || u.StartupRamp < u.At(t).Pmin):
 			return false
-		case is < was && (t-since < u.MinUp || u.ShutdownRamp < u.Pmin):
+		case is < was && (t-since < u.MinUp || u.ShutdownRamp < u.At(t-1).Pmin):
 			return false
 		case is != was:
 			was, since = is, t
+		}
+	}
+	const rounding = 1e-7
+	if len(u.Offers) > 1 { // limits that change may ask for more than a ramp
+		low, high := u.reach(on)
+		for t := range low {
+			if low[t] > high[t]+rounding {
+				return false
+			}
 		}
 	}
 	return true

@@ -12,19 +12,27 @@ import (
 	"github.com/acscuc/acscuc/study"
 )
 
+const periods = 6
+
 // randomUnit has whole numbers for its powers, so that its best outputs do too.
 func randomUnit(rng *rand.Rand) unitrows.Unit {
 	some := func(from, to int) float64 { return float64(from + rng.IntN(to-from+1)) }
-	u := unitrows.Unit{Pmin: 2, Pmax: 7, Unit: study.Unit{
-		MinUp: 1 + rng.IntN(3), MinDown: 1 + rng.IntN(3), InitialHours: rng.IntN(7) - 3,
+	u := unitrows.Unit{Unit: study.Unit{
+		MinUp: 1 + rng.IntN(3), MinDown: 1 + rng.IntN(3), InitialPeriods: rng.IntN(7) - 3,
 		RampUp: some(1, 6), RampDown: some(1, 6), StartupRamp: some(2, 8), ShutdownRamp: some(2, 8),
 		StartupCost: some(0, 10), ShutdownCost: some(0, 3),
-		Cost: grid.Cost{Knots: []grid.Knot{
-			{Power: 2, Cost: 20}, {Power: 3, Cost: 24}, {Power: 4, Cost: 30}, {Power: 6, Cost: 46}, {Power: 7, Cost: 58},
-		}},
 	}}
+	cost := grid.Cost{Knots: []grid.Knot{{Power: 2, Cost: 20}, {Power: 3, Cost: 24}, {Power: 4, Cost: 30}, {Power: 6, Cost: 46}, {Power: 7, Cost: 58}}}
+	u.Offers = []unitrows.Offer{{Pmin: 2, Pmax: 7, Cost: cost}}
+	for varies := rng.IntN(2) == 0; varies && len(u.Offers) < periods; {
+		offer := unitrows.Offer{Pmin: some(2, 4), Pmax: some(4, 7), Cost: cost.Scaled(some(1, 2), 1)}
+		if rng.IntN(10) == 0 {
+			offer = unitrows.Offer{Out: true}
+		}
+		u.Offers = append(u.Offers, offer)
+	}
 	u.ColdStarts = []study.ColdStart{{After: 2, Cost: u.StartupCost + 4}, {After: 4, Cost: u.StartupCost + 15}}
-	if u.InitialHours > 0 {
+	if u.InitialPeriods > 0 {
 		u.InitialP = new(some(2, 7))
 	}
 	return u
@@ -35,10 +43,12 @@ func leastCost(u *unitrows.Unit, prices []float64, t int, was, hours float64) fl
 	if t == len(prices) {
 		return 0
 	}
-	free, least := t == 0 && u.InitialHours == 0, math.Inf(1)
+	free, least := t == 0 && u.InitialPeriods == 0, math.Inf(1)
 	for _, p := range []float64{0, 2, 3, 4, 5, 6, 7} {
 		cost, spell := 0.0, hours+1
-		switch {
+		switch offer := u.At(t); {
+		case p > 0 && (p < offer.Pmin || p > offer.Pmax):
+			continue
 		case free:
 			spell = math.Inf(1)
 		case p > 0 && was == 0:
@@ -53,7 +63,7 @@ func leastCost(u *unitrows.Unit, prices []float64, t int, was, hours float64) fl
 			continue
 		}
 		if p > 0 {
-			cost += u.Cost.At(p) - prices[t]*p
+			cost += u.At(t).Cost.At(p) - prices[t]*p
 		}
 		least = min(least, cost+leastCost(u, prices, t+1, p, spell))
 	}
@@ -61,8 +71,7 @@ func leastCost(u *unitrows.Unit, prices []float64, t int, was, hours float64) fl
 }
 
 func TestRowsMatchAnEnumerationOfOutputs(t *testing.T) {
-	const periods = 6
-	for seed := range uint64(150) {
+	for seed := range uint64(300) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		u, model := randomUnit(rng), testenv.Must(testenv.HiGHS(t).NewModel())(t)
 		rows := unitrows.AddCommitment(model, u, periods)
@@ -70,7 +79,7 @@ func TestRowsMatchAnEnumerationOfOutputs(t *testing.T) {
 		prices := make([]float64, periods)
 		for period := range prices {
 			prices[period] = 24*rng.Float64() - 4
-			sold, output := model.AddVar(-prices[period], 0, u.Pmax), rows.Output(period, 1)
+			sold, output := model.AddVar(-prices[period], 0, 7), rows.Output(period, 1)
 			model.AddRow(0, 0, output[0], output[1], highs.Term{Var: sold, Coefficient: -1})
 		}
 		solution := testenv.Must(model.Solve(t.Context(), highs.Settings{Gap: 1e-9}))(t)
@@ -80,7 +89,11 @@ func TestRowsMatchAnEnumerationOfOutputs(t *testing.T) {
 		if u.InitialP != nil {
 			was = *u.InitialP
 		}
-		if want := leastCost(&u, prices, 0, was, math.Abs(float64(u.InitialHours))); math.Abs(solution.Objective-want) > 1e-5 {
+		want := leastCost(&u, prices, 0, was, math.Abs(float64(u.InitialPeriods)))
+		if math.IsInf(want, 1) && solution.Status == highs.Infeasible {
+			continue
+		}
+		if math.Abs(solution.Objective-want) > 1e-5 {
 			t.Fatalf("seed %d: the MILP costs %g, and the enumeration %g; %+v", seed, solution.Objective, want, u)
 		}
 		checkAccount(t, rows, solution, prices)
@@ -97,8 +110,8 @@ func checkAccount(t *testing.T, rows *unitrows.Rows, solution highs.Solution, pr
 	cost := rows.SwitchingCost(on)
 	low, high := rows.Reach(on)
 	for period, price := range prices {
-		p := on[period]*rows.Pmin + solution.Values[rows.Above[period]]
-		if cost += on[period]*rows.Cost.At(p) - price*p; p < low[period]-1e-6 || p > high[period]+1e-6 {
+		p := on[period]*rows.At(period).Pmin + solution.Values[rows.Above[period]]
+		if cost += on[period]*rows.At(period).Cost.At(p) - price*p; p < low[period]-1e-6 || p > high[period]+1e-6 {
 			t.Errorf("period %d: %g is outside the reach of %g to %g", period+1, p, low[period], high[period])
 		}
 	}

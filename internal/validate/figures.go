@@ -44,7 +44,7 @@ func (runs *Runs) dearestBlock(r *schedule.Result, t int) (price float64, bus in
 	const roundingMW = 0.05
 	base := runs.Study.Network.BaseMVA
 	for g, unit := range r.Units {
-		if bid := runs.Study.Units[g].Cost.Slope((unit.P[t]-roundingMW)/base) / base; unit.P[t] > roundingMW && bid > price {
+		if bid := runs.Study.Network.Units[g].Cost.Slope((unit.P[t]-roundingMW)/base) / base; unit.P[t] > roundingMW && bid > price {
 			price, bus = bid, unit.Bus
 		}
 	}

@@ -85,7 +85,7 @@ func peakOPF(ctx context.Context) (float64, error) {
 	}
 	for g := range net.Units {
 		var cost grid.Cost
-		for power, coefficient := range quadraticCosts[s.Units[g].Name] {
+		for power, coefficient := range quadraticCosts[net.Units[g].Name] {
 			cost.Polynomial = append(cost.Polynomial, coefficient*math.Pow(net.BaseMVA, float64(power)))
 		}
 		net.Units[g].Cost = cost

@@ -94,24 +94,38 @@ func (v Value) Choice(options ...string) int {
 	return max(i, 0)
 }
 
-// Indices reads a number or a list of numbers from 1 to count, and returns the
-// valid ones counted from 0.
-func (v Value) Indices(noun string, count int) []int {
-	items := []Value{v}
+// IsNumber tells whether Number would read the value.
+func (v Value) IsNumber() bool {
 	if !v.Is(yaml.ScalarNode) {
-		items = v.Items("a number or a list of numbers")
+		return false
 	}
-	var indices []int
+	_, err := strconv.ParseFloat(strings.TrimSpace(v.node.Value), 64)
+	return err == nil
+}
+
+// Index reads a number from 1 to count, and returns it counted from 0, or nothing.
+func (v Value) Index(noun string, count int) []int {
+	n := v.Whole()
+	if n < 1 || n > count {
+		v.Fail("there is no %s %d; they count from 1 to %d", noun, n, count)
+		return nil
+	}
+	return []int{n - 1}
+}
+
+// Indices joins what resolve makes of the value, or of each in a list.
+func (v Value) Indices(noun string, resolve func(item Value) []int) (indices []int) {
+	items := []Value{v}
+	if !v.Given() || v.Is(yaml.SequenceNode) {
+		items = v.Items("")
+	}
 	listed := map[int]bool{}
 	for _, item := range items {
-		switch n := item.Whole(); {
-		case n < 1 || n > count:
-			item.Fail("there is no %s %d; they count from 1 to %d", noun, n, count)
-		case listed[n]:
-			item.Fail("%s %d is listed twice; remove one", noun, n)
-		default:
-			listed[n] = true
-			indices = append(indices, n-1)
+		for _, i := range resolve(item) {
+			if listed[i] {
+				item.Fail("%s %d is listed twice; remove one", noun, i+1)
+			}
+			listed[i], indices = true, append(indices, i)
 		}
 	}
 	return indices

@@ -1,11 +1,12 @@
 // The figures of a day.
 
-const periods = data.periods, byHour = { steps: upTo(periods).map((t) => t + 1), stepName: "hour" };
+const step = data.hourly ? "hour" : "period";
+const periods = data.periods, byHour = { steps: upTo(periods).map((t) => t + 1), stepName: step };
 const hourly = (value) => upTo(periods).map(value);
 const unitName = (unit) => `gen ${unit.gen}${unit.name ? ` ${unit.name}` : ""}`;
 
 function drawCommitment() {
-  const parent = section("commitment", "Commitment", "A row for each unit in service, a column for each hour.");
+  const parent = section("commitment", "Commitment", "A row for each unit in service, a column for each " + step + ".");
   const forSecurity = new Set((data.securityUnits ?? []).map(String));
   const needed = (unit, t) => forSecurity.has(String([unit.gen, t + 1]));
   heatmap(parent, {
@@ -17,7 +18,7 @@ function drawCommitment() {
     },
     describe: (row, t) => {
       const unit = data.units[row], state = unit.on[t] ? `${number(unit.p_mw[t], 1)} MW, ${number(unit.q_mvar[t], 1)} MVAr` : "off";
-      return `${unitName(unit)} at bus ${unit.bus}, hour ${t + 1}\n${state}${needed(unit, t) ? "\nruns at a loss for a limit" : ""}`;
+      return `${unitName(unit)} at bus ${unit.bus}, ${step} ${t + 1}\n${state}${needed(unit, t) ? "\nruns at a loss for a limit" : ""}`;
     },
   });
   legend(parent, [[colours.blank, "off"], [blues, "idle", "at Pmax"], [colours.orange, "runs at a loss for a limit"]]);
@@ -47,19 +48,42 @@ function drawDispatch() {
   const series = dispatchGroups(palette.length).map(([name, units], i) => (
     { name, colour: palette[i], style: "bars", values: hourly((t) => sum(units.map((unit) => unit.p_mw[t]))) }
   ));
-  plot(parent, { ...byHour, unit: "MW", decimals: 1, height: 300, series: [...series, { name: "load", colour: colours.ink, values: data.load }] });
+  const total = (list) => hourly((t) => sum(list.map((entry) => entry.p_mw[t]))), lines = [{ name: "load", colour: colours.ink, values: data.load }];
+  const stores = data.storage ?? [], demands = data.demands ?? [], shedding = data.shedding ?? [];
+  if (stores.length) series.push({ name: "storage", colour: "#5e3c99", style: "bars", values: total(stores) });
+  if (shedding.length) {
+    series.push({ name: "load shed", colour: "#000", style: "bars", values: hourly((t) => sum(shedding.filter((s) => s.period === t + 1).map((s) => s.mw))) });
+  }
+  if (demands.length) lines.push({ name: "with price-responsive demand", colour: colours.ink, style: "dashes", values: total(demands).map((mw, t) => mw + data.load[t]) });
+  plot(parent, { ...byHour, unit: "MW", decimals: 1, height: 300, series: [...series, ...lines] });
+}
+
+function drawResources() {
+  const palette = [colours.blue, colours.orange, colours.green, colours.pink, colours.sky, colours.red, colours.grey];
+  const figure = (id, title, caption, unit, list, name, values) => {
+    if (!list?.length) return;
+    const series = list.slice(0, palette.length).map((entry, i) => ({ name: name(entry), colour: palette[i], values: values(entry) }));
+    const more = list.length > series.length ? ` The first ${series.length} of ${list.length}.` : "";
+    plot(section(id, title, caption + more), { ...byHour, unit, decimals: 1, fromZero: true, series });
+  };
+  const plants = data.units.filter((unit) => unit.available_mw), parts = [["available", "available_mw"], ["taken", "p_mw"]];
+  figure("renewables", "Wind and solar", "What lies between the lines is curtailed.", "MW", plants.length ? parts : null,
+    ([name]) => name, ([, key]) => hourly((t) => sum(plants.map((unit) => unit[key][t]))));
+  figure("storage", "Storage", `The level at the end of each ${step}.`, "MWh", data.storage, (s) => s.name || `storage ${s.storage}`, (s) => s.level_mwh);
+  figure("links", "HVDC links", "Power that enters at the first bus.", "MW", data.links, (l) => `link ${l.link}, ${l.from_bus} to ${l.to_bus}`, (l) => l.p_from_mw);
+  figure("shifters", "Phase shifters", "The shift of each.", "degrees", data.phase_shifters, (s) => `branch ${s.branch}`, (s) => s.shift_deg);
 }
 
 function drawDevices() {
   const shunts = data.shunts ?? [], taps = data.taps ?? [];
   if (shunts.length + taps.length === 0) return;
-  const parent = section("devices", "Reactors, capacitors and taps", "A row for each device, a column for each hour.");
+  const parent = section("devices", "Reactors, capacitors and taps", "A row for each device, a column for each " + step + ".");
   if (shunts.length) {
     const name = (shunt) => `${shunt.mvar < 0 ? "reactor" : "capacitor"} ${shunt.bus}`;
     heatmap(parent, {
       periods, labels: shunts.map(name),
       paint: (row, t) => (shunts[row].on[t] ? colours[shunts[row].mvar < 0 ? "orange" : "blue"] : colours.blank),
-      describe: (row, t) => `${number(shunts[row].mvar, 1)} MVAr at bus ${shunts[row].bus}, hour ${t + 1}\n${shunts[row].on[t] ? "on" : "off"}`,
+      describe: (row, t) => `${number(shunts[row].mvar, 1)} MVAr at bus ${shunts[row].bus}, ${step} ${t + 1}\n${["off", "on"][shunts[row].on[t]] ?? `${shunts[row].on[t]} steps on`}`,
     });
     legend(parent, [[colours.blank, "off"], [colours.blue, "capacitor on"], [colours.orange, "reactor on"]]);
   }
@@ -68,7 +92,7 @@ function drawDevices() {
     heatmap(parent, {
       periods, labels: taps.map((tap) => `branch ${tap.branch}`),
       paint: (row, t) => shade(viridis, (taps[row].ratio[t] - low) / (high - low)),
-      describe: (row, t) => `branch ${taps[row].branch}, hour ${t + 1}\nratio ${number(taps[row].ratio[t], 4)}`,
+      describe: (row, t) => `branch ${taps[row].branch}, ${step} ${t + 1}\nratio ${number(taps[row].ratio[t], 4)}`,
     });
     legend(parent, [[viridis, `ratio ${number(low, 3)}`, number(high, 3)]]);
   }
@@ -82,14 +106,14 @@ function spread(key) {
 }
 
 function drawPrices() {
-  const parent = section("prices", "Prices", "Dollars per MWh by bus and hour. Point at a cell for the parts of its price.");
+  const parent = section("prices", "Prices", "Dollars per MWh by bus and " + step + ". Point at a cell for the parts of its price.");
   const scale = rangeOf("price"), parts = ["energy", "losses", "congestion and voltage", "security"];
   heatmap(parent, {
     periods, labels: data.buses.map(busName),
     paint: (row, t) => scale.paint(data.buses[row].price[t]),
     describe: (row, t) => {
       const bus = data.buses[row];
-      return [`${busName(bus)}, hour ${t + 1}`, `price ${dollars(bus.price[t], 2)}`, ...parts.map((part, k) => `${part} ${dollars(bus.parts[k][t], 2)}`)].join("\n");
+      return [`${busName(bus)}, ${step} ${t + 1}`, `price ${dollars(bus.price[t], 2)}`, ...parts.map((part, k) => `${part} ${dollars(bus.parts[k][t], 2)}`)].join("\n");
     },
   });
   legend(parent, [scale.legend]);
@@ -119,8 +143,8 @@ function drawBranches() {
       Object.assign(body.rows[i].cells[1].style, { width: "35%", textAlign: "left", background: `linear-gradient(to right, ${tint} ${length}%, transparent ${length}%)` });
     });
   };
-  list("Intact", (b) => share(b.peak, b.rating), ["Hour"], (b) => [number(b.peak, 1), String(b.mva.indexOf(b.peak) + 1)]);
-  list("After their worst outage", (b) => share(b.worst?.mva ?? 0, b.outageRating), ["Hour", "Outage"],
+  list("Intact", (b) => share(b.peak, b.rating), [data.hourly ? "Hour" : "Period"], (b) => [number(b.peak, 1), String(b.mva.indexOf(b.peak) + 1)]);
+  list("After their worst outage", (b) => share(b.worst?.mva ?? 0, b.outageRating), [data.hourly ? "Hour" : "Period", "Outage"],
     (b) => [number(b.worst.mva, 1), String(b.worst.period), b.worst.outage]);
 }
 
@@ -143,7 +167,7 @@ function drawRounds() {
 
 keepDrawn(() => {
   const ac = data.network === "ac", flows = data.network !== "none" && data.branches;
-  const figures = [drawCommitment, drawDispatch, ac && drawDevices, drawPrices, ac && drawVoltages, flows && drawBranches, flows && drawDiagram, drawSettlement];
+  const figures = [drawCommitment, drawDispatch, drawResources, ac && drawDevices, drawPrices, ac && drawVoltages, flows && drawBranches, flows && drawDiagram, drawSettlement];
   if (data.units) for (const draw of figures.filter(Boolean)) draw();
   drawRounds();
 });

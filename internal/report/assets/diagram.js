@@ -31,7 +31,7 @@ function branchStyle(share) {
 }
 
 function drawDiagram() {
-  const parent = section("diagram", "One-line diagram", "The intact grid in one hour. Squares have a running unit. Places follow the connections, not the map.");
+  const parent = section("diagram", "One-line diagram", "The intact grid in one period. Squares have a running unit. Places follow the connections, not the map.");
   const controls = add(parent, "div", { class: "controls" }), hour = add(controls, "output", { id: "hour-shown" });
   const slider = add(controls, "input", { id: "hour", type: "range", min: 1, max: data.periods, value: view.period + 1, "aria-label": "hour" });
   const choice = add(controls, "select", { "aria-label": "colour of the buses" });
@@ -60,7 +60,7 @@ function drawDiagram() {
   const scales = { price: rangeOf("price"), vm: rangeOf("vm") }, key = add(parent, "div");
   const update = () => {
     [view.period, view.shown] = [slider.value - 1, choice.value];
-    hour.value = `Hour ${slider.value}`;
+    hour.value = `${data.hourly ? "Hour" : "Period"} ${slider.value}`;
     data.branches.forEach((b, i) => {
       const [stroke, weight] = branchStyle(b.rating ? b.mva[view.period] / b.rating : 0);
       Object.assign(lines[i].style, { stroke, strokeWidth: weight * Math.max(0.6, size / 4) });
@@ -80,8 +80,8 @@ function drawDiagram() {
 
 function describePart(bus, branch, running) {
   const t = view.period;
-  if (branch) return `${branchName(branch)}, hour ${t + 1}\n${number(branch.mva[t], 1)} MVA${branch.rating ? ` of ${number(branch.rating, 1)}` : ""}`;
+  if (branch) return `${branchName(branch)}, ${data.hourly ? "hour" : "period"} ${t + 1}\n${number(branch.mva[t], 1)} MVA${branch.rating ? ` of ${number(branch.rating, 1)}` : ""}`;
   if (!bus) return null;
   const output = running(bus).length ? `\n${number(sum(running(bus).map((unit) => unit.p_mw[t])), 1)} MW from ${running(bus).length} running` : "";
-  return `${busName(bus)}, hour ${t + 1}\n${dollars(bus.price[t], 2)} per MWh\n${number(bus.vm[t], 4)} p.u.${output}`;
+  return `${busName(bus)}, ${data.hourly ? "hour" : "period"} ${t + 1}\n${dollars(bus.price[t], 2)} per MWh\n${number(bus.vm[t], 4)} p.u.${output}`;
 }

@@ -1,0 +1,77 @@
+package grid
+
+import "math"
+
+// Shunt is a reactor (B < 0) or a capacitor (B > 0) that can be switched.
+type Shunt struct {
+	Bus int
+	B   float64 // of one step
+	// Steps is the size of a bank; 0 stands for 1.
+	Steps int
+	// MaxMoves bounds its changes in a day, unless it is nil.
+	MaxMoves *int
+}
+
+// Most returns the number of steps that can be on.
+func (s *Shunt) Most() float64 { return float64(max(1, s.Steps)) }
+
+// Tap is the range of a transformer's setting: its ratio, or if Shifts its phase shift.
+type Tap struct {
+	Branch   int
+	Min, Max float64
+	Shifts   bool
+	// Step, if positive, allows only Min plus a whole number of steps.
+	Step float64
+	// MaxMoves bounds its changes in a day, unless it is nil.
+	MaxMoves *int
+}
+
+// Control turns a setting into the variable that flows are most nearly linear in:
+// the inverse of a ratio, or the shift itself. It also turns that back.
+func (t *Tap) Control(setting float64) float64 {
+	if t.Shifts {
+		return setting
+	}
+	return 1 / setting
+}
+
+// Own returns the setting that a branch has.
+func (t *Tap) Own(b *Branch) float64 {
+	if t.Shifts {
+		return b.Shift
+	}
+	return b.Ratio
+}
+
+// Apply gives a branch a setting.
+func (t *Tap) Apply(b *Branch, setting float64) {
+	if t.Shifts {
+		b.Shift = setting
+	} else {
+		b.Ratio = setting
+	}
+}
+
+// Steps counts the steps from Min to the highest setting, which needs a Step.
+func (t *Tap) Steps() float64 {
+	const rounding = 1e-6
+	return math.Floor((t.Max-t.Min)/t.Step + rounding)
+}
+
+// Link is an HVDC line. Of the power that it draws at From, which may be negative, it
+// gives all but FixedLoss and a share of LossRate at To.
+type Link struct {
+	Ends                [2]LinkEnd // From and To
+	InService           bool
+	Pmin, Pmax          float64 // drawn at From
+	FixedLoss, LossRate float64
+}
+
+// LinkEnd is a converter, with the reactive power that it can inject.
+type LinkEnd struct {
+	Bus        int
+	Qmin, Qmax float64
+}
+
+// Delivered returns what the link gives at To when it draws p at From.
+func (l *Link) Delivered(p float64) float64 { return p - l.FixedLoss - l.LossRate*p }

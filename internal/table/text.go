@@ -1,0 +1,56 @@
+package table
+
+import (
+	"encoding/csv"
+	"errors"
+	"io"
+	"math"
+	"strings"
+
+	"github.com/acscuc/acscuc/internal/input"
+)
+
+// ParseText takes for the separator the one that splits the header into most cells.
+func ParseText(text input.Text, format Format) (*Table, error) {
+	separator, widest := ',', 0
+	for _, candidate := range "\t,;|" {
+		rows, _ := split(text, candidate, titleRows)
+		if at := format.headerOf(rows); at >= 0 && len(rows[at].Cells) > widest {
+			separator, widest = candidate, len(rows[at].Cells)
+		}
+	}
+	if widest == 0 {
+		return nil, &input.Error{File: text.Path, Line: 1, Cause: "there is no header with " + format.Wanted}
+	}
+	rows, err := split(text, separator, math.MaxInt)
+	if err != nil {
+		return nil, err
+	}
+	numbers := notation{stated: format.Decimal, usual: '.'}
+	if separator == ';' {
+		numbers.usual = ','
+	}
+	return fromRows(text.Path, rows[format.headerOf(rows):], numbers)
+}
+
+// split leaves out empty rows and comments.
+func split(text input.Text, separator rune, most int) (rows []Row, err error) {
+	reader := csv.NewReader(strings.NewReader(text.Content))
+	reader.Comma, reader.Comment, reader.FieldsPerRecord, reader.LazyQuotes = separator, '#', -1, true
+	reader.TrimLeadingSpace = separator != '\t'
+	for count := 0; len(rows) < most; {
+		cells, err := reader.Read()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if parse, ok := errors.AsType[*csv.ParseError](err); ok {
+			return rows, &input.Error{File: text.Path, Line: parse.Line, Cause: parse.Err.Error()}
+		}
+		if count += len(cells); count > maxCells {
+			return rows, tooManyCells(text.Path)
+		}
+		line, _ := reader.FieldPos(0)
+		rows = keep(rows, line, cells)
+	}
+	return rows, nil
+}

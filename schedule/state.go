@@ -1,0 +1,36 @@
+package schedule
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/acscuc/acscuc/study"
+)
+
+// FinalState returns how the day ends, for the next one to start from.
+func (r *Result) FinalState() (study.State, error) {
+	state := study.State{Hours: make([]float64, len(r.Units)), MW: make([]float64, len(r.Units))}
+	if !r.HasSchedule() {
+		return state, errors.New("it holds no schedule to start from")
+	}
+	whole := func(series Series) bool {
+		return len(series) == r.Periods && !slices.ContainsFunc(series, func(x float64) bool { return !finite(x) })
+	}
+	for _, unit := range r.Units {
+		g := unit.Gen - 1
+		if g < 0 || g >= len(r.Units) || state.Hours[g] != 0 || !whole(unit.On) || !whole(unit.P) {
+			return state, fmt.Errorf("gen %d is out of order or listed twice, or lacks on or p_mw in some period", unit.Gen)
+		}
+		if state.Hours[g], state.MW[g] = unit.FinalHours, unit.P[r.Periods-1]; unit.FinalHours == 0 {
+			state.Hours[g] = finalHours(unit.On, r.Hours(), 0)
+		}
+	}
+	for i, store := range r.Storage {
+		if store.Storage != i+1 || !whole(store.Level) {
+			return state, fmt.Errorf("storage %d is out of order, or lacks level_mwh in some period", store.Storage)
+		}
+		state.MWh = append(state.MWh, store.Level[r.Periods-1])
+	}
+	return state, nil
+}

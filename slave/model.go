@@ -1,0 +1,90 @@
+package slave
+
+import (
+	"math/cmplx"
+	"sync"
+
+	"github.com/acscuc/acscuc/contingency"
+	"github.com/acscuc/acscuc/internal/opf"
+	"github.com/acscuc/acscuc/internal/rules"
+	"github.com/acscuc/acscuc/study"
+)
+
+// Model is what all slaves of a study share.
+type Model struct {
+	// topologies holds one for each period, shared by those with the same branches in service.
+	topologies []func() *topology
+}
+
+type topology struct {
+	study *study.Study
+	opf   *opf.Model
+	set   *contingency.Set
+	// usefulQ is, by bus, about the most reactive power that it can pass on.
+	usefulQ  []float64
+	dearness float64
+}
+
+// NewModel analyses a study's networks and outages, each when it is first needed.
+func NewModel(s *study.Study) *Model {
+	m, dearness := new(Model), rules.Dearness(s)
+	for t := range s.Periods {
+		if first := s.FirstWithTopology(t); first < t {
+			m.topologies = append(m.topologies, m.topologies[first])
+		} else {
+			m.topologies = append(m.topologies, sync.OnceValue(func() *topology { return newTopology(s.WithTopology(t), dearness) }))
+		}
+	}
+	return m
+}
+
+func newTopology(s *study.Study, dearness float64) *topology {
+	net := s.Network
+	top := &topology{s, opf.NewModel(net, s.Taps), contingency.NewSet(s), make([]float64, len(net.Buses)), dearness}
+	for _, branch := range net.Branches {
+		if branch.InService {
+			q := usefulVoltageStep / cmplx.Abs(complex(branch.R, branch.X))
+			top.usefulQ[branch.From] += q
+			top.usefulQ[branch.To] += q
+		}
+	}
+	return top
+}
+
+// penalty turns a price in $/MWh into that of a per unit, above any price of the study's own.
+func (t *topology) penalty(price float64) float64 {
+	return price * t.dearness * t.study.Network.BaseMVA
+}
+
+// Slave solves tasks, on one goroutine.
+type Slave struct {
+	*Model
+	workspaces map[*topology]*workspace
+}
+
+type workspace struct {
+	*topology
+	simulator *contingency.Simulator
+	solvers   []*opf.Solver
+}
+
+// NewSlave returns a Slave of the model.
+func (m *Model) NewSlave() *Slave {
+	return &Slave{m, map[*topology]*workspace{}}
+}
+
+func (s *Slave) workspace(period int) *workspace {
+	top := s.topologies[period]()
+	if s.workspaces[top] == nil {
+		s.workspaces[top] = &workspace{topology: top, simulator: top.set.NewSimulator()}
+	}
+	return s.workspaces[top]
+}
+
+// solver returns the workspace's nth.
+func (w *workspace) solver(n int) *opf.Solver {
+	for len(w.solvers) <= n {
+		w.solvers = append(w.solvers, w.opf.NewSolver())
+	}
+	return w.solvers[n]
+}

@@ -1,0 +1,141 @@
+package study
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
+
+const (
+	// maxOutages is above the count of every branch and unit of the largest public case.
+	maxOutages    = 200_000
+	maxLoadMargin = 100 // percent
+)
+
+// elements reads the branches and the units that some keys name. A link is both its ends.
+func (b *builder) elements(keys mapping) (branches, units []int) {
+	units = b.unitRows(keys.Get("gen"))
+	for _, role := range []Role{Store, Converter} {
+		key := map[Role]string{Store: "storage", Converter: "link"}[role]
+		units = append(units, keys.Get(key).Indices("unit", func(item value) []int {
+			found := where(len(b.Units), func(g int) bool {
+				return b.Units[g].Role == role && (item.Text() == strconv.Itoa(b.Units[g].Number) || sameName(b.Network.Units[g].Name, item.Text()))
+			})
+			if found == nil {
+				item.Fail("there is no %s %.40s in use", key, item.Text())
+			}
+			return found
+		})...)
+	}
+	return b.branchRows(keys.Get("branch")), units
+}
+
+func (b *builder) readOutages(listed, except value) {
+	branches, units := b.elements(except.Mapping("branch", "gen", "storage", "link"))
+	all := !listed.Given() && !b.most.contab.Given() || listed.Is(yaml.ScalarNode) && listed.Choice("all", "none") == 0
+	switch {
+	case all:
+		b.addSingleOutages(branches, units)
+	case !listed.Given():
+		b.addListedOutages(b.most.contab)
+	case listed.Is(yaml.MappingNode):
+		b.addListedOutages(listed.Mapping("file").Need("file"))
+	case !listed.Is(yaml.ScalarNode):
+		for _, entry := range listed.Items("") {
+			b.readOutage(entry)
+		}
+	}
+	switch {
+	case all && !listed.Given():
+		note := map[bool]string{true: ", but for security.except"}[except.Given()]
+		b.assume("outages: each branch and each unit in service, one at a time%s (%d)", note, len(b.Security.Outages))
+	case listed.Given() && b.most.contab.Given():
+		b.warn("most.contab has no effect, as security.contingencies is given")
+	case !all && len(branches)+len(units) > 0:
+		b.warn("security.except has no effect, as it applies only to \"contingencies: all\"")
+	}
+	if count := len(b.Security.Outages); count > maxOutages {
+		listed.Fail("%d outages are past the limit of %d", count, maxOutages)
+	}
+}
+
+func (b *builder) addSingleOutages(exceptBranches, exceptUnits []int) {
+	slices.Sort(exceptBranches)
+	for k := range b.Network.Branches {
+		if _, excepted := slices.BinarySearch(exceptBranches, k); !excepted {
+			b.addOutage(Outage{Branches: []int{k}})
+		}
+	}
+	for g, unit := range b.Units {
+		if unit.Role <= Store && !slices.Contains(exceptUnits, g) {
+			b.addOutage(Outage{Units: []int{g}})
+		}
+	}
+	for _, link := range b.Links {
+		if !slices.Contains(exceptUnits, link.Units[0]) {
+			b.addOutage(Outage{Units: link.Units[:]})
+		}
+	}
+}
+
+func (b *builder) readOutage(entry value) {
+	keys := entry.Mapping("branch", "gen", "storage", "link", "periods", "islands")
+	outage := Outage{Periods: b.periods(keys.Get("periods"))}
+	if outage.Branches, outage.Units = b.elements(keys); len(outage.Branches)+len(outage.Units) == 0 {
+		entry.Fail("the outage loses nothing; name a branch or a gen")
+	}
+	if islands := keys.Get("islands"); islands.Given() {
+		outage.KeepIslands = islands.Choice("keep", "drop") == 0
+	}
+	branches, units := b.addOutage(outage)
+	b.warnOfIdle(fmt.Sprintf("%s, on line %d", entry.Field(), entry.Line()), branches, units)
+}
+
+// addOutage leaves out, and returns, the elements that are out of service.
+func (b *builder) addOutage(o Outage) (idleBranches, idleUnits []int) {
+	split := func(rows []int, inService func(int) bool) (kept, idle []int) {
+		seen := make(map[int]bool, len(rows))
+		for _, row := range rows {
+			if !inService(row) {
+				idle = append(idle, row)
+			} else if !seen[row] {
+				kept, seen[row] = append(kept, row), true
+			}
+		}
+		return kept, idle
+	}
+	o.Branches, idleBranches = split(o.Branches, func(k int) bool { return b.Network.Branches[k].InService })
+	o.Units, idleUnits = split(o.Units, func(g int) bool { return b.Network.Units[g].InService })
+	if slices.ContainsFunc(o.Units, func(g int) bool { return !b.Units[g].Role.IsGen() }) {
+		parts := []string{(&Outage{Branches: o.Branches}).String()}
+		for _, g := range o.Units {
+			parts = append(parts, b.Units[g].String())
+		}
+		o.Name = strings.TrimPrefix(strings.Join(slices.Compact(parts), "+"), "+")
+	}
+	if len(o.Branches)+len(o.Units) > 0 {
+		b.Security.Outages = append(b.Security.Outages, o)
+	}
+	return idleBranches, idleUnits
+}
+
+// addStressedOutages has each outage once more, with the margin's load.
+func (b *builder) addStressedOutages(v value) {
+	percent := optional(v, value.NonNegative, 0)
+	if percent > maxLoadMargin {
+		v.Fail("%g%% is past the limit of %d%%", percent, maxLoadMargin)
+	}
+	if percent == 0 {
+		return
+	}
+	if len(b.Security.Outages) == 0 {
+		b.warn("security.load_margin has no effect, as there is no outage")
+	}
+	for _, o := range b.Security.Outages {
+		o.Name, o.MoreLoad = fmt.Sprintf("%s with %g%% more load", &o, percent), percent/100
+		b.Security.Outages = append(b.Security.Outages, o)
+	}
+}

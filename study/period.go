@@ -1,0 +1,81 @@
+package study
+
+import (
+	"math"
+	"reflect"
+	"slices"
+
+	"github.com/acscuc/acscuc/grid"
+)
+
+// Period is one step of the day.
+type Period struct {
+	Pd, Qd []float64 // by bus
+	// Reserve is the committed capacity that is needed beyond the load.
+	Reserve float64
+	// Units, unless nil, replace the network's. One that is out of service there stays so.
+	Units []grid.Unit
+	// Out lists the branches that are out of service by plan, in rising order.
+	Out []int
+}
+
+// Load returns the total active load.
+func (p *Period) Load() float64 {
+	total := 0.0
+	for _, pd := range p.Pd {
+		total += pd
+	}
+	return total
+}
+
+// UnitsIn returns the units with their limits and costs in a period.
+func (s *Study) UnitsIn(period int) []grid.Unit {
+	if units := s.Periods[period].Units; units != nil {
+		return units
+	}
+	return s.Network.Units
+}
+
+// WithTopology returns the study with a period's planned outages in its network.
+func (s *Study) WithTopology(period int) *Study {
+	out := s.Periods[period].Out
+	if len(out) == 0 {
+		return s
+	}
+	own, net := *s, *s.Network
+	own.Network, net.Branches = &net, slices.Clone(net.Branches)
+	for _, k := range out {
+		net.Branches[k].InService = false
+	}
+	return &own
+}
+
+// BranchesAt returns a copy of the branches as they are in a period, at a point's taps.
+func (s *Study) BranchesAt(period int, at *grid.Point) []grid.Branch {
+	branches := slices.Clone(s.WithTopology(period).Network.Branches)
+	for i, tap := range s.Taps {
+		tap.Apply(&branches[tap.Branch], at.Tap[i])
+	}
+	return branches
+}
+
+// FirstWithTopology returns the first period that has the same branches in service.
+func (s *Study) FirstWithTopology(period int) int {
+	return slices.IndexFunc(s.Periods, func(p Period) bool { return slices.Equal(p.Out, s.Periods[period].Out) })
+}
+
+// Alike tells whether two periods ask the same in everything, so that what holds in one
+// holds in the other.
+func (s *Study) Alike(a, b int) bool {
+	p, q := &s.Periods[a], &s.Periods[b]
+	return slices.Equal(p.Pd, q.Pd) && reflect.DeepEqual(p, q) &&
+		!slices.ContainsFunc(s.Zones, func(z Zone) bool { return z.Reserve[a] != z.Reserve[b] }) &&
+		!slices.ContainsFunc(s.Security.Outages, func(o Outage) bool { return o.AppliesIn(a) != o.AppliesIn(b) })
+}
+
+// DayOf returns the day, from 0, in which a device's moves into a period count. An hour
+// that the clocks add at the end belongs to the last day.
+func (s *Study) DayOf(period int) int {
+	days := int(math.Ceil((float64(len(s.Periods))*s.Hours() - 1) / 24))
+	return min(int(float64(period)*s.Hours()/24), max(0, days-1))
+}

@@ -1,0 +1,215 @@
+package study
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"go.yaml.in/yaml/v3"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/acscuc/acscuc/internal/table"
+)
+
+const (
+	// maxPeriods is a month of hours, and over a week of quarter hours.
+	maxPeriods = 31 * 24
+	maxDays    = 31
+)
+
+var periodLengths = []int{15, 30, 60}
+
+// files is how a study's tables are read, and those that have been.
+type files struct {
+	window  table.Window
+	decimal byte
+	tables  []*timedTable
+}
+
+type timedTable struct {
+	*table.Table
+	table.Timeline
+	sheet string
+}
+
+func (b *builder) readClock(top mapping) {
+	if v := top.Get("period_minutes"); v.Given() {
+		if b.PeriodMinutes = v.Whole(); !slices.Contains(periodLengths, b.PeriodMinutes) {
+			v.Fail("a period has 15, 30 or 60 minutes, not %d", b.PeriodMinutes)
+		}
+	}
+	w := &b.files.window
+	var err error
+	if v := top.Get("date"); v.Given() {
+		if w.Date, err = time.Parse(time.DateOnly, strings.TrimSuffix(v.Text(), "T00:00:00Z")); err != nil {
+			v.FailKind("a date such as 2026-03-31")
+		}
+	}
+	if w.Days = 1; top.Get("days").Given() {
+		if w.Days = top.Get("days").Whole(); w.Days < 1 || w.Days > maxDays {
+			top.Get("days").Fail("give from 1 to %d days", maxDays)
+		}
+	}
+	if v := top.Get("time_zone"); v.Given() {
+		if w.Zone, err = time.LoadLocation(v.Text()); err != nil || w.Zone == time.Local {
+			v.FailKind("a zone such as Europe/Madrid")
+		}
+	}
+	if v := top.Get("decimal"); v.Given() {
+		b.files.decimal = ".,"[v.Choice("point", "comma")]
+	}
+}
+
+// table reads the file and the sheet of some keys. It returns nil after a fault.
+func (b *builder) table(keys mapping, format table.Format) *timedTable {
+	format.Decimal = b.files.decimal
+	if sheet := keys.Get("sheet"); sheet.Given() {
+		format.Sheet = sheet.Text()
+	}
+	found, _ := readFile(keys.Need("file"), func(path string) (*timedTable, error) {
+		for _, known := range b.files.tables {
+			if known.Path == path && known.sheet == format.Sheet && format.IsHeader(known.Header.Cells) {
+				return known, nil
+			}
+		}
+		read, err := table.Read(path, format)
+		if err != nil {
+			return nil, err
+		}
+		b.files.tables = append(b.files.tables, &timedTable{Table: read, sheet: format.Sheet})
+		return b.files.tables[len(b.files.tables)-1], nil
+	})
+	return found
+}
+
+// timedTable is table for one with a row a period. All must start at the same time.
+func (b *builder) timedTable(keys mapping, format table.Format) *timedTable {
+	t := b.table(keys, format)
+	if t == nil || t.Timeline.Rows != nil {
+		return t
+	}
+	if t.Timeline = t.Table.Timeline(b.files.window); t.Err() != nil {
+		b.doc.Fail(t.Err())
+		return nil
+	}
+	differ := func(a, b string) bool { return a != "" && b != "" && a != b }
+	for _, other := range b.files.tables {
+		if differ(t.Clock, other.Clock) || differ(t.Date, other.Date) {
+			t.Fail(t.Timeline.Rows[0], -1, "it starts at %s, and %s at %s; make them agree, or pick a day with the key date",
+				t.start(), filepath.Base(other.Path), other.start())
+		}
+	}
+	b.doc.Fail(t.Err())
+	return t
+}
+
+func (t *timedTable) start() string { return strings.TrimSpace(t.Date + " " + t.Clock) }
+
+// column returns a column's values by period.
+func (b *builder) column(t *timedTable, column int, check func(float64) string) []float64 {
+	rows := t.Timeline.Rows
+	values := make([]float64, len(rows))
+	for i, row := range rows {
+		values[i] = t.Number(row, column)
+		if fault := check(values[i]); fault != "" {
+			t.Fail(row, column, "%s", fault)
+		}
+	}
+	fitted, fault := b.fit(values, t.Minutes)
+	if fault != "" {
+		hint := ""
+		if t.Date != "" && len(rows) > len(b.Periods) {
+			hint = "; pick a day with the key date"
+		}
+		t.Fail(rows[len(rows)-1], column, "%s%s", fault, hint)
+	}
+	b.doc.Fail(t.Err())
+	return fitted
+}
+
+// fit holds values that are longer than a period, and takes the mean of shorter ones. With
+// no step given, they are by period or else by hour.
+func (b *builder) fit(values []float64, minutes int) (fitted []float64, fault string) {
+	fitted = make([]float64, len(b.Periods))
+	if minutes == 0 && len(values) != len(fitted) && len(values)*60 == len(fitted)*b.PeriodMinutes {
+		minutes = 60
+	}
+	step := cmp.Or(minutes, b.PeriodMinutes)
+	if len(values)*step != len(fitted)*b.PeriodMinutes || max(step, b.PeriodMinutes)%min(step, b.PeriodMinutes) != 0 {
+		return fitted, fmt.Sprintf("it has %d values of %d minutes, and the study has %d periods of %d", len(values), step, len(fitted), b.PeriodMinutes)
+	}
+	for t := range fitted {
+		fitted[t] = stat.Mean(values[t*b.PeriodMinutes/step:][:max(1, b.PeriodMinutes/step)], nil)
+	}
+	return fitted, ""
+}
+
+func anyNumber(float64) string { return "" }
+
+func notNegative(x float64) string {
+	if x < 0 {
+		return fmt.Sprintf("%g is negative; write 0 or more", x)
+	}
+	return ""
+}
+
+// series reads a value for each period: one number, a list, or {file, column}.
+func (b *builder) series(v value, check func(float64) string) []float64 {
+	number := func(item value) float64 {
+		x := item.Number()
+		if fault := check(x); fault != "" {
+			item.Fail("%s", fault)
+		}
+		return x
+	}
+	switch {
+	case v.Is(yaml.MappingNode):
+		return b.fileSeries(v.Mapping("file", "column", "sheet", "scale"), check)
+	case !v.Is(yaml.SequenceNode):
+		return slices.Repeat([]float64{number(v)}, len(b.Periods))
+	}
+	var values []float64
+	for _, item := range v.Items("") {
+		values = append(values, number(item))
+	}
+	fitted, fault := b.fit(values, 0)
+	if fault != "" {
+		v.Fail("%s", fault)
+	}
+	return fitted
+}
+
+func (b *builder) fileSeries(keys mapping, check func(float64) string) []float64 {
+	heading := keys.Need("column").Text()
+	t := b.timedTable(keys, table.HeadedBy(heading))
+	if t == nil {
+		return make([]float64, len(b.Periods))
+	}
+	values := b.column(t, t.Column(table.Fold(heading)), check)
+	if scale := keys.Get("scale"); scale.Given() {
+		for i := range values {
+			values[i] *= scale.NonNegative()
+		}
+	}
+	return values
+}
+
+func (b *builder) warnOfUnusedColumns() {
+	const shown = 12
+	for _, t := range b.files.tables {
+		if unused := t.Unused(); unused != nil {
+			more := ""
+			if len(unused) > shown {
+				unused, more = unused[:shown], fmt.Sprintf(" and %d more", len(unused)-shown)
+			}
+			b.warn("%s:%d: these columns are not used: %s%s", filepath.Base(t.Path), t.Header.Line, strings.Join(unused, ", "), more)
+		}
+		sameFile := func(other *timedTable) bool { return other != t && other.Path == t.Path }
+		if t.OtherSheets != nil && !slices.ContainsFunc(b.files.tables, sameFile) {
+			b.warn("%s: these sheets are not used: %s", filepath.Base(t.Path), strings.Join(t.OtherSheets, ", "))
+		}
+	}
+}
