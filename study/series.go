@@ -44,7 +44,8 @@ func (b *builder) readClock(top mapping) {
 	w := &b.files.window
 	var err error
 	if v := top.Get("date"); v.Given() {
-		if w.Date, err = time.Parse(time.DateOnly, strings.TrimSuffix(v.Text(), "T00:00:00Z")); err != nil {
+		var plain bool
+		if w.Date, plain = table.Date(v.Text()); !plain {
 			v.FailKind("a date such as 2026-03-31")
 		}
 	}

@@ -53,7 +53,7 @@ func TestDaysMakeThePeriods(t *testing.T) {
 	for keys, want := range map[string]int{
 		"days: 7\nperiod_minutes: 15":                  672,
 		"date: 2026-03-29\ntime_zone: Europe/Madrid":   23,
-		"date: 2026-10-25\ntime_zone: Europe/Madrid":   25,
+		"date: 10/25/2026\ntime_zone: Europe/Madrid":   25,
 		"days: 2\nload: {profile: [" + strings.Repeat("1, ", 24) + "]}": 48,
 	} {
 		checkEqual(t, want, len(testenv.Must(withFile(t, keys, ""))(t).Periods))
@@ -79,6 +79,7 @@ func TestFaultsInSeriesAndResources(t *testing.T) {
 		{"units: [{gen: 1, available: {file: data, column: wind}}]", "wind\n5\n6", "data:3: wind: it has 2 values of 60 minutes, and the study has 24 periods"},
 		{"units: [{gen: 1, available: {file: data, column: sun}}]", "wind\n5", "there is no header with a column such as sun"},
 		{"units: [{gen: 1, output: 5000}]", "", "outside the limits of gen 1"},
+		{"date: 1/3/2026", "", "expected a date such as"},
 		{"units: [{gen: North}]", "", `there is no gen named "North"`},
 		{"period_minutes: 30\nunits: [{gen: 1, min_up: 0.2}]", "", "not a whole number of periods"},
 		{"bids: {file: data}", "period,gen,mw,price\n1,1,500,9", "gen 1 has no bid for period 2"},

@@ -72,6 +72,16 @@ func parseClock(parts []string) *time.Duration {
 	return &clock
 }
 
+// Date reads a date in any spelling that leaves no doubt which is the day and which the month.
+func Date(text string) (time.Time, bool) {
+	a, dayFirst := parseStamp(text, true)
+	b, monthFirst := parseStamp(text, false)
+	if !dayFirst {
+		a = b
+	}
+	return a.date, (dayFirst || monthFirst) && !a.date.IsZero() && (!monthFirst || a.date.Equal(b.date))
+}
+
 func parseDate(text string, dayFirst bool) (time.Time, bool) {
 	var numbers []string
 	month := 0
