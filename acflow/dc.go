@@ -43,7 +43,7 @@ func (d *DC) Factor(out, island []int) bool {
 		if !b.InService || b.From == b.To || island[b.From] == Dead || slices.Contains(out, k) {
 			continue
 		}
-		y := 1 / (math.Copysign(max(math.Abs(b.X), leastReactance), b.X) * b.Ratio)
+		y := DCSusceptance(&b)
 		from, to := position[b.From], position[b.To]
 		d.susceptance[k] = y
 		m.Diagonal[from], m.Diagonal[to] = m.Diagonal[from]+y, m.Diagonal[to]+y
@@ -99,4 +99,12 @@ func (d *DC) solve(x []float64) []float64 {
 		x[bus] = ordered[at]
 	}
 	return x
+}
+
+// Susceptance returns a branch's flow for each radian across it, which is 0 if it is out.
+func (d *DC) Susceptance(k int) float64 { return d.susceptance[k] }
+
+// DCSusceptance returns that of a branch in service.
+func DCSusceptance(b *grid.Branch) float64 {
+	return 1 / (math.Copysign(max(math.Abs(b.X), leastReactance), b.X) * b.Ratio)
 }

@@ -74,3 +74,48 @@ func (c Cost) Scaled(dollars, power float64) (scaled Cost) {
 	}
 	return scaled
 }
+
+// Quadratic returns the a·p² + b·p + c that is nearest to the cost from low to high, in least
+// squares, with a no less than 0.
+func (c Cost) Quadratic(low, high float64) (a, b, constant float64) {
+	if len(c.Knots) == 0 && len(c.Polynomial) <= 3 || high <= low {
+		a = c.Curvature(low) / 2
+		b = c.Slope(low) - 2*a*low
+		return a, b, c.At(low) - (a*low+b)*low
+	}
+	// The sums are projections on the Legendre polynomials of x, which runs from -1 to 1.
+	const samples = 200
+	var level, slope, bend float64
+	middle, half := (low+high)/2, (high-low)/2
+	for i := range samples {
+		x := (2*float64(i)+1)/samples - 1
+		level += c.At(middle+half*x) / samples
+	}
+	for i := range samples {
+		x := (2*float64(i)+1)/samples - 1
+		rest := (c.At(middle+half*x) - level) / samples
+		slope, bend = slope+3*x*rest, bend+5*(3*x*x-1)/2*rest
+	}
+	a = max(0, 1.5*bend/(half*half))
+	b = slope/half - 2*a*middle
+	return a, b, level - a*half*half/3 - (a*middle+b)*middle
+}
+
+// Corners returns those of the cost from low to high. A curve is cut into so many chords.
+func (c Cost) Corners(low, high float64, chords int) []Knot {
+	const sliver = 1e-9
+	var inner []float64
+	for _, knot := range c.Knots {
+		inner = append(inner, knot.Power)
+	}
+	for i := 1; i < chords && len(c.Polynomial) > 2; i++ {
+		inner = append(inner, low+(high-low)*float64(i)/float64(chords))
+	}
+	corners := []Knot{{low, c.At(low)}}
+	for _, p := range append(inner, high) {
+		if p = min(p, high); p > corners[len(corners)-1].Power+sliver {
+			corners = append(corners, Knot{p, c.At(p)})
+		}
+	}
+	return corners
+}

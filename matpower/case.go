@@ -57,6 +57,9 @@ func Read(path string) (*Case, error) {
 	return parse(text)
 }
 
+// Parse is Read for the text of a case. The name stands for its file in messages.
+func Parse(name, source string) (*Case, error) { return parse(input.Text{Path: name, Content: source}) }
+
 // CheckCosts returns an error unless every unit in service has well-formed,
 // convex costs for active power and, if the case gives them, reactive power.
 func (c *Case) CheckCosts() error {

@@ -93,7 +93,7 @@ type Unit struct {
 	// Available is set for a renewable, whose curtailment is the rest of it.
 	Available Series `json:"available_mw,omitempty"`
 	// FinalHours is how long it has been on (+) or off (-) when the day ends.
-	FinalHours float64 `json:"final_hours"`
+	FinalHours float64 `json:"final_hours" csv:"-"`
 }
 
 // Bus is the day of one bus. An isolated bus has no voltage and no price.
@@ -134,7 +134,7 @@ type Branch struct {
 	PTo     Series `json:"p_to_mw"`
 	QTo     Series `json:"q_to_mvar"`
 	// Worst is nil if the schedule was checked against no outage.
-	Worst *WorstFlow `json:"worst"`
+	Worst *WorstFlow `json:"worst" csv:"-"`
 }
 
 // WorstFlow is a branch's highest loading of the day after an outage.
@@ -193,7 +193,7 @@ type Round struct {
 	Best     *float64 `json:"best"`
 	Gap      *float64 `json:"gap"`
 	// CC is the criterion of the paper's loop.
-	CC              *float64 `json:"cc,omitempty"`
+	CC              *float64 `json:"cc,omitempty" csv:"-"`
 	FictitiousMW    float64  `json:"fictitious_mw"`
 	InsecureOutages int      `json:"insecure_outages"`
 	Seconds         float64  `json:"seconds"`

@@ -4,7 +4,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"strconv"
+
+	"github.com/acscuc/acscuc/internal/jsontext"
 )
 
 // Series has one value for each period. NaN stands for JSON's null, so that a
@@ -19,7 +20,7 @@ func (s Series) MarshalJSON() ([]byte, error) {
 			text = append(text, ',')
 		}
 		if finite(value) {
-			text = appendNumber(text, value)
+			text = jsontext.AppendNumber(text, value)
 		} else {
 			text = append(text, "null"...)
 		}
@@ -58,18 +59,5 @@ type seriesError struct {
 }
 
 func (e *seriesError) Error() string { return fmt.Sprintf("%.40s: %s", e.text, e.cause) }
-
-// appendNumber writes the shortest text that reads back as value, without an
-// exponent at everyday sizes.
-func appendNumber(text []byte, value float64) []byte {
-	switch size := math.Abs(value); {
-	case size == 0:
-		return append(text, '0')
-	case size < 1e-6 || size >= 1e21:
-		return strconv.AppendFloat(text, value, 'e', -1, 64)
-	default:
-		return strconv.AppendFloat(text, value, 'f', -1, 64)
-	}
-}
 
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

@@ -74,7 +74,7 @@ func parse(path, source string, readCase func(path string) (*matpower.Case, erro
 var topKeys = []string{
 	"version", "case", "network", "periods", "period_minutes", "date", "days", "time_zone", "decimal",
 	"load", "reserve", "units", "branches", "bids", "renewables", "storage", "demands", "shedding", "hvdc",
-	"maintenance", "shunts", "taps", "phase_shifters", "security", "most",
+	"maintenance", "shunts", "taps", "phase_shifters", "security", "most", "clear", "areas", "coordinate", "offer",
 }
 
 // readFile reads the file that a value names. A fault goes to the value's document.
@@ -143,6 +143,7 @@ func build(top mapping, c *matpower.Case) (*Study, error) {
 	b.readTaps(top.Get("taps"), top.Get("phase_shifters"))
 	b.readSecurity(top.Get("security"))
 	b.scaleCosts()
+	b.readMarkets(top)
 	b.warnOfUnusedColumns()
 	if b.doc.Err() != nil {
 		return nil, b.doc.Err()

@@ -17,20 +17,21 @@ const (
 
 // elements reads the branches and the units that some keys name. A link is both its ends.
 func (b *builder) elements(keys mapping) (branches, units []int) {
-	units = b.unitRows(keys.Get("gen"))
-	for _, role := range []Role{Store, Converter} {
-		key := map[Role]string{Store: "storage", Converter: "link"}[role]
-		units = append(units, keys.Get(key).Indices("unit", func(item value) []int {
-			found := where(len(b.Units), func(g int) bool {
-				return b.Units[g].Role == role && (item.Text() == strconv.Itoa(b.Units[g].Number) || sameName(b.Network.Units[g].Name, item.Text()))
-			})
-			if found == nil {
-				item.Fail("there is no %s %.40s in use", key, item.Text())
-			}
-			return found
-		})...)
-	}
+	units = slices.Concat(b.unitRows(keys.Get("gen")), b.unitsOfRole(keys.Get("storage"), Store, "storage"), b.unitsOfRole(keys.Get("link"), Converter, "link"))
 	return b.branchRows(keys.Get("branch")), units
+}
+
+// unitsOfRole takes their numbers or names.
+func (b *builder) unitsOfRole(v value, role Role, noun string) []int {
+	return v.Indices("unit", func(item value) []int {
+		found := where(len(b.Units), func(g int) bool {
+			return b.Units[g].Role == role && (item.Text() == strconv.Itoa(b.Units[g].Number) || sameName(b.Network.Units[g].Name, item.Text()))
+		})
+		if found == nil {
+			item.Fail("there is no %s %.40s in use", noun, item.Text())
+		}
+		return found
+	})
 }
 
 func (b *builder) readOutages(listed, except value) {

@@ -29,6 +29,7 @@ type Study struct {
 	Taps          []grid.Tap
 	Security      Security
 	Model         Model
+	Markets       Markets
 
 	// Assumptions states each default that shapes the answer.
 	Assumptions []string

@@ -43,12 +43,20 @@ func choose(args []string) (command, []string, error) {
 		return new(validateCommand), args[1:], nil
 	case "init":
 		return new(initCommand), args[1:], nil
+	case "clear":
+		return new(clearCommand), args[1:], nil
+	case "areas":
+		return new(areasCommand), args[1:], nil
+	case "coordinate":
+		return new(coordinateCommand), args[1:], nil
+	case "offer":
+		return new(offerCommand), args[1:], nil
 	case "setup":
 		return new(setupCommand), args[1:], nil
 	case "help":
 		return choose(append(args[1:], "--help"))
 	}
-	return nil, nil, badUsage("unknown command %q: the commands are init, pf, opf, uc, verify, validate and setup, and a day's file follows --case or --study", args[0])
+	return nil, nil, badUsage("unknown command %q: --help lists the commands, and a day's file follows --case or --study", args[0])
 }
 
 func dispatch(ctx context.Context, args []string, term *terminal) (exitCode, error) {
@@ -112,9 +120,11 @@ func (b *budget) limit(ctx context.Context) (context.Context, context.CancelFunc
 	return context.WithTimeout(ctx, b.timeLimit)
 }
 
-func checkGap(gap float64) error {
-	if !(gap >= 0 && gap < 1) {
-		return badUsage("--gap %g is not a fraction from 0 to below 1; 0.001 is 0.1%%", gap)
+// gapOption checks the flag and turns it into an option, for which 0 would mean the default.
+func gapOption(gap *float64) error {
+	if !(*gap >= 0 && *gap < 1) {
+		return badUsage("--gap %g is not a fraction from 0 to below 1; 0.001 is 0.1%%", *gap)
 	}
+	*gap = max(*gap, 1e-12)
 	return nil
 }

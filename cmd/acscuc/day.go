@@ -40,13 +40,17 @@ Examples:
   acscuc --study day.yaml --commitment u.csv can these units be run securely?
 
 Commands, each with its own --help:
-  init      print a study to start from
-  pf        solve a case's power flow
-  opf       solve one AC optimal power flow
-  uc        commit the units of a PGLib-UC instance, with no network
-  verify    check a schedule, ours or another tool's
-  validate  set the RTS studies beside the published figures
-  setup     install HiGHS
+  init        print a study to start from
+  pf          solve a case's power flow
+  opf         solve one AC optimal power flow
+  uc          commit the units of a PGLib-UC instance, with no network
+  verify      check a schedule, ours or another tool's
+  validate    set the RTS studies beside the published figures
+  clear       buy reserve by what it is worth under random failures
+  areas       clear several areas that keep their data to themselves
+  coordinate  relieve congestion among producers that commit their own units
+  offer       work out what one unit should sell, and when it should run
+  setup       install HiGHS
 
 Without --out or --json, the files go to a new folder; open report.html there.
 Ctrl-C returns the best schedule so far.
@@ -81,10 +85,9 @@ func (c *dayCommand) load(ctx context.Context, term *terminal) (s *study.Study, 
 	if model < 0 && c.network != "" {
 		return nil, badUsage("--network %s is unknown: give ac, dc or none", c.network)
 	}
-	if err := errors.Join(checkGap(c.options.Gap), c.budget.check(), checkHiGHS(ctx, c.options.HiGHS)); err != nil {
+	if err := errors.Join(gapOption(&c.options.Gap), c.budget.check(), checkHiGHS(ctx, c.options.HiGHS)); err != nil {
 		return nil, err
 	}
-	c.options.Gap = max(c.options.Gap, 1e-12) // 0 would mean the default
 	c.options.TimeLimit, c.options.Threads = c.budget.timeLimit, c.budget.threads
 	if s, err = c.source.load(term); err != nil {
 		return nil, err

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -20,12 +21,24 @@ import (
 // studySource holds the three ways to name a day.
 type studySource struct {
 	casePath, studyPath, example, initial string
+	// model is the command of a market model, which has examples and notes of its own.
+	model string
+}
+
+// examples returns the model's own, by their short names.
+func (s *studySource) examples() (names []string) {
+	for _, name := range study.ExampleNames() {
+		if model, own := path.Split(name); path.Clean(model) == path.Clean(s.model) {
+			names = append(names, own)
+		}
+	}
+	return names
 }
 
 func (s *studySource) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&s.casePath, "case", "", "a MATPOWER case `FILE`, with every default")
 	flags.StringVar(&s.studyPath, "study", "", "a study `FILE` in YAML")
-	flags.StringVar(&s.example, "example", "", "the `NAME` of a built-in study: "+strings.Join(study.ExampleNames(), ", "))
+	flags.StringVar(&s.example, "example", "", "the `NAME` of a built-in study: "+strings.Join(s.examples(), ", "))
 	flags.StringVar(&s.initial, "initial", "", "start where the day in this `RESULT` file ended")
 }
 
@@ -38,8 +51,10 @@ func (s *studySource) load(term *terminal) (day *study.Study, err error) {
 		day, err = study.FromCase(locateCase(s.casePath, term))
 	case s.studyPath != "":
 		day, err = study.Load(s.studyPath)
+	case s.model != "" && !slices.Contains(s.examples(), s.example):
+		return nil, badUsage("%s has no example %q; choose from %s", s.model, s.example, strings.Join(s.examples(), ", "))
 	default:
-		day, err = study.Example(s.example)
+		day, err = study.Example(path.Join(s.model, s.example))
 	}
 	if err == nil && s.initial != "" {
 		err = startFrom(day, s.initial)
@@ -47,10 +62,9 @@ func (s *studySource) load(term *terminal) (day *study.Study, err error) {
 	if err != nil {
 		return nil, badInput{err}
 	}
-	for _, assumption := range day.Assumptions {
-		term.note("Assumed: " + assumption)
+	if s.model == "" {
+		term.tell(day.Assumptions, day.Warnings)
 	}
-	term.warn(day.Warnings)
 	return day, nil
 }
 

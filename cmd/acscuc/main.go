@@ -10,6 +10,7 @@ import (
 	"os/signal"
 	"syscall"
 
+	"github.com/acscuc/acscuc/market"
 	"github.com/acscuc/acscuc/schedule"
 )
 
@@ -66,7 +67,7 @@ func exitCodeOf(status schedule.Status) exitCode {
 		return exitOK
 	case schedule.Insecure:
 		return exitInsecure
-	case schedule.Infeasible, schedule.Stopped:
+	case schedule.Infeasible, schedule.Stopped, market.NotConverged:
 		return exitUnserved
 	default:
 		return exitFailure

@@ -35,6 +35,13 @@ func (t *terminal) warn(warnings []string) {
 	}
 }
 
+func (t *terminal) tell(assumptions, warnings []string) {
+	for _, assumption := range assumptions {
+		t.note("Assumed: " + assumption)
+	}
+	t.warn(warnings)
+}
+
 // output holds the flags that say where an answer goes.
 type output struct {
 	dir  string

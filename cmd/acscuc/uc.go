@@ -50,7 +50,7 @@ func (c *ucCommand) run(ctx context.Context, term *terminal) (exitCode, error) {
 	if err != nil {
 		return 0, badInput{err}
 	}
-	if err := errors.Join(checkGap(c.gap), c.budget.check(), checkHiGHS(ctx, c.highs), c.output.prepare()); err != nil {
+	if err := errors.Join(gapOption(&c.gap), c.budget.check(), checkHiGHS(ctx, c.highs), c.output.prepare()); err != nil {
 		return 0, err
 	}
 	library, err := highs.Load(ctx, highs.Options{Path: c.highs, Notify: term.note})
@@ -60,7 +60,7 @@ func (c *ucCommand) run(ctx context.Context, term *terminal) (exitCode, error) {
 	limited, cancel := c.budget.limit(ctx)
 	defer cancel()
 	began := time.Now()
-	result, err := uc.Solve(limited, library, instance, max(c.gap, 1e-12))
+	result, err := uc.Solve(limited, library, instance, c.gap)
 	if err != nil {
 		return 0, err
 	}

@@ -4,7 +4,6 @@ package dcday
 
 import (
 	"context"
-	"errors"
 	"maps"
 	"math"
 	"slices"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/acscuc/acscuc/contingency"
 	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/dcgrid"
 	"github.com/acscuc/acscuc/internal/rules"
 	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/schedule"
@@ -28,8 +28,6 @@ const (
 	// A MILP of fewSwitches takes no longer to solve exactly.
 	fewSwitches = 200
 )
-
-var errSingular = errors.New("the DC network is singular: reactances of opposite sign cancel")
 
 // row is a limit that the master has.
 type row struct {
@@ -177,7 +175,7 @@ func (d *day) addBalances() error {
 	idle := d.pointOf(make([]float64, len(d.Units)), make([]float64, len(d.Units)))
 	for t := range d.Periods {
 		if !d.apply(t, intact) {
-			return errSingular
+			return dcgrid.ErrSingular
 		}
 		d.solve(t, &idle)
 		for _, in := range d.islands {

@@ -137,6 +137,14 @@ func (m *Model) SetCost(v Var, cost float64) {
 	}
 }
 
+// Cost returns a variable's coefficient in the objective.
+func (m *Model) Cost(v Var) float64 {
+	if !m.hasVar(v) {
+		return math.NaN()
+	}
+	return m.vars[v].cost
+}
+
 // SetBounds changes a variable's bounds.
 func (m *Model) SetBounds(v Var, low, high float64) {
 	if m.hasVar(v) {

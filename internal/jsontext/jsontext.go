@@ -6,6 +6,9 @@ package jsontext
 import (
 	"encoding/json"
 	"io"
+	"math"
+	"reflect"
+	"strconv"
 	"strings"
 )
 
@@ -68,4 +71,27 @@ func closingQuote(text []byte, opening int) int {
 		}
 	}
 	return i
+}
+
+// AppendNumber writes the shortest text that reads back as value, without an
+// exponent at everyday sizes.
+func AppendNumber(text []byte, value float64) []byte {
+	switch size := math.Abs(value); {
+	case size == 0:
+		return append(text, '0')
+	case size < 1e-6 || size >= 1e21:
+		return strconv.AppendFloat(text, value, 'e', -1, 64)
+	default:
+		return strconv.AppendFloat(text, value, 'f', -1, 64)
+	}
+}
+
+// FillLists makes each nil list of the struct at a pointer empty, so that it is written [] and not null.
+func FillLists(pointer any) {
+	owner := reflect.ValueOf(pointer).Elem()
+	for _, field := range reflect.VisibleFields(owner.Type()) {
+		if list := owner.FieldByIndex(field.Index); field.IsExported() && list.Kind() == reflect.Slice && list.IsNil() {
+			list.Set(reflect.MakeSlice(field.Type, 0, 0))
+		}
+	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/acscuc/acscuc/internal/atomicfile"
 	"github.com/acscuc/acscuc/internal/summary"
+	"github.com/acscuc/acscuc/market"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
 )
@@ -41,6 +42,7 @@ var verdicts = map[schedule.Status]string{
 	schedule.Optimal:    "The schedule was not checked in AC, and may not be secure.",
 	schedule.Insecure:   "The intact grid is within limits, but the outages listed below break some.",
 	schedule.Infeasible: "No schedule was found that serves the intact grid within its limits.",
+	market.NotConverged: "The areas did not come to agree, so this is no schedule to run.",
 	schedule.Stopped:    "The run ended before it had any schedule.",
 }
 

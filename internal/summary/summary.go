@@ -4,16 +4,25 @@ package summary
 import (
 	"fmt"
 	"strings"
+	"unicode/utf8"
 )
 
 // screenful is the most lines of a list that a terminal gets.
 const screenful = 25
 
-// Summary is an answer as a person reads it: a verdict, labelled fields, and then lists.
+// Summary is an answer as a person reads it: a verdict, labelled fields, and then tables and lists.
 type Summary struct {
 	Name, Status string
 	Fields       []Field
+	Tables       []Table
 	Lists        []List
+}
+
+// Table is rows of cells under headings.
+type Table struct {
+	Title    string
+	Headings []string
+	Rows     [][]string
 }
 
 // Field is one labelled fact.
@@ -51,11 +60,43 @@ func (s *Summary) brief(title string, lines []string, shown int) {
 	}
 }
 
+// table adds one, if it has any rows.
+func (s *Summary) table(title string, headings []string, rows [][]string) {
+	if len(rows) > 0 {
+		s.Tables = append(s.Tables, Table{title, headings, rows})
+	}
+}
+
+// lines sets the first column to the left and the others to the right.
+func (t *Table) lines() (lines []string) {
+	rows := append([][]string{t.Headings}, t.Rows[:min(len(t.Rows), screenful)]...)
+	widths := make([]int, len(t.Headings))
+	for _, row := range rows {
+		for i, cell := range row {
+			widths[i] = max(widths[i], utf8.RuneCountInString(cell))
+		}
+	}
+	for _, row := range rows {
+		line := fmt.Sprintf("  %-*s", widths[0], row[0])
+		for i, cell := range row[1:] {
+			line += fmt.Sprintf("  %*s", widths[i+1], cell)
+		}
+		lines = append(lines, line)
+	}
+	if more := len(t.Rows) - screenful; more > 0 {
+		lines = append(lines, fmt.Sprintf("  and %d more; the JSON has them all", more))
+	}
+	return lines
+}
+
 // String lays the summary out for a terminal.
 func (s *Summary) String() string {
 	lines := []string{s.Name + ": " + s.Status}
 	for _, f := range s.Fields {
 		lines = append(lines, fmt.Sprintf("  %-10s %s", f.Label, f.Text))
+	}
+	for _, table := range s.Tables {
+		lines = append(append(lines, "", table.Title), table.lines()...)
 	}
 	for _, list := range s.Lists {
 		lines = append(lines, "", list.Title)

@@ -192,3 +192,32 @@ func (t *Table) stampRows(texts []string, numbers int, dayFirst bool) ([]timedRo
 	}
 	return rows, nil
 }
+
+// Timelines returns one for each value of a column, in the order of their first rows. With a
+// negative column, it is the table's one.
+func (t *Table) Timelines(column int, w Window) (lines []Timeline) {
+	var groups [][]Row
+	place := map[string]int{}
+	for _, row := range t.Rows {
+		key := ""
+		if column >= 0 {
+			key = Fold(row.Cells[column])
+		}
+		if _, known := place[key]; !known {
+			place[key], groups = len(groups), append(groups, nil)
+		}
+		groups[place[key]] = append(groups[place[key]], row)
+	}
+	if groups == nil {
+		groups = [][]Row{nil}
+	}
+	for _, rows := range groups {
+		own := *t
+		own.Rows = rows
+		if line := own.Timeline(w); own.err == nil {
+			lines = append(lines, line)
+		}
+		t.Keep(own.err)
+	}
+	return lines
+}

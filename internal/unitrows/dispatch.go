@@ -10,15 +10,16 @@ import (
 // AddDispatch adds the output above Pmin, with its limits, ramps and cost.
 // reserve, unless nil, is by period what the unit must be able to add to it.
 func (r *Rows) AddDispatch(reserve []highs.Var) {
-	for t := range r.On {
+	first := len(r.Above)
+	for t := first; t < len(r.On); t++ {
 		r.Above = append(r.Above, r.model.AddVar(r.At(t).firstSlope(), 0, r.At(t).Pmax-r.At(t).Pmin))
 	}
 	r.curves = make([]*curve, len(r.On))
-	for t := range r.On {
+	for t := first; t < len(r.On); t++ {
 		r.addCostCurve(t)
 	}
-	for t, above := range r.Above {
-		top := []highs.Term{term(1, above)}
+	for t := first; t < len(r.On); t++ {
+		top := []highs.Term{term(1, r.Above[t])}
 		if reserve != nil {
 			top = append(top, term(1, reserve[t]))
 		} else if len(r.Offers) == 1 && r.At(t).Pmax == r.At(t).Pmin {

@@ -19,6 +19,8 @@ import (
 type Unit struct {
 	study.Unit
 	Offers []Offer
+	// Weights, unless nil, multiply the costs of starts and stops, by period.
+	Weights []float64
 }
 
 // Offer is a finite range of output and its cost.
@@ -49,16 +51,31 @@ type Rows struct {
 // the cost of running at Pmin, of starting and of stopping.
 func AddCommitment(model *highs.Model, unit Unit, periods int) *Rows {
 	r := &Rows{Unit: unit, model: model}
-	for t := range periods {
-		low, high := unit.Forced(t)
-		r.On = append(r.On, model.AddInteger(unit.At(t).Cost.At(unit.At(t).Pmin), low, high))
-	}
-	if unit.switchingMatters() {
-		r.addTransitions()
-		r.addMinimumTimes()
-		r.addWarmStarts()
-	}
+	r.addCommitment(periods)
 	return r
+}
+
+// addCommitment adds the periods that the rows do not have yet, up to end.
+func (r *Rows) addCommitment(end int) {
+	first := len(r.On)
+	for t := first; t < end; t++ {
+		low, high := r.Forced(t)
+		r.On = append(r.On, r.model.AddInteger(r.At(t).Cost.At(r.At(t).Pmin), low, high))
+	}
+	if r.switchingMatters() {
+		for t := first; t < end; t++ {
+			r.addTransition(t)
+			r.addMinimumTimes(t)
+		}
+		r.addWarmStarts(first)
+	}
+}
+
+func (u *Unit) weight(period int) float64 {
+	if u.Weights == nil {
+		return 1
+	}
+	return u.Weights[period]
 }
 
 // Forced returns the bounds that the initial state, must-run and maintenance put on the
@@ -84,42 +101,40 @@ func (u *Unit) switchingMatters() bool {
 		slices.ContainsFunc(u.Offers, func(o Offer) bool { return slowest < max(o.Pmax, o.Pmax-lowest, -o.Pmin) })
 }
 
-func (r *Rows) addTransitions() {
-	for t, on := range r.On {
-		mayStart, mayStop := flag(r.StartupRamp >= r.At(t).Pmin), flag(r.ShutdownRamp >= r.At(t-1).Pmin)
-		if t == 0 {
-			mayStart, mayStop = mayStart*flag(r.InitialPeriods < 0), flag(r.InitialPeriods > 0)
-		}
-		start, stop := r.model.AddVar(r.StartCost(math.Inf(1)), 0, mayStart), r.model.AddVar(r.ShutdownCost, 0, mayStop)
-		r.Start, r.Stop = append(r.Start, start), append(r.Stop, stop)
-		switch {
-		case t > 0:
-			r.model.AddRow(0, 0, term(1, on), term(-1, r.On[t-1]), term(-1, start), term(1, stop))
-		case r.InitialPeriods != 0:
-			was := flag(r.InitialPeriods > 0)
-			r.model.AddRow(was, was, term(1, on), term(-1, start), term(1, stop))
-		}
+func (r *Rows) addTransition(t int) {
+	on := r.On[t]
+	mayStart, mayStop := flag(r.StartupRamp >= r.At(t).Pmin), flag(r.ShutdownRamp >= r.At(t-1).Pmin)
+	if t == 0 {
+		mayStart, mayStop = mayStart*flag(r.InitialPeriods < 0), flag(r.InitialPeriods > 0)
+	}
+	start, stop := r.model.AddVar(r.weight(t)*r.StartCost(math.Inf(1)), 0, mayStart), r.model.AddVar(r.weight(t)*r.ShutdownCost, 0, mayStop)
+	r.Start, r.Stop = append(r.Start, start), append(r.Stop, stop)
+	switch {
+	case t > 0:
+		r.model.AddRow(0, 0, term(1, on), term(-1, r.On[t-1]), term(-1, start), term(1, stop))
+	case r.InitialPeriods != 0:
+		was := flag(r.InitialPeriods > 0)
+		r.model.AddRow(was, was, term(1, on), term(-1, start), term(1, stop))
 	}
 }
 
 // addMinimumTimes uses the facets of Rajan and Takriti, "Minimum up/down
 // polytopes of the unit commitment problem with start-up costs".
-func (r *Rows) addMinimumTimes() {
-	for t, on := range r.On {
-		r.atMost(0, append(sum(r.Start[max(0, t+1-r.MinUp):t+1]), term(-1, on))...)
-		r.atMost(1, append(sum(r.Stop[max(0, t+1-r.MinDown):t+1]), term(1, on))...)
-	}
+func (r *Rows) addMinimumTimes(t int) {
+	on := r.On[t]
+	r.atMost(0, append(sum(r.Start[max(0, t+1-r.MinUp):t+1]), term(-1, on))...)
+	r.atMost(1, append(sum(r.Stop[max(0, t+1-r.MinDown):t+1]), term(1, on))...)
 }
 
 // addWarmStarts pairs a start with the stop before it, and gives back what it
 // costs less than the coldest. That is the matching of Knueven, Ostrowski and
 // Watson, "A novel matching formulation for startup costs in unit commitment".
-func (r *Rows) addWarmStarts() {
+func (r *Rows) addWarmStarts(first int) {
 	byStart := make([][]highs.Term, len(r.On))
 	pair := func(stop int) (pairs []highs.Term) {
-		for t := max(0, stop+r.MinDown); t < len(r.On); t++ {
+		for t := max(first, stop+r.MinDown); t < len(r.On); t++ {
 			if saving := r.StartCost(math.Inf(1)) - r.StartCost(float64(t-stop)); saving > 0 {
-				both := term(1, r.model.AddVar(-saving, 0, 1))
+				both := term(1, r.model.AddVar(-r.weight(t)*saving, 0, 1))
 				pairs, byStart[t] = append(pairs, both), append(byStart[t], both)
 			}
 		}

@@ -3,6 +3,7 @@
 package yamldoc
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -47,6 +48,15 @@ func (d *Document) Fail(err error) {
 	if d.err == nil {
 		d.err = err
 	}
+}
+
+// Forgive takes back a fault of the document's own, and returns it.
+func (d *Document) Forgive() *input.Error {
+	fault, own := errors.AsType[*input.Error](d.err)
+	if own {
+		d.err = nil
+	}
+	return fault
 }
 
 // Document returns the file that the value is in.

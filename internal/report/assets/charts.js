@@ -87,7 +87,7 @@ function ticks(low, high, about) {
   return { values: upTo(count).map((i) => (first + i) * step), decimals: Math.max(0, -Math.floor(Math.log10(step) + 1e-9)) };
 }
 
-const labelEvery = (count, width) => Math.ceil(count / Math.max(1, Math.floor(width / 26)));
+const labelEvery = (count, width, digits = 2) => Math.ceil(count / Math.max(1, Math.floor(width / Math.max(26, 9 * digits))));
 
 // plot draws series over labelled steps. Each has a name, a colour and values, and
 // is a "line", "dashes", "dots", or "bars" that stack.
@@ -112,7 +112,7 @@ function plot(parent, { steps, stepName, unit, decimals, series, fromZero = fals
     add(svg, "text", { x: left - 6, y: y(value) + 4, "text-anchor": "end" }, number(value, axis.decimals));
   }
   steps.forEach((step, i) => {
-    if (i % labelEvery(steps.length, width - left) === 0) add(svg, "text", { x: x(i), y: height - 19, "text-anchor": "middle" }, String(step));
+    if (i % labelEvery(steps.length, width - left, String(steps.at(-1)).length) === 0) add(svg, "text", { x: x(i), y: height - 19, "text-anchor": "middle" }, String(step));
   });
   series.forEach((one, k) => drawSeries(svg, one, spans[k], { x, y, pitch }));
   const cursor = add(svg, "line", { class: "cursor", y1: top, y2: height - bottom });

@@ -1,0 +1,109 @@
+package area
+
+import (
+	"math"
+	"os"
+	"strconv"
+)
+
+func knob(name string, v float64) float64 {
+	if x, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
+		return x
+	}
+	return v
+}
+
+var (
+	// trust is the weight of the neighbour's view against the area's own last one. At 1/2 the
+	// damped iteration is the alternating direction method of multipliers.
+	trust = knob("TRUST", 0.7)
+	// The level of a tie's angles is held with levelShare of the stiffness of its flow.
+	levelShare = knob("LEVEL", 0.3)
+	// A stiffness changes by adaptation when one side of the disagreement is imbalance times the other.
+	adaptation, imbalance         = knob("ADAPT", 1.5), knob("IMB", 5)
+	leastStiffness, mostStiffness = knob("LEAST", 0.1), knob("MOST", 1e4)
+	// Before a neighbour has spoken, the far angles are all but free.
+	freeShare = knob("FREE", 1e-3)
+)
+
+// pinned holds the far angle in the plain iteration.
+const pinned = 1e12
+
+// border is what an area pays, in one state, for the angles at the ends of one tie: a price, and a
+// pull toward a target. It is by unit of the state's probability.
+type border struct {
+	tie, from, to int
+	target, price [2]float64
+	pull          [2][2]float64
+	stiffness     float64
+	// middle was between the two views in the last round.
+	middle Ends
+}
+
+func (b *border) offsets(angles []float64) [2]float64 {
+	return [2]float64{angles[b.from] - b.target[0], angles[b.to] - b.target[1]}
+}
+
+func (b *border) slopes(angles []float64) (slopes [2]float64) {
+	d := b.offsets(angles)
+	for i, pull := range b.pull {
+		slopes[i] = b.price[i] + pull[0]*d[0] + pull[1]*d[1]
+	}
+	return slopes
+}
+
+func (b *border) cost(angles []float64) float64 {
+	d, slopes := b.offsets(angles), b.slopes(angles)
+	return (d[0]*(b.price[0]+slopes[0]) + d[1]*(b.price[1]+slopes[1])) / 2
+}
+
+func (b *border) view(angles []float64) Ends {
+	return Ends{[2]float64{angles[b.from], angles[b.to]}, b.slopes(angles), b.stiffness}
+}
+
+// setPull gives a tie's flow a stiffness, and the level of its angles a share of that.
+func (b *border) setPull(stiffness, susceptance float64) {
+	flow := stiffness * susceptance * susceptance
+	level := levelShare * flow / 4
+	b.pull = [2][2]float64{{level + flow, level - flow}, {level - flow, level + flow}}
+}
+
+// follow aims between the area's own last view and its neighbour's, at the neighbour's price.
+func (b *border) follow(own, other *Ends, weight float64) {
+	for i := range b.target {
+		b.target[i] = (1-weight)*own.Angles[i] + weight*other.Angles[i]
+		b.price[i] = (1-weight)*own.Multipliers[i] - weight*other.Multipliers[i]
+	}
+}
+
+// disagreement is how far two views are apart, as a flow and as a price of power. It counts the
+// level of the angles as a flow too.
+func disagreement(own, other *Ends, susceptance float64) (flow, price float64) {
+	var apart, unbalanced [2]float64
+	for i := range apart {
+		apart[i], unbalanced[i] = own.Angles[i]-other.Angles[i], own.Multipliers[i]+other.Multipliers[i]
+	}
+	root := math.Sqrt(levelShare)
+	return math.Abs(susceptance) * math.Hypot(apart[0]-apart[1], root*(apart[0]+apart[1])/2),
+		math.Hypot((unbalanced[0]-unbalanced[1])/2, (unbalanced[0]+unbalanced[1])/root) / math.Abs(susceptance)
+}
+
+// adapt stiffens a border whose sides stand apart, and softens one whose sides creep along together.
+func (b *border) adapt(own, other *Ends, susceptance, usual float64) {
+	const noise = 1e-7
+	var middle Ends
+	for i := range middle.Angles {
+		middle.Angles[i] = (own.Angles[i] + other.Angles[i]) / 2
+	}
+	apart, _ := disagreement(own, other, susceptance)
+	moved, _ := disagreement(&middle, &b.middle, susceptance)
+	switch b.middle = middle; {
+	case max(apart, moved) < noise:
+	case apart > imbalance*moved:
+		b.stiffness = min(b.stiffness*adaptation, mostStiffness*usual)
+	case moved > knobSoft*apart:
+		b.stiffness = max(b.stiffness/adaptation, leastStiffness*usual)
+	}
+}
+
+var knobSoft = knob("SOFT", 5)

@@ -1,0 +1,265 @@
+package stochastic
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/acscuc/acscuc/internal/highs"
+	"github.com/acscuc/acscuc/market"
+	"github.com/acscuc/acscuc/schedule"
+	"github.com/acscuc/acscuc/study"
+)
+
+// Result is a cleared market. docs/clear.md explains its keys.
+type Result struct {
+	market.Head
+	// Cost is the criterion's objective: (11), or if Deterministic (1).
+	Cost          *float64 `json:"cost"`
+	Bound         *float64 `json:"bound"`
+	Gap           *float64 `json:"gap"`
+	Deterministic bool     `json:"deterministic"`
+	// Calm is the probability that nothing fails.
+	Calm float64 `json:"calm_probability"`
+
+	// Criteria has this schedule first, and then the deterministic one if that is another.
+	Criteria  []Criterion   `json:"criteria"`
+	Reserves  []Reserve     `json:"reserves"`
+	ELNS      []ELNS        `json:"elns"`
+	Units     []Unit        `json:"units"`
+	Demands   []Demand      `json:"demands"`
+	Buses     []Bus         `json:"buses"`
+	Branches  []market.Flow `json:"branches"`
+	Scenarios []Scenario    `json:"scenarios"`
+	Rounds    []Round       `json:"rounds"`
+}
+
+// Criterion sums up one schedule, priced by objective (11).
+type Criterion struct {
+	Name string `json:"criterion"`
+	// Cause says why there is no such schedule. The figures are then nil.
+	Cause        string   `json:"cause,omitempty"`
+	ExpectedCost *float64 `json:"expected_cost"`
+	// Benefit is what demands take off the ExpectedCost.
+	Benefit *float64 `json:"expected_benefit"`
+	// CalmCost is that of energy if nothing fails.
+	CalmCost    *float64 `json:"calm_cost"`
+	ReserveCost *float64 `json:"reserve_cost"`
+	ELNS        *float64 `json:"elns_mwh"`
+}
+
+// Reserve is one schedule's total of one kind, with its price where any is held.
+type Reserve struct {
+	Criterion string          `json:"criterion"`
+	Kind      string          `json:"kind"`
+	MW        schedule.Series `json:"mw"`
+	Price     schedule.Series `json:"price"`
+}
+
+// ELNS is one schedule's expected load not served at a bus that has any, (10).
+type ELNS struct {
+	Criterion string          `json:"criterion"`
+	Bus       int             `json:"bus"`
+	MW        schedule.Series `json:"mw"`
+}
+
+// Unit is the day of a row of the gen table.
+type Unit struct {
+	Gen             int             `json:"gen"`
+	Name            string          `json:"name,omitempty"`
+	On              schedule.Series `json:"on"`
+	P               schedule.Series `json:"p_mw"`
+	Up              schedule.Series `json:"up_mw"`
+	Down            schedule.Series `json:"down_mw"`
+	NonSpinningUp   schedule.Series `json:"non_spinning_up_mw"`
+	NonSpinningDown schedule.Series `json:"non_spinning_down_mw"`
+}
+
+// Demand is what a price-responsive load draws, and how far it would cut (Up) or raise that.
+type Demand struct {
+	Demand int             `json:"demand"`
+	Name   string          `json:"name,omitempty"`
+	P      schedule.Series `json:"p_mw"`
+	Up     schedule.Series `json:"up_mw"`
+	Down   schedule.Series `json:"down_mw"`
+}
+
+// Bus has the price of energy, and the part of it that is due to the states after failures.
+type Bus struct {
+	Bus      int             `json:"bus"`
+	Price    schedule.Series `json:"price"`
+	Security schedule.Series `json:"price_security"`
+}
+
+// Scenario is a failure that happens in one period.
+type Scenario struct {
+	Failure     string  `json:"failure"`
+	Period      int     `json:"period"`
+	Probability float64 `json:"probability"`
+	// Cost is the whole day's, with the value of the load that is shed and without reserve.
+	Cost float64 `json:"cost"`
+	Shed float64 `json:"shed_mwh"`
+}
+
+// Round is one pass from the master through all scenarios.
+type Round struct {
+	Number int      `json:"number"`
+	Bound  float64  `json:"bound"`
+	Best   *float64 `json:"best"`
+	Gap    *float64 `json:"gap"`
+	Cuts   int      `json:"cuts"`
+	// States counts those of scenarios that the master has written out.
+	States  int     `json:"states"`
+	Seconds float64 `json:"seconds"`
+}
+
+var kindNames = [...]string{"up", "down", "non_spinning_up", "non_spinning_down"}
+
+// prices are from the LP at a fixed commitment, in dollars for a per unit and a period.
+type prices struct {
+	energy, security [][]float64 // by period and bus
+	reserve          [][]float64 // by period and kind
+}
+
+// pricesOf divides each dual by the probability with which its cost is paid.
+func (x *master) pricesOf(solution *highs.Solution, o *outcome) *prices {
+	p := new(prices)
+	for t, h := range x.hours {
+		var energy, security []float64
+		for bus, v := range h.moreLoad {
+			security = append(security, solution.ReducedCosts[v]/x.total)
+			energy = append(energy, security[bus]+solution.ReducedCosts[x.moreLoad[t][bus]]/x.total)
+		}
+		reserve := slices.Repeat([]float64{math.NaN()}, int(study.ReserveKinds))
+		for i, rows := range x.offered[t] {
+			for kind, row := range rows {
+				if worth := -solution.Dual(row) / x.calm; o.reserve[t][i][kind] > x.tolerance() && !(worth < reserve[kind]) {
+					reserve[kind] = worth
+				}
+			}
+		}
+		p.energy, p.security, p.reserve = append(p.energy, energy), append(p.security, security), append(p.reserve, reserve)
+	}
+	return p
+}
+
+// expectedShed is (10), by period and bus.
+func (m *clearing) expectedShed(o *outcome) [][]float64 {
+	shed := make([][]float64, m.periods)
+	for t := range shed {
+		shed[t] = make([]float64, len(m.study.Network.Buses))
+		for k, f := range m.Failures {
+			for first, c := range o.courses[k][:t+1] {
+				floats.AddScaled(shed[t], f.Chance[first], c.shed[t-first])
+			}
+		}
+	}
+	return shed
+}
+
+func (m *clearing) elns(o *outcome) float64 {
+	return floats.Sum(slices.Concat(m.expectedShed(o)...)) * m.study.Hours()
+}
+
+func (m *clearing) describe(r *Result, chosen, sure *found) {
+	r.Calm, r.Stop, r.Rounds, r.Versions["highs"] = m.Calm, chosen.stop, chosen.rounds, m.library.Version()
+	if chosen.best == nil {
+		if r.Cause = "no schedule was found in time"; chosen.cause != "" {
+			r.Status, r.Cause = schedule.Infeasible, chosen.cause
+		}
+		return
+	}
+	r.Status, r.Cost = schedule.Optimal, &chosen.best.cost
+	if bound := min(chosen.bound, *r.Cost); !math.IsInf(bound, 0) {
+		r.Bound, r.Gap = &bound, new((*r.Cost-bound)/max(1, math.Abs(*r.Cost+chosen.best.benefit)))
+	}
+	if chosen != sure {
+		m.addCriterion(r, "stochastic", chosen)
+	}
+	m.addCriterion(r, "deterministic", sure)
+	m.addUnits(r, chosen.best)
+	m.addNetwork(r, chosen.best)
+	for k, f := range m.Failures {
+		for first, c := range chosen.priced.courses[k] {
+			cost, _ := m.costOf(chosen.priced, &c)
+			r.Scenarios = append(r.Scenarios, Scenario{
+				f.String(), first + 1, f.Chance[first], cost, floats.Sum(slices.Concat(c.shed...)) * m.study.Network.BaseMVA * m.study.Hours(),
+			})
+		}
+	}
+}
+
+func (m *clearing) addCriterion(r *Result, name string, f *found) {
+	o, base := f.priced, m.study.Network.BaseMVA
+	if o == nil {
+		r.Criteria = append(r.Criteria, Criterion{Name: name, Cause: cmp.Or(f.cause, "none was found in time")})
+		return
+	}
+	r.Criteria = append(r.Criteria, Criterion{name, "", &o.cost, &o.benefit, &o.calmCost, &o.reserveCost, new(m.elns(o) * base)})
+	for kind, kindName := range kindNames {
+		own := Reserve{name, kindName, make(schedule.Series, m.periods), m.unknown()}
+		for t := range own.MW {
+			for _, held := range o.reserve[t] {
+				own.MW[t] += held[kind] * base
+			}
+		}
+		if f.best.prices != nil {
+			own.Price = market.Column(f.best.prices.reserve, kind, 1/base/m.study.Hours())
+		}
+		r.Reserves = append(r.Reserves, own)
+	}
+	const traceMW = 1e-9
+	shed := m.expectedShed(o)
+	for bus, data := range m.study.Network.Buses {
+		if mw := market.Column(shed, bus, base); slices.Max(mw) > traceMW {
+			r.ELNS = append(r.ELNS, ELNS{name, data.Number, mw})
+		}
+	}
+}
+
+func (m *clearing) unknown() schedule.Series {
+	return slices.Repeat(schedule.Series{math.NaN()}, m.periods)
+}
+
+func (m *clearing) addUnits(r *Result, o *outcome) {
+	net, idle := m.study.Network, make(schedule.Series, m.periods)
+	for g := range m.study.Gens() {
+		r.Units = append(r.Units, Unit{g + 1, net.Units[g].Name, idle, idle, idle, idle, idle, idle})
+	}
+	for i, u := range m.units {
+		var held [study.ReserveKinds]schedule.Series
+		for t := range m.periods {
+			for kind, amount := range o.reserve[t][i] {
+				held[kind] = append(held[kind], amount*net.BaseMVA)
+			}
+		}
+		if name := net.Units[u.index].Name; u.rules.Role == study.Demand {
+			r.Demands = append(r.Demands, Demand{u.rules.Number, name, market.Column(o.p, i, -net.BaseMVA), held[0], held[1]})
+		} else {
+			r.Units[u.index] = Unit{u.index + 1, name, market.Column(o.on, i, 1), market.Column(o.p, i, net.BaseMVA), held[0], held[1], held[2], held[3]}
+		}
+	}
+}
+
+func (m *clearing) addNetwork(r *Result, o *outcome) {
+	perMWh := 1 / m.study.Network.BaseMVA / m.study.Hours()
+	for bus, data := range m.study.Network.Buses {
+		own := Bus{data.Number, m.unknown(), m.unknown()}
+		if o.prices != nil {
+			own.Price, own.Security = market.Column(o.prices.energy, bus, perMWh), market.Column(o.prices.security, bus, perMWh)
+		}
+		r.Buses = append(r.Buses, own)
+	}
+	var flows [][]float64
+	for t := range m.periods {
+		injections := m.load(noFailure, t)
+		floats.Scale(-1, injections)
+		for i, p := range o.p[t] {
+			injections[m.units[i].bus] += p
+		}
+		flows = append(flows, m.grid(noFailure, t).Flows(injections))
+	}
+	r.Branches = market.Flows(m.study, flows)
+}

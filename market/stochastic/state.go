@@ -1,0 +1,268 @@
+package stochastic
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/acscuc/acscuc/internal/highs"
+	"github.com/acscuc/acscuc/study"
+)
+
+const (
+	// A balance or a flow gives way at so many $/MWh, so that every LP has an answer. One that
+	// gives way by more than toleranceMW is not met.
+	emergencyPrice, toleranceMW = 1e6, 1e-3
+)
+
+// hour is the variables of one period of the schedule.
+type hour struct {
+	units []unitHour
+	// moreLoad is 0 at each bus. It is there for its reduced cost, which is the part of the price
+	// of energy that is due to failures.
+	moreLoad []highs.Var
+}
+
+type unitHour struct {
+	on      highs.Var
+	blocks  []highs.Var
+	reserve [study.ReserveKinds]highs.Var
+}
+
+// each visits all variables, in an order that is the same for every copy.
+func (h *hour) each(visit func(*highs.Var)) {
+	for i := range h.units {
+		u := &h.units[i]
+		visit(&u.on)
+		for b := range u.blocks {
+			visit(&u.blocks[b])
+		}
+		for kind := range u.reserve {
+			visit(&u.reserve[kind])
+		}
+	}
+	for bus := range h.moreLoad {
+		visit(&h.moreLoad[bus])
+	}
+}
+
+// heldIn returns a copy in another model, held at some values if there are any.
+func (h *hour) heldIn(model *highs.Model, values []float64) *hour {
+	held := &hour{slices.Clone(h.units), slices.Clone(h.moreLoad)}
+	for i := range held.units {
+		held.units[i].blocks = slices.Clone(held.units[i].blocks)
+	}
+	held.each(func(v *highs.Var) {
+		value := 0.0
+		if values != nil {
+			value = values[*v]
+		}
+		*v = model.AddVar(0, value, value)
+	})
+	return held
+}
+
+func (u *unitHour) output(o *offer) []highs.Term {
+	terms := []highs.Term{term(o.pmin, u.on)}
+	for _, block := range u.blocks {
+		terms = append(terms, term(1, block))
+	}
+	return terms
+}
+
+// state is the grid in one period, as scheduled or after a failure.
+type state struct {
+	*clearing
+	model     *highs.Model
+	k, period int
+
+	// outputs go by unit, and injections and shed by bus.
+	outputs, injections [][]highs.Term
+	shed                []highs.Term
+	switches            []highs.Var // by unit
+	// costs is the change from the schedule's cost, and emergency what gives way.
+	costs, emergency []highs.Term
+	// price is that of an emergency in the objective.
+	price   float64
+	limited []int // branches
+}
+
+func (m *clearing) newState(model *highs.Model, k, t int, price float64) *state {
+	return &state{
+		clearing: m, model: model, k: k, period: t, price: price,
+		switches: make([]highs.Var, len(m.units)), outputs: make([][]highs.Term, len(m.units)), injections: make([][]highs.Term, len(m.study.Network.Buses)),
+	}
+}
+
+func (s *state) atMost(bound float64, terms ...[]highs.Term) {
+	s.model.AddRow(math.Inf(-1), bound, slices.Concat(terms...)...)
+}
+
+func one(coefficient float64, v highs.Var) []highs.Term { return []highs.Term{term(coefficient, v)} }
+
+// addResponse lets a unit move from its schedule within its reserves, (17) to (28), with on as
+// its switch in this state. It moves block by block, so that its cost is that of the moves alone.
+func (s *state) addResponse(i int, base *unitHour, on highs.Var) {
+	u := &s.units[i]
+	o, switches := &u.offers[s.period], on != base.on
+	var moves [2][]highs.Term // up and down
+	for b, block := range base.blocks {
+		level := one(1, block)
+		for way, sign := range [...]float64{1, -1} {
+			if switches || u.reserve[way].Most > 0 {
+				move := s.model.AddVar(0, 0, o.widths[b])
+				moves[way], level = append(moves[way], term(1, move)), append(level, term(sign, move))
+				s.costs = append(s.costs, term(sign*o.prices[b], move))
+			}
+		}
+		if len(level) > 1 {
+			s.atMost(0, level, one(-o.widths[b], on))
+			s.atMost(0, highs.Scaled(-1, level))
+		}
+	}
+	rise := slices.Concat(moves[0], highs.Scaled(-1, moves[1]))
+	if switches {
+		rise = append(rise, term(o.pmin, on), term(-o.pmin, base.on))
+		s.costs = append(s.costs, term(o.least, on), term(-o.least, base.on))
+		s.limitSwitching(base, o, on, rise)
+	}
+	for way, all := range moves {
+		if !switches && all != nil {
+			s.atMost(0, all, one(-1, base.reserve[way]))
+		}
+	}
+	s.switches[i], s.outputs[i] = on, append(base.output(o), rise...)
+}
+
+func (s *state) limitSwitching(base *unitHour, o *offer, on highs.Var, rise []highs.Term) {
+	r := &base.reserve
+	s.atMost(0, rise, one(-1, r[study.SpinningUp]), one(-1, r[study.NonSpinningUp]))
+	s.atMost(0, highs.Scaled(-1, rise), one(-1, r[study.SpinningDown]), one(-1, r[study.NonSpinningDown]))
+	s.atMost(o.pmax, highs.Scaled(-1, rise), one(-1, r[study.SpinningDown]), one(o.pmax, on))
+	s.atMost(0, base.output(o), one(-o.pmax, on), one(-1, r[study.NonSpinningDown]))
+}
+
+// addShedding is (9).
+func (s *state) addShedding() {
+	for bus, load := range s.load(s.k, s.period) {
+		var drawn []highs.Term
+		for i := range s.units {
+			if u := &s.units[i]; u.bus == bus && u.offers[s.period].pmin < 0 && u.offers[s.period].pmax <= 0 {
+				drawn = append(drawn, s.outputs[i]...)
+			}
+		}
+		if load <= 0 && drawn == nil {
+			continue
+		}
+		shed := s.model.AddVar(0, 0, max(load, 0))
+		if drawn != nil {
+			s.model.SetBounds(shed, 0, math.Inf(1))
+			s.atMost(max(load, 0), one(1, shed), drawn)
+		}
+		s.shed, s.injections[bus] = append(s.shed, term(1, shed)), append(s.injections[bus], term(1, shed))
+		s.costs = append(s.costs, term(s.LostLoad[s.period][bus], shed))
+	}
+}
+
+// shedAt returns the load that is shed by bus.
+func (s *state) shedAt(x []float64) []float64 {
+	shed := make([]float64, len(s.injections))
+	for bus, terms := range s.injections {
+		if len(terms) > 0 && slices.Contains(s.shed, terms[0]) {
+			shed[bus] = x[terms[0].Var]
+		}
+	}
+	return shed
+}
+
+func (s *state) giveWay(sign float64) highs.Term {
+	v := s.model.AddVar(s.price, 0, math.Inf(1))
+	s.emergency = append(s.emergency, term(1, v))
+	return term(sign, v)
+}
+
+// addBalance balances each island, once the outputs are set.
+func (s *state) addBalance(moreLoad []highs.Var) {
+	for i, output := range s.outputs {
+		s.injections[s.units[i].bus] = append(s.injections[s.units[i].bus], output...)
+	}
+	g := s.grid(s.k, s.period)
+	terms, loads := make([][]highs.Term, g.Islands), make([]float64, g.Islands)
+	for bus, load := range s.load(s.k, s.period) {
+		s.injections[bus] = append(s.injections[bus], term(-1, moreLoad[bus]))
+		terms[g.Island[bus]], loads[g.Island[bus]] = append(terms[g.Island[bus]], s.injections[bus]...), loads[g.Island[bus]]+load
+	}
+	for island, load := range loads {
+		s.model.AddRow(load, load, append(terms[island], s.giveWay(1), s.giveWay(-1))...)
+	}
+	for branch := range s.study.Network.Branches {
+		if s.options.Plain && s.rating(s.k, branch) > 0 && g.Susceptance(branch) != 0 {
+			s.addLimit(branch)
+		}
+	}
+}
+
+func (s *state) flows(x []float64) []float64 {
+	injections := s.load(s.k, s.period)
+	for bus, terms := range s.injections {
+		injections[bus] = highs.Sum(terms, x) - injections[bus]
+	}
+	return s.grid(s.k, s.period).Flows(injections)
+}
+
+// enforce adds the flow limits that a solution breaks, (3) and (5), and tells whether there were any.
+func (s *state) enforce(x []float64) (added bool) {
+	for branch, flow := range s.flows(x) {
+		if rating := s.rating(s.k, branch); rating > 0 && math.Abs(flow) > rating+s.tolerance()/10 && !slices.Contains(s.limited, branch) {
+			s.addLimit(branch)
+			added = true
+		}
+	}
+	return added
+}
+
+func (s *state) addLimit(branch int) {
+	const faint = 1e-8
+	g, loads := s.grid(s.k, s.period), s.load(s.k, s.period)
+	terms := []highs.Term{s.giveWay(1), s.giveWay(-1)}
+	for bus, factor := range g.Factors(branch) {
+		if loads[bus] = -loads[bus]; math.Abs(factor) > faint {
+			terms = append(terms, highs.Scaled(factor, s.injections[bus])...)
+		}
+	}
+	ofLoads, rating := g.Flows(loads)[branch], s.rating(s.k, branch)
+	s.model.AddRow(-rating-ofLoads, rating-ofLoads, terms...)
+	s.limited = append(s.limited, branch)
+}
+
+func (m *clearing) tolerance() float64 { return toleranceMW / m.study.Network.BaseMVA }
+
+func (m *clearing) emergencyPrice() float64 { return emergencyPrice * m.study.Network.BaseMVA }
+
+// charge adds the state's costs to the objective, at a weight.
+func (s *state) charge(weight float64) {
+	for _, t := range s.costs {
+		s.model.SetCost(t.Var, s.model.Cost(t.Var)+weight*t.Coefficient)
+	}
+}
+
+// solveWithin solves a model until none of its states breaks a flow limit.
+func solveWithin(ctx context.Context, model *highs.Model, states []*state, settings highs.Settings) (highs.Solution, error) {
+	for {
+		solution, err := model.Solve(ctx, settings)
+		if err != nil || solution.Values == nil || solution.Status == highs.Limit && settings.Relax {
+			return solution, cmp.Or(err, ctx.Err(), errNoSolution)
+		}
+		added := false
+		for _, s := range states {
+			added = s.enforce(solution.Values) || added
+		}
+		if settings.Start = nil; !added {
+			return solution, nil
+		}
+	}
+}
+
+var errNoSolution = errors.New("the units cannot keep their own rules")
