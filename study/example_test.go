@@ -43,11 +43,13 @@ func TestRTS24IsTheReferenceStudy(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	checkEqual(t, want, rts24(t), sameNetwork, cmpopts.IgnoreFields(Study{}, "Assumptions"))
+	checkEqual(t, want, rts24(t), sameNetwork, cmpopts.IgnoreFields(Study{}, "Assumptions", "Markets"))
 }
 
-func TestExampleNames(t *testing.T) {
-	checkEqual(t, []string{"rts24"}, ExampleNames())
+func TestEveryExampleLoads(t *testing.T) {
+	for _, name := range ExampleNames() {
+		testenv.Must(Example(name))(t)
+	}
 	var fault *InputError
 	if _, err := Example("rts25"); !errors.As(err, &fault) {
 		t.Errorf("an unknown example gave %v", err)

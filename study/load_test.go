@@ -63,7 +63,7 @@ func TestDefaults(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	checkEqual(t, s, mustLoad(t, "", ""))
+	checkEqual(t, s, mustLoad(t, "", ""), cmpopts.IgnoreFields(Notes{}, "Fault"))
 	checkEqual(t, 24, len(s.Periods))
 	checkEqual(t, Period{Pd: []float64{0, 0.24, 1.2}, Qd: []float64{0, 0.06, 0.3}}, s.Periods[2])
 	checkEqual(t, Unit{

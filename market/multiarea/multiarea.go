@@ -102,6 +102,9 @@ func (m *model) solve(ctx context.Context, options *Options, result *Result) err
 	run := m.newRun(options)
 	err := run.iterate(ctx, result)
 	switch {
+	case err != nil && options.Undamped && len(result.Rounds) > 0 && ctx.Err() == nil:
+		result.Status, result.Cause = market.NotConverged, "at its neighbours' angles, "+err.Error()
+		return nil
 	case errors.Is(err, area.ErrInfeasible):
 		result.Status, result.Cause = schedule.Infeasible, err.Error()
 		return nil

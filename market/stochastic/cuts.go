@@ -28,6 +28,8 @@ type cut struct {
 	denies    bool
 	level     float64
 	terms     []highs.Term
+	// kept means that it prices a commitment which was tried, and which the master would else try again.
+	kept bool
 }
 
 type cutRow struct {
@@ -222,7 +224,7 @@ func (x *master) purge(solution *highs.Solution, patience int) {
 			last := -1
 			for i := range own.rows {
 				row := &own.rows[i]
-				if row.idle++; solution.Dual(row.row) != 0 || math.IsNaN(solution.Activity(row.row)) {
+				if row.idle++; row.kept || solution.Dual(row.row) != 0 || math.IsNaN(solution.Activity(row.row)) {
 					row.idle = 0
 				}
 				if !row.denies {
@@ -241,6 +243,16 @@ func (x *master) purge(solution *highs.Solution, patience int) {
 		}
 	}
 	x.model.DeleteRows(dropped)
+}
+
+func (x *master) keepBinding(solution *highs.Solution) {
+	for _, byFailure := range x.merged {
+		for _, own := range byFailure {
+			for _, row := range own.rows {
+				row.kept = row.kept || solution.Dual(row.row) != 0
+			}
+		}
+	}
 }
 
 func (x *master) cuts() (all []*cut) {

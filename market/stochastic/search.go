@@ -249,6 +249,7 @@ func (s *search) try(ctx context.Context, x []float64) (deepened bool, err error
 	if err != nil {
 		return false, err
 	}
+	s.keepBinding(&solution)
 	if cause := s.unmet(solution.Values); cause != "" {
 		if s.best == nil && s.bound > solution.Objective/2 { // so no other commitment does without
 			s.cause = cause

@@ -168,9 +168,10 @@ func (s *state) addShedding() {
 
 // shedAt returns the load that is shed by bus.
 func (s *state) shedAt(x []float64) []float64 {
+	const rounding = 1e-10
 	shed := make([]float64, len(s.injections))
 	for bus, terms := range s.injections {
-		if len(terms) > 0 && slices.Contains(s.shed, terms[0]) {
+		if len(terms) > 0 && slices.Contains(s.shed, terms[0]) && x[terms[0].Var] > rounding {
 			shed[bus] = x[terms[0].Var]
 		}
 	}

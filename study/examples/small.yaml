@@ -15,4 +15,5 @@ coordinate:
     - {name: A, gen: [1, 2, 3], share: 0.55, purchase: {bus: 1, mw: 60}, contracts: [{mw: 60, price: 24}]}
     - {name: B, gen: [4, 5, 6], share: 0.45, purchase: {bus: 2, mw: 60}}
   loads:
+    - {bus: 3, mw: 8, price: 90}
     - {bus: 4, mw: 5, price: 90}

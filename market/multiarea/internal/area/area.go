@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 	"slices"
 
 	ipopt "github.com/acscuc/acscuc/ipopt-go"
@@ -14,8 +13,8 @@ import (
 const (
 	// A whole solve ends at finalTolerance. One within the iteration need not be much more exact than
 	// the borders are.
-	finalTolerance, loosestTolerance = 1e-6, 10.0
-	mostIterations                   = 200
+	finalTolerance, loosestTolerance   = 1e-6, 10.0
+	mostIterations, mostWarmIterations = 200, 30
 )
 
 // ErrInfeasible means that no schedule keeps every state within its limits.
@@ -78,7 +77,7 @@ func (a *Area) Round(ctx context.Context, messages []Message) (*Reply, error) {
 	reply := a.reply()
 	reply.Iterations = iterations
 	// Each inequality's gap adds to the cost, so all together may be worth a share of the disagreement.
-	if allowed := knob("TOL", 1) * s.scale * reply.Dollars / float64(len(a.at.S)); !slices.Contains(a.heard, nil) {
+	if allowed := s.scale * reply.Dollars / float64(len(a.at.S)); !slices.Contains(a.heard, nil) {
 		a.tolerance = max(finalTolerance, min(a.tolerance, allowed))
 	}
 	return reply, nil
@@ -139,13 +138,10 @@ func (a *Area) solve(ctx context.Context) (total int, err error) {
 	if len(a.heard) == 0 {
 		settings.Tolerance = finalTolerance
 	}
-	if os.Getenv("ILOG") != "" {
-		settings.Log = os.Stderr
-	}
 	var status ipopt.Status
 	if a.solved {
 		warm := settings
-		if warm.MaxIterations = int(knob("ITER", 30)); a.settings.OneStep {
+		if warm.MaxIterations = mostWarmIterations; a.settings.OneStep {
 			warm.MaxIterations = 1
 		}
 		if status, total = a.solver.Solve(ctx, a.system, &a.at, warm); status.Converged() || status == ipopt.IterationLimit {
@@ -213,12 +209,10 @@ func (a *Area) reply() *Reply {
 		susceptance := s.Lines[s.Ties[b.tie].Line].Susceptance
 		flow, price := disagreement(&own, other, susceptance)
 		_, worth := disagreement(&own, &Ends{}, susceptance)
-		// A price that is off would move the flow by about itself over the usual stiffness.
-		const farthest = 1
-		r.Dollars += st.weight / s.scale * (flow*worth + price*min(farthest, knob2*price/max(a.settings.Stiffness, softest))) / 2
+		// A price that is off would move the flow by up to slack times itself over the usual stiffness.
+		const slack, farthest = 10, 1
+		r.Dollars += st.weight / s.scale * (flow*worth + price*min(farthest, slack*price/max(a.settings.Stiffness, softest))) / 2
 		r.Flow = math.Max(r.Flow, flow)
 	})
 	return r
 }
-
-var knob2 = knob("DUAL", 10)

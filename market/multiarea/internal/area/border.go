@@ -2,28 +2,19 @@ package area
 
 import (
 	"math"
-	"os"
-	"strconv"
 )
 
-func knob(name string, v float64) float64 {
-	if x, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
-		return x
-	}
-	return v
-}
-
-var (
+const (
 	// trust is the weight of the neighbour's view against the area's own last one. At 1/2 the
 	// damped iteration is the alternating direction method of multipliers.
-	trust = knob("TRUST", 0.7)
+	trust = 0.7
 	// The level of a tie's angles is held with levelShare of the stiffness of its flow.
-	levelShare = knob("LEVEL", 0.3)
-	// A stiffness changes by adaptation when one side of the disagreement is imbalance times the other.
-	adaptation, imbalance         = knob("ADAPT", 1.5), knob("IMB", 5)
-	leastStiffness, mostStiffness = knob("LEAST", 0.1), knob("MOST", 1e4)
+	levelShare = 0.6
+	// A stiffness changes by adaptation when the sides' distance and their movement differ by imbalance.
+	adaptation, imbalance         = 1.3, 5
+	leastStiffness, mostStiffness = 0.1, 1e4
 	// Before a neighbour has spoken, the far angles are all but free.
-	freeShare = knob("FREE", 1e-3)
+	freeShare = 1e-3
 )
 
 // pinned holds the far angle in the plain iteration.
@@ -101,9 +92,7 @@ func (b *border) adapt(own, other *Ends, susceptance, usual float64) {
 	case max(apart, moved) < noise:
 	case apart > imbalance*moved:
 		b.stiffness = min(b.stiffness*adaptation, mostStiffness*usual)
-	case moved > knobSoft*apart:
+	case moved > imbalance*apart:
 		b.stiffness = max(b.stiffness/adaptation, leastStiffness*usual)
 	}
 }
-
-var knobSoft = knob("SOFT", 5)
