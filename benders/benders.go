@@ -13,6 +13,7 @@ import (
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/dcday"
 	"github.com/acscuc/acscuc/internal/highs"
+	"github.com/acscuc/acscuc/internal/remote"
 	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
@@ -63,6 +64,13 @@ type Options struct {
 	// FullDiagnosis diagnoses every insecure outage, however long that takes.
 	FullDiagnosis bool
 
+	// Checkpoint, unless empty, is a file that the default method writes after each round on the
+	// AC network. With Resume, it goes on from that file if there is one.
+	Checkpoint string
+	Resume     bool
+	// Workers, if set by the acscuc command, solve the slaves in place of this process.
+	Workers remote.Pool
+
 	// Notify and Progress, if set, are told of unusual events and of each round.
 	Notify   func(string)
 	Progress func(schedule.Round)
@@ -104,6 +112,18 @@ func scheduleAC(ctx context.Context, library *highs.Library, s *study.Study, opt
 	defer m.Close()
 
 	r := newRun(s, m, options, began)
+	if err := r.restore(); err != nil {
+		return nil, err
+	}
+	defer r.writer.wait()
+	if options.Workers != nil {
+		// The reasons still need the workers after an interrupt.
+		lasting, end := context.WithCancel(context.WithoutCancel(ctx))
+		defer end()
+		if r.slaves.remote, err = remote.OpenSlaves(lasting, options.Workers, s); err != nil {
+			return nil, err
+		}
+	}
 	stop, err := r.search(ctx)
 	if err != nil {
 		return nil, err
@@ -149,8 +169,10 @@ func (o *Options) Check(s *study.Study) error {
 		return fmt.Errorf("a given commitment, a comparison and the paper's method need the AC network, not %q", s.Model)
 	case o.Method == Paper && (len(s.Storage) > 0 || limitedDevices(s) != nil || slices.ContainsFunc(s.Taps, func(tap grid.Tap) bool { return tap.Step > 0 })):
 		return errors.New("storage, steps of taps and limits on moves need the default method")
-	case o.Commitment != nil && o.Method == Paper:
-		return errors.New("a given commitment needs the default method")
+	case (o.Commitment != nil || o.Resume) && o.Method == Paper:
+		return errors.New("a given commitment and a checkpoint need the default method")
+	case s.Model != study.AC && (o.Resume || o.Workers != nil):
+		return fmt.Errorf("checkpoints and workers need the AC network, not %q", s.Model)
 	case o.Commitment != nil && (len(o.Commitment) != len(s.Periods) || slices.ContainsFunc(o.Commitment, misfit)):
 		return fmt.Errorf("the commitment does not have %d periods of %d units", len(s.Periods), s.Gens())
 	}

@@ -26,13 +26,18 @@ const (
 // firstSchedule gathers cuts on the relaxation, dives from it to a whole
 // commitment, and repairs that until it is sound.
 func (r *run) firstSchedule(ctx context.Context) error {
-	if err := r.probe(ctx); err != nil {
-		return err
+	if len(r.rounds) == 0 {
+		if err := r.probe(ctx); err != nil {
+			return err
+		}
 	}
 	if r.Commitment != nil {
 		if err := r.tryGiven(ctx); err != nil || r.verdict.Status == schedule.Unchecked {
 			return err
 		}
+	}
+	if sound, err := r.trySaved(ctx); err != nil || sound {
+		return err
 	}
 	plan, err := r.relax(ctx)
 	if err != nil {

@@ -37,6 +37,11 @@ func (r *run) probe(ctx context.Context) error {
 // relax gathers cuts on the master's relaxation until its value settles.
 func (r *run) relax(ctx context.Context) (*master.Plan, error) {
 	generosity, previous := firstGenerosity, math.Inf(-1)
+	for _, resumed := range r.rounds {
+		if resumed.Phase == "relax" {
+			generosity = max(generosity*generosityDecay, lastGenerosity)
+		}
+	}
 	for round := 0; ; round++ {
 		plan, err := r.planAndScout(ctx, master.Request{Relax: true})
 		if err != nil {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/acscuc/acscuc/internal/checkpoint"
 	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/slave"
@@ -33,6 +34,10 @@ type run struct {
 	// verdict is on the commitment of the Options.
 	verdict schedule.Commitment
 
+	// saved is the last checkpoint, or nil if none is kept.
+	saved  *checkpoint.State
+	writer writer
+
 	// rescuing has the slaves look at the intact grid alone when they are consulted.
 	rescuing bool
 
@@ -59,7 +64,7 @@ func newRun(s *study.Study, m *master.Master, options Options, began time.Time) 
 	return &run{
 		Options: options, study: s, master: m, slaves: newSlaves(s, options.Threads),
 		clock: clock{began: began, limit: options.TimeLimit}, periods: make([]memory, len(s.Periods)),
-		estimate: math.Inf(-1), wholeEstimate: math.Inf(-1),
+		estimate: math.Inf(-1), wholeEstimate: math.Inf(-1), writer: writer{warn: options.Notify},
 	}
 }
 
@@ -155,7 +160,7 @@ func (r *run) planAndScout(ctx context.Context, request master.Request) (plan *m
 	}
 	began, inMaster := time.Now(), r.inMaster
 	found := make([][]int, len(hours))
-	err = r.slaves.each(ctx, 1+len(hours), func(worker *slave.Slave, job int) (err error) {
+	err = r.slaves.spread(ctx, 1+len(hours), func(worker solver, job int) (err error) {
 		if job == 0 {
 			plan, err = r.plan(ctx, request)
 		} else {
@@ -243,6 +248,7 @@ func (r *run) record(phase string, outcomes []*slave.Outcome, cost *float64) {
 		round.Best = &r.best.cost
 	}
 	r.rounds = append(r.rounds, round)
+	r.save()
 	r.Progress(round)
 }
 

@@ -1,15 +1,18 @@
 package benders
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/binary"
+	"errors"
 	"slices"
 	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/acscuc/acscuc/internal/remote"
 	"github.com/acscuc/acscuc/slave"
 	"github.com/acscuc/acscuc/study"
 )
@@ -17,6 +20,8 @@ import (
 // slaves solves tasks in parallel, and each only once.
 type slaves struct {
 	workers []*slave.Slave
+	// remote, unless nil, takes the tasks in their place.
+	remote *remote.Slaves
 	// twin is, by period, the first one that is alike.
 	twin   []int
 	solved map[fingerprint]*reply
@@ -74,7 +79,25 @@ func (p *slaves) each(ctx context.Context, count int, do func(worker *slave.Slav
 	return group.Wait()
 }
 
-// solve returns a reply for each task. The error is only ever that of ctx.
+// solver is a slave, here or elsewhere.
+type solver interface {
+	Solve(context.Context, *slave.Task) (*slave.Answer, error)
+	Scout(context.Context, *slave.Hour) ([]int, error)
+}
+
+// spread is each for jobs that may be done elsewhere. Those are all sent at once.
+func (p *slaves) spread(ctx context.Context, count int, do func(worker solver, job int) error) error {
+	if p.remote == nil {
+		return p.each(ctx, count, func(worker *slave.Slave, job int) error { return do(worker, job) })
+	}
+	var group errgroup.Group
+	for job := range count {
+		group.Go(func() error { return do(p.remote, job) })
+	}
+	return cmp.Or(group.Wait(), ctx.Err())
+}
+
+// solve returns a reply for each task. The error is only ever that of ctx, or of the way to the workers.
 func (p *slaves) solve(ctx context.Context, tasks []slave.Task) ([]*reply, error) {
 	replies, keys := make([]*reply, len(tasks)), make([]fingerprint, len(tasks))
 	var fresh []int
@@ -89,9 +112,11 @@ func (p *slaves) solve(ctx context.Context, tasks []slave.Task) ([]*reply, error
 	slices.SortStableFunc(fresh, func(a, b int) int { return len(tasks[b].Hours) - len(tasks[a].Hours) })
 
 	began := time.Now()
-	err := p.each(ctx, len(fresh), func(worker *slave.Slave, job int) error {
+	err := p.spread(ctx, len(fresh), func(worker solver, job int) error {
 		r := replies[fresh[job]]
-		r.Answer, r.err = worker.Solve(ctx, &tasks[fresh[job]])
+		if r.Answer, r.err = worker.Solve(ctx, &tasks[fresh[job]]); p.remote != nil && !errors.Is(r.err, remote.ErrFailed) {
+			return r.err
+		}
 		return nil
 	})
 	var solving, screening time.Duration

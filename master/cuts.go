@@ -1,6 +1,7 @@
 package master
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -42,6 +43,17 @@ func (m *Master) Learn(t int, cuts []cut.Cut, at *grid.Point) {
 		}
 	}
 	m.touchCosts(t, at.On, at.P)
+}
+
+// Cuts yields those that a period holds now, each with the point at which it was made.
+func (m *Master) Cuts(t int) iter.Seq2[*cut.Cut, *grid.Point] {
+	return func(yield func(*cut.Cut, *grid.Point) bool) {
+		for _, row := range m.periods[t].cuts {
+			if !yield(row.cut, row.origin) {
+				return
+			}
+		}
+	}
 }
 
 // Reject asks for at least one of some units that were off at a point which proved

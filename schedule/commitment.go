@@ -14,13 +14,13 @@ import (
 	"github.com/acscuc/acscuc/study"
 )
 
-const maxCommitmentBytes = 256 << 20
+const maxFileBytes = 256 << 20
 
 // ReadCommitment reads which units are on, by period and unit, from a result's
 // JSON or from a CSV. docs/reasons.md has the layouts. Units that are out of
 // service may be left out. A fault is a *study.InputError.
 func ReadCommitment(path string, s *study.Study) ([][]bool, error) {
-	text, err := input.ReadText(path, maxCommitmentBytes)
+	text, err := input.ReadText(path, maxFileBytes)
 	if err != nil {
 		return nil, err
 	}

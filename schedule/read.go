@@ -6,18 +6,19 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
 	"reflect"
+
+	"github.com/acscuc/acscuc/internal/input"
 )
 
 // Read reads a result.json, whichever tool wrote it. It checks the form of the
 // file; whether the tables fit a study is for package verify to say.
 func Read(path string) (*Result, error) {
-	text, err := os.ReadFile(path)
+	file, err := input.ReadText(path, maxFileBytes)
 	if err != nil {
 		return nil, err
 	}
-	text = bytes.TrimPrefix(text, []byte("\uFEFF"))
+	text := []byte(file.Content)
 	r, err := decode(text)
 	if err != nil {
 		return nil, locate(err, path, text)
@@ -63,23 +64,23 @@ func decode(text []byte) (*Result, error) {
 
 // locate restates an error with its file and line, in JSON's terms and not Go's.
 func locate(err error, path string, text []byte) error {
-	place := func(offset int64) string {
-		return fmt.Sprintf("%s:%d", path, 1+bytes.Count(text[:offset], []byte("\n")))
+	at := func(offset int64, field, cause string) error {
+		return &input.Error{File: path, Line: 1 + bytes.Count(text[:min(offset, int64(len(text)))], []byte("\n")), Field: field, Cause: cause}
 	}
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		rest := text[max(syntax.Offset-1, 0):]
 		if bytes.HasPrefix(rest, []byte("NaN")) || bytes.HasPrefix(rest, []byte("Infinity")) {
-			return fmt.Errorf("%s: JSON has no NaN or Infinity; write null", place(syntax.Offset))
+			return at(syntax.Offset, "", "JSON has no NaN or Infinity; write null")
 		}
-		return fmt.Errorf("%s: not JSON: %w", place(syntax.Offset), err)
+		return at(syntax.Offset, "", "not JSON: "+err.Error())
 	}
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return fmt.Errorf("%s: %s: got %s, want %s", place(mismatch.Offset), cmp.Or(mismatch.Field, "the result"), mismatch.Value, describe(mismatch.Type))
+		return at(mismatch.Offset, cmp.Or(mismatch.Field, "the result"), fmt.Sprintf("got %s, want %s", mismatch.Value, describe(mismatch.Type)))
 	}
 	if series, ok := errors.AsType[*seriesError](err); ok {
-		return fmt.Errorf("%s: %w", place(int64(max(bytes.Index(text, series.text), 0))), err)
+		return at(int64(max(bytes.Index(text, series.text), 0)), "", err.Error())
 	}
-	return fmt.Errorf("%s: %w", path, err)
+	return &input.Error{File: path, Cause: err.Error()}
 }
 
 func describe(t reflect.Type) string {

@@ -90,7 +90,7 @@ type Distress struct {
 	// Penalty is the dollars of the rows that the NLP could not meet, and Prices
 	// are what one more per unit of P and Q load would add to its objective, by bus.
 	Penalty float64
-	Prices  []complex128
+	Prices  Complexes
 }
 
 func (h *hour) distress() *Distress {

@@ -54,13 +54,14 @@ func (h *hour) newRow(limit contingency.Limit, g *contingency.Gradient, id int) 
 	if limit.Kind == contingency.RatingAtFrom || limit.Kind == contingency.RatingAtTo {
 		scale = max(scale, 1)
 	}
-	shrink := func(v []float64) []float64 { return floats.ScaleTo(make([]float64, len(v)), 1/scale, v) }
-	r := row{taps: h.study.Taps, limit: limit, gradient: g, scale: scale, excess: g.Excess, fresh: true, current: true, Row: opf.Row{
-		ID: id, P: shrink(g.P), Vm: shrink(g.Vm), Tap: shrink(g.Tap), ShuntOn: shrink(g.ShuntOn),
-		Price: h.penalty(breachPrice),
-	}}
-	r.Bound = r.activity(&h.reviewed) - g.Excess/scale
+	r := row{taps: h.study.Taps, limit: limit, gradient: g, scale: scale, excess: g.Excess, fresh: true, current: true, Row: coefficientsOf(g, scale)}
+	r.ID, r.Price, r.Bound = id, h.penalty(breachPrice), r.activity(&h.reviewed)-g.Excess/scale
 	return r
+}
+
+func coefficientsOf(g *contingency.Gradient, scale float64) opf.Row {
+	shrink := func(v []float64) []float64 { return floats.ScaleTo(make([]float64, len(v)), 1/scale, v) }
+	return opf.Row{P: shrink(g.P), Vm: shrink(g.Vm), Tap: shrink(g.Tap), ShuntOn: shrink(g.ShuntOn)}
 }
 
 // addSpring gives the row of a rating the curvature of that limit, weighed by

@@ -107,7 +107,7 @@ type Outcome struct {
 
 	// Fictitious is the power that each bus lacks in the intact grid, or nil.
 	// With any, no outage was looked at.
-	Fictitious []complex128
+	Fictitious Complexes
 	Shortages  []Shortage
 	// Insecure lists the outages that break a limit but are not conceded.
 	Insecure []int

@@ -16,6 +16,9 @@ import (
 // maxLoadFactor tells factors from percentages and MW.
 const maxLoadFactor = 10
 
+// maxSize bounds what all periods hold together, a unit counting as unitWeight buses.
+const maxSize, unitWeight = 20_000_000, 5
+
 // winterWeekday is the hourly load of the IEEE Reliability Test System (1979)
 // as a share of the day's peak.
 var winterWeekday = []float64{
@@ -44,6 +47,9 @@ func (b *builder) readLoad(v, periods value) {
 	}
 	if count < 1 || count > maxPeriods {
 		blamed.Fail("it has %d periods; give from 1 to %d, or pick a day from a long file with the key date", count, maxPeriods)
+	}
+	if size := count * (len(b.Network.Buses) + unitWeight*len(b.Network.Units)); size > maxSize {
+		blamed.Fail("%d periods times the buses and %d times the units is %d, past the limit of %d; schedule fewer periods at a time", count, unitWeight, size, maxSize)
 	}
 	if b.doc.Err() != nil {
 		return

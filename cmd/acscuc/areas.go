@@ -17,6 +17,7 @@ import (
 // areasCommand clears several areas together.
 type areasCommand struct {
 	marketCommand
+	queue   queue
 	options multiarea.Options
 }
 
@@ -42,6 +43,7 @@ func (c *areasCommand) declare(flags *pflag.FlagSet) {
 	flags.IntVar(&c.options.Rounds, "rounds", multiarea.DefaultRounds, "give up after `N` rounds")
 	flags.IntVar(&c.options.Days, "days", 0, "reduce the wind to `N` days (default: the study's)")
 	flags.Float64SliceVar(&c.options.Sweep, "sweep", nil, "also solve centrally with the ties at these `factors` on their ratings")
+	c.queue.declare(flags)
 }
 
 func (c *areasCommand) run(ctx context.Context, term *terminal) (exitCode, error) {
@@ -52,13 +54,18 @@ func (c *areasCommand) run(ctx context.Context, term *terminal) (exitCode, error
 	if slices.ContainsFunc(o.Sweep, func(factor float64) bool { return !(factor >= 0) || math.IsInf(factor, 0) }) {
 		return 0, badUsage("--sweep takes factors of 0 or more, as in 0.5,1,2")
 	}
-	if o.Central && (o.Parallel || o.OneStep || o.Undamped) {
-		return 0, badUsage("--central has no rounds, so it goes without --parallel, --one-step and --undamped")
+	if o.Central && (o.Parallel || o.OneStep || o.Undamped || c.queue.url+c.queue.listen != "") {
+		return 0, badUsage("--central has no rounds, so it goes without --parallel, --one-step, --undamped and workers")
 	}
 	return c.runModel(ctx, term, marketModel{
 		notes: func(m *study.Markets) study.Notes { return m.Areas.Notes },
 		solve: func(s *study.Study, options market.Options) (any, *report.Market, error) {
-			o.Options = options
+			pool, release, err := c.queue.open(ctx, term)
+			if err != nil {
+				return nil, nil, err
+			}
+			defer release()
+			o.Options, o.Workers = options, pool
 			return reported(report.Areas)(multiarea.Clear(ctx, s, *o))
 		},
 	})

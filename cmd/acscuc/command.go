@@ -51,6 +51,8 @@ func choose(args []string) (command, []string, error) {
 		return new(coordinateCommand), args[1:], nil
 	case "offer":
 		return new(offerCommand), args[1:], nil
+	case "worker":
+		return new(workerCommand), args[1:], nil
 	case "setup":
 		return new(setupCommand), args[1:], nil
 	case "help":

@@ -21,6 +21,7 @@ type dayCommand struct {
 	source                              studySource
 	output                              output
 	budget                              budget
+	queue                               queue
 	options                             benders.Options
 	method, network, commitment, export string
 }
@@ -36,6 +37,7 @@ Examples:
   acscuc --case case118.m                    a day from a case, with every default
   acscuc --study day.yaml --out results      a day as the study says
   acscuc --study day.yaml --time-limit 2m    the best schedule found in two minutes
+  acscuc --study day.yaml --out r --resume   go on after a crash
   acscuc --study day.yaml --compare          what AC security costs beside DC
   acscuc --study day.yaml --commitment u.csv can these units be run securely?
 
@@ -50,6 +52,7 @@ Commands, each with its own --help:
   areas       clear several areas that keep their data to themselves
   coordinate  relieve congestion among producers that commit their own units
   offer       work out what one unit should sell, and when it should run
+  worker      solve slaves for a run on another machine
   setup       install HiGHS
 
 Without --out or --json, the files go to a new folder; open report.html there.
@@ -72,6 +75,8 @@ func (c *dayCommand) declare(flags *pflag.FlagSet) {
 	flags.BoolVar(&c.options.FullDiagnosis, "full-diagnosis", false, "diagnose every insecure outage, however long it takes")
 	flags.StringVar(&c.method, "method", "default", "the `loop`: default, or paper for the published one")
 	declareHiGHS(flags, &c.options.HiGHS)
+	flags.BoolVar(&c.options.Resume, "resume", false, "go on from the checkpoint in --out, if there is one")
+	c.queue.declare(flags)
 }
 
 // load reads the study and completes the options.
@@ -87,6 +92,9 @@ func (c *dayCommand) load(ctx context.Context, term *terminal) (s *study.Study, 
 	}
 	if err := errors.Join(gapOption(&c.options.Gap), c.budget.check(), checkHiGHS(ctx, c.options.HiGHS)); err != nil {
 		return nil, err
+	}
+	if c.options.Resume && c.output.dir == "" {
+		return nil, badUsage("--resume needs --out, the folder of the run to go on from")
 	}
 	c.options.TimeLimit, c.options.Threads = c.budget.timeLimit, c.budget.threads
 	if s, err = c.source.load(term); err != nil {
@@ -124,6 +132,17 @@ func (c *dayCommand) run(ctx context.Context, term *terminal) (exitCode, error) 
 }
 
 func (c *dayCommand) solve(ctx context.Context, s *study.Study, term *terminal) (*schedule.Result, error) {
+	pool, release, err := c.queue.open(ctx, term)
+	if err != nil {
+		return nil, err
+	}
+	defer release()
+	if c.options.Workers = pool; c.output.dir != "" {
+		c.options.Checkpoint = filepath.Join(c.output.dir, "checkpoint.json")
+	}
+	if err := c.options.Check(s); err != nil {
+		return nil, badInput{err}
+	}
 	term.note(fmt.Sprintf("Scheduling %s: %s", s.Name, summary.Size(s)))
 	shown := newProgress(term)
 	defer shown.end()

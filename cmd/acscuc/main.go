@@ -10,8 +10,10 @@ import (
 	"os/signal"
 	"syscall"
 
+	"github.com/acscuc/acscuc/internal/cluster"
 	"github.com/acscuc/acscuc/market"
 	"github.com/acscuc/acscuc/schedule"
+	"github.com/acscuc/acscuc/study"
 )
 
 type exitCode int
@@ -31,7 +33,7 @@ func main() {
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "acscuc:", err)
 		code = exitFailure
-		if errors.As(err, new(badInput)) {
+		if errors.As(err, new(badInput)) || errors.As(err, new(*study.InputError)) || errors.Is(err, cluster.ErrAccess) {
 			code = exitBadInput
 		}
 	}

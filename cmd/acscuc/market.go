@@ -57,9 +57,7 @@ func (c *marketCommand) runModel(ctx context.Context, term *terminal, model mark
 	}
 	defer c.output.removeIfEmpty()
 	result, page, err := model.solve(s, market.Options{TimeLimit: c.budget.timeLimit, Threads: c.budget.threads, HiGHS: c.highs, Progress: term.note})
-	if errors.As(err, new(*study.InputError)) {
-		return 0, badInput{err}
-	} else if err != nil {
+	if err != nil {
 		return 0, err
 	}
 	term.note("")

@@ -3,8 +3,8 @@ package atomicfile
 
 import (
 	"bufio"
+	"cmp"
 	"crypto/rand"
-	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -12,17 +12,22 @@ import (
 )
 
 // Write replaces path with what fill writes. On an error the old file stays.
-func Write(path string, fill func(io.Writer) error) error {
+func Write(path string, fill func(io.Writer) error) (err error) {
 	// os.CreateTemp would give the file mode 0600 whatever the user's umask.
 	staging := filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+"."+rand.Text())
-	file, err := os.OpenFile(staging, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return err
+	file, link := createUnnamed(staging)
+	if file == nil {
+		if file, err = os.OpenFile(staging, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
+			return err
+		}
 	}
 	defer os.Remove(staging)
 
 	buffer := bufio.NewWriter(file)
-	if err := errors.Join(fill(buffer), buffer.Flush(), file.Sync(), file.Close()); err != nil {
+	if err = cmp.Or(fill(buffer), buffer.Flush(), file.Sync()); err == nil && link != nil {
+		err = link()
+	}
+	if err = cmp.Or(err, file.Close()); err != nil {
 		return fmt.Errorf("writing %s: %w", path, err)
 	}
 	return os.Rename(staging, path)

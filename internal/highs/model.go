@@ -2,10 +2,12 @@ package highs
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"runtime"
 	"slices"
+	"time"
 )
 
 // Var is a variable of a Model. They count from 0 in the order of adding, and
@@ -58,15 +60,20 @@ func (l *Library) NewModel() (*Model, error) {
 }
 
 func emptyModel(a *api) (*Model, error) {
-	m := &Model{api: a, jobs: make(chan func())}
-	go serve(m.jobs)
-	var err error
-	m.onThread(func() { m.relaxation, err = newInstance(m.api) })
-	if err != nil {
-		close(m.jobs)
-		return nil, err
+	m := &Model{api: a}
+	if m.startThread(); m.err != nil {
+		return nil, m.err
 	}
 	return m, nil
+}
+
+func (m *Model) startThread() {
+	m.jobs = make(chan func())
+	go serve(m.jobs)
+	if m.onThread(func() { m.relaxation, m.err = newInstance(m.api) }); m.err != nil {
+		close(m.jobs)
+		m.jobs = nil
+	}
 }
 
 // Clone returns a copy, with no basis, that may be changed and solved while
@@ -88,13 +95,37 @@ func serve(jobs <-chan func()) {
 	}
 }
 
-func (m *Model) onThread(job func()) {
-	done := make(chan struct{})
+func (m *Model) post(job func()) (done chan struct{}) {
+	done = make(chan struct{})
 	m.jobs <- func() {
 		defer close(done)
 		job()
 	}
-	<-done
+	return done
+}
+
+func (m *Model) onThread(job func()) { <-m.post(job) }
+
+// grace is how long HiGHS may take to heed an interrupt.
+var grace = 5 * time.Second
+
+// onThreadUntil leaves a job and its thread behind if it runs on after ctx has ended, as HiGHS has
+// been seen to loop past both its time limit and its interrupt. The model goes on without its basis.
+func (m *Model) onThreadUntil(ctx context.Context, job func()) (finished bool) {
+	done := m.post(job)
+	select {
+	case <-done:
+		return true
+	case <-ctx.Done():
+	}
+	select {
+	case <-done:
+		return true
+	case <-time.After(grace):
+		close(m.jobs)
+		m.startThread()
+		return false
+	}
 }
 
 // Close frees the model. A second call does nothing.

@@ -58,7 +58,7 @@ func (m *Model) Solve(ctx context.Context, settings Settings) (Solution, error) 
 	}
 	var solution Solution
 	var err error
-	m.onThread(func() {
+	finished := m.onThreadUntil(ctx, func() {
 		if settings.Relax || !slices.ContainsFunc(m.vars, func(v variable) bool { return v.integer }) {
 			solution, err = m.solveLP(ctx, &settings)
 		} else {
@@ -68,6 +68,9 @@ func (m *Model) Solve(ctx context.Context, settings Settings) (Solution, error) 
 			solution, err = m.unboundedOrInfeasible(ctx, &settings)
 		}
 	})
+	if !finished {
+		return noSolution(Limit), nil
+	}
 	return solution, err
 }
 

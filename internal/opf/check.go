@@ -32,7 +32,7 @@ func (m *Model) check(p *Problem) error {
 	if a := p.Anchor; a != nil && (!fits(a.P, units) || !fits(a.Vm, buses) || !fits(a.Tap, taps) || !fits(a.ShuntOn, len(p.Shunts))) {
 		return errors.New("opf: the anchor has the wrong size")
 	}
-	if old := p.Start; old != nil && (len(old.Vm) != buses || len(old.Tap) != taps || len(old.warm.Limits) != m.limits()) {
+	if old := p.Start; old != nil && (len(old.Vm) != buses || len(old.Tap) != taps || len(old.Warm.Limits) != m.limits()) {
 		return errors.New("opf: the start is not a solution on this model")
 	}
 	return nil

@@ -30,7 +30,7 @@ func (m *Model) LimitPrices(sol *Solution) (binding []LimitPrice) {
 			binding = append(binding, LimitPrice{kind, element, price})
 		}
 	}
-	z := sol.warm.Limits
+	z := sol.Warm.Limits
 	for bus, k := range m.busNode {
 		add(LowVoltage, bus, z[2*k])
 		add(HighVoltage, bus, z[2*k+1])

@@ -92,7 +92,7 @@ type Solution struct {
 	Cost       float64 // of the units alone
 	Iterations int
 
-	warm warmState
+	Warm warmState
 }
 
 // warmState is what a warm start needs beyond the exported fields of a Solution.

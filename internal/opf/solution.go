@@ -17,8 +17,8 @@ func (s *system) solution(at *ipopt.Iterate) *Solution {
 	s.readUnits(sol, injections)
 	s.readFictitious(sol, injections[s.injections.firstFictitious:])
 	s.readRows(sol, excesses, s.rows.rowsOf(s.inequalities(at.Z).rows))
-	sol.warm.Limits = make([]float64, s.limits())
-	floats.ScaleTo(sol.warm.Limits, 1/s.scale, at.Z[:s.limits()])
+	sol.Warm.Limits = make([]float64, s.limits())
+	floats.ScaleTo(sol.Warm.Limits, 1/s.scale, at.Z[:s.limits()])
 	return sol
 }
 
@@ -76,9 +76,9 @@ func (s *system) readFictitious(sol *Solution, x []float64) {
 
 func (s *system) readRows(sol *Solution, excesses, prices []float64) {
 	n := len(excesses)
-	sol.RowPrice, sol.RowExcess, sol.warm.RowIDs = make([]float64, n), make([]float64, n), make([]int, n)
+	sol.RowPrice, sol.RowExcess, sol.Warm.RowIDs = make([]float64, n), make([]float64, n), make([]int, n)
 	for r := range s.problem.Rows {
 		row := &s.problem.Rows[r]
-		sol.RowPrice[r], sol.RowExcess[r], sol.warm.RowIDs[r] = min(prices[r]/s.scale, row.Price), max(excesses[r], 0), row.ID
+		sol.RowPrice[r], sol.RowExcess[r], sol.Warm.RowIDs[r] = min(prices[r]/s.scale, row.Price), max(excesses[r], 0), row.ID
 	}
 }

@@ -165,13 +165,13 @@ func (in *injections) distribute(x []float64, controls []control, values []float
 func (s *system) matchRows() {
 	r := &s.rows
 	r.unmatched = r.unmatched[:0]
-	for earlier := range s.problem.Start.warm.RowIDs {
+	for earlier := range s.problem.Start.Warm.RowIDs {
 		r.unmatched = append(r.unmatched, earlier)
 	}
 	r.earlier = r.earlier[:0]
 	for i := range s.problem.Rows {
 		id, match := s.problem.Rows[i].ID, none
-		if at := slices.IndexFunc(r.unmatched, func(earlier int) bool { return s.problem.Start.warm.RowIDs[earlier] == id }); at >= 0 {
+		if at := slices.IndexFunc(r.unmatched, func(earlier int) bool { return s.problem.Start.Warm.RowIDs[earlier] == id }); at >= 0 {
 			match = r.unmatched[at]
 			r.unmatched = slices.Delete(r.unmatched, at, at+1)
 		}
@@ -184,7 +184,7 @@ func (s *system) recallMultipliers(at *ipopt.Iterate) {
 	for bus, k := range s.busNode {
 		at.Y[2*k], at.Y[2*k+1] = s.scale*old.PriceP[bus], s.scale*old.PriceQ[bus]
 	}
-	for i, price := range old.warm.Limits {
+	for i, price := range old.Warm.Limits {
 		at.Z[i] = s.scale * price
 	}
 	s.eachHeldTap(func(k int32, _ float64) { clear(at.Z[2*k : 2*k+2]) })

@@ -16,9 +16,10 @@ import (
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/acscuc/acscuc/internal/area"
 	"github.com/acscuc/acscuc/internal/jsontext"
+	"github.com/acscuc/acscuc/internal/remote"
 	"github.com/acscuc/acscuc/market"
-	"github.com/acscuc/acscuc/market/multiarea/internal/area"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
 )
@@ -52,6 +53,8 @@ type Options struct {
 	Days int
 	// Sweep lists factors on the ties' ratings, for each of which the market is also cleared centrally.
 	Sweep []float64
+	// Workers, if set by the acscuc command, run each area as a process of its own.
+	Workers remote.Pool
 }
 
 // Clear returns the areas' schedule. A fault in the study is a *study.InputError.
@@ -99,8 +102,11 @@ func (o *Options) method() string {
 }
 
 func (m *model) solve(ctx context.Context, options *Options, result *Result) error {
-	run := m.newRun(options)
-	err := run.iterate(ctx, result)
+	run, err := m.newRun(ctx, options)
+	if err != nil {
+		return err
+	}
+	err = run.iterate(ctx, result)
 	switch {
 	case err != nil && options.Undamped && len(result.Rounds) > 0 && ctx.Err() == nil:
 		result.Status, result.Cause = market.NotConverged, "at its neighbours' angles, "+err.Error()
@@ -144,11 +150,16 @@ type run struct {
 	*model
 	options *Options
 	parts   []*part
-	areas   []*area.Area
+	areas   []solver
 	replies []*area.Reply
 }
 
-func (m *model) newRun(options *Options) *run {
+// solver is an area, here or elsewhere.
+type solver interface {
+	Round(context.Context, []area.Message) (*area.Reply, error)
+}
+
+func (m *model) newRun(ctx context.Context, options *Options) (*run, error) {
 	r := &run{model: m, options: options}
 	settings := area.Settings{Stiffness: m.Damping, OneStep: options.OneStep, Threads: options.Threads}
 	if options.Undamped {
@@ -162,10 +173,18 @@ func (m *model) newRun(options *Options) *run {
 		}
 	}
 	for _, p := range r.parts {
-		r.areas = append(r.areas, area.New(p.Data, settings))
+		if options.Workers == nil {
+			r.areas = append(r.areas, area.New(p.Data, settings))
+			continue
+		}
+		elsewhere, err := remote.OpenArea(ctx, options.Workers, p.Data, settings)
+		if err != nil {
+			return nil, err
+		}
+		r.areas = append(r.areas, elsewhere)
 	}
 	r.replies = make([]*area.Reply, len(r.areas))
-	return r
+	return r, nil
 }
 
 // inbox returns the latest messages to an area.
@@ -186,7 +205,9 @@ func (r *run) round(ctx context.Context) error {
 		next = slices.Clone(next)
 	}
 	var group errgroup.Group
-	group.SetLimit(r.options.Threads)
+	if r.options.Workers == nil {
+		group.SetLimit(r.options.Threads)
+	}
 	for i, solver := range r.areas {
 		messages := r.inbox(i)
 		group.Go(func() (err error) {

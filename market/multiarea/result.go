@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/acscuc/acscuc/internal/area"
 	"github.com/acscuc/acscuc/market"
-	"github.com/acscuc/acscuc/market/multiarea/internal/area"
 	"github.com/acscuc/acscuc/schedule"
 )
 

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/acscuc/acscuc/acflow"
-	"github.com/acscuc/acscuc/market/multiarea/internal/area"
+	"github.com/acscuc/acscuc/internal/area"
 	"github.com/acscuc/acscuc/study"
 )
 

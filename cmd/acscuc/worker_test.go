@@ -1,0 +1,180 @@
+//go:build unix
+
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/acscuc/acscuc/internal/cluster"
+	"github.com/acscuc/acscuc/internal/testenv"
+	"github.com/acscuc/acscuc/schedule"
+)
+
+// process is acscuc, with its progress to read.
+type process struct {
+	*exec.Cmd
+	t      testing.TB
+	stdout bytes.Buffer
+	lines  *bufio.Scanner
+}
+
+func start(t testing.TB, args ...string) *process {
+	p := &process{Cmd: exec.CommandContext(t.Context(), "acscuc", args...), t: t}
+	p.Stdout, p.lines = &p.stdout, bufio.NewScanner(testenv.Must(p.StderrPipe())(t))
+	if err := p.Start(); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = p.Wait() })
+	return p
+}
+
+// until returns the first line of progress that holds some text.
+func (p *process) until(text string) string {
+	p.t.Helper()
+	for p.lines.Scan() {
+		if strings.Contains(p.lines.Text(), text) {
+			return p.lines.Text()
+		}
+	}
+	p.t.Fatalf("%v never said %q", p.Args, text)
+	return ""
+}
+
+// answer returns its JSON, less what depends on the clock.
+func (p *process) answer() (answer map[string]any, timings schedule.Timings) {
+	p.t.Helper()
+	var said strings.Builder
+	for p.lines.Scan() {
+		fmt.Fprintln(&said, p.lines.Text())
+	}
+	_ = p.Wait()
+	var timed struct{ Timings schedule.Timings }
+	if json.Unmarshal(p.stdout.Bytes(), &answer) != nil || json.Unmarshal(p.stdout.Bytes(), &timed) != nil {
+		p.t.Fatalf("%v said:\n%s", p.Args, &said)
+	}
+	for _, key := range []string{"timings", "rounds", "seconds"} {
+		delete(answer, key)
+	}
+	return answer, timed.Timings
+}
+
+func (p *process) url() string {
+	_, url, _ := strings.Cut(p.until("Listening"), " at ")
+	return url
+}
+
+func expectSame(t *testing.T, p *process, local ...string) {
+	t.Helper()
+	got, _ := p.answer()
+	want, _ := start(t, local...).answer()
+	if diff := cmp.Diff(want, got); diff != "" || got["cost"] == nil {
+		t.Errorf("(-local +workers):\n%.2000s", diff)
+	}
+}
+
+func TestWorkersGiveTheLocalScheduleThoughOneIsKilled(t *testing.T) {
+	t.Parallel()
+	testenv.HiGHS(t)
+	day := []string{"--case", testenv.Case(t, "case118.m"), "--json"}
+	run := start(t, append(day, "--listen", "0")...)
+	url := run.url()
+	// It says so once it holds a task, and dies before that is done.
+	doomed := start(t, "worker", "--nats", url)
+	doomed.until("Serving run")
+	_ = doomed.Process.Kill()
+	start(t, "worker", "--nats", url, "--threads", "1")
+	start(t, "worker", "--nats", url, "--threads", "2")
+	expectSame(t, run, day...)
+}
+
+func TestARunOutlastsARestartOfTheServer(t *testing.T) {
+	t.Parallel()
+	testenv.HiGHS(t)
+	dir, day := t.TempDir(), []string{"--example", "rts24", "--json"}
+	server := testenv.Must(cluster.Listen("0", dir, new(cluster.Access)))(t)
+	url := server.URL()
+	start(t, "worker", "--nats", url)
+	run := start(t, append(day, "--nats", url)...)
+	run.until("relax")
+	server.Close()
+	time.Sleep(time.Second)
+	t.Cleanup(testenv.Must(cluster.Listen(strings.TrimPrefix(url, "nats://"), dir, new(cluster.Access)))(t).Close)
+	expectSame(t, run, day...)
+}
+
+func TestEachAreaAsAProcess(t *testing.T) {
+	t.Parallel()
+	market := []string{"areas", "--example", "sixbus", "--parallel", "--json"}
+	run := start(t, append(market, "--listen", "0")...)
+	url := run.url()
+	start(t, "worker", "--nats", url, "--area", "1")
+	start(t, "worker", "--nats", url, "--area", "2")
+	expectSame(t, run, market...)
+}
+
+func TestKilledRunsResume(t *testing.T) {
+	t.Parallel()
+	testenv.HiGHS(t)
+	day := []string{"--study", testenv.Study(t, testenv.RandomGrid(3, 12).Write(t), "units: [{gen: [1, 2, 3], min_up: 3}]\nperiods: 12"), "--json"}
+	began := time.Now()
+	whole, _ := start(t, append(day, "--out", t.TempDir())...).answer()
+	length, random := time.Since(began), rand.New(rand.NewPCG(1, 2))
+	for range 20 {
+		dir := t.TempDir()
+		args := append(day, "--out", dir, "--resume")
+		doomed := start(t, args...)
+		time.Sleep(time.Duration(random.Int64N(int64(length))))
+		_ = doomed.Process.Signal(syscall.SIGKILL)
+		_ = doomed.Wait()
+		checkWhole(t, dir)
+		if r, _ := start(t, args...).answer(); r["status"] != "secure" || math.Abs(r["cost"].(float64)/whole["cost"].(float64)-1) > 1e-3 {
+			t.Errorf("%s at $%v, and unbroken $%v", r["status"], r["cost"], whole["cost"])
+		}
+	}
+}
+
+func checkWhole(t *testing.T, dir string) {
+	for _, entry := range testenv.Must(os.ReadDir(dir))(t) {
+		text, name := testenv.Must(os.ReadFile(filepath.Join(dir, entry.Name())))(t), entry.Name()
+		if strings.Contains(name, ".json") && !json.Valid(text) || strings.Contains(name, ".html") && !bytes.Contains(text, []byte("</html>")) ||
+			strings.Contains(name, ".csv") && !bytes.HasSuffix(text, []byte("\n")) {
+			t.Errorf("%s is half written", name)
+		}
+	}
+}
+
+// BenchmarkWorkers compares the time of a day's slaves and screening on two workers and on one.
+func BenchmarkWorkers(b *testing.B) {
+	for b.Loop() {
+		var seconds []float64
+		for count := 1; count <= 2; count++ {
+			run := start(b, "--case", testenv.Case(b, "case_ACTIVSg500.m"), "--gap", "0.01", "--json", "--listen", "0")
+			url := run.url()
+			var workers []*process
+			for range count {
+				workers = append(workers, start(b, "worker", "--nats", url, "--threads", "1"))
+			}
+			_, timings := run.answer()
+			seconds = append(seconds, timings.Slaves+timings.Screening)
+			for _, worker := range workers {
+				_ = worker.Process.Kill()
+			}
+		}
+		b.ReportMetric(seconds[0], "s-one")
+		b.ReportMetric(seconds[0]/seconds[1], "one/two")
+	}
+}

@@ -1,0 +1,131 @@
+package cluster
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/acscuc/acscuc/internal/remote"
+)
+
+// keptRuns is how many studies a worker holds at once.
+const keptRuns = 4
+
+type worker struct {
+	*Conn
+	load func(setup []byte) (remote.Handler, error)
+
+	mutex sync.Mutex
+	runs  []knownRun // the latest last
+}
+
+type knownRun struct {
+	id     string
+	handle remote.Handler
+}
+
+// Serve answers a queue's requests, so many at a time, until ctx ends. load is called once for each run.
+func (c *Conn) Serve(ctx context.Context, queue string, slots int, load func(setup []byte) (remote.Handler, error)) error {
+	w := &worker{Conn: c, load: load}
+	group, running := errgroup.WithContext(ctx)
+	for range slots {
+		group.Go(func() error {
+			return c.consume(running, queue, requestSubject(queue, "*"), 1, func(request jetstream.Msg) error { return w.answer(running, request) })
+		})
+	}
+	if err := group.Wait(); ctx.Err() == nil {
+		return err
+	}
+	return nil
+}
+
+// answer acknowledges a request only once its answer is stored. A lost acknowledgement only
+// repeats the work.
+func (w *worker) answer(ctx context.Context, request jetstream.Msg) error {
+	run, job := request.Headers().Get(runHeader), request.Headers().Get(jobHeader)
+	if version := request.Headers().Get(versionHeader); version != w.Version {
+		w.giveBack(request)
+		return refuse("the run is of acscuc %.60q, and this worker of %q; use the same build on all machines", version, w.Version)
+	}
+	defer keepAlive(request)()
+	handle, err := w.handlerOf(ctx, run)
+	var body []byte
+	if err == nil {
+		body, err = w.bodyOf(ctx, request)
+	}
+	if errors.Is(err, jetstream.ErrObjectNotFound) { // the run has ended, or has its answer
+		_ = request.Term()
+		return nil
+	} else if err == nil {
+		body, err = safely(func() ([]byte, error) { return handle(ctx, body) })
+	}
+	header := nats.Header{jobHeader: {job}}
+	if err != nil {
+		header.Set(failedHeader, "1")
+		body = []byte(err.Error())
+	}
+	if _, err = w.send(ctx, answerSubject(run), run+"/answer/"+rand.Text(), header, body); err != nil {
+		w.giveBack(request)
+		return err
+	}
+	_ = request.Ack()
+	return nil
+}
+
+// giveBack spares the others the wait for a silent worker.
+func (w *worker) giveBack(request jetstream.Msg) {
+	if request.Nak() == nil {
+		_ = w.nats.FlushTimeout(retryWait)
+	}
+}
+
+func keepAlive(request jetstream.Msg) (stop func()) {
+	done := make(chan struct{})
+	go func() {
+		for ticks := time.Tick(heartbeat); ; {
+			select {
+			case <-ticks:
+				_ = request.InProgress()
+			case <-done:
+				return
+			}
+		}
+	}()
+	return func() { close(done) }
+}
+
+// safely keeps one bad request from ending every worker in turn.
+func safely[T any](do func() (T, error)) (result T, err error) {
+	defer func() {
+		if raised := recover(); raised != nil {
+			err = fmt.Errorf("panic: %v", raised)
+		}
+	}()
+	return do()
+}
+
+func (w *worker) handlerOf(ctx context.Context, id string) (remote.Handler, error) {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	if i := slices.IndexFunc(w.runs, func(known knownRun) bool { return known.id == id }); i >= 0 {
+		return w.runs[i].handle, nil
+	}
+	setup, err := w.get(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	handle, err := safely(func() (remote.Handler, error) { return w.load(setup) })
+	if err == nil {
+		w.runs = append(w.runs[max(0, len(w.runs)+1-keptRuns):], knownRun{id, handle})
+		w.Notify(fmt.Sprintf("Serving run %.8s", id))
+	}
+	return handle, err
+}
