@@ -96,7 +96,7 @@ func Schedule(ctx context.Context, s *study.Study, options Options) (*schedule.R
 	if err != nil {
 		return nil, err
 	}
-	result.Versions["highs"] = library.Version()
+	library.Record(result.Versions)
 	return result, nil
 }
 

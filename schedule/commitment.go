@@ -14,13 +14,11 @@ import (
 	"github.com/acscuc/acscuc/study"
 )
 
-const maxFileBytes = 256 << 20
-
 // ReadCommitment reads which units are on, by period and unit, from a result's
 // JSON or from a CSV. docs/reasons.md has the layouts. Units that are out of
 // service may be left out. A fault is a *study.InputError.
 func ReadCommitment(path string, s *study.Study) ([][]bool, error) {
-	text, err := input.ReadText(path, maxFileBytes)
+	text, err := readText(path)
 	if err != nil {
 		return nil, err
 	}

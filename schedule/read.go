@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"strings"
 
 	"github.com/acscuc/acscuc/internal/input"
 )
@@ -14,7 +15,7 @@ import (
 // Read reads a result.json, whichever tool wrote it. It checks the form of the
 // file; whether the tables fit a study is for package verify to say.
 func Read(path string) (*Result, error) {
-	file, err := input.ReadText(path, maxFileBytes)
+	file, err := readText(path)
 	if err != nil {
 		return nil, err
 	}
@@ -24,6 +25,17 @@ func Read(path string) (*Result, error) {
 		return nil, locate(err, path, text)
 	}
 	return r, nil
+}
+
+// These hold a week of 20,000 buses.
+const maxFileBytes, maxEntries, maxValues = 1 << 30, 3_000_000, 60_000_000
+
+func readText(path string) (input.Text, error) {
+	text, err := input.ReadText(path, maxFileBytes)
+	if strings.Count(text.Content, "{") > maxEntries || strings.Count(text.Content, ",") > maxValues {
+		err = &input.Error{File: path, Cause: fmt.Sprintf("it holds more than the limit of %d million entries or %d million values", maxEntries/1_000_000, maxValues/1_000_000)}
+	}
+	return text, err
 }
 
 // contract is the part of the file that every tool must write alike.

@@ -45,7 +45,12 @@ func (b *builder) readOutages(listed, except value) {
 	case listed.Is(yaml.MappingNode):
 		b.addListedOutages(listed.Mapping("file").Need("file"))
 	case !listed.Is(yaml.ScalarNode):
-		for _, entry := range listed.Items("") {
+		entries := listed.Items("")
+		if len(entries) > maxOutages {
+			listed.Fail("%d outages are past the limit of %d", len(entries), maxOutages)
+			return
+		}
+		for _, entry := range entries {
 			b.readOutage(entry)
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/acscuc/acscuc/internal/highs"
 	"github.com/acscuc/acscuc/internal/summary"
 	"github.com/acscuc/acscuc/internal/uc"
+	"github.com/acscuc/acscuc/internal/version"
 	"github.com/acscuc/acscuc/schedule"
 )
 
@@ -67,6 +68,8 @@ func (c *ucCommand) run(ctx context.Context, term *terminal) (exitCode, error) {
 	if result.Stop == schedule.StopTime && ctx.Err() != nil {
 		result.Stop = schedule.StopInterrupt
 	}
+	result.Versions = map[string]string{"acscuc": version.String()}
+	library.Record(result.Versions)
 	text := summary.New(instance.Name, result.Status)
 	if result.Cost != nil {
 		text.Field("Cost", "%s for %s, checked", summary.Dollars(*result.Cost), summary.Count(result.Periods, "hour", "hours"))

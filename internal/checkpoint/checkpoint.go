@@ -19,7 +19,7 @@ import (
 
 const (
 	format   = 1
-	maxBytes = 256 << 20
+	maxBytes = 1 << 30
 	// maxMagnitude is under what HiGHS takes as a coefficient.
 	maxMagnitude = 1e14
 )

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"sync"
 )
 
 // PathVariable is the environment variable that may name the library.
@@ -29,26 +30,57 @@ func (l *Library) Version() string { return l.api.version() }
 // Path returns the file that was loaded.
 func (l *Library) Path() string { return l.path }
 
+// Way is "native" or "wasm".
+func (l *Library) Way() string {
+	if filepath.Ext(l.path) == ".wasm" {
+		return anyWasm
+	}
+	return "native"
+}
+
+// Record adds its version and its way to those of a result.
+func (l *Library) Record(versions map[string]string) {
+	versions["highs"], versions["highs_way"] = l.Version(), l.Way()
+}
+
+// anyWasm, in place of a path, asks for the WebAssembly build.
+const anyWasm = "wasm"
+
 // Options says where to look for HiGHS.
 type Options struct {
-	// Path is the library or its folder. It overrides $ACSCUC_HIGHS.
+	// Path is the library, highs.wasm, the folder of either, or "wasm". It overrides $ACSCUC_HIGHS.
 	Path string
+	// TryNative sets the native library up even if the WebAssembly build is at hand.
+	TryNative bool
 	// Notify, if set, is told when HiGHS has to be set up.
 	Notify func(string)
 }
 
-// Load opens the library that the user names. If none is named, it looks
-// beside the program, in the user's cache and on the system, and then calls Setup.
+// Load opens the library that the user names. If none is named, it looks for the native one and
+// then for the WebAssembly build, and failing both sets one up.
 func Load(ctx context.Context, options Options) (*Library, error) {
-	if named := cmp.Or(options.Path, os.Getenv(PathVariable)); named != "" {
-		return openNamed(named)
+	native, portable := append(installed(fileName()), nativeWay.cached(), fileName()), append(installed(wasmFile), wasmWay.cached())
+	if runtime.GOOS == "linux" {
+		native = append(native, fileName()+".1")
 	}
-	for _, path := range usualPlaces() {
+	named := cmp.Or(options.Path, os.Getenv(PathVariable))
+	switch {
+	case named == anyWasm:
+		native = nil
+	case named != "":
+		return openNamed(named)
+	case options.TryNative:
+		portable = nil
+	}
+	for _, path := range append(native, portable...) {
 		if library, err := open(path); err == nil {
 			return library, nil
 		}
 	}
-	return Setup(ctx, options.Notify)
+	if named == anyWasm {
+		return wasmWay.setUp(ctx, options.Notify)
+	}
+	return setUpEither(ctx, options.Notify)
 }
 
 func openNamed(path string) (*Library, error) {
@@ -58,7 +90,9 @@ func openNamed(path string) (*Library, error) {
 		return nil, err
 	}
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		path = filepath.Join(path, fileName())
+		if path = filepath.Join(path, fileName()); !exists(path) && exists(filepath.Join(filepath.Dir(path), wasmFile)) {
+			path = filepath.Join(filepath.Dir(path), wasmFile)
+		}
 	}
 	library, err := open(path)
 	if err != nil {
@@ -67,19 +101,16 @@ func openNamed(path string) (*Library, error) {
 	return library, nil
 }
 
-func usualPlaces() []string {
-	var paths []string
-	if program, err := os.Executable(); err == nil {
-		paths = append(paths, filepath.Join(filepath.Dir(program), fileName()))
+// installed returns where a file would be beside the program, and where "make install" puts it.
+func installed(name string) []string {
+	program, err := os.Executable()
+	if err == nil {
+		program, err = filepath.EvalSymlinks(program)
 	}
-	if dir, err := cacheDir(); err == nil {
-		paths = append(paths, libraryIn(dir))
+	if err != nil {
+		return nil
 	}
-	paths = append(paths, fileName())
-	if runtime.GOOS == "linux" {
-		paths = append(paths, fileName()+".1")
-	}
-	return paths
+	return []string{filepath.Join(program, "..", name), filepath.Join(program, "..", "..", "lib", "acscuc", name)}
 }
 
 func fileName() string {
@@ -93,8 +124,18 @@ func fileName() string {
 	}
 }
 
+// opened holds each Library by its path, as compiling a module takes a while.
+var opened sync.Map
+
 func open(path string) (*Library, error) {
-	a, err := bindNative(path)
+	if library, known := opened.Load(path); known {
+		return library.(*Library), nil
+	}
+	bind := bindNative
+	if filepath.Ext(path) == ".wasm" {
+		bind = bindWasm
+	}
+	a, err := bind(path)
 	if err != nil {
 		return nil, err
 	}
@@ -107,5 +148,6 @@ func open(path string) (*Library, error) {
 	if size := a.intSize(h); size != 4 {
 		return nil, fmt.Errorf("%s has %d-bit integers, and 32-bit ones are needed", path, 8*size)
 	}
-	return &Library{api: a, path: path}, nil
+	library, _ := opened.LoadOrStore(path, &Library{api: a, path: path})
+	return library.(*Library), nil
 }

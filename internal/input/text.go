@@ -25,6 +25,8 @@ const (
 	zstdMagic = "\x28\xb5\x2f\xfd"
 	// zstdWindow is the most that the zstd command itself takes unasked.
 	zstdWindow = 128 << 20
+	// maxPipeBytes bounds what can be read only once.
+	maxPipeBytes = 128 << 20
 	byteOrder  = "\ufeff"
 	dosEOF     = "\x1a"
 )
@@ -94,17 +96,32 @@ func readBytes(path string, maxBytes int) ([]byte, error) {
 		return nil, err
 	}
 	defer func() { _ = file.Close() }()
-	stream, err := decompress(bufio.NewReader(file))
+	var data bytes.Buffer
+	if info, err := file.Stat(); err != nil || !info.Mode().IsRegular() {
+		maxBytes = min(maxBytes, maxPipeBytes)
+	} else {
+		// A first pass refuses a file without holding it.
+		size, err := copyUpTo(io.Discard, io.NewSectionReader(file, 0, info.Size()), maxBytes)
+		if err != nil {
+			return nil, err
+		}
+		data.Grow(size + bytes.MinRead)
+	}
+	_, err = copyUpTo(&data, file, maxBytes)
+	return data.Bytes(), err
+}
+
+func copyUpTo(w io.Writer, raw io.Reader, maxBytes int) (size int, err error) {
+	stream, err := decompress(bufio.NewReader(raw))
 	if err != nil {
-		return nil, err
+		return 0, err
 	}
 	defer func() { _ = stream.Close() }()
-
-	data, err := io.ReadAll(io.LimitReader(stream, int64(maxBytes)+1))
-	if err == nil && len(data) > maxBytes {
-		return nil, fmt.Errorf("it holds more than the limit of %d MiB", maxBytes>>20)
+	copied, err := io.Copy(w, io.LimitReader(stream, int64(maxBytes)+1))
+	if err == nil && copied > int64(maxBytes) {
+		err = fmt.Errorf("it holds more than the limit of %d MiB", maxBytes>>20)
 	}
-	return data, err
+	return int(copied), err
 }
 
 func decompress(raw *bufio.Reader) (io.ReadCloser, error) {

@@ -15,8 +15,8 @@ const (
 	// maxNesting bounds brackets, operators and blocks within one another.
 	maxNesting = 200
 	// maxValues bounds the numbers that a file writes, copies and computes. A
-	// case of 80,000 buses takes about a tenth of it.
-	maxValues = 40_000_000
+	// case of 80,000 buses takes about a fifth of it.
+	maxValues = 20_000_000
 	// objectSize is what a node of code or a non-number counts toward maxValues.
 	objectSize = 12
 )

@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	maxFileBytes = 256 << 20
+	maxFileBytes = 128 << 20
 	// titleRows bounds the search for the header.
 	titleRows = 20
 )
@@ -149,11 +149,11 @@ func fromRows(path string, rows []Row, numbers notation) (*Table, error) {
 	return t, t.err
 }
 
-// maxCells bounds the memory of a table.
-const maxCells = 20_000_000
+// These bound the memory of a table. A spreadsheet has about as many rows.
+const maxCells, maxRows = 10_000_000, 1_100_000
 
 func tooManyCells(path string) error {
-	return &input.Error{File: path, Cause: fmt.Sprintf("it holds more than the limit of %d million cells", maxCells/1_000_000)}
+	return &input.Error{File: path, Cause: fmt.Sprintf("it holds more than the limit of %d million cells or %d rows", maxCells/1_000_000, maxRows)}
 }
 
 func holdsUnits(row Row) bool {

@@ -12,8 +12,11 @@ import (
 
 // ParseText takes for the separator the one that splits the header into most cells.
 func ParseText(text input.Text, format Format) (*Table, error) {
-	separator, widest := ',', 0
+	separator, widest, lines := ',', 0, strings.Count(text.Content, "\n")
 	for _, candidate := range "\t,;|" {
+		if lines > maxRows || lines+strings.Count(text.Content, string(candidate)) > maxCells {
+			return nil, tooManyCells(text.Path)
+		}
 		rows, _ := split(text, candidate, titleRows)
 		if at := format.headerOf(rows); at >= 0 && len(rows[at].Cells) > widest {
 			separator, widest = candidate, len(rows[at].Cells)
@@ -38,16 +41,13 @@ func split(text input.Text, separator rune, most int) (rows []Row, err error) {
 	reader := csv.NewReader(strings.NewReader(text.Content))
 	reader.Comma, reader.Comment, reader.FieldsPerRecord, reader.LazyQuotes = separator, '#', -1, true
 	reader.TrimLeadingSpace = separator != '\t'
-	for count := 0; len(rows) < most; {
+	for len(rows) < most {
 		cells, err := reader.Read()
 		if errors.Is(err, io.EOF) {
 			break
 		}
 		if parse, ok := errors.AsType[*csv.ParseError](err); ok {
 			return rows, &input.Error{File: text.Path, Line: parse.Line, Cause: parse.Err.Error()}
-		}
-		if count += len(cells); count > maxCells {
-			return rows, tooManyCells(text.Path)
 		}
 		line, _ := reader.FieldPos(0)
 		rows = keep(rows, line, cells)

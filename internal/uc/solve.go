@@ -22,7 +22,8 @@ type Result struct {
 	Periods int      `json:"periods"`
 	Units   []Unit   `json:"units"`
 	// Renewable is by period the MW of all such sources together.
-	Renewable []float64 `json:"renewable_mw"`
+	Renewable []float64         `json:"renewable_mw"`
+	Versions  map[string]string `json:"versions"`
 }
 
 // Unit is the day of a thermal unit.

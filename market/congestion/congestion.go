@@ -72,7 +72,7 @@ func Coordinate(ctx context.Context, s *study.Study, options Options) (*Result, 
 		return nil, err
 	}
 	r := &run{Coordination: data, study: s, options: &options, library: library, result: &Result{Head: market.NewHead(s, "coordinate", data.Notes)}}
-	r.result.Versions["highs"] = library.Version()
+	library.Record(r.result.Versions)
 	limited, cancel := options.Limit(ctx)
 	defer cancel()
 	switch err := r.coordinate(limited); {

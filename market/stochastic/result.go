@@ -164,7 +164,8 @@ func (m *clearing) elns(o *outcome) float64 {
 }
 
 func (m *clearing) describe(r *Result, chosen, sure *found) {
-	r.Calm, r.Stop, r.Rounds, r.Versions["highs"] = m.Calm, chosen.stop, chosen.rounds, m.library.Version()
+	r.Calm, r.Stop, r.Rounds = m.Calm, chosen.stop, chosen.rounds
+	m.library.Record(r.Versions)
 	if chosen.best == nil {
 		if r.Cause = "no schedule was found in time"; chosen.cause != "" {
 			r.Status, r.Cause = schedule.Infeasible, chosen.cause

@@ -1,6 +1,6 @@
-// Package wheel fetches pinned Python wheels and unpacks folders from them.
-// It goes through pip, so that the user's own index and proxy apply.
-package wheel
+// Package fetch gets pinned packages and unpacks folders from them.
+// It goes through pip and npm, so that the user's own index and proxy apply.
+package fetch
 
 import (
 	"archive/zip"
@@ -28,37 +28,43 @@ type Pin struct {
 // String returns the release as pip writes it.
 func (p Pin) String() string { return p.Name + "==" + p.Version }
 
-// Download returns the contents of the wheel for this platform, once its
+// Wheel returns the contents of the wheel for this platform, once its
 // checksum is known to be right. None of its code is run.
-func Download(ctx context.Context, pin Pin) (fs.FS, error) {
+func Wheel(ctx context.Context, pin Pin) (fs.FS, error) {
 	pip, err := findPip(ctx)
 	if err != nil {
 		return nil, err
 	}
-	dir, err := os.MkdirTemp("", "acscuc-wheel-")
+	data, err := download(ctx, pin, slices.Concat(pip, []string{
+		"download", "--quiet", "--disable-pip-version-check", "--no-input", "--retries=2", "--no-deps", "--only-binary=:all:", pin.String(), "--dest",
+	})...)
+	if err != nil {
+		return nil, err
+	}
+	return zip.NewReader(bytes.NewReader(data), int64(len(data)))
+}
+
+// download gives a command a folder as its last argument, and returns the one file that it puts there.
+func download(ctx context.Context, pin Pin, command ...string) ([]byte, error) {
+	dir, err := os.MkdirTemp("", "acscuc-fetch-")
 	if err != nil {
 		return nil, err
 	}
 	defer os.RemoveAll(dir)
-
-	args := slices.Concat(pip[1:], []string{
-		"download", "--quiet", "--disable-pip-version-check", "--no-input", "--retries=2",
-		"--no-deps", "--only-binary=:all:", "--dest", dir, pin.String(),
-	})
-	if output, err := exec.CommandContext(ctx, pip[0], args...).CombinedOutput(); err != nil {
-		return nil, fmt.Errorf("pip could not download %s: %s (%w)", pin, lastLine(output), errors.Join(ctx.Err(), err))
+	if output, err := exec.CommandContext(ctx, command[0], append(command[1:], dir)...).CombinedOutput(); err != nil {
+		return nil, fmt.Errorf("could not download %s: %s (%w)", pin, lastLine(output), errors.Join(ctx.Err(), err))
 	}
 	files, err := os.ReadDir(dir)
 	if err != nil {
 		return nil, err
 	}
 	if len(files) != 1 {
-		return nil, fmt.Errorf("pip left %d files for %s, not one", len(files), pin)
+		return nil, fmt.Errorf("%s left %d files for %s, not one", command[0], len(files), pin)
 	}
-	return open(filepath.Join(dir, files[0].Name()), pin)
+	return readPinned(filepath.Join(dir, files[0].Name()), pin)
 }
 
-func open(path string, pin Pin) (fs.FS, error) {
+func readPinned(path string, pin Pin) ([]byte, error) {
 	data, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
@@ -67,7 +73,7 @@ func open(path string, pin Pin) (fs.FS, error) {
 	if sum := hex.EncodeToString(digest[:]); !slices.Contains(pin.SHA256, sum) {
 		return nil, fmt.Errorf("%s has the checksum %s, which is not the pinned one", filepath.Base(path), sum)
 	}
-	return zip.NewReader(bytes.NewReader(data), int64(len(data)))
+	return data, nil
 }
 
 // findPip returns the first command that starts pip.

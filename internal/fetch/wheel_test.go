@@ -1,4 +1,4 @@
-package wheel_test
+package fetch_test
 
 import (
 	"archive/zip"
@@ -14,7 +14,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/acscuc/acscuc/internal/wheel"
+	"github.com/acscuc/acscuc/internal/fetch"
 )
 
 var sample = fstest.MapFS{
@@ -24,7 +24,7 @@ var sample = fstest.MapFS{
 }
 
 // offer makes the sample the only wheel that pip can see.
-func offer(t *testing.T) wheel.Pin {
+func offer(t *testing.T) fetch.Pin {
 	t.Helper()
 	var data bytes.Buffer
 	archive, dir := zip.NewWriter(&data), t.TempDir()
@@ -36,18 +36,18 @@ func offer(t *testing.T) wheel.Pin {
 	}
 	t.Setenv("PIP_NO_INDEX", "1")
 	t.Setenv("PIP_FIND_LINKS", dir)
-	return wheel.Pin{Name: "sample", Version: "1.0", SHA256: []string{fmt.Sprintf("%x", sha256.Sum256(data.Bytes()))}}
+	return fetch.Pin{Name: "sample", Version: "1.0", SHA256: []string{fmt.Sprintf("%x", sha256.Sum256(data.Bytes()))}}
 }
 
 func TestDownloadAndRacingUnpacks(t *testing.T) {
-	files, err := wheel.Download(t.Context(), offer(t))
+	files, err := fetch.Wheel(t.Context(), offer(t))
 	if err != nil {
 		t.Fatal(err)
 	}
 	parent := t.TempDir()
 	var group errgroup.Group
 	for range 8 {
-		group.Go(func() error { return wheel.Unpack(files, "sample/data", filepath.Join(parent, "data")) })
+		group.Go(func() error { return fetch.Unpack(files, "sample/data", filepath.Join(parent, "data")) })
 	}
 	if err := group.Wait(); err != nil {
 		t.Fatal(err)
@@ -61,7 +61,7 @@ func TestDownloadAndRacingUnpacks(t *testing.T) {
 func TestWrongChecksumIsRefused(t *testing.T) {
 	pin := offer(t)
 	pin.SHA256 = []string{strings.Repeat("0", 64)}
-	if _, err := wheel.Download(t.Context(), pin); err == nil || !strings.Contains(err.Error(), "checksum") {
+	if _, err := fetch.Wheel(t.Context(), pin); err == nil || !strings.Contains(err.Error(), "checksum") {
 		t.Errorf("got %v", err)
 	}
 }
