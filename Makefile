@@ -1,11 +1,15 @@
 GO ?= go
 PYTHON ?= python3
 GOTESTFLAGS ?=
+PREFIX ?= $(HOME)/.local
+# Any that Go knows, such as linux/arm64 darwin/arm64 darwin/amd64 windows/amd64.
+PLATFORMS ?= $(shell $(GO) env GOHOSTOS)/$(shell $(GO) env GOHOSTARCH)
+export GO
 
 python_files = $(shell git ls-files --cached --others --exclude-standard '*.py')
-python_source = $(shell echo $(python_files) | tr ' ' '\n' | grep -Ev '(^|/)(tests?|testdata)/|(^|/)test_|_test\.py$$|conftest\.py$$')
+python_source = $(shell echo $(python_files) | tr ' ' '\n' | grep -v '/tests/')
 
-.PHONY: build run test cases setup bench lint lint-go lint-python
+.PHONY: build run install dist wheel test test-go test-wasm test-race test-python cases setup bench lint lint-go lint-python
 
 # bin/acscuc
 build:
@@ -15,8 +19,39 @@ build:
 run: build
 	bin/acscuc --example rts24
 
-test: cases setup
+install: build
+	scripts/stage.sh "$(DESTDIR)$(PREFIX)" $(shell $(GO) env GOHOSTOS)/$(shell $(GO) env GOHOSTARCH)
+
+# An archive in dist/ for each of PLATFORMS, which needs no network to run.
+dist: build
+	set -e; for platform in $(PLATFORMS); do \
+		name=acscuc-$$(echo $$platform | tr / -); \
+		rm -rf dist/$$name; scripts/stage.sh dist/$$name $$platform; \
+		tar -czf dist/$$name.tar.gz -C dist $$name; rm -r dist/$$name; \
+	done
+
+wheel:
+	$(PYTHON) -m pip wheel --quiet --no-deps --wheel-dir dist .
+
+test: test-go test-python
+
+test-go: cases setup
 	$(GO) test $(GOTESTFLAGS) ./...
+
+# The tests of what stands on HiGHS, with its WebAssembly build. That needs npm.
+test-wasm: cases build
+	bin/acscuc setup --highs wasm
+	ACSCUC_HIGHS=wasm $(GO) test $(GOTESTFLAGS) ./internal/highs ./internal/unitrows ./internal/uc ./benders ./market/...
+
+# The race detector needs a C compiler. It is slow, so -short leaves out the largest cases.
+test-race: cases setup
+	$(GO) test -race -short $(GOTESTFLAGS) ./...
+
+# The wheel's tests, in an environment of their own.
+test-python:
+	$(PYTHON) -m venv .venv
+	.venv/bin/pip install --quiet --disable-pip-version-check . --requirement python/tests/requirements.txt
+	.venv/bin/pytest -q -p no:cacheprovider
 
 # The public cases of MATPOWER and PGLib, into cases/.
 cases:
@@ -29,17 +64,17 @@ setup: build
 # Ours beside its peers. docs/performance.md says what this needs.
 bench: cases setup
 	$(PYTHON) bench/day.py
-	$(GO) test -run '^$$' -bench . -benchtime 2x ./slave ./benders
+	$(GO) test -p 1 -run '^$$' -bench . -benchtime 1x -timeout 1h ./matpower ./slave ./benders ./market/... ./cmd/acscuc
 	$(PYTHON) bench/opf.py
 
 # Needs golangci-lint, ruff and mypy, which .ci/run installs.
 lint: lint-go lint-python
 
 lint-go:
-	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
+	@unformatted=$$(gofmt -l $$(git ls-files --cached --others --exclude-standard '*.go')); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
 	$(GO) vet ./...
 	golangci-lint run ./...
 
 lint-python:
-	$(if $(python_files),ruff check $(python_files))
-	$(if $(python_source),mypy $(python_source))
+	ruff check $(python_files)
+	mypy $(python_source)

@@ -16,6 +16,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 import numpy as np
+
 import opf_peers
 from common import BINARY, CASES, ONE_THREAD, Table
 from opf_case import Case

@@ -10,6 +10,7 @@ from typing import Any
 
 import casadi
 import numpy as np
+
 from opf_case import Case
 
 TOLERANCE = 1e-6  # that of acscuc

@@ -92,7 +92,7 @@ func Schedule(ctx context.Context, s *study.Study, options Options) (*schedule.R
 	if s.Model != study.AC {
 		solve = scheduleLinear
 	}
-	result, err := solve(ctx, library, s, options)
+	result, err := solve(ctx, s, options)
 	if err != nil {
 		return nil, err
 	}
@@ -100,12 +100,12 @@ func Schedule(ctx context.Context, s *study.Study, options Options) (*schedule.R
 	return result, nil
 }
 
-func scheduleAC(ctx context.Context, library *highs.Library, s *study.Study, options Options) (*schedule.Result, error) {
+func scheduleAC(ctx context.Context, s *study.Study, options Options) (*schedule.Result, error) {
 	began, form := time.Now(), master.WithDispatch
 	if options.Method == Paper {
 		form = master.CommitmentOnly
 	}
-	m, err := master.New(library, s, form, options.Commitment)
+	m, err := master.New(ctx, s, master.Options{Form: form, Reference: options.Commitment, HiGHS: options.HiGHS})
 	if err != nil {
 		return nil, err
 	}
@@ -130,19 +130,19 @@ func scheduleAC(ctx context.Context, library *highs.Library, s *study.Study, opt
 	}
 	result, err := r.result(ctx, stop)
 	if err == nil && options.Compare && result.HasSchedule() {
-		result.Comparison, err = r.compare(ctx, library)
+		result.Comparison, err = r.compare(ctx)
 	}
 	return result, err
 }
 
-func scheduleLinear(parent context.Context, library *highs.Library, s *study.Study, options Options) (*schedule.Result, error) {
+func scheduleLinear(parent context.Context, s *study.Study, options Options) (*schedule.Result, error) {
 	ctx := parent
 	if options.TimeLimit > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(parent, options.TimeLimit)
 		defer cancel()
 	}
-	m, err := master.New(library, s, master.WithDispatch, nil)
+	m, err := master.New(parent, s, master.Options{HiGHS: options.HiGHS})
 	if err != nil {
 		return nil, err
 	}

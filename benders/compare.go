@@ -7,7 +7,6 @@ import (
 
 	"github.com/acscuc/acscuc/contingency"
 	"github.com/acscuc/acscuc/grid"
-	"github.com/acscuc/acscuc/internal/highs"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
 	"github.com/acscuc/acscuc/verify"
@@ -15,15 +14,15 @@ import (
 
 // compare schedules the day on the simpler networks, each within the time limit
 // anew, and runs the DC schedule on the AC grid.
-func (r *run) compare(ctx context.Context, library *highs.Library) (*schedule.Comparison, error) {
+func (r *run) compare(ctx context.Context) (*schedule.Comparison, error) {
 	comparison := &schedule.Comparison{DCViolations: []schedule.Violation{}}
-	options := Options{Gap: r.Gap, TimeLimit: r.TimeLimit}
+	options := Options{Gap: r.Gap, TimeLimit: r.TimeLimit, HiGHS: r.HiGHS}
 	options.fillDefaults()
 	for _, model := range []study.Model{study.NoNetwork, study.DC} {
 		simpler := *r.study
 		simpler.Model = model
 		r.Notify("Comparing with --network " + model.String())
-		result, err := scheduleLinear(ctx, library, &simpler, options)
+		result, err := scheduleLinear(ctx, &simpler, options)
 		switch {
 		case err != nil:
 			return nil, err

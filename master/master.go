@@ -4,6 +4,7 @@ package master
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -63,9 +64,22 @@ type period struct {
 	guides    []*guideRow
 }
 
-// New builds the master of a study, with no cuts yet. If reference is not nil,
-// it departs from that commitment, by period and unit, only where it must.
-func New(library *highs.Library, s *study.Study, form Form, reference [][]bool) (*Master, error) {
+// Options shape a master. The zero value is ready to use.
+type Options struct {
+	Form Form
+	// Reference, unless nil, is a commitment by period and unit, from which it departs only where it must.
+	Reference [][]bool
+	// HiGHS is the path of that library, if it is not in the usual places.
+	HiGHS string
+}
+
+// New builds the master of a study, with no cuts yet.
+func New(ctx context.Context, s *study.Study, options Options) (*Master, error) {
+	library, err := highs.Load(ctx, highs.Options{Path: options.HiGHS})
+	if err != nil {
+		return nil, err
+	}
+	form, reference := options.Form, options.Reference
 	model, err := library.NewModel()
 	if err != nil {
 		return nil, err

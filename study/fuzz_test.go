@@ -20,6 +20,20 @@ func parseOnSixBus(t testing.TB, source string) error {
 	return err
 }
 
+const everyKindOfKey = `
+case: c
+periods: 2
+reserve: {mw: 5, percent: [1, 2]}
+units: [&a {gen: 1, name: A, min_up: 2, ramp_up: 9, initial_hours: 2, initial_mw: 5, bids: [[50, 1], [200, 2]]}, {<<: *a, gen: {bus: 1}}]
+renewables: [{bus: 2, available: 9}]
+storage: [{bus: 3, mw: 5, mwh: 9}]
+shedding: {price: 900}
+maintenance: [{branch: 1-2, periods: 1-2}]
+shunts: [{bus: 1, mvar: 5, steps: 2, max_moves: 1}]
+taps: [{branch: 2, min: 0.9, max: 1.1, step: 0.05}]
+security: {contingencies: [{branch: [1, 2], gen: 3, islands: keep}], voltage: [0.9, 1.1], rating: B, corrective: true, load_margin: 5}
+`
+
 func FuzzStudy(f *testing.F) {
 	testenv.FuzzFile(f, func(t *testing.T, path string) error {
 		text, err := input.ReadText(path, maxFileBytes)
@@ -27,19 +41,7 @@ func FuzzStudy(f *testing.F) {
 			return err
 		}
 		return parseOnSixBus(t, text.Content)
-	}, append(testenv.Texts(f, "study/examples/*.yaml"), `{"case": "c", "periods": 3, "period_minutes": 30, "date": "2026-03-29", "time_zone": "Europe/Madrid"}`, `
-case: c
-periods: 2
-reserve: {mw: 5, percent: [1, 2]}
-units: [&a {gen: 1, name: A, min_up: 2, ramp_up: 9, initial_hours: 2, initial_mw: 5, bids: [[50, 1], [200, 2]]}, {<<: *a, gen: {bus: 1}}]
-renewables: [{bus: 2, mw: 9}]
-storage: [{bus: 3, mw: 5, mwh: 9}]
-shedding: {price: 900}
-maintenance: [{branch: 1-2, periods: 1-2}]
-shunts: [{bus: 1, mvar: 5, steps: 2, max_moves: 1}]
-taps: [{branch: 2, min: 0.9, max: 1.1, step: 0.05}]
-security: {contingencies: [{branch: [1, 2], gen: A, islands: keep}], voltage: [0.9, 1.1], rating: B, corrective: true, load_margin: 5}
-`)...)
+	}, append(testenv.Texts(f, "study/examples/*.yaml"), `{"case": "c", "periods": 3, "period_minutes": 30, "date": "2026-03-29", "time_zone": "Europe/Madrid"}`, everyKindOfKey)...)
 }
 
 func FuzzSeries(f *testing.F) {

@@ -3,6 +3,7 @@ package study
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"path/filepath"
 	"slices"
@@ -32,7 +33,21 @@ func Load(path string) (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := parse(path, text.Content, matpower.Read)
+	return fromText(text)
+}
+
+// Read is Load for a study that is in no file. path stands for its file in messages, and the files
+// that it names are relative to that.
+func Read(r io.Reader, path string) (*Study, error) {
+	text, err := input.ReadStream(r, path, maxFileBytes)
+	if err != nil {
+		return nil, err
+	}
+	return fromText(text)
+}
+
+func fromText(text input.Text) (*Study, error) {
+	s, err := parse(text.Path, text.Content, matpower.Read)
 	if err != nil {
 		return nil, err
 	}

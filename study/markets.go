@@ -125,6 +125,11 @@ const (
 	ReserveKinds
 )
 
+var reserveKeys = []string{"up", "down", "non_spinning_up", "non_spinning_down"}
+
+// String returns the kind's key in a study and in a result.
+func (k ReserveKind) String() string { return reserveKeys[k] }
+
 // ReserveOffer is the most of one kind that a unit gives, at dollars for a per unit and a period.
 type ReserveOffer struct {
 	Most, Price float64
@@ -142,7 +147,7 @@ func (b *builder) readReserveOffers(v value, kinds ReserveKind) [][ReserveKinds]
 		}
 	}
 	b.assume("reserve: where no offer says otherwise, a generator offers all that it can at a quarter of its mean marginal cost, and at least $1/MW")
-	names := []string{"up", "down", "non_spinning_up", "non_spinning_down"}[:kinds]
+	names := reserveKeys[:kinds]
 	for _, entry := range v.Items("a list of entries such as {gen: 1, up: [50, 4.5]}") {
 		keys := entry.Mapping(append([]string{"gen", "demand"}, names...)...)
 		units := append(b.unitRows(keys.Get("gen")), b.unitsOfRole(keys.Get("demand"), Demand, "demand")...)

@@ -51,9 +51,9 @@ func TestSeriesFitThePeriods(t *testing.T) {
 
 func TestDaysMakeThePeriods(t *testing.T) {
 	for keys, want := range map[string]int{
-		"days: 7\nperiod_minutes: 15":                  672,
-		"date: 2026-03-29\ntime_zone: Europe/Madrid":   23,
-		"date: 10/25/2026\ntime_zone: Europe/Madrid":   25,
+		"days: 7\nperiod_minutes: 15":                                   672,
+		"date: 2026-03-29\ntime_zone: Europe/Madrid":                    23,
+		"date: 10/25/2026\ntime_zone: Europe/Madrid":                    25,
 		"days: 2\nload: {profile: [" + strings.Repeat("1, ", 24) + "]}": 48,
 	} {
 		checkEqual(t, want, len(testenv.Must(withFile(t, keys, ""))(t).Periods))

@@ -25,40 +25,45 @@ type operandTaker interface {
 	take(operands []string) error
 }
 
+var commands = map[string]func() command{
+	"init":       func() command { return new(initCommand) },
+	"pf":         func() command { return new(pfCommand) },
+	"opf":        func() command { return new(opfCommand) },
+	"uc":         func() command { return new(ucCommand) },
+	"verify":     func() command { return new(verifyCommand) },
+	"validate":   func() command { return new(validateCommand) },
+	"clear":      func() command { return new(clearCommand) },
+	"areas":      func() command { return new(areasCommand) },
+	"coordinate": func() command { return new(coordinateCommand) },
+	"offer":      func() command { return new(offerCommand) },
+	"worker":     func() command { return new(workerCommand) },
+	"setup":      func() command { return new(setupCommand) },
+	"completion": func() command { return new(completionCommand) },
+}
+
 // choose splits the subcommand, if there is one, from its arguments.
 func choose(args []string) (command, []string, error) {
 	if len(args) == 0 || strings.HasPrefix(args[0], "-") {
 		return new(dayCommand), args, nil
 	}
-	switch args[0] {
-	case "pf":
-		return new(pfCommand), args[1:], nil
-	case "opf":
-		return new(opfCommand), args[1:], nil
-	case "uc":
-		return new(ucCommand), args[1:], nil
-	case "verify":
-		return new(verifyCommand), args[1:], nil
-	case "validate":
-		return new(validateCommand), args[1:], nil
-	case "init":
-		return new(initCommand), args[1:], nil
-	case "clear":
-		return new(clearCommand), args[1:], nil
-	case "areas":
-		return new(areasCommand), args[1:], nil
-	case "coordinate":
-		return new(coordinateCommand), args[1:], nil
-	case "offer":
-		return new(offerCommand), args[1:], nil
-	case "worker":
-		return new(workerCommand), args[1:], nil
-	case "setup":
-		return new(setupCommand), args[1:], nil
-	case "help":
+	if args[0] == "help" {
 		return choose(append(args[1:], "--help"))
 	}
+	if fresh := commands[args[0]]; fresh != nil {
+		return fresh(), args[1:], nil
+	}
 	return nil, nil, badUsage("unknown command %q: --help lists the commands, and a day's file follows --case or --study", args[0])
+}
+
+func flagsOf(cmd command, term *terminal) (flags *pflag.FlagSet, showVersion, showHelp *bool) {
+	flags = pflag.NewFlagSet("acscuc", pflag.ContinueOnError)
+	flags.SortFlags = false
+	flags.SetOutput(io.Discard)
+	cmd.declare(flags)
+	flags.BoolVarP(&term.quiet, "quiet", "q", false, "print no progress or assumptions")
+	showVersion = flags.Bool("version", false, "print the version")
+	showHelp = flags.BoolP("help", "h", false, "print this help")
+	return flags, showVersion, showHelp
 }
 
 func dispatch(ctx context.Context, args []string, term *terminal) (exitCode, error) {
@@ -66,14 +71,7 @@ func dispatch(ctx context.Context, args []string, term *terminal) (exitCode, err
 	if err != nil {
 		return 0, err
 	}
-	flags := pflag.NewFlagSet("acscuc", pflag.ContinueOnError)
-	flags.SortFlags = false
-	flags.SetOutput(io.Discard)
-	cmd.declare(flags)
-	flags.BoolVarP(&term.quiet, "quiet", "q", false, "print no progress or assumptions")
-	showVersion := flags.Bool("version", false, "print the version")
-	showHelp := flags.BoolP("help", "h", false, "print this help")
-
+	flags, showVersion, showHelp := flagsOf(cmd, term)
 	switch err := flags.Parse(args); {
 	case err != nil:
 		return 0, badUsage("%w; see --help", err)

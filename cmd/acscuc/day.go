@@ -54,6 +54,7 @@ Commands, each with its own --help:
   offer       work out what one unit should sell, and when it should run
   worker      solve slaves for a run on another machine
   setup       install HiGHS
+  completion  print a shell's completion script
 
 Without --out or --json, the files go to a new folder; open report.html there.
 Ctrl-C returns the best schedule so far.

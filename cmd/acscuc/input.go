@@ -37,7 +37,7 @@ func (s *studySource) examples() (names []string) {
 
 func (s *studySource) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&s.casePath, "case", "", "a MATPOWER case `FILE`, with every default")
-	flags.StringVar(&s.studyPath, "study", "", "a study `FILE` in YAML")
+	flags.StringVar(&s.studyPath, "study", "", "a study `FILE` in YAML, or - for standard input")
 	flags.StringVar(&s.example, "example", "", "the `NAME` of a built-in study: "+strings.Join(s.examples(), ", "))
 	flags.StringVar(&s.initial, "initial", "", "start where the day in this `RESULT` file ended")
 }
@@ -49,6 +49,8 @@ func (s *studySource) load(term *terminal) (day *study.Study, err error) {
 		return nil, badUsage("give one of --case FILE, --study FILE and --example NAME; see --help")
 	case s.casePath != "":
 		day, err = study.FromCase(locateCase(s.casePath, term))
+	case s.studyPath == "-":
+		day, err = study.Read(os.Stdin, "study")
 	case s.studyPath != "":
 		day, err = study.Load(s.studyPath)
 	case s.model != "" && !slices.Contains(s.examples(), s.example):

@@ -9,6 +9,9 @@ import (
 
 // OpenBLAS starts spinning threads as soon as it is loaded.
 func TestBundledOpenBLASStaysUnloaded(t *testing.T) {
+	if os.Getenv(PathVariable) == anyWasm {
+		t.Skip("only the native library comes with OpenBLAS")
+	}
 	m := newModel(t)
 	knapsack(m, 1, 10, 2)
 	solve(t, m, Settings{}, Optimal)
@@ -41,11 +44,10 @@ func TestNamedLibrary(t *testing.T) {
 func TestSetupOfflineSaysWhatToDo(t *testing.T) {
 	cache := t.TempDir()
 	t.Setenv("XDG_CACHE_HOME", cache)
-	t.Setenv("PIP_NO_INDEX", "1")
-	t.Setenv("PIP_FIND_LINKS", t.TempDir())
+	t.Setenv("PATH", t.TempDir())
 	var notice string
-	_, err := Setup(t.Context(), func(text string) { notice = text })
-	if err == nil || !strings.Contains(err.Error(), "pip download "+release.String()) {
+	_, err := setUpEither(t.Context(), func(text string) { notice = text })
+	if err == nil || !strings.Contains(err.Error(), "make dist") {
 		t.Errorf("got the error %v", err)
 	}
 	if !strings.Contains(notice, cache) || exists(filepath.Join(cache, "acscuc")) {

@@ -27,8 +27,8 @@ const (
 	zstdWindow = 128 << 20
 	// maxPipeBytes bounds what can be read only once.
 	maxPipeBytes = 128 << 20
-	byteOrder  = "\ufeff"
-	dosEOF     = "\x1a"
+	byteOrder    = "\ufeff"
+	dosEOF       = "\x1a"
 )
 
 // Text is a file's content as UTF-8, with "\n" ending its lines.
@@ -47,6 +47,15 @@ func ReadText(path string, maxBytes int) (Text, error) {
 		return Text{}, err
 	}
 	return Decode(path, data)
+}
+
+// ReadStream is ReadText for what is in no file.
+func ReadStream(r io.Reader, name string, maxBytes int) (Text, error) {
+	var data bytes.Buffer
+	if _, err := copyUpTo(&data, r, maxBytes); err != nil {
+		return Text{}, &Error{File: name, Cause: describe(err), Err: err}
+	}
+	return Decode(name, data.Bytes())
 }
 
 // ReadBytes is ReadText without its decoding.

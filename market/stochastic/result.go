@@ -115,8 +115,6 @@ type Round struct {
 	Seconds float64 `json:"seconds"`
 }
 
-var kindNames = [...]string{"up", "down", "non_spinning_up", "non_spinning_down"}
-
 // prices are from the LP at a fixed commitment, in dollars for a per unit and a period.
 type prices struct {
 	energy, security [][]float64 // by period and bus
@@ -199,15 +197,15 @@ func (m *clearing) addCriterion(r *Result, name string, f *found) {
 		return
 	}
 	r.Criteria = append(r.Criteria, Criterion{name, "", &o.cost, &o.benefit, &o.calmCost, &o.reserveCost, new(m.elns(o) * base)})
-	for kind, kindName := range kindNames {
-		own := Reserve{name, kindName, make(schedule.Series, m.periods), m.unknown()}
+	for kind := range study.ReserveKinds {
+		own := Reserve{name, kind.String(), make(schedule.Series, m.periods), m.unknown()}
 		for t := range own.MW {
 			for _, held := range o.reserve[t] {
 				own.MW[t] += held[kind] * base
 			}
 		}
 		if f.best.prices != nil {
-			own.Price = market.Column(f.best.prices.reserve, kind, 1/base/m.study.Hours())
+			own.Price = market.Column(f.best.prices.reserve, int(kind), 1/base/m.study.Hours())
 		}
 		r.Reserves = append(r.Reserves, own)
 	}
