@@ -50,6 +50,8 @@ type hour struct {
 	unrounded *float64
 	// wanted is where the NLP had each device when it was rounded.
 	wanted []float64
+	// polishInVain means that improving a point that passed has gained nothing.
+	polishInVain bool
 }
 
 func (s *workspace) newHour(task *Hour, goal Goal) *hour {

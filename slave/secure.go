@@ -19,8 +19,8 @@ const (
 	stalledRounds = 5
 
 	// A point that passes is improved, at most so many times, while its outdated
-	// rows cost more than polishTrifles.
-	maxPolish, polishTrifles = 3, 2
+	// rows cost more than polishTrifles, and until that has once moved the cost by under vainTrifles.
+	maxPolish, polishTrifles, vainTrifles = 3, 2, 0.2
 
 	// A rough task ends after roughRounds that the model could meet, or once its
 	// outdated rows cost under roughTrifles and no limit is broken by roughMVA.
@@ -37,7 +37,7 @@ const (
 
 // progress follows one hour through the rounds of secure.
 type progress struct {
-	worst, least                float64
+	worst, least, passed        float64
 	met, unmet, polish, stalled int
 }
 
@@ -149,10 +149,11 @@ func (h *hour) concedeHopeless() {
 
 func (h *hour) judge(r report, history *progress, round int) verdict {
 	if len(h.breaches) == 0 {
-		if r.stale <= polishTrifles*h.trifle() || history.polish == maxPolish || h.goal.Rough {
+		h.polishInVain = h.polishInVain || history.polish > 0 && math.Abs(history.passed-h.solution.Cost) < vainTrifles*h.trifle()
+		if r.stale <= polishTrifles*h.trifle() || history.polish == maxPolish || h.polishInVain || h.goal.Rough {
 			return passes
 		}
-		history.polish++
+		history.polish, history.passed = history.polish+1, h.solution.Cost
 		return goesOn
 	}
 	worst, large := contingency.WorstExcess(h.breaches), roughMVA/h.study.Network.BaseMVA
