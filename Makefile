@@ -7,7 +7,7 @@ PLATFORMS ?= $(shell $(GO) env GOHOSTOS)/$(shell $(GO) env GOHOSTARCH)
 export GO
 
 python_files = $(shell git ls-files --cached --others --exclude-standard '*.py')
-python_source = $(shell echo $(python_files) | tr ' ' '\n' | grep -v '/tests/')
+python_source = $(shell echo $(python_files) | tr ' ' '\n' | grep -Ev '/(tests|testdata)/')
 
 .PHONY: build run install dist wheel test test-go test-wasm test-race test-python cases setup bench lint lint-go lint-python
 
@@ -43,9 +43,9 @@ test-wasm: cases build
 	bin/acscuc setup --highs wasm
 	ACSCUC_HIGHS=wasm $(GO) test $(GOTESTFLAGS) ./internal/highs ./internal/unitrows ./internal/uc ./benders ./market/...
 
-# The race detector needs a C compiler. It is slow, so -short leaves out the largest cases.
+# The packages that run goroutines. The detector needs a C compiler, and is slow, so -short leaves out the longest tests.
 test-race: cases setup
-	$(GO) test -race -short $(GOTESTFLAGS) ./...
+	$(GO) test -race -short $(GOTESTFLAGS) ./benders ./cmd/... ./internal/cluster ./internal/highs ./market/... ./verify
 
 # The wheel's tests, in an environment of their own.
 test-python:

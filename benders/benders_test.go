@@ -167,8 +167,8 @@ func BenchmarkWeek(b *testing.B) {
 	for i := range day.Taps {
 		day.Taps[i].Step = 0.0125
 	}
-	all := load(b, testenv.Case(b, "case24_ieee_rts.m"), "security: {except: {branch: [5, 10]}}")
-	day.Security.Outages, day.Security.VoltageControl = all.Security.Outages, study.Limit
+	all := load(b, testenv.Case(b, "case24_ieee_rts.m"), "security: {except: {branch: 10}}")
+	day.Security = all.Security
 	for name, shares := range map[string][]float64{"repeated": {1, 1, 1, 1, 1, 1, 1}, "varied": {0.93, 1, 0.98, 0.96, 0.94, 0.77, 0.75}} {
 		week := *day
 		week.Periods = nil

@@ -60,6 +60,7 @@ func secureCost(t *testing.T, g *testenv.Grid, keys string) float64 {
 }
 
 func TestCostDoesNotDependOnHowAGridIsWritten(t *testing.T) {
+	testenv.Long(t)
 	t.Parallel()
 	const seeds, allowed = 16, 0.005
 	compared := 0

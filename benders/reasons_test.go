@@ -95,6 +95,7 @@ func TestAShadowPriceIsTheChangeInCost(t *testing.T) {
 }
 
 func TestUnitsAtBusSevenRunForSecurityAndAreSettled(t *testing.T) {
+	testenv.Long(t)
 	r := run(t, testenv.Must(study.Example("rts24"))(t), benders.Options{})
 	if !slices.ContainsFunc(r.SecurityUnits, func(u schedule.SecurityUnit) bool {
 		return r.Units[u.Gen-1].Bus == 7 && u.Period <= 6 && u.Element == "bus 7"
@@ -178,6 +179,7 @@ func TestAConflictIsToldFromAnOutageThatFailsAlone(t *testing.T) {
 }
 
 func TestADCCommitmentIsMadeSecure(t *testing.T) {
+	testenv.Long(t)
 	path := testenv.Shared(t, "studies/rts24-n1.yaml")
 	s := testenv.Must(study.Load(path))(t)
 	s.Model = study.DC

@@ -17,6 +17,7 @@ import (
 )
 
 func TestResumeAfterAnyRound(t *testing.T) {
+	testenv.Long(t)
 	t.Parallel()
 	s := testenv.Must(study.Example("rts24"))(t)
 	whole := testenv.Must(benders.Schedule(t.Context(), s, benders.Options{}))(t)

@@ -60,6 +60,7 @@ func compareWithChecker(t *testing.T, studyPath string, r *schedule.Result) {
 }
 
 func TestReferenceDaysAreSecureAndCheap(t *testing.T) {
+	testenv.Long(t)
 	for _, name := range []string{"rts24", "rts24-n1", "case118", "ieee118"} {
 		t.Run(name, func(t *testing.T) {
 			path := testenv.Shared(t, "studies/"+name+".yaml")
@@ -74,6 +75,7 @@ func TestReferenceDaysAreSecureAndCheap(t *testing.T) {
 }
 
 func TestInsecureDaysListWhatTheCheckerFinds(t *testing.T) {
+	testenv.Long(t)
 	for _, name := range []string{"case30.m", "case39.m", "case57.m"} {
 		t.Run(name, func(t *testing.T) {
 			path := testenv.Study(t, testenv.Case(t, name), "")
@@ -87,6 +89,7 @@ func TestInsecureDaysListWhatTheCheckerFinds(t *testing.T) {
 }
 
 func TestOfTwoConflictingOutagesOneIsSecured(t *testing.T) {
+	testenv.Long(t)
 	r := run(t, testenv.Must(study.Load(testenv.Shared(t, "studies/rts24-all.yaml")))(t), benders.Options{})
 	for _, v := range r.Violations {
 		if *v.Outage != "branch 10" {

@@ -18,6 +18,7 @@ import (
 var thorough = flag.Bool("thorough", false, "compare more outages and points, which takes minutes")
 
 func TestRunReachesTheCheckersSolution(t *testing.T) {
+	testenv.Long(t)
 	for _, c := range []struct {
 		name           string
 		period, stride int

@@ -73,6 +73,7 @@ func readingOf(s *Study) reading {
 }
 
 func TestReadingAgreesWithTheChecker(t *testing.T) {
+	testenv.Long(t)
 	for _, name := range []string{"rts24", "rts24-n1", "rts24-all", "case118", "ieee118"} {
 		t.Run(name, func(t *testing.T) {
 			path := testenv.Shared(t, "studies/"+name+".yaml")

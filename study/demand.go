@@ -162,11 +162,12 @@ func (b *builder) followFile(file *timedTable, hasProfile bool) {
 				return kind == "total" || kind == "bus" && buses[i].Number == number || inRegion(kind, number)(&buses[i])
 			})
 			column, check := file.Column(heading), notNegative
-			if inside == nil {
+			switch {
+			case inside == nil:
 				file.Fail(file.Header, column, "the case has no %s %d in use", kind, number)
-			} else if kind == "bus" && set[inside[0]] {
+			case kind == "bus" && set[inside[0]]:
 				file.Fail(file.Header, column, "bus %d has two columns; keep one", number)
-			} else if kind != "total" {
+			case kind != "total":
 				check = anyNumber
 			}
 			b.spreadColumn(file, column, b.column(file, column, check), inside, set)

@@ -56,6 +56,7 @@ func BenchmarkCheck118(b *testing.B) {
 var comparedPeriods = []string{"4", "18"}
 
 func TestAgreesWithTheIndependentChecker(t *testing.T) {
+	testenv.Long(t)
 	type security = map[string]any
 	for name, c := range map[string]struct {
 		security security

@@ -29,6 +29,7 @@ func pages(t *testing.T) []string {
 // TestTheManualsCommands runs each page's sh blocks as one script, in a folder like a checkout in
 // which make has done its work. Every day that they write must fit the schema.
 func TestTheManualsCommands(t *testing.T) {
+	testenv.Long(t)
 	testenv.HiGHS(t)
 	testenv.Case(t, "case118.m")
 	for _, page := range pages(t) {

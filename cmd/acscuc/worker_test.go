@@ -102,6 +102,7 @@ func TestWorkersGiveTheLocalScheduleThoughOneIsKilled(t *testing.T) {
 }
 
 func TestARunOutlastsARestartOfTheServer(t *testing.T) {
+	testenv.Long(t)
 	t.Parallel()
 	testenv.HiGHS(t)
 	dir, day := t.TempDir(), []string{"--example", "rts24", "--json"}
@@ -127,6 +128,7 @@ func TestEachAreaAsAProcess(t *testing.T) {
 }
 
 func TestKilledRunsResume(t *testing.T) {
+	testenv.Long(t)
 	t.Parallel()
 	testenv.HiGHS(t)
 	day := []string{"--study", testenv.Study(t, testenv.RandomGrid(3, 12).Write(t), "units: [{gen: [1, 2, 3], min_up: 3}]\nperiods: 12"), "--json"}
@@ -135,7 +137,7 @@ func TestKilledRunsResume(t *testing.T) {
 	length, random := time.Since(began), rand.New(rand.NewPCG(1, 2))
 	for range 20 {
 		dir := t.TempDir()
-		args := append(day, "--out", dir, "--resume")
+		args := append([]string{"--out", dir, "--resume"}, day...)
 		doomed := start(t, args...)
 		time.Sleep(time.Duration(random.Int64N(int64(length))))
 		_ = doomed.Process.Signal(syscall.SIGKILL)

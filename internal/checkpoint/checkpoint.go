@@ -80,7 +80,7 @@ func Read(path string, s *study.Study, fingerprint string) (*State, error) {
 		return nil, err
 	}
 	c := new(State)
-	cause := ""
+	var cause string
 	switch err := json.Unmarshal(text, c); {
 	case c.Format > format:
 		cause = fmt.Sprintf("it is of format %d, and this version reads up to %d", c.Format, format)

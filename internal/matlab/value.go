@@ -21,7 +21,7 @@ func (Text) Describe() string { return "text" }
 // Cell is a cell array, row after row.
 type Cell struct {
 	Items []Value
-	Rows int
+	Rows  int
 }
 
 // Describe implements Value.

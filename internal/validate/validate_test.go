@@ -11,6 +11,7 @@ import (
 )
 
 func TestTheEngineIsValidUntilItIsBroken(t *testing.T) {
+	testenv.Long(t)
 	runs := testenv.Must(validate.Run(t.Context(), benders.Options{}))(t)
 	for _, line := range validate.Judge(runs).Lines {
 		if line.Verdict != validate.Holds && line.Verdict != validate.NotComparable {

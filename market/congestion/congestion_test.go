@@ -137,6 +137,7 @@ func TestLoadIsShedAfterThreeRounds(t *testing.T) {
 }
 
 func TestRTSAndRandomGrids(t *testing.T) {
+	testenv.Long(t)
 	coordinated(t, testenv.Must(study.Example("coordinate/rts24"))(t), Options{})
 	steps, cuts := map[string]int{}, 0
 	for seed := range uint64(15) {

@@ -51,6 +51,7 @@ func eachStudy(t *testing.T, test func(*testing.T, *study.Study)) {
 }
 
 func TestAreasAgreeWithTheCentralSolve(t *testing.T) {
+	testenv.Long(t)
 	eachStudy(t, func(t *testing.T, s *study.Study) {
 		central := solve(t, s, multiarea.Options{Central: true})
 		for _, options := range []multiarea.Options{{}, {Parallel: true}, {OneStep: true}} {

@@ -52,6 +52,7 @@ func TestClosedFormsAreTheNumericalMaximum(t *testing.T) {
 }
 
 func TestPolicyEarnsItsValueInASimulation(t *testing.T) {
+	testenv.Long(t)
 	for _, own := range []seller{{rule: delivered, markup: 0.7}, {rule: allocated, markup: -3}} {
 		data := &allen(t).Markets.Offer
 		data.Call, data.CallElasticity, data.Failure, own.Producer, own.typical = 0.05, 1, 0.01, data, 3

@@ -105,6 +105,7 @@ func (c *tiny) costAt(t *testing.T, library *highs.Library, bits int) float64 {
 }
 
 func TestOptimumIsThatOfEveryCommitment(t *testing.T) {
+	testenv.Long(t)
 	library := testenv.HiGHS(t)
 	for seed := range uint64(6) {
 		c, want := newTiny(seed), math.Inf(1)

@@ -58,6 +58,7 @@ func eachStudy(t *testing.T, test func(t *testing.T, fresh func() *study.Study))
 }
 
 func TestSearchFindsThePlainMILPsOptimum(t *testing.T) {
+	testenv.Long(t)
 	eachStudy(t, func(t *testing.T, fresh func() *study.Study) {
 		free := math.Inf(-1)
 		for _, fixed := range []bool{false, true} {
@@ -71,6 +72,7 @@ func TestSearchFindsThePlainMILPsOptimum(t *testing.T) {
 }
 
 func TestELNSNeverRisesWithTheValueOfLostLoad(t *testing.T) {
+	testenv.Long(t)
 	eachStudy(t, func(t *testing.T, fresh func() *study.Study) {
 		var elns []float64
 		for _, value := range []float64{60, 600, 20_000} {
@@ -87,6 +89,7 @@ func TestELNSNeverRisesWithTheValueOfLostLoad(t *testing.T) {
 }
 
 func TestDemandSideReserveAndTheStochasticCriterionNeverCostMore(t *testing.T) {
+	testenv.Long(t)
 	eachStudy(t, func(t *testing.T, fresh func() *study.Study) {
 		s := fresh()
 		with := solve(t, s, stochastic.Options{})
@@ -101,6 +104,7 @@ func TestDemandSideReserveAndTheStochasticCriterionNeverCostMore(t *testing.T) {
 }
 
 func TestMonteCarloAgreesWithELNSAndACapHoldsIt(t *testing.T) {
+	testenv.Long(t)
 	eachStudy(t, func(t *testing.T, fresh func() *study.Study) {
 		s := fresh()
 		for _, byBus := range s.Markets.Clear.LostLoad {
@@ -132,6 +136,7 @@ func TestMonteCarloAgreesWithELNSAndACapHoldsIt(t *testing.T) {
 }
 
 func TestEnergyPriceIsTheCostOfMoreLoad(t *testing.T) {
+	testenv.Long(t)
 	const stepMW = 0.01
 	fresh := func() *study.Study { return testenv.Must(study.Example("clear/threebus"))(t) }
 	r := solve(t, fresh(), stochastic.Options{})
