@@ -13,8 +13,9 @@ import (
 const (
 	// A whole solve ends at finalTolerance. One within the iteration need not be much more exact than
 	// the borders are.
-	finalTolerance, loosestTolerance   = 1e-6, 10.0
-	mostIterations, mostWarmIterations = 200, 30
+	finalTolerance, loosestTolerance = 1e-6, 10.0
+	// The borders move from round to round, so more steps from the last point would be wasted.
+	mostIterations, mostWarmIterations = 200, 2
 )
 
 // ErrInfeasible means that no schedule keeps every state within its limits.
@@ -37,9 +38,9 @@ type Area struct {
 	solver   ipopt.Solver
 	at       ipopt.Iterate
 	// heard holds the last message of each tie.
-	heard     []*Message
-	solved    bool
-	tolerance float64
+	heard           []*Message
+	solved, settled bool
+	tolerance       float64
 }
 
 // Reply is what an area says after a round: a message for each tie, and how far it was from the last
@@ -51,6 +52,8 @@ type Reply struct {
 	// Flow is the widest disagreement on a flow, and Dollars about what all disagreement is worth.
 	Flow, Dollars float64
 	Iterations    int
+	// Settled means that the area's own QP is solved, as far as the disagreement warrants.
+	Settled bool
 }
 
 // New returns the solver of an area.
@@ -75,7 +78,7 @@ func (a *Area) Round(ctx context.Context, messages []Message) (*Reply, error) {
 		return nil, err
 	}
 	reply := a.reply()
-	reply.Iterations = iterations
+	reply.Iterations, reply.Settled = iterations, a.settled
 	// Each inequality's gap adds to the cost, so all together may be worth a share of the disagreement.
 	if allowed := s.scale * reply.Dollars / float64(len(a.at.S)); !slices.Contains(a.heard, nil) {
 		a.tolerance = max(finalTolerance, min(a.tolerance, allowed))
@@ -145,6 +148,7 @@ func (a *Area) solve(ctx context.Context) (total int, err error) {
 			warm.MaxIterations = 1
 		}
 		if status, total = a.solver.Solve(ctx, a.system, &a.at, warm); status.Converged() || status == ipopt.IterationLimit {
+			a.settled = status.Converged()
 			return total, nil
 		}
 	}
@@ -152,6 +156,7 @@ func (a *Area) solve(ctx context.Context) (total int, err error) {
 		a.startCold()
 		status, iterations := a.solver.Solve(ctx, a.system, &a.at, settings)
 		if total, a.solved = total+iterations, status.Converged(); a.solved || ctx.Err() != nil {
+			a.settled = a.solved
 			return total, ctx.Err()
 		}
 		if status == ipopt.Infeasible {

@@ -242,7 +242,8 @@ func (r *run) iterate(ctx context.Context, result *Result) error {
 			agreed = 0
 		}
 		const roundsInARow = 3
-		if agreed == roundsInARow || r.options.Central {
+		unsettled := slices.ContainsFunc(r.replies, func(reply *area.Reply) bool { return !reply.Settled })
+		if agreed >= roundsInARow && !unsettled || r.options.Central {
 			result.Status, result.Stop = schedule.Optimal, schedule.StopGap
 			break
 		}
