@@ -1,6 +1,7 @@
 GO ?= go
 PYTHON ?= python3
 GOTESTFLAGS ?=
+BENCHFLAGS ?=
 PREFIX ?= $(HOME)/.local
 # Any that Go knows, such as linux/arm64 darwin/arm64 darwin/amd64 windows/amd64.
 PLATFORMS ?= $(shell $(GO) env GOHOSTOS)/$(shell $(GO) env GOHOSTARCH)
@@ -65,7 +66,7 @@ setup: build
 bench: cases setup
 	$(PYTHON) bench/day.py
 	$(GO) test -p 1 -run '^$$' -bench . -benchtime 1x -timeout 1h ./matpower ./slave ./benders ./market/... ./cmd/acscuc
-	$(PYTHON) bench/opf.py
+	$(PYTHON) bench/opf.py $(BENCHFLAGS)
 
 # Needs golangci-lint, ruff and mypy, which .ci/run installs.
 lint: lint-go lint-python

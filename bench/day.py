@@ -33,7 +33,7 @@ class Run:
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("studies", nargs="*", type=Path, help="study files (default: three public days)")
-    parser.add_argument("--time-limit", default="60s", help="for the paper's method on one day")
+    parser.add_argument("--time-limit", default="30s", help="for the paper's method on one day")
     return parser.parse_args()
 
 

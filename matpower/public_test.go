@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/acscuc/acscuc/internal/testenv"
 )
@@ -91,15 +92,15 @@ func TestSourceLines(t *testing.T) {
 }
 
 func BenchmarkRead(b *testing.B) {
-	path := testenv.Case(b, "pglib_opf_case10000_goc.m")
-	info, err := os.Stat(path)
-	if err != nil {
-		b.Fatal(err)
-	}
-	b.SetBytes(info.Size())
+	const repeats = 5
+	paths := []string{testenv.RandomGrid(1, 5000).Write(b), testenv.RandomGrid(1, 50_000).Write(b)}
+	var spent [2]time.Duration
 	for b.Loop() {
-		if _, err := Read(path); err != nil {
-			b.Fatal(err)
+		for i := range 2 * repeats {
+			began := time.Now()
+			testenv.Must(Read(paths[i%2]))(b)
+			spent[i%2] += time.Since(began)
 		}
 	}
+	b.ReportMetric(float64(spent[1])/float64(spent[0]), "50000/5000")
 }
