@@ -53,7 +53,7 @@ func (w *worker) answer(ctx context.Context, request jetstream.Msg) error {
 	run, job := request.Headers().Get(runHeader), request.Headers().Get(jobHeader)
 	if version := request.Headers().Get(versionHeader); version != w.Version {
 		w.giveBack(request)
-		return refuse("the run is of acscuc %.60q, and this worker of %q; use the same build on all machines", version, w.Version)
+		return refuse("the run is of acscuc %.60q, and this worker of %q; use the same version on all machines", version, w.Version)
 	}
 	defer keepAlive(request)()
 	handle, err := w.handlerOf(ctx, run)

@@ -21,6 +21,10 @@ import (
 	"github.com/acscuc/acscuc/benders"
 	"github.com/acscuc/acscuc/internal/report"
 	"github.com/acscuc/acscuc/internal/testenv"
+	"github.com/acscuc/acscuc/market/congestion"
+	"github.com/acscuc/acscuc/market/multiarea"
+	"github.com/acscuc/acscuc/market/producer"
+	"github.com/acscuc/acscuc/market/stochastic"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
 )
@@ -187,4 +191,28 @@ func TestEveryKindOfResultDrawsOnAPhone(t *testing.T) {
 			t.Errorf("%q: %d figures on a page %d wide, want %d within 360", keys, got[0], got[1], figures)
 		}
 	}
+}
+
+func TestTheMarketsReportsDraw(t *testing.T) {
+	example := func(name string) *study.Study { return testenv.Must(study.Example(name))(t) }
+	bids := example("coordinate/small")
+	bids.Markets.Coordinate.Gencos[0].Name = "<img src=x>"
+	cleared := testenv.Must(stochastic.Clear(t.Context(), example("clear/threebus"), stochastic.Options{}))(t)
+	p := newBrowser(t)
+	for _, page := range []*report.Market{
+		report.Areas(testenv.Must(multiarea.Clear(t.Context(), example("areas/sixbus"), multiarea.Options{Sweep: []float64{0.5, 1}}))(t)),
+		report.Coordinate(testenv.Must(congestion.Coordinate(t.Context(), bids, congestion.Options{}))(t)),
+		report.Offer(testenv.Must(producer.Offer(t.Context(), example("offer/allen"), producer.Options{}))(t)),
+		report.Clear(cleared),
+	} {
+		path := filepath.Join(t.TempDir(), "report.html")
+		if err := page.Write(path); err != nil {
+			t.Fatal(err)
+		}
+		p.run(chromedp.Navigate("file://" + path))
+		if drawn := evaluate[int](p, `document.querySelectorAll("main svg, main canvas").length`); drawn < 5 || evaluate[int](p, "document.images.length") > 0 {
+			t.Errorf("%s has %d figures, or a name that became markup", page.Head.Model, drawn)
+		}
+	}
+	expect(t, p.tip("#figure-2 svg", 0.2, 0.5), 1, cleared.Reserves[0].MW[0])
 }
