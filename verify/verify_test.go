@@ -198,7 +198,7 @@ func TestMalformedResults(t *testing.T) {
 		"too large":                        func(r res) { r.Units[0].P[0] = 1e300 },
 		"gen 1 is missing":                 func(r res) { r.Units = r.Units[1:] },
 		"gen 1 is listed twice":            func(r res) { r.Units[1].Gen = 1 },
-		"gen 9 is not in the study":         func(r res) { r.Units[1].Gen = 9 },
+		"gen 9 is not in the study":        func(r res) { r.Units[1].Gen = 9 },
 		"gen 2: p_mw has 3 values":         func(r res) { r.Units[1].P = r.Units[1].P[:3] },
 		"q_mvar has no number in period 2": func(r res) { r.Units[1].Q[1] = math.NaN() },
 		"bus 10 is missing":                func(r res) { r.Buses = r.Buses[1:] },

@@ -256,6 +256,7 @@ func (s *search) try(ctx context.Context, x []float64) (deepened bool, err error
 		}
 		return false, nil
 	}
+	s.options.Tell(fmt.Sprintf("solving the %d scenarios of a schedule, at %.1f s", len(s.Failures)*s.periods, time.Since(s.began).Seconds()))
 	o, err := s.evaluate(ctx, s.criterion, s.planAt(solution.Values))
 	if err != nil {
 		return false, err
