@@ -201,7 +201,9 @@ func TestInterruptedLPGoesOn(t *testing.T) {
 		stop.Store(true)
 		return run(h, stop)
 	}
-	solve(t, m, Settings{Relax: true}, Limit)
+	for range 100 {
+		solve(t, m, Settings{Relax: true}, Limit)
+	}
 	m.api.run = run
 	solve(t, m, Settings{Relax: true}, Optimal)
 }

@@ -26,6 +26,8 @@ const (
 	// The module can call nothing back but its clock. So every run has a time limit, and an interrupt
 	// moves the clock past it.
 	endlessSeconds = 1e8
+	// mostSkewSeconds still fits the clock's signed nanoseconds.
+	mostSkewSeconds = 9e9
 )
 
 // The build's names are minified, and its script maps them.
@@ -117,8 +119,9 @@ var wasmEpoch = time.Now()
 func hostFunction(name string) wasm.GoModuleFunc {
 	seconds := func(ctx context.Context) float64 {
 		s := ctx.Value(sandboxKey{}).(*sandbox)
+		// One jump would be lost if it came before HiGHS noted its start.
 		if s.stop != nil && s.stop.Load() {
-			s.skew, s.stop = s.skew+2*endlessSeconds, nil
+			s.skew = min(s.skew+2*endlessSeconds, mostSkewSeconds)
 		}
 		return time.Since(wasmEpoch).Seconds() + s.skew
 	}

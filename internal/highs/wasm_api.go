@@ -43,7 +43,7 @@ func (e *engine) api() *api {
 		run: func(h handle, stop *atomic.Bool) int32 {
 			s := e.sandboxOf(h)
 			s.stop = stop
-			defer func() { s.stop = nil }()
+			defer func() { s.stop, s.skew = nil, 0 }()
 			return e.invoke(h, "Highs_run")
 		},
 		solution: func(h handle, colValue, colDual, rowValue, rowDual []float64) int32 {
