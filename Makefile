@@ -46,7 +46,7 @@ test-wasm: cases build
 
 # The packages that run goroutines. The detector needs a C compiler, and is slow, so -short leaves out the longest tests.
 test-race: cases setup
-	$(GO) test -race -short $(GOTESTFLAGS) ./benders ./cmd/... ./internal/cluster ./internal/highs ./market/... ./verify
+	CGO_ENABLED=1 $(GO) test -race -short $(GOTESTFLAGS) ./benders ./cmd/... ./internal/cluster ./internal/highs ./market/... ./verify
 
 # The wheel's tests, in an environment of their own.
 test-python:
