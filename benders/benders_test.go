@@ -161,7 +161,8 @@ func BenchmarkDay(b *testing.B) {
 }
 
 // BenchmarkWeek reports a week's time over a day's, for the RTS-24 with tap steps and all
-// outages but those of branches 5 and 10: that day seven times, and the RTS's own week.
+// outages but those of branches 5 and 10: that day seven times, and the RTS's own week,
+// whose light days are harder than its peak day.
 func BenchmarkWeek(b *testing.B) {
 	day := testenv.Must(study.Example("rts24"))(b)
 	for i := range day.Taps {
@@ -169,25 +170,30 @@ func BenchmarkWeek(b *testing.B) {
 	}
 	all := load(b, testenv.Case(b, "case24_ieee_rts.m"), "security: {except: {branch: 10}}")
 	day.Security = all.Security
-	for name, shares := range map[string][]float64{"repeated": {1, 1, 1, 1, 1, 1, 1}, "varied": {0.93, 1, 0.98, 0.96, 0.94, 0.77, 0.75}} {
-		week := *day
-		week.Periods = nil
+	seconds := func(b *testing.B, shares ...float64) float64 {
+		days := *day
+		days.Periods = nil
 		for _, share := range shares {
 			for _, period := range day.Periods {
 				period.Pd, period.Qd = slices.Clone(period.Pd), slices.Clone(period.Qd)
 				floats.Scale(share, period.Pd)
 				floats.Scale(share, period.Qd)
-				week.Periods = append(week.Periods, period)
+				days.Periods = append(days.Periods, period)
 			}
 		}
+		return run(b, &days, benders.Options{}).Timings.Total
+	}
+	for name, shares := range map[string][]float64{"repeated": {1, 1, 1, 1, 1, 1, 1}, "varied": {0.93, 1, 0.98, 0.96, 0.94, 0.77, 0.75}} {
 		b.Run(name, func(b *testing.B) {
-			var seconds [2]float64
+			var week, peakDay, meanDay float64
 			for b.Loop() {
-				for i, s := range []*study.Study{day, &week} {
-					seconds[i] += run(b, s, benders.Options{}).Timings.Total
+				week, peakDay = week+seconds(b, shares...), peakDay+seconds(b, 1)
+				for _, share := range shares {
+					meanDay += seconds(b, share) / float64(len(shares))
 				}
 			}
-			b.ReportMetric(seconds[1]/seconds[0], "week/day")
+			b.ReportMetric(week/peakDay, "week/peak-day")
+			b.ReportMetric(week/meanDay, "week/mean-day")
 		})
 	}
 }
