@@ -3,10 +3,14 @@ package slave_test
 import (
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/acscuc/acscuc/internal/cut"
 	"github.com/acscuc/acscuc/internal/testenv"
@@ -140,22 +144,35 @@ func TestAnAnswerDependsOnlyOnItsTask(t *testing.T) {
 	}
 }
 
-// BenchmarkOutages solves one hour against every so-many-th of a grid's outages.
+// BenchmarkOutages solves one hour against 2,000 outages, and against each tenth of them.
+// A tenth is quick or slow by whether any of its outages binds, so the quickest is reported too.
 func BenchmarkOutages(b *testing.B) {
+	const count, parts = 2000, 10
 	s := load(b, "case_ACTIVSg2000.m", "load: {profile: [0.9]}\n")
 	all := s.Security.Outages
-	for _, count := range []int{200, 2000} {
+	measure := func(first, step int) (seconds, bytes float64) {
 		s.Security.Outages = nil
-		for i := range count {
+		for i := first; i < count; i += step {
 			s.Security.Outages = append(s.Security.Outages, all[i*len(all)/count])
 		}
-		b.Run(fmt.Sprint(count), func(b *testing.B) {
-			b.ReportAllocs()
-			for b.Loop() {
-				if o := solve(b, s, slave.Goal{ScreenAll: true, Concede: true, Precision: 3e-4}, hourAt(s, 0, 1))[0]; !o.Sound() {
-					b.Fatal("the hour is not sound")
-				}
-			}
-		})
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		began := time.Now()
+		if o := solve(b, s, slave.Goal{ScreenAll: true, Concede: true, Precision: 3e-4}, hourAt(s, 0, 1))[0]; !o.Sound() {
+			b.Fatal("the hour is not sound")
+		}
+		seconds = time.Since(began).Seconds()
+		runtime.ReadMemStats(&after)
+		return seconds, float64(after.TotalAlloc - before.TotalAlloc)
+	}
+	for b.Loop() {
+		var seconds, bytes [parts]float64
+		for part := range parts {
+			seconds[part], bytes[part] = measure(part, parts)
+		}
+		wholeSeconds, wholeBytes := measure(0, 1)
+		b.ReportMetric(wholeSeconds/stat.Mean(seconds[:], nil), "time/mean-tenth")
+		b.ReportMetric(wholeSeconds/floats.Min(seconds[:]), "time/quickest-tenth")
+		b.ReportMetric(wholeBytes/stat.Mean(bytes[:], nil), "bytes/mean-tenth")
 	}
 }
