@@ -26,5 +26,5 @@ else
 	echo "HiGHS is the system's own $library, and is not copied" >&2
 fi
 
-cp -R README.md LICENSE NOTICE.md docs "$docs/"
+cp -R README.md CONTRIBUTING.md LICENSE NOTICE.md docs "$docs/"
 "$(dirname "$0")/licences.sh" >"$docs/licences/go-modules.txt"
