@@ -27,7 +27,6 @@ type api struct {
 	changeIntegrality func(h handle, first, last int32, integrality []int32) int32
 
 	setSolution func(h handle, colValue, rowValue, colDual, rowDual []float64) int32
-	clearSolver func(h handle) int32
 	zeroClocks  func(h handle) int32
 	// run solves, and gives up once stop, which may be nil, is true.
 	run func(h handle, stop *atomic.Bool) int32

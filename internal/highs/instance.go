@@ -31,6 +31,16 @@ func newInstance(a *api) (*instance, error) {
 
 func (in *instance) close() { in.api.destroy(in.handle) }
 
+// renew swaps the Highs object for an empty one.
+func (in *instance) renew() error {
+	fresh, err := newInstance(in.api)
+	if err == nil {
+		in.close()
+		*in = *fresh
+	}
+	return err
+}
+
 // update makes the instance hold the relaxation of a model.
 func (in *instance) update(vars []variable, rows []constraint) error {
 	return errors.Join(

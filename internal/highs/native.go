@@ -33,7 +33,6 @@ func bindNative(path string) (*api, error) {
 		"Highs_changeRowsBoundsBySet":        &a.changeRowBounds,
 		"Highs_changeColsIntegralityByRange": &a.changeIntegrality,
 		"Highs_setSolution":                  &a.setSolution,
-		"Highs_clearSolver":                  &a.clearSolver,
 		"Highs_zeroAllClocks":                &a.zeroClocks,
 		"Highs_getModelStatus":               &a.modelStatus,
 		"Highs_getSolution":                  &a.solution,

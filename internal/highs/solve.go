@@ -38,8 +38,8 @@ func (s *Settings) options() map[string]any {
 	return options
 }
 
-// The options of each attempt, until one decides the model. Every retry starts
-// with no basis.
+// The options of each attempt, until one decides the model. Every retry has a
+// new solver object, since a long-lived one can fail, even when cleared, on an LP that a new one solves.
 var (
 	lpAttempts   = []map[string]any{nil, nil, {"presolve": "off"}, {"solver": "ipm"}}
 	milpAttempts = []map[string]any{nil, {"presolve": "off"}}
@@ -91,10 +91,10 @@ func (m *Model) checkSolvable(s *Settings) error {
 }
 
 func (m *Model) solveLP(ctx context.Context, settings *Settings) (Solution, error) {
-	if m.err = m.relaxation.update(m.vars, m.rows); m.err != nil {
-		return Solution{}, m.err
-	}
-	return m.relaxation.solve(ctx, settings, false)
+	return m.relaxation.solve(ctx, settings, false, func() error {
+		m.err = m.relaxation.update(m.vars, m.rows)
+		return m.err
+	})
 }
 
 func (m *Model) solveMILP(ctx context.Context, settings *Settings, vars []variable) (Solution, error) {
@@ -103,10 +103,9 @@ func (m *Model) solveMILP(ctx context.Context, settings *Settings, vars []variab
 		return Solution{}, err
 	}
 	defer in.close()
-	if err := errors.Join(in.update(vars, m.rows), in.markIntegers()); err != nil {
-		return Solution{}, err
-	}
-	return in.solve(ctx, settings, true)
+	return in.solve(ctx, settings, true, func() error {
+		return errors.Join(in.update(vars, m.rows), in.markIntegers())
+	})
 }
 
 // unboundedOrInfeasible tells the two apart by looking for any feasible point.
@@ -126,13 +125,17 @@ func (m *Model) unboundedOrInfeasible(ctx context.Context, settings *Settings) (
 	return noSolution(found.Status), nil
 }
 
-func (in *instance) solve(ctx context.Context, settings *Settings, milp bool) (Solution, error) {
+// solve calls load before each attempt, to bring the instance up to date.
+func (in *instance) solve(ctx context.Context, settings *Settings, milp bool, load func() error) (Solution, error) {
 	attempts := lpAttempts
 	if milp {
 		attempts = milpAttempts
 	}
 	var failure error
 	for _, attempt := range attempts {
+		if err := load(); err != nil {
+			return Solution{}, err
+		}
 		if err := in.setOptions(settings.options(), settings.Options, attempt, timeLimit(ctx)); err != nil {
 			return Solution{}, err
 		}
@@ -145,7 +148,12 @@ func (in *instance) solve(ctx context.Context, settings *Settings, milp bool) (S
 		if status, failure = in.run(ctx); failure == nil {
 			return in.readSolution(status, milp)
 		}
-		in.api.clearSolver(in.handle)
+		if err := in.renew(); err != nil {
+			return Solution{}, err
+		}
+		if ctx.Err() != nil { // the model may have gone on without this job
+			return noSolution(Limit), nil
+		}
 	}
 	return Solution{}, fmt.Errorf("highs: HiGHS failed in %d ways: %w", len(attempts), failure)
 }

@@ -227,6 +227,23 @@ func TestFailureIsRetriedAndThenAnError(t *testing.T) {
 	}
 }
 
+func TestRetryLeavesASpoiltSolverObject(t *testing.T) {
+	m := newModel(t)
+	x := m.AddVar(2, 0, 5)
+	gone, row := m.AddRow(3, inf, Term{x, 1}), m.AddRow(1, inf, Term{x, 1})
+	expect(t, "objective", solve(t, m, Settings{}, Optimal).Objective, 6.0)
+	m.DeleteRows([]Row{gone})
+	run, spoilt := m.api.run, m.relaxation.handle
+	m.api.run = func(h handle, stop *atomic.Bool) int32 {
+		if h == spoilt {
+			return callFailed
+		}
+		return run(h, stop)
+	}
+	s := solve(t, m, Settings{}, Optimal)
+	expect(t, "objective and dual", []float64{s.Objective, s.Dual(row)}, []float64{2, 2})
+}
+
 func TestMisuseIsAnError(t *testing.T) {
 	for want, misuse := range map[string]func(*Model, *Settings){
 		"cost NaN":         func(m *Model, _ *Settings) { m.SetCost(0, math.NaN()) },

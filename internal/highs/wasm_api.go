@@ -18,7 +18,7 @@ func (e *engine) api() *api {
 	}
 	return &api{
 		version: sync.OnceValue(e.version), create: e.create, destroy: e.destroy, setOption: setOption, resetScheduler: func(int32) {},
-		intSize: plain("Highs_getSizeofHighsInt"), clearSolver: plain("Highs_clearSolver"), zeroClocks: plain("Highs_zeroAllClocks"),
+		intSize: plain("Highs_getSizeofHighsInt"), zeroClocks: plain("Highs_zeroAllClocks"),
 		modelStatus:     plain("Highs_getModelStatus"),
 		changeColBounds: bounds("Highs_changeColsBoundsBySet"), changeRowBounds: bounds("Highs_changeRowsBoundsBySet"),
 		resetOptions: func(h handle) int32 {
