@@ -196,7 +196,7 @@ func (s *Simulator) starvedIslands(found []Breach) []Breach {
 // lack is an island's load less the capacity of its running units.
 func (s *Simulator) lack(island int) (lack float64) {
 	if !s.state.Islands[island].Running {
-		return math.Abs(s.state.Islands[island].Load)
+		return s.state.Unserved(island)
 	}
 	for _, bus := range s.flow.Buses {
 		if bus.Island == island {

@@ -38,8 +38,8 @@ type correction struct {
 // Correction returns the moves of the outage last examined.
 func (s *Simulator) Correction() []Move { return s.correction.moves }
 
-// correct moves the units of the main island, within their 10-minute ramps and by
-// nothing in all, so that the worst breach is least. It returns the breaches that
+// correct moves the units, within their 10-minute ramps and by nothing in all
+// in each island, so that the worst breach is least. It returns the breaches that
 // remain, and leaves their state.
 func (s *Simulator) correct(found []Breach) []Breach {
 	found = slices.Clone(found)
@@ -77,15 +77,15 @@ func (s *Simulator) correct(found []Breach) []Breach {
 
 // mover is a unit that a correction may move, from low to high.
 type mover struct {
-	unit      int
-	low, high float64
+	unit, island int
+	low, high    float64
 }
 
-// movers lists the units of the main island, on or off.
+// movers lists the units of the live islands, on or off.
 func (s *Simulator) movers() (list []mover) {
 	s.eachSurvivor(func(unit, bus int) {
-		if on, p, r := s.point.On[unit], s.point.P[unit], &s.ranges[unit]; s.flow.Buses[bus].Island == 0 && r.Ramp10 > 0 {
-			list = append(list, mover{unit, -min(on*r.Ramp10, max(0, p-on*r.Pmin)), min(on*r.Ramp10, max(0, on*r.Pmax-p))})
+		if on, p, r := s.point.On[unit], s.point.P[unit], &s.ranges[unit]; s.state.Live(bus) && r.Ramp10 > 0 {
+			list = append(list, mover{unit, s.flow.Buses[bus].Island, -min(on*r.Ramp10, max(0, p-on*r.Pmin)), min(on*r.Ramp10, max(0, on*r.Pmax-p))})
 		}
 	})
 	return list
@@ -97,12 +97,16 @@ func (s *Simulator) planCorrection(limits []Limit) (plan correction) {
 	movers := slices.DeleteFunc(s.movers(), func(m mover) bool { return m.high-m.low < leastMove })
 	n, floor := 2*len(movers), -clearanceMVA/s.set.study.Network.BaseMVA
 	lp := linearProgram{cost: append(slices.Repeat([]float64{moveCost}, n), 1), low: append(make([]float64, n), floor)}
-	var balance []float64
-	for _, m := range movers {
-		lp.high, balance = append(lp.high, m.high, -m.low), append(balance, 1, -1)
+	balances := make([][]float64, len(s.state.Islands))
+	for i, m := range movers {
+		lp.high = append(lp.high, m.high, -m.low)
+		if balances[m.island] == nil {
+			balances[m.island] = make([]float64, n+1)
+			lp.addRow(balances[m.island], 0, 0)
+		}
+		balances[m.island][2*i], balances[m.island][2*i+1] = 1, -1
 	}
 	lp.high = append(lp.high, math.Inf(1))
-	lp.addRow(append(balance, 0), 0, 0)
 	for _, limit := range limits {
 		if g := s.differentiateFlow(limit); g != nil {
 			var row []float64
@@ -134,8 +138,8 @@ func (s *Simulator) effectOfMoves(g *Gradient) (effect float64) {
 
 // addCorrection makes a gradient that of the limit under the correction that is best
 // for it. If the units have ramp to spare, that also lowers its excess.
-func (s *Simulator) addCorrection(g *Gradient) {
-	movers := s.movers()
+func (s *Simulator) addCorrection(g *Gradient, island int) {
+	movers := slices.DeleteFunc(s.movers(), func(m mover) bool { return m.island != island })
 	if len(movers) == 0 {
 		return
 	}

@@ -66,7 +66,11 @@ func (s *Simulator) Differentiate(limit Limit) *Gradient {
 	}
 	g := s.differentiateFlow(limit)
 	if g != nil && s.set.study.Security.Corrective && limit.Kind != Collapse {
-		s.addCorrection(g)
+		bus := limit.Element
+		if limit.Kind.isRating() {
+			bus = s.set.study.Network.Branches[bus].From
+		}
+		s.addCorrection(g, s.flow.Buses[bus].Island)
 	}
 	return g
 }
@@ -197,11 +201,17 @@ func (s *Simulator) differentiateRoom(limit Limit) *Gradient {
 		g = s.set.NewGradient()
 		g.Excess, g.Leverage = s.excess(limit), 1
 	}
+	running := s.state.Islands[island].Running
+	if !running && withoutNoise(s.state.Islands[island].Load) == 0 {
+		for _, unit := range s.state.converters(island) {
+			g.P[unit] = math.Copysign(1, s.point.P[unit])
+		}
+	}
 	s.eachSurvivor(func(unit, bus int) {
 		switch {
 		case s.set.IslandOf(limit.Outage, bus) != island:
 		case s.ranges[unit].Steady:
-			if !solved {
+			if !solved && (running || slices.Contains(s.set.loads, unit)) {
 				g.P[unit] = -sign
 			}
 		case limit.Kind == Headroom:

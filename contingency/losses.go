@@ -66,8 +66,5 @@ func (s *Simulator) SplitPrices(prices []float64) (energy, losses []float64) {
 func (s *Simulator) applyIntact() int {
 	s.flow.RestoreBranches()
 	copy(s.flow.Buses, s.buses)
-	for bus, island := range s.set.intactIsland {
-		s.flow.Buses[bus].Island = island
-	}
-	return slices.Max(s.set.intactIsland) + 1
+	return s.set.intactIslands
 }

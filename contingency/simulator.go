@@ -35,12 +35,13 @@ type Simulator struct {
 // NewSimulator returns a Simulator, which needs a Load before its first Run.
 func (s *Set) NewSimulator() *Simulator {
 	net, flow := s.study.Network, s.layout.NewFlow()
-	return &Simulator{
+	made := &Simulator{
 		set: s, flow: flow, sensitivity: flow.NewSensitivity(),
 		buses: make([]acflow.Bus, len(net.Buses)), v: make([]complex128, len(net.Buses)),
 		branches: slices.Clone(net.Branches), bs: make([]float64, len(net.Buses)),
-		state: State{flow: flow},
 	}
+	made.state = State{flow: flow, simulator: made}
+	return made
 }
 
 // Load sets the point that outages start from. A unit's limits are its Range,
@@ -67,7 +68,7 @@ func (s *Simulator) Load(period int, point *grid.Point, ranges []Range) {
 // connect sums what stands at a bus, without the lost units.
 func (s *Simulator) connect(bus int, lost []int, output []float64) acflow.Bus {
 	load := &s.set.study.Periods[s.period]
-	sum := acflow.Bus{P: -load.Pd[bus], Qd: load.Qd[bus], Target: s.point.Vm[bus]}
+	sum := acflow.Bus{Island: s.set.intactIsland[bus], P: -load.Pd[bus], Qd: load.Qd[bus], Target: s.point.Vm[bus]}
 	for _, g := range s.set.unitsAt[bus] {
 		if on := s.point.On[g]; on > 0 && !slices.Contains(lost, g) {
 			p, r := output[g], &s.ranges[g]
@@ -119,7 +120,7 @@ func (s *Simulator) apply(outage int, moves []Move) {
 			flow.Buses[bus].Qd += o.MoreLoad * load.Qd[bus]
 		}
 	}
-	count := 1
+	count := s.set.intactIslands
 	for _, p := range s.set.apart[outage] {
 		flow.Buses[p.bus].Island = p.island
 		count = max(count, p.island+1)
@@ -137,6 +138,11 @@ func (s *Simulator) surveyIslands(count int, lost []int) {
 			islands[at].Bus = bus
 			islands[at].Load += pd[bus]
 			islands[at].Running = islands[at].Running || s.runsAt(bus, lost)
+		}
+	}
+	for _, g := range s.set.loads {
+		if at := s.flow.Buses[s.set.study.Network.Units[g].Bus].Island; at != acflow.Dead && !slices.Contains(lost, g) {
+			islands[at].Load -= s.point.P[g]
 		}
 	}
 	for bus := range s.flow.Buses {

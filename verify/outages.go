@@ -67,14 +67,14 @@ func (d *day) simulatePeriod(ctx context.Context, set *contingency.Set, t int, r
 		moves := d.corrections[t][*f.outage]
 		state := simulator.Run(i)
 		if state.Solved && moves != nil { // the grid must hold up until the units have moved
-			d.checkCorrection(f, set, t, i, moves)
+			d.checkCorrection(f, set, state, t, i, moves)
 			state = simulator.Run(i, moves...)
 		}
 		if d.Security.Outages[i].MoreLoad > 0 && state.Solved {
 			continue
 		}
 		d.checkState(f, state, result.worst)
-		if lost := set.LostLoad(i, t); lost != 0 {
+		if lost := state.LostLoad(); lost != 0 {
 			result.lostLoad = append(result.lostLoad, schedule.LostLoad{Outage: *f.outage, MW: lost * f.base})
 		}
 	}
@@ -82,33 +82,36 @@ func (d *day) simulatePeriod(ctx context.Context, set *contingency.Set, t int, r
 	return nil
 }
 
-// checkCorrection wants moves of the main island's units, within their ramps and limits,
-// that add up to nothing.
-func (d *day) checkCorrection(f *findings, set *contingency.Set, t, outage int, moves []contingency.Move) {
-	sum := 0.0
+// checkCorrection wants moves of the units that still run, within their ramps and limits,
+// that add up to nothing in each island.
+func (d *day) checkCorrection(f *findings, set *contingency.Set, state *contingency.State, t, outage int, moves []contingency.Move) {
+	sums := make([]float64, len(state.Islands))
 	for _, move := range moves {
 		g, unit := move.Unit, &d.UnitsIn(t)[move.Unit]
 		excess, p := math.Abs(move.By), d.points[t].P[g]+move.By
-		if d.Security.Corrective && d.isOn(g, t) && unit.InService && !slices.Contains(set.Lost(outage), g) && set.IslandOf(outage, unit.Bus) == 0 {
+		runs := d.isOn(g, t) && unit.InService && !slices.Contains(set.Lost(outage), g) && state.Live(unit.Bus)
+		if runs {
+			sums[set.IslandOf(outage, unit.Bus)] += move.By
+		}
+		if runs && d.Security.Corrective {
 			excess = max(excess-unit.Ramp10, p-unit.Pmax, unit.Pmin-p)
 		}
 		f.overPower(gen(g), correction, excess, outageRoom)
-		sum += move.By
 	}
-	f.overPower(system, correction, math.Abs(sum), outagePower)
+	unbalanced := 0.0
+	for _, sum := range sums {
+		unbalanced += math.Abs(sum)
+	}
+	f.overPower(system, correction, unbalanced, outagePower)
 }
 
 func (d *day) checkState(f *findings, state *contingency.State, worst []schedule.WorstFlow) {
 	if !state.Solved {
-		atRisk := 0.0
-		for _, island := range state.Islands {
-			atRisk += island.Load
-		}
-		f.add(system, collapse, atRisk*f.base)
+		f.add(system, collapse, state.LoadAtRisk()*f.base)
 		return
 	}
-	for _, island := range state.Islands {
-		d.checkIsland(f, island)
+	for i := range state.Islands {
+		d.checkIsland(f, state, i)
 	}
 	for b := range d.Network.Buses {
 		if state.Live(b) {
@@ -127,10 +130,11 @@ func (d *day) checkState(f *findings, state *contingency.State, worst []schedule
 	}
 }
 
-func (d *day) checkIsland(f *findings, island contingency.Island) {
+func (d *day) checkIsland(f *findings, state *contingency.State, i int) {
+	island := state.Islands[i]
 	e := element{"island of bus", d.Network.Buses[island.Bus].Number}
 	if !island.Running {
-		f.overPower(e, noUnit, math.Abs(island.Load), 0)
+		f.overPower(e, noUnit, state.Unserved(i), 0)
 		return
 	}
 	room := headroom
