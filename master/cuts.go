@@ -42,7 +42,7 @@ func (m *Master) Learn(t int, cuts []cut.Cut, at *grid.Point) {
 			m.addNetworkCut(t, cutRow{kind: c.Kind, cut: c, source: c, origin: at})
 		}
 	}
-	m.touchCosts(t, at.On, at.P)
+	m.day.Touch(t, at.On, at.P, tangentShare)
 }
 
 // Cuts yields those that a period holds now, each with the point at which it was made.
@@ -69,23 +69,6 @@ func (m *Master) Reject(t int, at *grid.Point, units []int) {
 		c.On[g] = -lack
 	}
 	m.addNetworkCut(t, cutRow{kind: c.Kind, cut: c, source: c, origin: at})
-}
-
-// touchCosts adds tangents where the units run.
-func (m *Master) touchCosts(t int, on, p []float64) (added bool) {
-	total, running := 0.0, 0.0
-	for g, unit := range m.units {
-		if unit != nil && on[g] > 0 {
-			total, running = total+on[g]*math.Abs(unit.At(t).Cost.At(p[g]/on[g])), running+on[g]
-		}
-	}
-	for g, unit := range m.units {
-		if unit != nil && on[g] > 0 {
-			output := max(unit.At(t).Pmin, min(p[g]/on[g], unit.At(t).Pmax))
-			added = unit.Touch(t, output, tangentShare*total/math.Sqrt(running)/on[g]) || added
-		}
-	}
-	return added
 }
 
 // addNetworkCut divides a cut by its steepest slope. A cut on what must hold

@@ -29,7 +29,7 @@ func (m *Master) SetPrice(l Limit, price float64) {
 // Refine makes the costs exact at a plan's outputs, and tells whether any was not.
 func (m *Master) Refine(plan *Plan) (changed bool) {
 	for t := range m.periods {
-		changed = m.touchCosts(t, plan.On[t], plan.P[t]) || changed
+		changed = m.day.Touch(t, plan.On[t], plan.P[t], tangentShare) || changed
 	}
 	return changed
 }

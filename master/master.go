@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/acscuc/acscuc/internal/cut"
+	"github.com/acscuc/acscuc/internal/dayrows"
 	"github.com/acscuc/acscuc/internal/highs"
 	"github.com/acscuc/acscuc/internal/rules"
 	"github.com/acscuc/acscuc/internal/unitrows"
@@ -18,7 +19,6 @@ import (
 // Every requirement is elastic, so that the master always has an answer and
 // shows what it could not meet. The prices, in $/MWh, put the intact grid first.
 const (
-	reservePrice  = 4e6
 	intactPrice   = 1e6
 	securityPrice = 2e4
 )
@@ -40,7 +40,8 @@ type Master struct {
 	study   *study.Study
 	form    Form
 	model   *highs.Model
-	units   []*unitrows.Rows // nil if out of service
+	day     *dayrows.Day
+	units   []*unitrows.Rows // the day's; nil if out of service
 	periods []period
 	// switched marks the shunts that are on or off. The others are always free,
 	// and left for the slaves to round.
@@ -54,7 +55,7 @@ type Master struct {
 
 type period struct {
 	shunts []highs.Var
-	stores []storePeriod
+	stores []dayrows.Store
 	// What the reserve and the cuts of each kind lack, in MW.
 	reserve, intact, security highs.Var
 	// operating is the cost that cuts bound, in dollars: that of easing, and for
@@ -84,20 +85,12 @@ func New(ctx context.Context, s *study.Study, options Options) (*Master, error) 
 	if err != nil {
 		return nil, err
 	}
-	m := &Master{study: s, form: form, model: model, units: make([]*unitrows.Rows, len(s.Units))}
-	for g, unit := range unitsOf(s, reference == nil) {
-		if s.Network.Units[g].InService {
-			m.units[g] = unitrows.AddCommitment(model, unit, len(s.Periods))
-			if form == WithDispatch {
-				m.units[g].AddDispatch(nil)
-			}
-		}
-	}
+	day := dayrows.Add(model, s, dayrows.Options{WearPrice: wearPrice, KeepIdleOn: reference == nil, CommitmentOnly: form == CommitmentOnly})
+	m := &Master{study: s, form: form, model: model, day: day, units: day.Units}
 	m.switched, m.securityPrice = largestShunts(s, form), securityPrice*rules.Dearness(s)
 	for t := range s.Periods {
 		m.addPeriod(t)
 	}
-	m.addStorage()
 	if reference != nil {
 		m.setReference(reference)
 	}
@@ -129,7 +122,8 @@ func largestShunts(s *study.Study, form Form) []bool {
 func (m *Master) addPeriod(t int) {
 	model := m.model
 	p := period{
-		reserve:   model.AddVar(reservePrice, 0, math.Inf(1)),
+		stores:    m.day.Stores[t],
+		reserve:   m.day.Reserve[t],
 		intact:    model.AddVar(intactPrice, 0, math.Inf(1)),
 		security:  model.AddVar(m.securityPrice, 0, math.Inf(1)),
 		operating: model.AddVar(1, m.leastOperatingCost(t), math.Inf(1)),
@@ -143,9 +137,6 @@ func (m *Master) addPeriod(t int) {
 	}
 	m.periods = append(m.periods, p)
 
-	for _, rule := range rules.In(m.study, t) {
-		m.addRule(t, rule)
-	}
 	if m.form == CommitmentOnly {
 		floor := []highs.Term{term(-1/m.study.Network.BaseMVA, p.intact)}
 		for _, unit := range m.units {
@@ -154,26 +145,6 @@ func (m *Master) addPeriod(t int) {
 			}
 		}
 		model.AddRow(math.Inf(-1), m.study.Periods[t].Load(), floor...)
-	}
-}
-
-// addRule takes each output at its best for the rule, if the master has none.
-func (m *Master) addRule(t int, rule rules.Rule) {
-	var terms []highs.Term
-	for _, own := range rule.Terms {
-		unit := m.units[own.Unit]
-		if offer := unit.At(t); m.form == CommitmentOnly {
-			own.On += max(own.P*offer.Pmin, own.P*offer.Pmax)
-		} else if own.P != 0 {
-			output := unit.Output(t, own.P)
-			terms = append(terms, output[:]...)
-		}
-		terms = append(terms, term(own.On, unit.On[t]))
-	}
-	if rule.Kind != rules.Link {
-		m.model.AddRow(rule.Level, math.Inf(1), append(terms, term(1/m.study.Network.BaseMVA, m.periods[t].reserve))...)
-	} else if m.form == WithDispatch {
-		m.model.AddRow(rule.Level, rule.Level, terms...)
 	}
 }
 

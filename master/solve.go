@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/acscuc/acscuc/internal/dayrows"
 	"github.com/acscuc/acscuc/internal/highs"
 	"github.com/acscuc/acscuc/internal/unitrows"
 )
@@ -16,7 +17,7 @@ import (
 var ErrNoPlan = errors.New("no commitment meets the units' rules")
 
 // wholeTolerance is how near a switch must be to 0 or 1 to count as that.
-const wholeTolerance = 1e-5
+const wholeTolerance = dayrows.WholeTolerance
 
 // resolving is for an LP that starts from the last basis. Steepest-edge weights
 // would be worked out anew for the few iterations that it needs.
@@ -187,20 +188,14 @@ func (m *Master) read(solution *highs.Solution) *Plan {
 		Regret: table(periods, len(m.units)), P: table(periods, len(m.units)), solution: solution,
 	}
 	for t, p := range m.periods {
+		plan.On[t], plan.P[t] = m.day.Dispatch(t, x)
 		for g, unit := range m.units {
-			if unit == nil {
-				continue
-			}
-			plan.On[t][g] = snap(x[unit.On[t]])
-			if unit.Above != nil {
-				plan.P[t][g] = plan.On[t][g]*unit.At(t).Pmin + math.Ceil(plan.On[t][g])*x[unit.Above[t]]
-			}
-			if solution.ReducedCosts != nil {
+			if unit != nil && solution.ReducedCosts != nil {
 				plan.Regret[t][g] = math.Abs(solution.ReducedCosts[unit.On[t]])
 			}
 		}
 		for i, shunt := range p.shunts {
-			plan.ShuntOn[t][i] = snap(x[shunt])
+			plan.ShuntOn[t][i] = dayrows.Snap(x[shunt])
 		}
 		if len(p.stores) > 0 {
 			plan.Storage = append(plan.Storage, m.storageOf(plan.P[t]))
@@ -211,16 +206,9 @@ func (m *Master) read(solution *highs.Solution) *Plan {
 			plan.Cost -= m.leewayPrice * x[guide.leeway]
 		}
 		plan.Lacks = append(plan.Lacks, lack)
-		plan.Cost -= reservePrice*lack.Reserve + intactPrice*lack.Intact + m.securityPrice*lack.Security + guidePrice*lack.Guides
+		plan.Cost -= dayrows.ReservePrice*lack.Reserve + intactPrice*lack.Intact + m.securityPrice*lack.Security + guidePrice*lack.Guides
 		plan.Operating += x[p.operating]
 	}
 	plan.Cost -= m.changeTerms(plan.On)
 	return plan
-}
-
-func snap(value float64) float64 {
-	if whole := math.Round(value); math.Abs(value-whole) < wholeTolerance {
-		return math.Abs(whole)
-	}
-	return value
 }

@@ -1,10 +1,6 @@
 package master
 
-import (
-	"math"
-
-	"github.com/acscuc/acscuc/internal/highs"
-)
+import "math"
 
 const (
 	// wearPrice, in $/MWh, keeps storage idle where moving it gains nothing.
@@ -13,49 +9,22 @@ const (
 	slackMWh = 1e-3
 )
 
-// storePeriod is one storage unit in one period. Its mode is 1 if it may discharge, and
-// 0 if it may charge.
-type storePeriod struct {
-	charge, discharge, mode highs.Var
-}
-
-func (m *Master) addStorage() {
-	model, hours := m.model, m.study.Hours()
-	wear := wearPrice * m.study.Network.BaseMVA
-	for _, store := range m.study.Storage {
-		unit, before := m.units[store.Unit], model.AddVar(0, store.Initial, store.Initial)
-		for t := range m.periods {
-			offer, least := unit.At(t), store.Min
-			if t == len(m.periods)-1 {
-				least = store.Final
-			}
-			v := storePeriod{model.AddVar(wear, 0, -offer.Pmin), model.AddVar(wear, 0, offer.Pmax), model.AddInteger(0, 0, 1)}
-			level, output := model.AddVar(0, least, store.Max), unit.Output(t, 1)
-			model.AddRow(0, 0, output[0], output[1], term(1, v.charge), term(-1, v.discharge))
-			model.AddRow(0, 0, term(-1, level), term(1, before), term(store.Change(-1, hours), v.charge), term(store.Change(1, hours), v.discharge))
-			model.AddRow(math.Inf(-1), 0, term(1, v.discharge), term(-offer.Pmax, v.mode))
-			model.AddRow(math.Inf(-1), -offer.Pmin, term(1, v.charge), term(-offer.Pmin, v.mode))
-			m.periods[t].stores, before = append(m.periods[t].stores, v), level
-		}
-	}
-}
-
 // fixStorage holds a period's outputs, or frees them if there are none.
 func (m *Master) fixStorage(t int, outputs []float64) {
 	for i, v := range m.periods[t].stores {
 		offer := m.units[m.study.Storage[i].Unit].At(t)
 		if outputs == nil {
-			m.setBounds(v.charge, 0, -offer.Pmin)
-			m.setBounds(v.discharge, 0, offer.Pmax)
-			m.setBounds(v.mode, 0, 1)
+			m.setBounds(v.Charge, 0, -offer.Pmin)
+			m.setBounds(v.Discharge, 0, offer.Pmax)
+			m.setBounds(v.Mode, 0, 1)
 			continue
 		}
 		// A little room either way, so that rounding cannot break the levels.
 		const room = 1e-7
 		mode, charge, discharge := modeOf(outputs[i]), max(0, -outputs[i]), max(0, outputs[i])
-		m.setBounds(v.charge, max(0, charge-room), charge+room)
-		m.setBounds(v.discharge, max(0, discharge-room), discharge+room)
-		m.setBounds(v.mode, mode, mode)
+		m.setBounds(v.Charge, max(0, charge-room), charge+room)
+		m.setBounds(v.Discharge, max(0, discharge-room), discharge+room)
+		m.setBounds(v.Mode, mode, mode)
 	}
 }
 
@@ -72,9 +41,9 @@ func (m *Master) forbidBurning(x []float64) (found bool) {
 	const trifle = 1e-6
 	for _, p := range m.periods {
 		for _, v := range p.stores {
-			if min(x[v.charge], x[v.discharge]) > trifle {
-				mode := modeOf(x[v.discharge] - x[v.charge])
-				m.setBounds(v.mode, mode, mode)
+			if min(x[v.Charge], x[v.Discharge]) > trifle {
+				mode := modeOf(x[v.Discharge] - x[v.Charge])
+				m.setBounds(v.Mode, mode, mode)
 				found = true
 			}
 		}
