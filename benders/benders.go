@@ -74,6 +74,9 @@ type Options struct {
 	// Notify and Progress, if set, are told of unusual events and of each round.
 	Notify   func(string)
 	Progress func(schedule.Round)
+	// Activity, if set, is told in a few words what the run is doing, as in "final check".
+	// Any goroutine may call it, and as often as it likes.
+	Activity func(string)
 }
 
 // Schedule returns the cheapest schedule that it finds, with the verdict of
@@ -188,6 +191,9 @@ func (o *Options) fillDefaults() {
 	}
 	if o.Notify == nil {
 		o.Notify = func(string) {}
+	}
+	if o.Activity == nil {
+		o.Activity = func(string) {}
 	}
 	if o.Progress == nil {
 		o.Progress = func(schedule.Round) {}

@@ -47,6 +47,8 @@ type Settlement struct {
 
 // The causes of an insecure outage, as in Diagnosis.Cause.
 const (
+	// CauseStructural means that no control can move the limit that it breaks enough.
+	CauseStructural = "structural"
 	// CauseAlone means that no commitment secures it, even with no other outage.
 	CauseAlone = "alone"
 	// CauseConflict means that it can be secured only at the expense of others.
@@ -67,6 +69,8 @@ type Diagnosis struct {
 	// ConflictsWith are the outages that would have to give way: for CauseAlone, to
 	// the shunts that come nearest to securing it.
 	ConflictsWith []string `json:"conflicts_with"`
+	// Proved means that no schedule secures it in these periods. If false, that is only the search's verdict.
+	Proved bool `json:"proved"`
 }
 
 // Mend is power to be injected at a bus, or taken off its load, for an outage to

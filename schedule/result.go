@@ -4,7 +4,10 @@
 // degrees, the case's bus numbers, and rows and periods that count from 1.
 package schedule
 
-import "cmp"
+import (
+	"cmp"
+	"math"
+)
 
 // format is the version of result.json.
 const format = 1
@@ -50,10 +53,17 @@ type Result struct {
 	Cost float64 `json:"cost"`
 	// Estimate is the master's value. AC flow is not convex, so it is no proof
 	// of how cheap a schedule can be. Gap is the cost's relative distance from it.
-	Estimate      *float64 `json:"estimate"`
-	Gap           *float64 `json:"gap"`
-	Periods       int      `json:"periods"`
-	PeriodMinutes int      `json:"period_minutes"`
+	Estimate *float64 `json:"estimate"`
+	Gap      *float64 `json:"gap"`
+	// Bound is a proved lower bound on the cost of any schedule that secures the outages which
+	// this one secures, and ProvedGap the cost's relative distance from it. See SetBound.
+	Bound     *float64 `json:"bound"`
+	ProvedGap *float64 `json:"proved_gap"`
+	// Proved is set only for an Infeasible day. If false, that is only the search's verdict.
+	Proved *bool `json:"proved,omitempty"`
+
+	Periods       int `json:"periods"`
+	PeriodMinutes int `json:"period_minutes"`
 
 	Assumptions []string `json:"assumptions"`
 	Warnings    []string `json:"warnings"`
@@ -78,6 +88,15 @@ type Result struct {
 
 // HasSchedule tells whether the result has the tables of a day.
 func (r *Result) HasSchedule() bool { return len(r.Buses) > 0 }
+
+// SetBound states a proved bound, and the gap that it leaves. A bound above the cost is
+// a fault, and shows as a negative gap.
+func (r *Result) SetBound(bound float64) {
+	r.Bound, r.ProvedGap = ifFinite(&bound), nil
+	if r.Bound != nil && r.HasSchedule() {
+		r.ProvedGap = new((r.Cost - bound) / max(math.Abs(r.Cost), 1))
+	}
+}
 
 // Hours returns the length of a period.
 func (r *Result) Hours() float64 { return float64(cmp.Or(r.PeriodMinutes, 60)) / 60 }
@@ -181,6 +200,8 @@ type Shortfall struct {
 	// Element and Kind name the limit that stands most in the way, if one is known.
 	Element string `json:"element,omitempty"`
 	Kind    string `json:"kind,omitempty"`
+	// Gen is the unit whose own rules conflict, if that is the cause.
+	Gen *int `json:"gen,omitempty"`
 }
 
 // Round is one pass through the master and the slaves. A figure that it does
@@ -197,6 +218,8 @@ type Round struct {
 	FictitiousMW    float64  `json:"fictitious_mw"`
 	InsecureOutages int      `json:"insecure_outages"`
 	Seconds         float64  `json:"seconds"`
+	// Bound is the best that is proved so far.
+	Bound *float64 `json:"bound,omitempty"`
 }
 
 // Timings are in seconds.

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"testing"
 
 	"github.com/google/jsonschema-go/jsonschema"
@@ -30,6 +31,11 @@ func allowMore(s *jsonschema.Schema) {
 	}
 }
 
+// makeOptional is for keys that are always written, but that older results of the same format lack.
+func makeOptional(s *jsonschema.Schema, keys ...string) {
+	s.Required = slices.DeleteFunc(s.Required, func(key string) bool { return slices.Contains(keys, key) })
+}
+
 func TestTheSchemaIsThatOfTheTypes(t *testing.T) {
 	orNull := func() *jsonschema.Schema { return &jsonschema.Schema{Types: []string{"null", "number"}} }
 	schema := testenv.Must(jsonschema.For[schedule.Result](&jsonschema.ForOptions{TypeSchemas: map[reflect.Type]*jsonschema.Schema{
@@ -38,6 +44,8 @@ func TestTheSchemaIsThatOfTheTypes(t *testing.T) {
 	}}))(t)
 	schema.Schema, schema.Title, schema.Properties["cost"] = "https://json-schema.org/draft/2020-12/schema", "acscuc result, format 1", orNull()
 	allowMore(schema)
+	makeOptional(schema, "bound", "proved_gap")
+	makeOptional(schema.Properties["diagnosis"].Items, "proved")
 	var want bytes.Buffer
 	if err := jsontext.Write(&want, schema); err != nil {
 		t.Fatal(err)

@@ -22,11 +22,13 @@ func (r *Result) WriteJSON(w io.Writer) error { return jsontext.Write(w, r) }
 func (r Result) MarshalJSON() ([]byte, error) {
 	jsontext.FillLists(&r)
 	r.Estimate, r.Gap = ifFinite(r.Estimate), ifFinite(r.Gap)
+	r.Bound, r.ProvedGap = ifFinite(r.Bound), ifFinite(r.ProvedGap)
 	r.Rounds = slices.Clone(r.Rounds)
 	for i := range r.Rounds {
 		round := &r.Rounds[i]
 		round.Estimate, round.Cost = ifFinite(round.Estimate), ifFinite(round.Cost)
 		round.Best, round.Gap = ifFinite(round.Best), ifFinite(round.Gap)
+		round.Bound = ifFinite(round.Bound)
 	}
 
 	type fields Result // without this method
