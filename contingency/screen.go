@@ -17,45 +17,67 @@ type sieve struct {
 	loaded, usable bool
 
 	outages []screen.Outage
-	places  []int // of outages, in the list that is screened
 	changes []screen.Change
-	cleared []bool
+	// answers point into outages, by place in the list that is screened.
+	answers []*screen.Outage
+	// unanswered is the answer for an outage that the fast screen does not take.
+	unanswered screen.Outage
 }
 
 // Screen appends the limits that some outages break, just as Examine would for
 // each in turn. It is far faster where most break none, since it examines only
 // those that it cannot prove harmless. It leaves no outage to Differentiate.
 func (s *Simulator) Screen(outages []int, found []Breach) []Breach {
-	for i, harmless := range s.sift(outages) {
-		if !harmless {
+	return s.collect(outages, s.sift(outages, (*screen.Screen).Clear), found)
+}
+
+// Estimate is like Screen, but spares most harmful outages the exact flow too. It
+// finds the same outages harmful. Each Excess is right to about 0.02 MVA or 5% of
+// its outage's worst, whichever is more, so a limit that near may be in or out.
+func (s *Simulator) Estimate(outages []int, found []Breach) []Breach {
+	if s.set.study.Security.Corrective {
+		return s.Screen(outages, found)
+	}
+	return s.collect(outages, s.sift(outages, (*screen.Screen).Estimate), found)
+}
+
+var kindOf = [...]Kind{
+	screen.RatingAtFrom: RatingAtFrom, screen.RatingAtTo: RatingAtTo, screen.Vmax: Vmax, screen.Vmin: Vmin,
+	screen.Qmax: Qmax, screen.Qmin: Qmin, screen.Headroom: Headroom, screen.Footroom: Footroom,
+}
+
+// collect appends the breaches of the fast screen's answers, and examines the outages that have none.
+func (s *Simulator) collect(outages []int, answers []*screen.Outage, found []Breach) []Breach {
+	for i, answer := range answers {
+		for _, b := range answer.Breaches {
+			found = append(found, Breach{Limit{outages[i], kindOf[b.Kind], b.Element}, b.Excess})
+		}
+		if !answer.Harmless && len(answer.Breaches) == 0 {
 			found = s.Examine(outages[i], found)
 		}
 	}
 	return found
 }
 
-// sift tells for each outage whether it is sure to break no limit.
-func (s *Simulator) sift(outages []int) []bool {
+// sift returns the answer of a method of the fast screen for each outage.
+func (s *Simulator) sift(outages []int, method func(*screen.Screen, []screen.Outage)) []*screen.Outage {
 	v := &s.sieve
-	v.cleared = slices.Grow(v.cleared[:0], len(outages))[:len(outages)]
-	clear(v.cleared)
 	if !v.loaded && len(outages) > fewOutages && len(s.set.curved) == 0 {
 		s.loadSieve()
 	}
-	if !v.loaded || !v.usable {
-		return v.cleared
-	}
-	v.outages, v.places, v.changes = v.outages[:0], v.places[:0], v.changes[:0]
-	for i, outage := range outages {
-		if simple, ok := s.simplify(outage); ok {
-			v.outages, v.places = append(v.outages, simple), append(v.places, i)
+	v.outages, v.answers, v.changes = slices.Grow(v.outages[:0], len(outages)), v.answers[:0], v.changes[:0]
+	for _, outage := range outages {
+		answer := &v.unanswered
+		if simple, ok := s.simplify(outage); ok && v.loaded && v.usable {
+			v.outages = append(v.outages, simple)
+			answer = &v.outages[len(v.outages)-1]
 		}
+		v.answers = append(v.answers, answer)
 	}
-	v.screen.Clear(v.outages)
-	for i, place := range v.places {
-		v.cleared[place] = v.outages[i].Harmless
+	if len(v.outages) > 0 {
+		method(v.screen, v.outages)
 	}
-	return v.cleared
+	return v.answers
 }
 
 func (s *Simulator) loadSieve() {

@@ -1,6 +1,7 @@
 package contingency
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/screen"
 	"github.com/acscuc/acscuc/study"
 )
 
@@ -90,6 +92,49 @@ func examineEach(s *Simulator, outages []int) (found []Breach) {
 	return found
 }
 
+// compareWithExamine holds Screen and Estimate to their promises.
+func compareWithExamine(t *testing.T, name string, s *Simulator, outages []int) {
+	t.Helper()
+	exact := examineEach(s, outages)
+	if diff := cmp.Diff(exact, s.Screen(outages, nil)); diff != "" {
+		t.Fatalf("%s (-Examine +Screen):\n%s", name, diff)
+	}
+	want, got := byOutage(exact), byOutage(s.Estimate(outages, nil))
+	if len(got) != len(want) {
+		t.Fatalf("%s: estimated %+v, want %+v", name, got, want)
+	}
+	for i := range want {
+		allowed := max(s.set.Margin()/2, 0.05*WorstExcess(want[i]))
+		if got[i][0].Outage != want[i][0].Outage || max(distance(s, got[i], want[i]), distance(s, want[i], got[i])) > allowed {
+			t.Fatalf("%s: estimated %+v, want %+v", name, got[i], want[i])
+		}
+	}
+}
+
+func byOutage(breaches []Breach) (groups [][]Breach) {
+	for i, b := range breaches {
+		if i == 0 || b.Outage != breaches[i-1].Outage {
+			groups = append(groups, nil)
+		}
+		groups[len(groups)-1] = append(groups[len(groups)-1], b)
+	}
+	return groups
+}
+
+// distance is the most by which some breaches differ from others, or from the margin if those lack them.
+func distance(s *Simulator, some, others []Breach) (most float64) {
+	for _, b := range some {
+		excess := s.set.Margin()
+		for _, other := range others {
+			if other.Limit == b.Limit || other.SameElement(b.Limit) {
+				excess = other.Excess
+			}
+		}
+		most = max(most, math.Abs(b.Excess-excess))
+	}
+	return most
+}
+
 func TestScreenEqualsExamine(t *testing.T) {
 	for _, c := range []struct {
 		name            string
@@ -103,7 +148,7 @@ func TestScreenEqualsExamine(t *testing.T) {
 			rng, day := rand.New(rand.NewPCG(3, 4)), publicStudy(t, c.name)
 			best := optimum(t, day, peak)
 			addCompoundOutages(rng, day)
-			set, ranges, cleared := NewSet(day), Ranges(day.Network.Units), 0
+			set, ranges, total := NewSet(day), Ranges(day.Network.Units), 0
 			if *thorough {
 				c.points *= 20
 			}
@@ -116,17 +161,15 @@ func TestScreenEqualsExamine(t *testing.T) {
 				}
 				s := set.NewSimulator()
 				s.Load(peak, best, ranges)
-				s.sift(outages) // which must leave no trace
+				cleared(s, outages) // which must leave no trace
 				if i > 0 {
 					s.Load(peak, perturb(rng, best, 0.05*float64(i%3)*rng.Float64()), ranges)
 					tighten(rng, s, outages)
 				}
-				if diff := cmp.Diff(examineEach(s, outages), s.Screen(outages, nil)); diff != "" {
-					t.Fatalf("point %d (-Examine +Screen):\n%s", i, diff)
-				}
-				cleared += count(s.sieve.cleared)
+				compareWithExamine(t, fmt.Sprint("point ", i), s, outages)
+				total += cleared(s, outages)
 			}
-			if cleared == 0 {
+			if total == 0 {
 				t.Error("the fast path cleared nothing")
 			}
 		})
@@ -146,7 +189,7 @@ func TestALimitBrokenByAHairIsNeverCleared(t *testing.T) {
 			if state := s.Run(outage); state.Solved {
 				breakOneLimit(rng, s, state)
 				s.Load(peak, s.point, s.ranges)
-				if s.sift(slices.Repeat([]int{outage}, fewOutages+1))[0] {
+				if cleared(s, slices.Repeat([]int{outage}, fewOutages+1)) > 0 {
 					t.Errorf("%s: cleared %s with %+v", name, &security.Outages[outage], s.Examine(outage, nil))
 				}
 			}
@@ -185,9 +228,10 @@ func breakOneLimit(rng *rand.Rand, s *Simulator, state *State) {
 	}
 }
 
-func count(flags []bool) (n int) {
-	for _, set := range flags {
-		if set {
+// cleared counts the outages that the fast path proves harmless.
+func cleared(s *Simulator, outages []int) (n int) {
+	for _, answer := range s.sift(outages, (*screen.Screen).Clear) {
+		if answer.Harmless {
 			n++
 		}
 	}
@@ -214,9 +258,7 @@ func TestScreenEqualsExamineOnOddGrids(t *testing.T) {
 		spoil(s)
 		fresh, outages := NewSet(s.set.study).NewSimulator(), everyNth(s.set.study, 1)
 		fresh.Load(0, s.point, s.ranges)
-		if diff := cmp.Diff(examineEach(fresh, outages), fresh.Screen(outages, nil)); diff != "" {
-			t.Errorf("%s (-Examine +Screen):\n%s", name, diff)
-		}
+		compareWithExamine(t, name, fresh, outages)
 	}
 }
 
@@ -230,7 +272,7 @@ func TestTheFastPathClearsNearlyEveryHarmlessOutageWithoutAllocating(t *testing.
 		day := publicStudy(t, name)
 		s := loaded(day, peak, optimum(t, day, peak))
 		outages := harmlessOutages(s, stride)
-		if cleared := count(s.sift(outages)); len(outages) < 20 || cleared < len(outages)*85/100 {
+		if cleared := cleared(s, outages); len(outages) < 20 || cleared < len(outages)*85/100 {
 			t.Errorf("%s: cleared %d of %d harmless outages", name, cleared, len(outages))
 		}
 		if allocations := testing.AllocsPerRun(1, func() {
@@ -288,9 +330,7 @@ func TestScreenEqualsExamineWithNoReactiveReserve(t *testing.T) {
 				}
 			}
 			s.Load(peak, point, ranges)
-			if diff := cmp.Diff(examineEach(s, outages), s.Screen(outages, nil)); diff != "" {
-				t.Errorf("%s, trial %d (-Examine +Screen):\n%s", name, trial, diff)
-			}
+			compareWithExamine(t, fmt.Sprint(name, ", trial ", trial), s, outages)
 		}
 	}
 }

@@ -49,7 +49,7 @@ func (s *Screen) prepare() {
 	s.ready = s.prepared[:0]
 	for ; len(s.waiting) > 0 && len(s.ready) < lanes.Width; s.waiting = s.waiting[1:] {
 		outage := &s.waiting[0]
-		outage.Harmless = false
+		outage.Harmless, outage.Breaches = false, nil
 		if !s.cutsOff(outage, s.reference()) {
 			s.ready = append(s.ready, s.newJob(outage))
 		}

@@ -1,6 +1,6 @@
 // Package screen proves outages harmless at a small part of the cost of a Newton
-// power flow. It never says what an outage breaks: one that it cannot clear is
-// left to the exact flow.
+// power flow. It can also estimate what the others break. Those that it cannot
+// tell are left to the exact flow.
 //
 // Outages take chord iterations side by side in vector lanes, all on the factors
 // of the intact Jacobian. docs/screening.md describes the method.
@@ -43,6 +43,8 @@ type Outage struct {
 	Changes []Change // at most one for a bus
 	// Harmless is the answer of Clear.
 	Harmless bool
+	// Breaches are what Estimate adds to it.
+	Breaches []Breach
 }
 
 // Change is what is left at a bus. Its Island is 0, or Dead if it is cut off.
@@ -66,6 +68,8 @@ type Screen struct {
 	waiting  []Outage
 	prepared [lanes.Width]job
 	ready    []job // the part of prepared that has not started
+
+	breaches []Breach // of all outages
 }
 
 // lane is an outage under way.
@@ -78,6 +82,9 @@ type lane struct {
 	imbalance float64
 	// needed is the error of a flow below which the limits are worth a look.
 	needed float64
+	// These are of the last step, in per unit.
+	voltageSlack, longestStep float64
+	harmful                   bool // for sure
 }
 
 // NewScreen returns a Screen, which needs a Load before its first Clear.
@@ -100,9 +107,19 @@ func (s *Screen) Load(g Grid) bool {
 
 // Clear marks the outages that are sure to break no limit as Harmless.
 func (s *Screen) Clear(outages []Outage) {
+	s.run(outages, s.clear)
+}
+
+// run iterates each outage until it goes nowhere, or until judge is done with it.
+func (s *Screen) run(outages []Outage, judge func(l int, lane *lane) (done bool)) {
 	s.waiting = outages
 	for s.refill() {
 		s.iterate()
+		for l, lane := range s.busy {
+			if s.converging(lane) && judge(l, lane) || lane.hopeless() {
+				s.finish(l)
+			}
+		}
 	}
 }
 
@@ -135,15 +152,15 @@ func (s *Screen) start(l int, j *job) {
 	}
 }
 
-func (s *Screen) finish(l int, harmless bool) {
+func (s *Screen) finish(l int) {
 	outage := s.lanes[l].outage
 	for _, change := range outage.Changes {
 		s.setRange(change.Bus, l, &s.Buses[change.Bus])
 	}
-	outage.Harmless, s.lanes[l].outage = harmless, nil
+	s.lanes[l].outage = nil
 }
 
-// iterate takes a chord step in every lane, and ends those that it decides.
+// iterate takes a chord step in every lane.
 func (s *Screen) iterate() {
 	s.balance()
 	reactive := s.regulate()
@@ -156,7 +173,11 @@ func (s *Screen) iterate() {
 	s.factors.Forward(s.gap, s.all)
 	s.correct()
 	s.factors.Backward(s.gap, s.all)
-	s.judge(lanes.Advance(s.polar, s.u, s.gap, s.bands))
+	slack, longest := lanes.Advance(s.polar, s.u, s.gap, s.bands)
+	for l, lane := range s.busy {
+		lane.voltageSlack, lane.longestStep = float64(slack[l]), float64(longest[l])
+	}
+	s.suspectsKnown = false
 }
 
 // busy yields the lanes that hold an outage.

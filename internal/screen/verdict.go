@@ -93,35 +93,39 @@ func decide(slack, bound float64) verdict {
 	}
 }
 
-// judge ends the lanes that are sure to be within their limits, sure to break
-// one, or going nowhere.
-func (s *Screen) judge(voltageSlack, longestStep lanes.Vec) {
-	s.suspectsKnown = false
-	for l, lane := range s.busy {
-		v := open
-		if s.converging(lane) {
-			bound := s.caution(lane) * (voltagePerMismatch*lane.mismatch[0] + voltagePerStep*float64(longestStep[l]))
-			if v = decide(float64(voltageSlack[l]), bound+roundingShare*s.VoltageMargin); v == harmless {
-				v = s.judgePowers(l, lane)
-			}
-		}
-		if v != open || lane.hopeless() {
-			s.finish(l, v == harmless && s.anchored(l, lane.outage))
-		}
-	}
+// clear ends a lane that is sure to be within its limits, or sure to break one.
+func (s *Screen) clear(l int, lane *lane) (done bool) {
+	v := s.verdict(l, lane)
+	lane.outage.Harmless = v == harmless && s.anchored(l, lane.outage)
+	return v != open
 }
 
-func (s *Screen) judgePowers(l int, lane *lane) verdict {
-	bound := s.caution(lane)*powerPerMismatch*lane.mismatch[0] + s.rounding()
+func (s *Screen) verdict(l int, lane *lane) verdict {
+	if v := decide(lane.voltageSlack, s.voltageError(lane)); v != harmless {
+		return v
+	}
+	bound := s.powerError(lane)
 	if bound >= lane.needed {
 		return open
-	}
-	if !s.suspectsKnown {
-		s.suspects, s.suspectsKnown = lanes.Suspects(s.suspects, s.u, s.spans), true
 	}
 	slack := s.powerSlack(l, lane)
 	lane.needed = max(1.5*math.Abs(slack), bound/4)
 	return decide(slack, bound)
+}
+
+func (s *Screen) voltageError(lane *lane) float64 {
+	return s.caution(lane)*(voltagePerMismatch*lane.mismatch[0]+voltagePerStep*lane.longestStep) + roundingShare*s.VoltageMargin
+}
+
+func (s *Screen) powerError(lane *lane) float64 {
+	return s.caution(lane)*powerPerMismatch*lane.mismatch[0] + s.rounding()
+}
+
+func (s *Screen) currentSuspects() []lanes.Suspect {
+	if !s.suspectsKnown {
+		s.suspects, s.suspectsKnown = lanes.Suspects(s.suspects, s.u, s.spans), true
+	}
+	return s.suspects
 }
 
 func (s *Screen) converging(lane *lane) bool {
@@ -145,7 +149,7 @@ func (lane *lane) hopeless() bool {
 // widestError.
 func (s *Screen) powerSlack(l int, lane *lane) float64 {
 	slack := min(s.widestError(), lane.room.head-lane.imbalance, lane.room.foot+lane.imbalance)
-	for _, suspect := range s.suspects {
+	for _, suspect := range s.currentSuspects() {
 		if k := s.rated[suspect.Span]; suspect.Lanes&(1<<l) != 0 && k != lane.outage.Branch {
 			from, to := s.branchPower(k, l)
 			slack = min(slack, s.Rating[k]+s.PowerMargin-math.Sqrt(max(squared(from), squared(to))))
