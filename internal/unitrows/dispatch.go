@@ -1,7 +1,6 @@
 package unitrows
 
 import (
-	"math"
 	"slices"
 
 	"github.com/acscuc/acscuc/internal/highs"
@@ -96,42 +95,4 @@ func (r *Rows) addFloor(t int) {
 	if depth := -r.At(t).Pmin - r.RampUp; depth > 0 && t+1 < len(r.On) {
 		r.atMost(0, term(-1, r.Above[t]), term(depth, r.Stop[t+1]))
 	}
-}
-
-// Reach returns the least and the most output in each period that the ramps
-// allow, given when the unit is on.
-func (u *Unit) Reach(on []float64) (low, high []float64) {
-	low, high = u.reach(on)
-	for t := range low {
-		low[t] = min(low[t], high[t]) // for a series that Allows passes, they cross only by rounding
-	}
-	return low, high
-}
-
-func (u *Unit) reach(on []float64) (low, high []float64) {
-	low, high = make([]float64, len(on)), make([]float64, len(on))
-	wasOn, wasLow, wasHigh := u.InitialPeriods >= 0, math.Inf(-1), math.Inf(1)
-	if u.InitialP != nil {
-		wasLow, wasHigh = *u.InitialP, *u.InitialP
-	}
-	for t := range on {
-		switch o := u.At(t); {
-		case on[t] == 0:
-		case wasOn:
-			low[t], high[t] = max(o.Pmin, wasLow-u.RampDown), min(o.Pmax, wasHigh+u.RampUp)
-		default:
-			low[t], high[t] = max(o.Pmin, -u.RampDown), min(o.Pmax, u.StartupRamp)
-		}
-		wasOn, wasLow, wasHigh = on[t] > 0, low[t], high[t]
-	}
-	for t := len(on) - 2; t >= 0; t-- {
-		switch {
-		case on[t] == 0:
-		case on[t+1] > 0:
-			low[t], high[t] = max(low[t], low[t+1]-u.RampUp), min(high[t], high[t+1]+u.RampDown)
-		default:
-			low[t], high[t] = max(low[t], -u.RampUp), min(high[t], u.ShutdownRamp)
-		}
-	}
-	return low, high
 }

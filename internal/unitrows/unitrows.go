@@ -6,9 +6,7 @@
 package unitrows
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/highs"
@@ -79,13 +77,11 @@ func (u *Unit) weight(period int) float64 {
 }
 
 // Forced returns the bounds that the initial state, must-run and maintenance put on the
-// switch in a period.
+// switch in a period. They cross if those rules conflict.
 func (u *Unit) Forced(period int) (low, high float64) {
 	stillUp := u.InitialPeriods > 0 && period < u.MinUp-u.InitialPeriods
-	tooHigh := u.InitialP != nil && *u.InitialP > u.ShutdownRamp &&
-		(period == 0 || *u.InitialP > u.ShutdownRamp+float64(period)*u.RampDown)
 	out := u.At(period).Out
-	if u.MustRun && !out || stillUp || tooHigh {
+	if u.MustRun && !out || stillUp || !u.canRampToStop(period) {
 		low = 1
 	}
 	if !out && (u.InitialPeriods >= 0 || period >= u.MinDown+u.InitialPeriods) {
@@ -94,16 +90,33 @@ func (u *Unit) Forced(period int) (low, high float64) {
 	return low, high
 }
 
+// canRampToStop tells whether the ramps can take the unit from its initial output to off by a period.
+func (u *Unit) canRampToStop(period int) bool {
+	if u.InitialP == nil {
+		return true
+	}
+	last := span{*u.InitialP, *u.InitialP}
+	if period > 0 {
+		last = span{last.low - float64(period)*u.RampDown, last.high + float64(period)*u.RampUp}
+	}
+	return last.meets(u.beforeStop())
+}
+
 func (u *Unit) switchingMatters() bool {
-	lowest := slices.MinFunc(u.Offers, func(a, b Offer) int { return cmp.Compare(a.Pmin, b.Pmin) }).Pmin
+	var all span // of every output that it can have, 0 included
+	if u.InitialP != nil {
+		all = span{min(0, *u.InitialP), max(0, *u.InitialP)}
+	}
+	for _, o := range u.Offers {
+		all = span{min(all.low, o.Pmin), max(all.high, o.Pmax)}
+	}
 	slowest := min(u.RampUp, u.RampDown, u.StartupRamp, u.ShutdownRamp)
-	return u.MinUp > 1 || u.MinDown > 1 || u.StartCost(math.Inf(1)) != 0 || u.ShutdownCost != 0 ||
-		slices.ContainsFunc(u.Offers, func(o Offer) bool { return slowest < max(o.Pmax, o.Pmax-lowest, -o.Pmin) })
+	return u.MinUp > 1 || u.MinDown > 1 || u.StartCost(math.Inf(1)) != 0 || u.ShutdownCost != 0 || slowest < all.high-all.low
 }
 
 func (r *Rows) addTransition(t int) {
 	on := r.On[t]
-	mayStart, mayStop := flag(r.StartupRamp >= r.At(t).Pmin), flag(r.ShutdownRamp >= r.At(t-1).Pmin)
+	mayStart, mayStop := flag(r.limits(t).meets(r.afterStart())), flag(r.limits(t-1).meets(r.beforeStop()))
 	if t == 0 {
 		mayStart, mayStop = mayStart*flag(r.InitialPeriods < 0), flag(r.InitialPeriods > 0)
 	}
@@ -155,37 +168,6 @@ func (r *Rows) addWarmStarts(first int) {
 			r.atMost(0, append(pairs, term(-1, r.Start[t]))...)
 		}
 	}
-}
-
-// Allows tells whether a series of whole switches keeps the unit's rules.
-func (u *Unit) Allows(on []float64) bool {
-	was, since := flag(u.InitialPeriods > 0), math.MinInt/2 // Forced covers the first run
-	if u.InitialPeriods == 0 {
-		was = on[0]
-	}
-	for t, is := range on {
-		low, high := u.Forced(t)
-		switch {
-		case is < low || is > high:
-			return false
-		case is > was && (t-since < u.MinDown || u.StartupRamp < u.At(t).Pmin):
-			return false
-		case is < was && (t-since < u.MinUp || u.ShutdownRamp < u.At(t-1).Pmin):
-			return false
-		case is != was:
-			was, since = is, t
-		}
-	}
-	const rounding = 1e-7
-	if len(u.Offers) > 1 { // limits that change may ask for more than a ramp
-		low, high := u.reach(on)
-		for t := range low {
-			if low[t] > high[t]+rounding {
-				return false
-			}
-		}
-	}
-	return true
 }
 
 func (r *Rows) atMost(bound float64, terms ...highs.Term) {

@@ -119,3 +119,84 @@ func checkAccount(t *testing.T, rows *unitrows.Rows, solution highs.Solution, pr
 		t.Errorf("%v: allowed is %v, and it costs %g, want %g", on, rows.Allows(on), cost, solution.Objective)
 	}
 }
+
+// awkwardUnit may be a load, have one output, or start above what it can give. Its powers are tenths,
+// which do not add up exactly.
+func awkwardUnit(rng *rand.Rand, periods int) unitrows.Unit {
+	some := func(from, to int) float64 { return float64(from+rng.IntN(to-from+1)) / 10 }
+	ramp := func() float64 { return []float64{some(0, 3), some(1, 6), math.Inf(1)}[rng.IntN(3)] }
+	u := unitrows.Unit{Unit: study.Unit{
+		MinUp: 1 + rng.IntN(2)*rng.IntN(4), MinDown: 1 + rng.IntN(2)*rng.IntN(4), InitialPeriods: rng.IntN(7) - 2,
+		RampUp: ramp(), RampDown: ramp(), StartupRamp: ramp(), ShutdownRamp: ramp(), MustRun: rng.IntN(6) == 0,
+	}}
+	least := some(-6, 4)
+	most := least + some(0, 1)*some(0, 80)
+	if u.InitialPeriods > 0 && rng.IntN(4) > 0 {
+		u.InitialP = new([]float64{least, most}[rng.IntN(2)])
+	}
+	u.Offers = []unitrows.Offer{{Pmin: least, Pmax: most}}
+	if rng.IntN(3) > 0 {
+		u.Offers = nil
+		for range periods {
+			low := min(most, least+some(0, 1))
+			u.Offers = append(u.Offers, unitrows.Offer{Pmin: low, Pmax: max(low, most-some(0, 5))})
+			if rng.IntN(8) == 0 {
+				u.Offers[len(u.Offers)-1] = unitrows.Offer{Out: true}
+			}
+		}
+	}
+	return u
+}
+
+// mostOutput returns the most of sign times the output in a period, if the rows allow the switches at all.
+func mostOutput(t *testing.T, model *highs.Model, rows *unitrows.Rows, on []float64, period int, sign float64) (float64, bool) {
+	t.Helper()
+	for i, is := range on {
+		low, high := rows.Forced(i)
+		if is < low || is > high {
+			return 0, false
+		}
+		model.SetBounds(rows.On[i], is, is)
+		model.SetCost(rows.Above[i], 0)
+	}
+	model.SetCost(rows.Above[period], -sign)
+	solution := testenv.Must(model.Solve(t.Context(), highs.Settings{Relax: true}))(t)
+	return sign*on[period]*rows.At(period).Pmin - solution.Objective, solution.Status == highs.Optimal
+}
+
+func TestAllowsReachAndConflictsAgreeWithTheRows(t *testing.T) {
+	const periods = 4
+	conflicted := 0
+	for seed := range uint64(600) {
+		rng := rand.New(rand.NewPCG(seed, 1))
+		u, model := awkwardUnit(rng, periods), testenv.Must(testenv.HiGHS(t).NewModel())(t)
+		rows, possible := unitrows.AddCommitment(model, u, periods), false
+		rows.AddDispatch(nil)
+		for bits := range 1 << periods {
+			on := make([]float64, periods)
+			for i := range on {
+				on[i] = float64(bits >> i & 1)
+			}
+			period, sign := rng.IntN(periods), float64(2*rng.IntN(2)-1)
+			most, allowed := mostOutput(t, model, rows, on, period, sign)
+			if u.Allows(on) != allowed {
+				t.Fatalf("seed %d, %v: the rows say %v, and Allows does not; %+v", seed, on, allowed, u)
+			}
+			low, high := u.Reach(on)
+			if want := max(sign*low[period], sign*high[period]); allowed && math.Abs(most-want) > 1e-6 {
+				t.Fatalf("seed %d, %v: the rows reach %g in period %d, and Reach %g; %+v", seed, on, sign*most, period+1, sign*want, u)
+			}
+			possible = possible || allowed
+		}
+		model.Close()
+		if conflicts := u.Conflicts(periods); possible != (conflicts == nil) {
+			t.Fatalf("seed %d: the rows say %v, and the conflicts are %v; %+v", seed, possible, conflicts, u)
+		}
+		if !possible {
+			conflicted++
+		}
+	}
+	if conflicted < 30 {
+		t.Errorf("only %d units have a conflict", conflicted)
+	}
+}
