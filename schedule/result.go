@@ -113,6 +113,8 @@ type Unit struct {
 	Available Series `json:"available_mw,omitempty"`
 	// FinalHours is how long it has been on (+) or off (-) when the day ends.
 	FinalHours float64 `json:"final_hours" csv:"-"`
+	// Always means that it entered the day free and never switched, so FinalHours leaves out an endless past.
+	Always bool `json:"always,omitempty" csv:"-"`
 }
 
 // Bus is the day of one bus. An isolated bus has no voltage and no price.

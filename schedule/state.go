@@ -25,6 +25,9 @@ func (r *Result) FinalState() (study.State, error) {
 		if state.Hours[g], state.MW[g] = unit.FinalHours, unit.P[r.Periods-1]; unit.FinalHours == 0 {
 			state.Hours[g] = finalHours(unit.On, r.Hours(), 0)
 		}
+		if unit.Always {
+			state.Always = append(state.Always, g)
+		}
 	}
 	for i, store := range r.Storage {
 		if store.Storage != i+1 || !whole(store.Level) {

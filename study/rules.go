@@ -112,6 +112,8 @@ type State struct {
 	Hours, MW []float64
 	// MWh is the level of each storage.
 	MWh []float64
+	// Always lists the gens that were as they are since before those hours, with no known switch.
+	Always []int
 }
 
 // StartFrom makes a state the study's initial one, in place of any that it has.
@@ -123,6 +125,9 @@ func (s *Study) StartFrom(state State) error {
 	for g, hours := range state.Hours {
 		unit, machine := &s.Units[g], &s.Network.Units[g]
 		periods := max(1, int(min(math.Abs(hours), maxHours)/s.Hours()))
+		if slices.Contains(state.Always, g) {
+			periods = max(periods, unit.memory())
+		}
 		if unit.InitialPeriods, unit.InitialP = -periods, nil; hours > 0 && machine.InService {
 			unit.InitialPeriods, unit.InitialP = periods, new(min(max(state.MW[g]/base, machine.Pmin), machine.Pmax))
 		}

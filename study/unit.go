@@ -63,6 +63,15 @@ func (u *Unit) StartCost(off float64) float64 {
 	return cost
 }
 
+// memory is the periods after a switch at which no rule or cost depends on it any longer.
+func (u *Unit) memory() int {
+	periods := max(u.MinUp, u.MinDown)
+	for _, cold := range u.ColdStarts {
+		periods = max(periods, cold.After)
+	}
+	return periods
+}
+
 // SwitchingCost returns what the starts and stops in a series of whole switches cost.
 func (u *Unit) SwitchingCost(on []float64) (cost float64) {
 	was, since := float64(min(1, max(0, u.InitialPeriods))), -math.Abs(float64(u.InitialPeriods))
