@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/dayrows"
 	"github.com/acscuc/acscuc/internal/dcday"
 	"github.com/acscuc/acscuc/internal/highs"
 	"github.com/acscuc/acscuc/internal/remote"
@@ -86,6 +87,11 @@ func Schedule(ctx context.Context, s *study.Study, options Options) (*schedule.R
 	if err := options.Check(s); err != nil {
 		return nil, err
 	}
+	if conflicts := dayrows.Conflicts(s); conflicts != nil {
+		result := schedule.Empty(s, schedule.Infeasible)
+		result.Shortfalls, result.Proved = conflicts, new(true)
+		return result, nil
+	}
 	options.fillDefaults()
 	library, err := highs.Load(ctx, highs.Options{Path: options.HiGHS, Notify: options.Notify})
 	if err != nil {
@@ -145,15 +151,12 @@ func scheduleLinear(parent context.Context, s *study.Study, options Options) (*s
 		ctx, cancel = context.WithTimeout(parent, options.TimeLimit)
 		defer cancel()
 	}
-	m, err := master.New(parent, s, master.Options{HiGHS: options.HiGHS})
+	library, err := highs.Load(parent, highs.Options{Path: options.HiGHS})
 	if err != nil {
 		return nil, err
 	}
-	defer m.Close()
-	result, err := dcday.Schedule(ctx, s, m, options.Gap, options.Progress)
+	result, err := dcday.Schedule(ctx, s, dcday.Options{HiGHS: library, Gap: options.Gap, Progress: options.Progress, Activity: options.Activity})
 	switch {
-	case errors.Is(err, master.ErrNoPlan):
-		return unitsConflict(s), nil
 	case err != nil:
 		return nil, err
 	case result.Stop == "" && errors.Is(parent.Err(), context.Canceled):

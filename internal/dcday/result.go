@@ -13,12 +13,19 @@ import (
 	"github.com/acscuc/acscuc/study"
 )
 
-func (d *day) result(x *dispatch, bound float64) *schedule.Result {
-	if shortfalls := d.shortfalls(x); shortfalls != nil {
-		result := schedule.Empty(d.Study, schedule.Infeasible)
-		result.Shortfalls = shortfalls
-		return result
+func (d *day) result(stop string) *schedule.Result {
+	switch {
+	case d.best != nil && d.serves(d.best):
+		return d.scheduleOf(d.best)
+	case d.best == nil || stop == "" && !d.unservable:
+		return schedule.Empty(d.Study, schedule.Stopped)
 	}
+	result := schedule.Empty(d.Study, schedule.Infeasible)
+	result.Shortfalls, result.Proved = d.shortfalls(d.best), new(d.unservable)
+	return result
+}
+
+func (d *day) scheduleOf(x *dispatch) *schedule.Result {
 	flows := d.setAngles(x)
 	intactPrices, prices := d.prices(x, true), d.prices(x, false)
 	result := schedule.New(d.Study, x.points, prices)
@@ -31,8 +38,12 @@ func (d *day) result(x *dispatch, bound float64) *schedule.Result {
 	for t := range prices {
 		d.splitPrices(result, t, intactPrices[t], prices[t])
 	}
-	estimate, gap := d.standing(x, bound)
-	result.Status, result.Estimate, result.Gap = schedule.Optimal, &estimate, &gap
+	estimate, gap := d.standing()
+	result.Status, result.Estimate, result.Gap = schedule.Stopped, &estimate, &gap
+	if d.withinGap() {
+		result.Status = schedule.Optimal
+	}
+	result.SetBound(d.bound())
 	result.Binding, result.Violations = d.binding(x), d.violations(x)
 	if d.Security.Corrective || slices.ContainsFunc(d.Security.Outages, func(o study.Outage) bool { return o.MoreLoad > 0 }) {
 		result.Warnings = append(result.Warnings, "security.corrective and security.load_margin need the AC network, and are left out")
@@ -43,14 +54,16 @@ func (d *day) result(x *dispatch, bound float64) *schedule.Result {
 	return result
 }
 
+func (d *day) serves(x *dispatch) bool { return d.shortfalls(x) == nil }
+
 func (d *day) shortfalls(x *dispatch) (list []schedule.Shortfall) {
-	for t, lack := range x.Lacks {
-		if lack.Reserve > marginMW {
-			list = append(list, schedule.Shortfall{Period: t + 1, MW: lack.Reserve, Cause: "the units that can run do not cover load and reserve"})
+	for t, lack := range d.vars.Reserve {
+		if mw := x.Values[lack]; mw > marginMW {
+			list = append(list, schedule.Shortfall{Period: t + 1, MW: mw, Cause: "the units that can run do not cover load and reserve"})
 		}
 	}
 	for _, r := range x.rows {
-		if mw := x.Excess(r.handle); r.Outage == intact && mw > marginMW {
+		if mw := x.excess(&r); r.Outage == intact && mw > marginMW {
 			short := schedule.Shortfall{Period: r.period + 1, MW: mw, Element: r.Describe(d.Network), Cause: "the intact grid cannot keep this limit"}
 			if short.Kind, _ = r.Kind.Name(); r.Kind == contingency.Footroom {
 				short.MW = -mw
@@ -88,7 +101,7 @@ func (d *day) prices(x *dispatch, intactOnly bool) [][]float64 {
 	}
 	for _, r := range x.rows {
 		if r.Outage == intact || !intactOnly {
-			floats.AddScaled(prices[r.period], x.Price(r.handle), r.byLoad)
+			floats.AddScaled(prices[r.period], x.price(&r), r.byLoad)
 		}
 	}
 	return prices
@@ -119,8 +132,8 @@ func (d *day) nameOf(outage int) *string {
 func (d *day) binding(x *dispatch) (list []schedule.Binding) {
 	const leastPrice = 1e-3
 	for _, r := range x.rows {
-		price := x.Price(r.handle) / d.Network.BaseMVA / d.Hours()
-		if r.price != balancePrice && price > leastPrice && x.Excess(r.handle) <= marginMW {
+		price := x.price(&r) / d.Network.BaseMVA / d.Hours()
+		if !r.isBalance() && price > leastPrice && x.excess(&r) <= marginMW {
 			kind, _ := r.Kind.Name()
 			list = append(list, schedule.Binding{
 				Period: r.period + 1, Outage: d.nameOf(r.Outage), Element: r.Describe(d.Network), Kind: kind, Price: price, Unit: "MW",
@@ -132,15 +145,14 @@ func (d *day) binding(x *dispatch) (list []schedule.Binding) {
 }
 
 func (d *day) violations(x *dispatch) (list []schedule.Violation) {
-	const toleranceMW = 0.1
-	d.eachBreach(x, func(t int, b contingency.Breach) {
+	for _, b := range x.broken {
 		if mw := b.Excess * d.Network.BaseMVA; mw > toleranceMW {
 			kind, _ := b.Kind.Name()
 			list = append(list, schedule.Violation{
-				Period: t + 1, Outage: d.nameOf(b.Outage), Element: b.Describe(d.Network), Kind: kind, Amount: mw, Unit: "MW",
+				Period: b.period + 1, Outage: d.nameOf(b.Outage), Element: b.Describe(d.Network), Kind: kind, Amount: mw, Unit: "MW",
 			})
 		}
-	})
+	}
 	slices.SortStableFunc(list, func(a, b schedule.Violation) int { return cmp.Compare(a.Period, b.Period) })
 	return list
 }

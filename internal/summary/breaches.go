@@ -79,6 +79,10 @@ func (s *Summary) shortfalls(all []schedule.Shortfall) {
 	for _, group := range groupBy(all, func(short schedule.Shortfall) string { return placeOf(short) + short.Cause }) {
 		worst := largest(group, func(short schedule.Shortfall) float64 { return math.Hypot(short.MW, short.MVAr) })
 		periods := periodsOf(group, func(short schedule.Shortfall) int { return short.Period })
+		if ownRules(worst) {
+			lines = append(lines, fmt.Sprintf("%s, %s: %s", worst.Element, periods, worst.Cause))
+			continue
+		}
 		line := fmt.Sprintf("%s, %s: %s; %.2f MW and %.2f MVAr in period %d", placeOf(worst), periods, worst.Cause, worst.MW, worst.MVAr, worst.Period)
 		if worst.Element != "" {
 			line += ", held back by " + nameLimit(worst.Element, worst.Kind)
@@ -88,7 +92,13 @@ func (s *Summary) shortfalls(all []schedule.Shortfall) {
 	s.List("What cannot be served, each at its worst (a surplus is negative):", lines)
 }
 
+// ownRules tells whether a shortfall is a conflict within one unit or storage unit.
+func ownRules(short schedule.Shortfall) bool { return short.Gen != nil || short.Kind == "final_level" }
+
 func placeOf(short schedule.Shortfall) string {
+	if ownRules(short) {
+		return short.Element
+	}
 	if short.Bus == nil {
 		return "system"
 	}
