@@ -15,6 +15,10 @@ import (
 // ReservePrice is the dollars a period for each MW of reserve that is lacking.
 const ReservePrice = 4e6
 
+// ProofOptions are HiGHS's options for a MILP whose bound or infeasibility is stated as proved.
+// The presolve of HiGHS 1.15 has been seen to cut the optimum of these rows off, and call the rest optimal.
+func ProofOptions() map[string]any { return map[string]any{"presolve": "off"} }
+
 // Options are for a search. WearPrice and KeepIdleOn can lift the optimum above the true one.
 type Options struct {
 	// WearPrice, in dollars a period for each MW, keeps storage idle where moving it gains nothing.

@@ -156,7 +156,7 @@ func (d *day) commit(ctx context.Context, relaxed *dispatch) (highs.Solution, er
 
 // milpSettings gives the gap in dollars, so that a penalty which nothing avoids cannot make it look closed.
 func (d *day) milpSettings(relaxed *dispatch) highs.Settings {
-	settings, cost := highs.Settings{Gap: finestGap / 100, NodeLimit: d.nodes}, relaxed.cost
+	settings, cost := highs.Settings{Gap: finestGap / 100, NodeLimit: d.nodes, Options: dayrows.ProofOptions()}, relaxed.cost
 	if d.best != nil {
 		cost = d.best.cost
 		settings.Start = d.startFrom(d.best)
