@@ -15,6 +15,9 @@ const fewOutages = 2
 type sieve struct {
 	screen         *screen.Screen
 	loaded, usable bool
+	buses          []acflow.Bus // the intact ones, Dead in an island where no unit runs
+	running        [][]int      // by intact island, the buses where one does
+	curved         []bool       // by bus
 
 	outages []screen.Outage
 	changes []screen.Change
@@ -62,14 +65,14 @@ func (s *Simulator) collect(outages []int, answers []*screen.Outage, found []Bre
 // sift returns the answer of a method of the fast screen for each outage.
 func (s *Simulator) sift(outages []int, method func(*screen.Screen, []screen.Outage)) []*screen.Outage {
 	v := &s.sieve
-	if !v.loaded && len(outages) > fewOutages && len(s.set.curved) == 0 {
+	if !v.loaded && len(outages) > fewOutages {
 		s.loadSieve()
 	}
 	v.outages, v.answers, v.changes = slices.Grow(v.outages[:0], len(outages)), v.answers[:0], v.changes[:0]
 	for _, outage := range outages {
 		answer := &v.unanswered
-		if simple, ok := s.simplify(outage); ok && v.loaded && v.usable {
-			v.outages = append(v.outages, simple)
+		if v.loaded && v.usable && s.isSimple(outage) {
+			v.outages = append(v.outages, s.simplify(outage))
 			answer = &v.outages[len(v.outages)-1]
 		}
 		v.answers = append(v.answers, answer)
@@ -88,37 +91,94 @@ func (s *Simulator) loadSieve() {
 			Hold:        security.VoltageControl == study.Hold,
 			PowerMargin: s.set.Margin(), VoltageMargin: s.set.Margin() / s.set.voltageWeight(),
 		})
+		v.running, v.curved = make([][]int, s.set.intactIslands), make([]bool, len(s.buses))
+		for _, bus := range s.set.curved {
+			v.curved[bus] = true
+		}
 	}
-	v.loaded, v.usable = true, v.screen.Load(screen.Grid{Buses: s.buses, V: s.v, Bs: s.bs, Branches: s.branches})
+	s.findRunning()
+	v.loaded = true
+	v.usable = v.screen.Load(screen.Grid{Buses: v.buses, V: s.v, Bs: s.bs, Branches: s.branches, Curves: curves{s}})
 }
 
-// simplify states an outage for the fast screen, which takes one branch at most,
-// one live island and the load as it is.
-func (s *Simulator) simplify(outage int) (simple screen.Outage, ok bool) {
+func (s *Simulator) findRunning() {
+	v := &s.sieve
+	for island := range v.running {
+		v.running[island] = v.running[island][:0]
+	}
+	for bus, island := range s.set.intactIsland {
+		if s.runsAt(bus, nil) {
+			v.running[island] = append(v.running[island], bus)
+		}
+	}
+	v.buses = append(v.buses[:0], s.buses...)
+	for bus, island := range s.set.intactIsland {
+		if len(v.running[island]) == 0 {
+			v.buses[bus].Island = acflow.Dead
+		}
+	}
+}
+
+// curves are the units' capability curves, for the fast screen.
+type curves struct{ *Simulator }
+
+func (c curves) At(bus int) bool { return c.sieve.curved[bus] }
+
+func (c curves) Limits(outage, bus int, fraction float64) (qmin, qmax float64) {
+	moved := acflow.Island{Imbalance: fraction, Room: 1}
+	for _, g := range c.set.unitsAt[bus] {
+		if on, r := c.point.On[g], &c.ranges[g]; !slices.Contains(c.set.lost[outage], g) {
+			low, high := r.reactive(on, r.reached(on, c.point.P[g], &moved))
+			qmin, qmax = qmin+low, qmax+high
+		}
+	}
+	return qmin, qmax
+}
+
+// isSimple tells whether the fast screen takes an outage. It must remove one branch at
+// most, make no new island, leave the load as it is, and a unit in each island that it touches.
+func (s *Simulator) isSimple(outage int) bool {
 	o, net := &s.set.study.Security.Outages[outage], s.set.study.Network
-	simple.Branch = screen.NoBranch
-	if o.MoreLoad > 0 {
-		return simple, false
+	kept := func(p placement) bool { return p.island != acflow.Dead }
+	if o.MoreLoad > 0 || len(o.Branches) > 1 || slices.ContainsFunc(s.set.apart[outage], kept) {
+		return false
 	}
 	for _, k := range o.Branches {
-		if branch := &net.Branches[k]; simple.Branch != screen.NoBranch || !branch.InService || branch.From == branch.To {
-			return simple, false
+		if b := &net.Branches[k]; !b.InService || b.From == b.To || !s.keepsRunning(outage, b.From) {
+			return false
 		}
+	}
+	for _, g := range s.set.lost[outage] {
+		if unit := &net.Units[g]; unit.InService && !s.keepsRunning(outage, unit.Bus) {
+			return false
+		}
+	}
+	return true
+}
+
+// keepsRunning tells whether an outage leaves a running unit in the intact island of a bus.
+func (s *Simulator) keepsRunning(outage, bus int) bool {
+	return slices.ContainsFunc(s.sieve.running[s.set.intactIsland[bus]], func(at int) bool {
+		return s.set.IslandOf(outage, at) != acflow.Dead && s.runsAt(at, s.set.lost[outage])
+	})
+}
+
+// simplify states a simple outage for the fast screen.
+func (s *Simulator) simplify(outage int) screen.Outage {
+	simple := screen.Outage{ID: outage, Branch: screen.NoBranch}
+	for _, k := range s.set.study.Security.Outages[outage].Branches {
 		simple.Branch = k
 	}
 	changes, first := s.sieve.changes, len(s.sieve.changes)
 	for _, p := range s.set.apart[outage] {
-		if p.island != acflow.Dead {
-			return simple, false
-		}
 		changes = append(changes, screen.Change{Bus: p.bus, Left: acflow.Bus{Island: acflow.Dead}})
 	}
 	for _, g := range s.set.lost[outage] {
-		unit := &net.Units[g]
+		unit := &s.set.study.Network.Units[g]
 		if unit.InService && !slices.ContainsFunc(changes[first:], func(c screen.Change) bool { return c.Bus == unit.Bus }) {
 			changes = append(changes, screen.Change{Bus: unit.Bus, Left: s.connect(unit.Bus, s.set.lost[outage], s.point.P)})
 		}
 	}
 	s.sieve.changes, simple.Changes = changes, changes[first:]
-	return simple, true
+	return simple
 }

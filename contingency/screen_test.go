@@ -262,6 +262,75 @@ func TestScreenEqualsExamineOnOddGrids(t *testing.T) {
 	}
 }
 
+// apartFrom opens the branches between some buses, by their numbers, and the rest.
+func apartFrom(net *grid.Network, inside func(number int) bool) {
+	for k := range net.Branches {
+		if b := &net.Branches[k]; inside(net.Buses[b.From].Number) != inside(net.Buses[b.To].Number) {
+			b.InService = false
+		}
+	}
+}
+
+// taper gives every unit a reactive range that narrows as its output rises, for some to nothing.
+func taper(net *grid.Network) {
+	for g := range net.Units {
+		if u := &net.Units[g]; u.Pmax > u.Pmin {
+			left := 0.25 * float64(g%4)
+			u.Capability = []grid.Edge{
+				grid.EdgeThrough(1, u.Pmin, u.Qmax, u.Pmax, left*u.Qmax), grid.EdgeThrough(-1, u.Pmin, u.Qmin, u.Pmax, left*u.Qmin),
+			}
+		}
+	}
+}
+
+func TestTheFastPathTakesIslandsAndCapabilityCurves(t *testing.T) {
+	split := func(net *grid.Network) {
+		apartFrom(net, func(number int) bool { return number > 300 })
+		apartFrom(net, func(number int) bool { return number == 207 })
+		apartFrom(net, func(number int) bool { return number == 307 })
+	}
+	for name, shapes := range map[string][]func(*grid.Network){"islands": {split}, "curves": {taper}, "both": {split, taper}} {
+		rng, day := rand.New(rand.NewPCG(7, 8)), publicStudy(t, "pglib_opf_case73_ieee_rts")
+		for _, shape := range shapes {
+			shape(day.Network)
+		}
+		best, outages := optimum(t, day, peak), everyNth(day, 1)
+		for g, unit := range day.Network.Units {
+			if name != "curves" && day.Network.Buses[unit.Bus].Number == 307 {
+				best.On[g] = 0 // which leaves its island dead
+			}
+		}
+		s := loaded(day, peak, best)
+		harmless := harmlessOutages(s, 1)
+		if n := cleared(s, harmless); len(harmless) < 100 || n < len(harmless)*85/100 {
+			t.Errorf("%s: cleared %d of %d harmless outages", name, n, len(harmless))
+		}
+		for i := range 12 {
+			day.Security.VoltageControl = []study.VoltageControl{study.Limit, study.Limit, study.Hold}[i%3]
+			s = loaded(day, peak, perturb(rng, best, 0.03*rng.Float64()))
+			tighten(rng, s, outages)
+			compareWithExamine(t, fmt.Sprint(name, ", point ", i), s, outages)
+		}
+	}
+}
+
+// Short lines and limits that bind in the intact grid must not send outages to the exact flow.
+func TestFewOutagesOfARealGridNeedTheExactFlow(t *testing.T) {
+	for _, name := range []string{"case2383wp", "pglib_opf_case1888_rte"} {
+		day := publicStudy(t, name)
+		s, outages, exact := loaded(day, peak, optimum(t, day, peak)), everyNth(day, 11), 0
+		for _, answer := range s.sift(outages, (*screen.Screen).Estimate) {
+			if !answer.Harmless && len(answer.Breaches) == 0 {
+				exact++
+			}
+		}
+		if exact > len(outages)/20 {
+			t.Errorf("%s: %d of %d outages have no answer", name, exact, len(outages))
+		}
+		compareWithExamine(t, name, s, outages)
+	}
+}
+
 func harmlessOutages(s *Simulator, stride int) []int {
 	return slices.DeleteFunc(everyNth(s.set.study, stride), func(outage int) bool { return len(s.Examine(outage, nil)) > 0 })
 }

@@ -68,17 +68,3 @@ func Add(x, y []Pair, at []int32) {
 		x[k].subtract(Block{-1, 0, 0, -1}, &y[k])
 	}
 }
-
-// SquaredNorm returns the sum of the squares in x.
-func SquaredNorm(x []Pair) (sum Vec) {
-	if useAVX2 {
-		squaredNormAVX2(&sum, x)
-		return sum
-	}
-	for k := range x {
-		for l := range Width {
-			sum[l] += x[k].A[l]*x[k].A[l] + x[k].B[l]*x[k].B[l]
-		}
-	}
-	return sum
-}

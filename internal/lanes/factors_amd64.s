@@ -137,26 +137,3 @@ next:
 	JGE  pair
 	VZEROUPPER
 	RET
-
-// func squaredNormAVX2(sum *Vec, x []Pair)
-TEXT ·squaredNormAVX2(SB), NOSPLIT, $0-32
-	MOVQ   sum+0(FP), DI
-	MOVQ   x_base+8(FP), SI
-	MOVQ   x_len+16(FP), CX
-	VXORPS Y0, Y0, Y0
-	JMP    next
-
-pair:
-	VMOVUPS     (SI), Y1
-	VMOVUPS     32(SI), Y2
-	VMULPS      Y1, Y1, Y1
-	VFMADD231PS Y2, Y2, Y1
-	VADDPS      Y1, Y0, Y0
-	ADDQ        $Pair__size, SI
-
-next:
-	DECQ    CX
-	JGE     pair
-	VMOVUPS Y0, (DI)
-	VZEROUPPER
-	RET

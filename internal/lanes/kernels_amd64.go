@@ -16,22 +16,25 @@ func backwardAVX2(x []Pair, upper []Entry, start, pivots []int32, inverses []Blo
 func addAVX2(x, y []Pair, at []int32)
 
 //go:noescape
-func squaredNormAVX2(sum *Vec, x []Pair)
+func roundAVX2(sum *Vec, gap []Pair, residual []Complex)
 
 //go:noescape
-func mismatchAVX2(balance *Vec, gap, u []Pair, nodes []Node, terms []Term)
+func mismatchAVX2(balance *Wide, residual, w []Complex, nodes []Node, terms []Term)
 
 //go:noescape
-func advanceAVX2(slack, longest *Vec, polar, u, step []Pair, bands []Band)
+func advanceAVX2(slack, longest *Vec, w []Complex, step []Pair, bands []Band)
 
 //go:noescape
-func suspectsAVX2(room []Suspect, u []Pair, spans []Span) int
+func suspectsAVX2(room []Suspect, w []Pair, spans []Span) int
 
 //go:noescape
-func shareAVX2(gap []Pair, sharers []Sharer, up, down *Vec)
+func shareAVX2(residual []Complex, sharers []Sharer, up, down *Wide)
 
 //go:noescape
-func regulateAVX2(changes *Vec, gap, polar []Pair, regulators []Regulator, couplings []Coupling, idle float32)
+func measureAVX2(regulators []Regulator, residual, w []Complex, half float64)
+
+//go:noescape
+func regulateAVX2(changes *Vec, gap []Pair, regulators []Regulator, couplings []Coupling, idle float32)
 
 //go:noescape
 func commitAVX2(gap []Pair, regulators []Regulator)

@@ -17,8 +17,19 @@ type source struct{ *rand.Rand }
 
 func (s source) number() float32 { return float32(s.NormFloat64() / 4) }
 func (s source) bus() int32      { return s.Int32N(buses) }
-func (s source) power() complex64 {
-	return complex(s.number(), s.number())
+func (s source) power() complex128 {
+	return complex(s.NormFloat64(), s.NormFloat64())
+}
+
+func (s source) wide(middle float64) (v Wide) {
+	for l := range v {
+		v[l] = middle + s.NormFloat64()/4
+	}
+	return v
+}
+
+func (s source) complexes() []Complex {
+	return list(buses, func() Complex { return Complex{s.wide(1), s.wide(0)} })
 }
 
 func (s source) block() Block {
@@ -61,6 +72,7 @@ func (s source) regulators() []Regulator {
 	return list(buses/3, func() Regulator {
 		first, stiffness := s.Int32N(buses-5), 2+s.number()
 		return Regulator{
+			Min: s.wide(-1), Max: s.wide(1), Output: s.vec(0), Growth: s.vec(0),
 			Low: s.vec(-0.5), High: s.vec(0.5), Move: s.vec(0), At: s.bus(),
 			Stiffness: stiffness, Compliance: 1 / stiffness, First: first, End: first + s.Int32N(5), Slopes: s.Int32N(3),
 		}
@@ -76,29 +88,38 @@ var passes = map[string]func(source) []any{
 		f.Backward(y, pivots)
 		return []any{x, y}
 	},
-	"Add and SquaredNorm": func(s source) []any {
+	"Add": func(s source) []any {
 		x := s.pairs()
 		Add(x, s.pairs(), list(9, s.bus))
-		return []any{x, SquaredNorm(x)}
+		return []any{x}
+	},
+	"Round": func(s source) []any {
+		gap := s.pairs()
+		return []any{gap, Round(gap, s.complexes())}
 	},
 	"Mismatch": func(s source) []any {
-		nodes := list(buses, func() Node { return Node{s.power(), s.power(), s.power(), s.number(), s.number(), s.Int32N(4)} })
-		gap := s.pairs()
-		return []any{gap, Mismatch(gap, s.pairs(), nodes, list(4*buses, func() Term { return Term{s.power(), s.bus()} }))}
+		nodes := list(buses, func() Node { return Node{s.power(), s.power(), s.Float64(), s.Float64(), s.Int32N(4)} })
+		residual := s.complexes()
+		return []any{residual, Mismatch(residual, s.complexes(), nodes, list(4*buses, func() Term { return Term{s.power(), s.bus()} }))}
 	},
 	"Advance": func(s source) []any {
-		polar, u := s.pairs(), s.pairs()
-		slack, longest := Advance(polar, u, s.pairs(), list(buses, func() Band { return Band{s.number(), s.number(), 1 + s.number()} }))
-		return []any{polar, u, slack, longest}
+		w, step := s.complexes(), s.pairs()
+		slack, longest := Advance(w, step, list(buses, func() Band { return Band{s.number(), 2 + s.number(), 1 + s.number()} }))
+		return []any{w, step, slack, longest}
+	},
+	"Measure": func(s source) []any {
+		regulators, residual := s.regulators(), s.complexes()
+		Measure(regulators, residual, s.complexes())
+		return []any{regulators, residual}
 	},
 	"Suspects": func(s source) []any {
 		spans := list(buses, func() Span { return Span{s.bus(), s.bus(), 0.5 + 2*s.number()} })
 		return []any{Suspects(make([]Suspect, buses), s.pairs(), spans)}
 	},
 	"Share": func(s source) []any {
-		gap := s.pairs()
-		Share(gap, list(9, func() Sharer { return Sharer{s.bus(), s.number(), s.number()} }), new(s.vec(0)), new(s.vec(0)))
-		return []any{gap}
+		residual := s.complexes()
+		Share(residual, list(9, func() Sharer { return Sharer{s.bus(), s.Float64(), s.Float64()} }), new(s.wide(0)), new(s.wide(0)))
+		return []any{residual}
 	},
 	"Respond": func(s source) []any {
 		regulators := s.regulators()
@@ -107,7 +128,7 @@ var passes = map[string]func(source) []any{
 	},
 	"Regulate and Commit": func(s source) []any {
 		gap, regulators := s.pairs(), s.regulators()
-		changes := Regulate(gap, s.pairs(), regulators, list(buses, func() Coupling { return Coupling{s.bus(), s.number()} }))
+		changes := Regulate(gap, regulators, list(buses, func() Coupling { return Coupling{s.bus(), s.number()} }), 0.3)
 		Commit(gap, regulators)
 		return []any{gap, regulators, changes}
 	},

@@ -3,29 +3,33 @@ package lanes
 // Sharer is a bus whose units take a part of the imbalance.
 type Sharer struct {
 	At                 int32
-	Headroom, Footroom float32
+	Headroom, Footroom float64
 }
 
-// Share adds to the active gaps a fraction up of each headroom, and takes from
-// them a fraction down of each footroom.
-func Share(gap []Pair, sharers []Sharer, up, down *Vec) {
+// Share adds to the active residuals a fraction up of each headroom, and takes
+// from them a fraction down of each footroom.
+func Share(residual []Complex, sharers []Sharer, up, down *Wide) {
 	if useAVX2 {
-		shareAVX2(gap, sharers, up, down)
+		shareAVX2(residual, sharers, up, down)
 		return
 	}
 	for _, s := range sharers {
 		for l := range Width {
-			gap[s.At].A[l] += up[l]*s.Headroom - down[l]*s.Footroom
+			residual[s.At].Re[l] += up[l]*s.Headroom - down[l]*s.Footroom
 		}
 	}
 }
 
-// Regulator is a bus that holds its voltage while its units can. Its reactive
-// outputs count from the intact one.
+// Regulator is a bus that holds its voltage while its units can. Its output is
+// its reactive injection.
 type Regulator struct {
-	Low, High Vec
-	Output    Vec // as of the last Commit or Respond
-	Move      Vec // the relative growth of its voltage that awaits a Commit
+	Min, Max Wide // of its output
+	Output   Vec  // as of the last Measure, Commit or Respond
+
+	// These count from the last Measure, which keeps them precise: its limits, and
+	// the relative growth of its voltage that awaits a Commit.
+	Low, High, Move Vec
+	Growth          Vec // over its target, at the last Measure
 
 	At int32
 	// Stiffness is the rise in its output with its own voltage while the other
@@ -35,6 +39,24 @@ type Regulator struct {
 	First, End int32
 	Slopes     int32    // how many follow those of the regulator before
 	_          [2]int32 // keeps the vectors of a slice aligned
+}
+
+// Measure takes each regulator's Output from its reactive residual, which it
+// clears, and its Growth from w, to first order.
+func Measure(regulators []Regulator, residual, w []Complex) {
+	if useAVX2 {
+		measureAVX2(regulators, residual, w, 0.5)
+		return
+	}
+	for i := range regulators {
+		r := &regulators[i]
+		for l := range Width {
+			output, z := -residual[r.At].Im[l], w[r.At].Get(l)
+			r.Output[l], r.Low[l], r.High[l] = float32(output), float32(r.Min[l]-output), float32(r.Max[l]-output)
+			r.Growth[l] = float32((real(z)*real(z) + imag(z)*imag(z) - 1) / 2)
+		}
+		residual[r.At].Im = Wide{}
+	}
 }
 
 // Coupling is the rise in the output of the bus At with a regulator's voltage.
@@ -67,16 +89,14 @@ func Respond(regulators []Regulator, step []Pair, slopes []Slope) {
 	}
 }
 
-// idle is the squared change of output that is not worth passing on.
-const idle = 1e-14
-
 // Regulate is a sweep of projected Gauss-Seidel: it moves each regulator's
 // voltage to its target, or as near as its limits allow. The reactive gap of a
-// regulator is minus its output, and follows the moves. It returns the sum of
-// the squared changes that the regulators made to their own outputs.
-func Regulate(gap, polar []Pair, regulators []Regulator, couplings []Coupling) (changes Vec) {
+// regulator is the fall in its output, and follows the moves. It returns the sum
+// of the squared changes that the regulators made to their own outputs. One whose
+// squared changes are all within idle makes none.
+func Regulate(gap []Pair, regulators []Regulator, couplings []Coupling, idle float32) (changes Vec) {
 	if useAVX2 {
-		regulateAVX2(&changes, gap, polar, regulators, couplings, idle)
+		regulateAVX2(&changes, gap, regulators, couplings, idle)
 		return changes
 	}
 	for i := range regulators {
@@ -84,10 +104,8 @@ func Regulate(gap, polar []Pair, regulators []Regulator, couplings []Coupling) (
 		var change Vec
 		busy := false
 		for l := range Width {
-			output := -gap[r.At].B[l]
-			away := r.Stiffness * (polar[r.At].B[l] + r.Move[l])
-			holding := output - away
-			change[l] = min(max(holding, r.Low[l]), r.High[l]) - holding - away
+			fall, toTarget := gap[r.At].B[l], -r.Stiffness*(r.Growth[l]+r.Move[l])
+			change[l] = min(max(toTarget, r.Low[l]+fall), r.High[l]+fall)
 			busy = busy || change[l]*change[l] > idle
 		}
 		if busy {
@@ -108,8 +126,8 @@ func (r *Regulator) pass(change, changes *Vec, gap []Pair, couplings []Coupling)
 	}
 }
 
-// Commit takes each regulator's Output from its reactive gap, and leaves its
-// Move there instead, as the factors expect.
+// Commit takes each regulator's reactive gap from its Output, and leaves its Move
+// there instead, as the factors expect.
 func Commit(gap []Pair, regulators []Regulator) {
 	if useAVX2 {
 		commitAVX2(gap, regulators)
@@ -118,7 +136,7 @@ func Commit(gap []Pair, regulators []Regulator) {
 	for i := range regulators {
 		r := &regulators[i]
 		for l := range Width {
-			r.Output[l] = -gap[r.At].B[l]
+			r.Output[l] -= gap[r.At].B[l]
 		}
 		gap[r.At].B, r.Move = r.Move, Vec{}
 	}

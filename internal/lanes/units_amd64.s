@@ -3,25 +3,32 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// func shareAVX2(gap []Pair, sharers []Sharer, up, down *Vec)
+// func shareAVX2(residual []Complex, sharers []Sharer, up, down *Wide)
 TEXT ·shareAVX2(SB), NOSPLIT, $0-64
-	MOVQ    gap_base+0(FP), DI
+	MOVQ    residual_base+0(FP), DI
 	MOVQ    sharers_base+24(FP), BX
 	MOVQ    sharers_len+32(FP), CX
 	MOVQ    up+48(FP), AX
 	MOVQ    down+56(FP), DX
-	VMOVUPS (AX), Y0
-	VMOVUPS (DX), Y1
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD (DX), Y2
+	VMOVUPD 32(DX), Y3
 	JMP     next
 
 sharer:
 	MOVL         Sharer_At(BX), AX
-	SHLQ         $6, AX
-	VBROADCASTSS Sharer_Headroom(BX), Y2
-	VBROADCASTSS Sharer_Footroom(BX), Y3
-	VFMADD213PS  (DI)(AX*1), Y0, Y2
-	VFNMADD231PS Y1, Y3, Y2
-	VMOVUPS      Y2, (DI)(AX*1)
+	SHLQ         $7, AX
+	VBROADCASTSD Sharer_Headroom(BX), Y4
+	VBROADCASTSD Sharer_Footroom(BX), Y5
+	VMOVUPD      (DI)(AX*1), Y6
+	VMOVUPD      32(DI)(AX*1), Y7
+	VFMADD231PD  Y0, Y4, Y6
+	VFMADD231PD  Y1, Y4, Y7
+	VFNMADD231PD Y2, Y5, Y6
+	VFNMADD231PD Y3, Y5, Y7
+	VMOVUPD      Y6, (DI)(AX*1)
+	VMOVUPD      Y7, 32(DI)(AX*1)
 	ADDQ         $Sharer__size, BX
 
 next:
@@ -30,14 +37,58 @@ next:
 	VZEROUPPER
 	RET
 
-// func regulateAVX2(changes *Vec, gap, polar []Pair, regulators []Regulator, couplings []Coupling, idle float32)
-TEXT ·regulateAVX2(SB), NOSPLIT, $0-108
+// MEASURE does the lanes at offset wide of a Wide, which lie at offset vec of a Vec.
+#define MEASURE(wide, vec) \
+	VSUBPD      (64+wide)(DI)(AX*1), Y14, Y0; \
+	VMOVUPD     Y14, (64+wide)(DI)(AX*1); \
+	VMOVUPD     (Regulator_Min+wide)(R8), Y1; \
+	VMOVUPD     (Regulator_Max+wide)(R8), Y2; \
+	VSUBPD      Y0, Y1, Y1; \
+	VSUBPD      Y0, Y2, Y2; \
+	VMOVUPD     wide(SI)(AX*1), Y3; \
+	VMOVUPD     (64+wide)(SI)(AX*1), Y4; \
+	VMULPD      Y3, Y3, Y3; \
+	VFMADD231PD Y4, Y4, Y3; \
+	VFMSUB213PD Y13, Y13, Y3; \
+	VCVTPD2PSY  Y0, X0; \
+	VCVTPD2PSY  Y1, X1; \
+	VCVTPD2PSY  Y2, X2; \
+	VCVTPD2PSY  Y3, X3; \
+	VMOVUPS     X0, (Regulator_Output+vec)(R8); \
+	VMOVUPS     X1, (Regulator_Low+vec)(R8); \
+	VMOVUPS     X2, (Regulator_High+vec)(R8); \
+	VMOVUPS     X3, (Regulator_Growth+vec)(R8)
+
+// func measureAVX2(regulators []Regulator, residual, w []Complex, half float64)
+TEXT ·measureAVX2(SB), NOSPLIT, $0-80
+	MOVQ         regulators_base+0(FP), R8
+	MOVQ         regulators_len+8(FP), R9
+	MOVQ         residual_base+24(FP), DI
+	MOVQ         w_base+48(FP), SI
+	VBROADCASTSD half+72(FP), Y13
+	VXORPD       Y14, Y14, Y14
+	JMP          next
+
+regulator:
+	MOVL Regulator_At(R8), AX
+	SHLQ $7, AX
+	MEASURE(0, 0)
+	MEASURE(32, 16)
+	ADDQ $Regulator__size, R8
+
+next:
+	DECQ R9
+	JGE  regulator
+	VZEROUPPER
+	RET
+
+// func regulateAVX2(changes *Vec, gap []Pair, regulators []Regulator, couplings []Coupling, idle float32)
+TEXT ·regulateAVX2(SB), NOSPLIT, $0-84
 	MOVQ         gap_base+8(FP), DI
-	MOVQ         polar_base+32(FP), SI
-	MOVQ         regulators_base+56(FP), R8
-	MOVQ         regulators_len+64(FP), R9
-	MOVQ         couplings_base+80(FP), R10
-	VBROADCASTSS idle+104(FP), Y13
+	MOVQ         regulators_base+32(FP), R8
+	MOVQ         regulators_len+40(FP), R9
+	MOVQ         couplings_base+56(FP), R10
+	VBROADCASTSS idle+80(FP), Y13
 	VXORPS       Y14, Y14, Y14
 	VXORPS       Y15, Y15, Y15
 	SUBQ         $Regulator__size, R8
@@ -48,15 +99,14 @@ regulator:
 	MOVL         Regulator_At(R8), AX
 	SHLQ         $6, AX
 	VMOVUPS      Regulator_Move(R8), Y5
-	VADDPS       32(SI)(AX*1), Y5, Y0
+	VADDPS       Regulator_Growth(R8), Y5, Y0
 	VBROADCASTSS Regulator_Stiffness(R8), Y1
-	VMULPS       Y1, Y0, Y0             // away
-	VSUBPS       Y0, Y14, Y1
-	VSUBPS       32(DI)(AX*1), Y1, Y1   // holding
-	VMAXPS       Regulator_Low(R8), Y1, Y2
-	VMINPS       Regulator_High(R8), Y2, Y2
-	VSUBPS       Y1, Y2, Y2
-	VSUBPS       Y0, Y2, Y2             // change
+	VFNMADD213PS Y14, Y1, Y0            // to the target
+	VMOVUPS      32(DI)(AX*1), Y2
+	VADDPS       Regulator_Low(R8), Y2, Y1
+	VADDPS       Regulator_High(R8), Y2, Y2
+	VMAXPS       Y1, Y0, Y0
+	VMINPS       Y2, Y0, Y2             // change
 	VMULPS       Y2, Y2, Y3
 	VCMPPS       $0x1e, Y13, Y3, Y4     // greater than idle
 	VTESTPS      Y4, Y4
@@ -101,7 +151,8 @@ TEXT ·commitAVX2(SB), NOSPLIT, $0-48
 regulator:
 	MOVL    Regulator_At(R8), AX
 	SHLQ    $6, AX
-	VSUBPS  32(DI)(AX*1), Y14, Y0
+	VMOVUPS Regulator_Output(R8), Y0
+	VSUBPS  32(DI)(AX*1), Y0, Y0
 	VMOVUPS Y0, Regulator_Output(R8)
 	VMOVUPS Regulator_Move(R8), Y0
 	VMOVUPS Y0, 32(DI)(AX*1)

@@ -1,6 +1,8 @@
 package screen
 
 import (
+	"slices"
+
 	"github.com/acscuc/acscuc/acflow"
 	"github.com/acscuc/acscuc/internal/blocklu"
 	"github.com/acscuc/acscuc/internal/lanes"
@@ -14,7 +16,6 @@ import (
 // job is an outage that is ready for a lane.
 type job struct {
 	outage     *Outage
-	room       room
 	ports      [2]int32
 	correction square
 }
@@ -50,7 +51,7 @@ func (s *Screen) prepare() {
 	for ; len(s.waiting) > 0 && len(s.ready) < lanes.Width; s.waiting = s.waiting[1:] {
 		outage := &s.waiting[0]
 		outage.Harmless, outage.Breaches = false, nil
-		if !s.cutsOff(outage, s.reference()) {
+		if !slices.ContainsFunc(outage.Changes, s.dropsReference) {
 			s.ready = append(s.ready, s.newJob(outage))
 		}
 	}
@@ -65,15 +66,15 @@ func (s *Screen) prepare() {
 }
 
 func (s *Screen) newJob(outage *Outage) job {
-	j := job{outage: outage, room: s.room, ports: [2]int32{s.reference(), s.reference()}}
+	j := job{outage: outage, ports: [2]int32{s.references[0], s.references[0]}}
 	if k := outage.Branch; k != NoBranch {
 		j.ports = [2]int32{s.links[k][0].at, s.links[k][1].at}
 	}
-	for i := range outage.Changes {
-		head, foot := s.lostRoom(&outage.Changes[i])
-		j.room.add(-head, -foot, s.weights[s.pattern.Position[outage.Changes[i].Bus]].A)
-	}
 	return j
+}
+
+func (s *Screen) dropsReference(c Change) bool {
+	return c.Left.Island == acflow.Dead && s.isReference(s.pattern.Position[c.Bus])
 }
 
 func (s *Screen) cutsOff(outage *Outage, at int32) bool {

@@ -2,9 +2,6 @@ package screen
 
 import (
 	"math"
-
-	"github.com/acscuc/acscuc/acflow"
-	"github.com/acscuc/acscuc/internal/lanes"
 )
 
 // Kind is a kind of limit.
@@ -34,8 +31,8 @@ const (
 	// An estimate may be off by the larger of these shares of the margin and of the worst excess.
 	marginShare, worstShare = 0.5, 0.05
 
-	// True errors were measured at under this share of their bounds.
-	errorPerBound = 0.5
+	// The true error of an estimate was measured at under this share of its bound.
+	errorPerBound = 0.2
 
 	// Flows from units that are further past their room would only mislead.
 	overdrawn = 1.1
@@ -45,7 +42,7 @@ const (
 // sure to have some. They are valid until the next call.
 func (s *Screen) Estimate(outages []Outage) {
 	s.breaches = s.breaches[:0]
-	s.run(outages, s.estimate)
+	s.run(outages, s.rounding(), s.estimate)
 }
 
 // estimate ends a lane that is harmless, or whose breaches are known well enough.
@@ -84,10 +81,7 @@ func (s *Screen) note(kind Kind, element int, excess float64) {
 }
 
 func (s *Screen) listBreaches(l int, lane *lane) {
-	first := len(s.breaches)
-	s.note(Headroom, s.firstLive(lane.outage), lane.imbalance-lane.room.head)
-	s.note(Footroom, s.firstLive(lane.outage), -lane.imbalance-lane.room.foot)
-	if len(s.breaches) > first && (lane.imbalance > overdrawn*lane.room.head || -lane.imbalance > overdrawn*lane.room.foot) {
+	if s.listRooms(l, lane.outage) {
 		return
 	}
 	high := false
@@ -107,19 +101,29 @@ func (s *Screen) listBreaches(l int, lane *lane) {
 	}
 }
 
-func (in *intact) firstLive(outage *Outage) (bus int) {
-	for in.leftAt(bus, outage).Island == acflow.Dead {
-		bus++
+// listRooms also tells whether the breaches are all that should be listed.
+func (s *Screen) listRooms(l int, outage *Outage) (enough bool) {
+	first := len(s.breaches)
+	for _, is := range s.live {
+		i := 0
+		for s.cutsOff(outage, is.buses[i]) {
+			i++
+		}
+		head, foot := is.slacks(l)
+		s.note(Headroom, int(s.pattern.Order[is.buses[i]]), -head)
+		s.note(Footroom, int(s.pattern.Order[is.buses[i]]), -foot)
+		enough = enough || max(is.up[l], is.down[l]) > overdrawn
 	}
-	return bus
+	return enough && len(s.breaches) > first
 }
 
 // listAtBuses also tells whether any voltage is too high.
 func (s *Screen) listAtBuses(l int, outage *Outage) (high bool) {
 	for bus, at := range s.pattern.Position {
-		growth, band := s.polar[at].B[l], &s.bands[at]
-		if (growth > band.High || growth < band.Low) && !s.cutsOff(outage, at) {
-			vm := s.Buses[bus].Target * (1 + float64(growth))
+		w, band := &s.gap[at], &s.bands[at]
+		square := w.A[l]*w.A[l] + w.B[l]*w.B[l]
+		if (square > band.High*band.High || square < band.Low*band.Low) && !s.cutsOff(outage, at) {
+			vm := s.Buses[bus].Target * math.Sqrt(squared(s.w[at].Get(l)))
 			if vm > s.Vmax[bus] {
 				s.note(Vmax, bus, (vm-s.Vmax[bus])*s.voltageWeight())
 				high = true
@@ -128,18 +132,12 @@ func (s *Screen) listAtBuses(l int, outage *Outage) (high bool) {
 			}
 		}
 		if s.Hold && s.regulator[at] >= 0 {
-			s.noteReactive(bus, &s.regulators[s.regulator[at]], l, outage)
+			below, above := s.reserves(&s.regulators[s.regulator[at]], l)
+			s.note(Qmax, bus, -above)
+			s.note(Qmin, bus, -below)
 		}
 	}
 	return high
-}
-
-func (s *Screen) noteReactive(bus int, r *lanes.Regulator, l int, outage *Outage) {
-	if left := s.leftAt(bus, outage); left.Island != acflow.Dead && left.Qmax > left.Qmin {
-		low, high := s.reactiveRange(r.At, left)
-		s.note(Qmax, bus, float64(r.Output[l])-high)
-		s.note(Qmin, bus, low-float64(r.Output[l]))
-	}
 }
 
 func (s *Screen) noteRating(k, l int, outage *Outage) {

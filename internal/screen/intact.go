@@ -24,11 +24,12 @@ type intact struct {
 	factors lanes.Factors
 	weights []blocklu.Pair // by position
 
-	sharers []lanes.Sharer
-	room    room
+	islands []island // by their numbers
+	live    []*island
 
 	regulators   []lanes.Regulator
 	regulator    []int // by position, its index or -1
+	curved       []int // the regulators whose limits follow a curve
 	reactiveRows []lanes.Slope
 	couplings    []lanes.Coupling
 	ties         ties
@@ -68,7 +69,8 @@ func newIntact(l *Layout, limits Limits) *intact {
 		nodes: make([]lanes.Node, n), weights: make([]blocklu.Pair, n),
 		regulator: make([]int, n), bands: make([]lanes.Band, n),
 		loose: make([]bool, n), probe: make([]blocklu.Twin, n),
-		exact: l.pattern.NewFactors(),
+		islands: make([]island, len(l.references)),
+		exact:   l.pattern.NewFactors(),
 		factors: lanes.Factors{
 			Start: l.pattern.Start, Inverses: make([]lanes.Block, n),
 			Lower: make([]lanes.Entry, entries), Upper: make([]lanes.Entry, entries),
@@ -96,9 +98,17 @@ func (in *intact) linearise(g Grid) bool {
 	in.roundFactors()
 	in.weigh()
 	in.listNodes()
-	in.listSharers()
+	in.listIslands()
 	in.listLimits()
 	return true
+}
+
+func (in *intact) dead(k int32) bool {
+	return in.Buses[in.pattern.Order[k]].Island == acflow.Dead
+}
+
+func (in *intact) carries(branch int) bool {
+	return in.net.Branches[branch].InService && !in.dead(in.links[branch][0].at)
 }
 
 // splitPowers finds the flows, and each injection with its terms.
@@ -106,6 +116,9 @@ func (in *intact) splitPowers() {
 	for k, bus := range in.pattern.Order {
 		vm := in.Buses[bus].Target
 		in.own[k] = complex(in.net.Buses[bus].Gs*vm*vm, -in.Bs[bus]*vm*vm)
+		if in.dead(int32(k)) {
+			in.own[k] = 0
+		}
 	}
 	copy(in.power, in.own)
 	for i := range in.terms {
@@ -113,7 +126,7 @@ func (in *intact) splitPowers() {
 	}
 	for k := range in.net.Branches {
 		branch := &in.net.Branches[k]
-		if !branch.InService {
+		if !in.carries(k) {
 			continue
 		}
 		y, a, b := acflow.BranchAdmittance(&in.Branches[k]), in.V[branch.From], in.V[branch.To]
@@ -122,19 +135,19 @@ func (in *intact) splitPowers() {
 			link := &in.links[k][side]
 			in.own[link.at] += e.own
 			in.power[link.at] += e.own + e.mutual
-			in.terms[link.term].Power += complex64(e.mutual)
+			in.terms[link.term].Power += e.mutual
 		}
 	}
 }
 
-// assemble builds the Jacobian. The P row of the reference pins its angle, and
+// assemble builds the Jacobian. The P row of a reference pins its angle, and
 // the Q row of a regulator its magnitude; the former is left in weights.
 func (in *intact) assemble() {
 	blocks := in.exact.Blocks
 	clear(blocks)
 	clear(in.weights)
 	for k := range in.net.Branches {
-		if !in.net.Branches[k].InService {
+		if !in.carries(k) {
 			continue
 		}
 		for side, link := range in.links[k] {
@@ -148,10 +161,10 @@ func (in *intact) assemble() {
 		in.noteReferenceRow(k, k, near)
 		pivot, _, _ := in.exact.Cross(int(k))
 		*pivot = pivot.Plus(in.unpinned(k, near))
-		if k == in.reference() {
+		if in.isReference(k) || in.dead(k) {
 			pivot.PA = 1
 		}
-		if in.pinned(k) {
+		if in.pinned(k) || in.dead(k) {
 			pivot.QM = 1
 		}
 	}
@@ -163,7 +176,7 @@ func (in *intact) diagonal(k int32) blocklu.Block {
 }
 
 func (in *intact) noteReferenceRow(row, column int32, b blocklu.Block) {
-	if row == in.reference() {
+	if in.isReference(row) {
 		in.weights[column].Subtract(blocklu.Pair{A: b.PA, B: b.PM})
 	}
 }
@@ -174,7 +187,7 @@ func (in *intact) pinned(k int32) bool {
 
 // unpinned returns a block of a row of the Jacobian without what is pinned.
 func (in *intact) unpinned(row int32, b blocklu.Block) blocklu.Block {
-	if row == in.reference() {
+	if in.isReference(row) {
 		b.PA, b.PM = 0, 0
 	}
 	if in.pinned(row) {
@@ -197,11 +210,13 @@ func (in *intact) roundFactors() {
 	}
 }
 
-// weigh finds how much of an injection at each bus reaches the reference. The
-// mismatches that some step can remove are those whose weighted sum is 0.
+// weigh finds how much of an injection at each bus reaches its reference. The mismatches
+// that some step can remove are those whose weighted sum in each island is 0.
 func (in *intact) weigh() {
 	in.exact.SolveTransposed(in.weights)
-	in.weights[in.reference()].A = 1
+	for _, k := range in.references {
+		in.weights[k].A = 1
+	}
 	for i := range in.regulators {
 		in.weights[in.regulators[i].At].B = 0
 	}
@@ -210,18 +225,21 @@ func (in *intact) weigh() {
 func (in *intact) listNodes() {
 	for k, bus := range in.pattern.Order {
 		in.nodes[k] = lanes.Node{
-			Power: complex64(in.power[k]), Own: complex64(in.own[k]),
-			Gap:     complex64(in.scheduled(int32(k), &in.Buses[bus]) - in.power[k]),
-			WeightP: float32(in.weights[k].A), WeightQ: float32(in.weights[k].B),
+			Scheduled: in.scheduled(int32(k), &in.Buses[bus]), Own: in.own[k],
+			WeightP: in.weights[k].A, WeightQ: in.weights[k].B,
 			Terms: int32(len(in.neighbours[k])),
 		}
 	}
 }
 
-// scheduled returns the injection that a bus's gap counts from.
+// scheduled returns the injection that a bus's residual counts from.
 func (in *intact) scheduled(at int32, bus *acflow.Bus) complex128 {
-	if in.regulator[at] >= 0 {
-		return complex(bus.P, imag(in.power[at]))
+	switch {
+	case bus.Island == acflow.Dead:
+		return 0
+	case in.regulator[at] >= 0:
+		return complex(bus.P, 0)
+	default:
+		return complex(bus.P, bus.Qmax-bus.Qd)
 	}
-	return complex(bus.P, bus.Qmax-bus.Qd)
 }

@@ -10,7 +10,7 @@ import (
 // Layout is the sparsity of a network. It may be shared by goroutines.
 //
 // Within the package a bus is known by its position in the order of
-// elimination. The last is the reference of the angles.
+// elimination. The last of each island is the reference of its angles.
 type Layout struct {
 	net     *grid.Network
 	pattern *blocklu.Layout
@@ -19,7 +19,7 @@ type Layout struct {
 	neighbours [][]int32 // by position
 	firstTerm  []int32   // by position, how many neighbours those before it have
 	links      [][2]link // by branch
-	connected  bool
+	references []int32
 }
 
 // link places one end of a branch that is in service.
@@ -38,8 +38,7 @@ func NewLayout(net *grid.Network) *Layout {
 		}
 	}
 	n := len(net.Buses)
-	_, islands := net.Islands()
-	l := &Layout{net: net, pattern: blocklu.NewLayout(n, edges), neighbours: make([][]int32, n), connected: islands == 1}
+	l := &Layout{net: net, pattern: blocklu.NewLayout(n, edges), neighbours: make([][]int32, n)}
 	for _, edge := range edges {
 		from, to := l.pattern.Position[edge[0]], l.pattern.Position[edge[1]]
 		l.neighbours[from], l.neighbours[to] = append(l.neighbours[from], to), append(l.neighbours[to], from)
@@ -50,6 +49,9 @@ func NewLayout(net *grid.Network) *Layout {
 		l.neighbours[k] = slices.Compact(l.neighbours[k])
 		l.firstTerm[k+1] = l.firstTerm[k] + int32(len(l.neighbours[k]))
 		l.all = append(l.all, int32(k))
+		if l.isReference(int32(k)) {
+			l.references = append(l.references, int32(k))
+		}
 	}
 	l.linkBranches()
 	return l
@@ -69,6 +71,6 @@ func (l *Layout) linkBranches() {
 	}
 }
 
-func (l *Layout) reference() int32 {
-	return int32(len(l.all) - 1)
+func (l *Layout) isReference(k int32) bool {
+	return l.pattern.Start[k] == l.pattern.Start[k+1]
 }

@@ -2,7 +2,7 @@ package screen
 
 import "math/bits"
 
-// paths is a union of paths to the root of the elimination tree. A solve that
+// paths is a union of paths to the roots of the elimination tree. A solve that
 // starts from a few buses, and is read only at them, needs no other pivots.
 type paths struct {
 	layout *Layout
@@ -14,7 +14,7 @@ func (p *paths) add(k int32) {
 	pattern := p.layout.pattern
 	for p.marks[k/64]&(1<<(k%64)) == 0 {
 		p.marks[k/64] |= 1 << (k % 64)
-		if k != p.layout.reference() {
+		if !p.layout.isReference(k) {
 			k = pattern.Below[pattern.Start[k]]
 		}
 	}

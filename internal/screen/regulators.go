@@ -14,20 +14,28 @@ import (
 // solve a complementarity problem on the intact slopes of Q by V.
 
 const (
-	// weakest is the least slope that is kept, as a part of the Stiffness.
-	// Dropping one slows the iteration, and leaves its answer as it is.
-	weakest = 0.004
+	// weakest is the least slope that is kept, as a part of the Stiffness that no strong
+	// bond accounts for. Dropping one slows the iteration, and leaves its answer as it is.
+	weakest = 0.006
 
 	// Sweeps end when they change the outputs by sweepRate of what the first did.
 	sweepRate, maxSweeps = 0.2, 6
+
+	// A change of output below this share of the precision is not worth passing on.
+	idleShare = 0.01
 )
 
 func (in *intact) listRegulators() {
-	in.regulators, in.reactiveRows = in.regulators[:0], in.reactiveRows[:0]
+	in.regulators, in.reactiveRows, in.curved = in.regulators[:0], in.reactiveRows[:0], in.curved[:0]
 	for k, i := range in.pattern.Order {
 		in.regulator[k] = -1
-		if bus := &in.Buses[i]; bus.Qmax > bus.Qmin {
+		bus := &in.Buses[i]
+		curved := in.Curves != nil && in.Curves.At(int(i))
+		if bus.Island != acflow.Dead && (bus.Qmax > bus.Qmin || curved) {
 			in.regulator[k] = len(in.regulators)
+			if curved {
+				in.curved = append(in.curved, in.regulator[k])
+			}
 			in.regulators = append(in.regulators, lanes.Regulator{At: int32(k), Slopes: 1 + int32(len(in.neighbours[k]))})
 			in.listReactiveRow(int32(k))
 			for l := range lanes.Width {
@@ -44,7 +52,7 @@ func (in *intact) listReactiveRow(k int32) {
 	}
 	add(k, in.diagonal(k))
 	for _, term := range in.terms[in.firstTerm[k]:in.firstTerm[k+1]] {
-		_, far := end{mutual: complex128(term.Power)}.derivatives()
+		_, far := end{mutual: term.Power}.derivatives()
 		add(term.At, far)
 	}
 }
@@ -55,18 +63,37 @@ func (in *intact) setRange(bus, l int, left *acflow.Bus) {
 	if in.regulator[at] < 0 {
 		return
 	}
-	low, high := in.reactiveRange(at, left)
-	if left.Island == acflow.Dead || in.Hold && left.Qmax > left.Qmin {
-		low, high = -math.MaxFloat32, math.MaxFloat32
-	}
 	r := &in.regulators[in.regulator[at]]
-	r.Low[l], r.High[l] = float32(low), float32(high)
+	r.Min[l], r.Max[l] = reactiveRange(left)
+	if left.Island == acflow.Dead || in.Hold && left.Qmax > left.Qmin {
+		r.Min[l], r.Max[l] = math.Inf(-1), math.Inf(1)
+	}
 }
 
-// reactiveRange counts from the intact output.
-func (in *intact) reactiveRange(at int32, left *acflow.Bus) (low, high float64) {
-	output := imag(in.power[at]) + left.Qd
-	return min(left.Qmin, left.Qmax) - output, left.Qmax - output
+// reactiveRange is that of a bus's injection.
+func reactiveRange(left *acflow.Bus) (low, high float64) {
+	return min(left.Qmin, left.Qmax) - left.Qd, left.Qmax - left.Qd
+}
+
+// reached returns what is left at a live bus in a lane, with the reactive limits at its units' outputs.
+func (s *Screen) reached(bus, l int) acflow.Bus {
+	outage := s.lanes[l].outage
+	left := *s.leftAt(bus, outage)
+	if left.Island != acflow.Dead && s.Curves != nil && s.Curves.At(bus) {
+		is := s.islandOf(bus)
+		left.Qmin, left.Qmax = s.Curves.Limits(outage.ID, bus, is.up[l]-is.down[l])
+	}
+	return left
+}
+
+func (s *Screen) followCurves() {
+	for _, i := range s.curved {
+		bus := int(s.pattern.Order[s.regulators[i].At])
+		for l := range s.busy {
+			left := s.reached(bus, l)
+			s.setRange(bus, l, &left)
+		}
+	}
 }
 
 // couple finds the slopes by raising one regulator's voltage in each lane.
@@ -98,8 +125,19 @@ func (s *Screen) respondTo(raised []lanes.Regulator) {
 
 func (s *Screen) listCouplings(r *lanes.Regulator, l int) bool {
 	r.Stiffness, r.First = r.Output[l], int32(len(s.couplings))
+	if r.Stiffness <= 0 {
+		// So it is with the only regulator of a lightly loaded island. Any Stiffness serves while
+		// it holds, and a lane in which it lets go diverges.
+		r.Stiffness = 1 - r.Stiffness
+	}
 	r.Compliance = 1 / r.Stiffness
-	least := weakest * r.Stiffness
+	untied := r.Stiffness
+	for i := range s.regulators {
+		if slope := s.regulators[i].Output[l]; -slope > strongBond*r.Stiffness {
+			untied += slope
+		}
+	}
+	least := weakest * max(0, untied)
 	for i := range s.regulators {
 		other := &s.regulators[i]
 		if slope := other.Output[l]; slope*slope > least*least {
@@ -113,18 +151,19 @@ func (s *Screen) listCouplings(r *lanes.Regulator, l int) bool {
 // regulate replaces the regulators' reactive gaps with the moves of their
 // voltages, and returns their squared mismatch.
 func (s *Screen) regulate() lanes.Vec {
-	first := lanes.Regulate(s.gap, s.polar, s.regulators, s.couplings)
+	idle := float32(idleShare * s.precision * idleShare * s.precision)
+	first := lanes.Regulate(s.gap, s.regulators, s.couplings, idle)
 	last := first
 	for sweeps := 1; sweeps < maxSweeps && s.unsettled(&first, &last); sweeps++ {
 		s.slide()
-		last = lanes.Regulate(s.gap, s.polar, s.regulators, s.couplings)
+		last = lanes.Regulate(s.gap, s.regulators, s.couplings, idle)
 	}
 	lanes.Commit(s.gap, s.regulators)
 	return first
 }
 
 func (s *Screen) unsettled(first, last *lanes.Vec) bool {
-	negligible := float32(s.rounding() * s.rounding())
+	negligible := float32(s.precision * s.precision)
 	for l := range s.busy {
 		if last[l] > sweepRate*sweepRate*first[l]+negligible {
 			return true

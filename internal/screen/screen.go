@@ -17,11 +17,22 @@ import (
 
 // Grid is the intact state, from which every outage starts.
 type Grid struct {
+	// Buses are numbered by the islands of the network, the largest first. One that has no running unit is Dead.
 	Buses []acflow.Bus
 	V     []complex128 // by bus, with its Target as the magnitude
 	Bs    []float64    // by bus
 	// Branches are the network's, with their taps as they are set.
 	Branches []grid.Branch
+	Curves   Curves // may be nil
+}
+
+// Curves are reactive limits that move with the units' active outputs.
+type Curves interface {
+	// At tells whether a bus has any.
+	At(bus int) bool
+	// Limits sums those at a bus after the outage with an ID, once the units have moved by a
+	// fraction of their headroom or, if it is negative, of their footroom.
+	Limits(id, bus int, fraction float64) (qmin, qmax float64)
 }
 
 // Limits are what an outage must stay within.
@@ -37,8 +48,10 @@ type Limits struct {
 // NoBranch is the Branch of an outage that removes none.
 const NoBranch = -1
 
-// Outage is the loss of at most one branch, with changes at some buses.
+// Outage is the loss of at most one branch, with changes at some buses. They must all be
+// live, and each island must keep a running unit.
 type Outage struct {
+	ID      int      // for the caller
 	Branch  int      // in service, or NoBranch
 	Changes []Change // at most one for a bus
 	// Harmless is the answer of Clear.
@@ -47,7 +60,7 @@ type Outage struct {
 	Breaches []Breach
 }
 
-// Change is what is left at a bus. Its Island is 0, or Dead if it is cut off.
+// Change is what is left at a bus. Its Island is as before, or Dead if it is cut off.
 type Change struct {
 	Bus  int
 	Left acflow.Bus
@@ -58,12 +71,14 @@ type Screen struct {
 	*intact
 
 	lanes [lanes.Width]lane
-	// These are by position: the state in two forms, the mismatch that becomes
-	// the step, and room for solves along paths.
-	polar, u, gap, scratch []lanes.Pair
-	paths                  paths
-	suspects               []lanes.Suspect
-	suspectsKnown          bool // in this iteration
+	// These are by position. The residual is rounded into gap, which becomes the
+	// step and then the rounded w. Solves along paths work in scratch.
+	w, residual   []lanes.Complex
+	gap, scratch  []lanes.Pair
+	precision     float64 // a mismatch below it is as good as none
+	paths         paths
+	suspects      []lanes.Suspect
+	suspectsKnown bool // in this iteration
 
 	waiting  []Outage
 	prepared [lanes.Width]job
@@ -78,8 +93,6 @@ type lane struct {
 	iterations int
 	// mismatch holds the norms of the last three iterations, the latest first.
 	mismatch [3]float64
-	// imbalance is what the units give beyond their schedule.
-	imbalance float64
 	// needed is the error of a flow below which the limits are worth a look.
 	needed float64
 	// These are of the last step, in per unit.
@@ -92,7 +105,7 @@ func (l *Layout) NewScreen(limits Limits) *Screen {
 	n := len(l.all)
 	return &Screen{
 		intact: newIntact(l, limits),
-		polar:  make([]lanes.Pair, n), u: make([]lanes.Pair, n),
+		w:      make([]lanes.Complex, n), residual: make([]lanes.Complex, n),
 		gap: make([]lanes.Pair, n), scratch: make([]lanes.Pair, n),
 		paths:    paths{layout: l, marks: make([]uint64, n/64+1), pivots: make([]int32, 0, n)},
 		suspects: make([]lanes.Suspect, len(l.links)),
@@ -100,19 +113,20 @@ func (l *Layout) NewScreen(limits Limits) *Screen {
 }
 
 // Load linearises the intact grid, which must stay unchanged while it is in use.
-// It tells whether Clear may be called: the grid must be connected and stable.
+// It tells whether Clear may be called: the grid must be live and stable.
 func (s *Screen) Load(g Grid) bool {
-	return s.connected && s.linearise(g) && s.couple()
+	return s.linearise(g) && len(s.live) > 0 && s.couple()
 }
 
 // Clear marks the outages that are sure to break no limit as Harmless.
 func (s *Screen) Clear(outages []Outage) {
-	s.run(outages, s.clear)
+	s.run(outages, s.rounding(), s.clear)
 }
 
 // run iterates each outage until it goes nowhere, or until judge is done with it.
-func (s *Screen) run(outages []Outage, judge func(l int, lane *lane) (done bool)) {
-	s.waiting = outages
+func (s *Screen) run(outages []Outage, precision float64, judge func(l int, lane *lane) (done bool)) {
+	s.waiting, s.precision = outages, precision
+	s.rest()
 	for s.refill() {
 		s.iterate()
 		for l, lane := range s.busy {
@@ -120,6 +134,21 @@ func (s *Screen) run(outages []Outage, judge func(l int, lane *lane) (done bool)
 				s.finish(l)
 			}
 		}
+	}
+}
+
+// rest puts every lane in the intact state, so that no answer depends on an earlier run.
+func (s *Screen) rest() {
+	var one lanes.Complex
+	for l := range lanes.Width {
+		one.Set(l, 1)
+		for _, i := range s.curved {
+			bus := int(s.pattern.Order[s.regulators[i].At])
+			s.setRange(bus, l, &s.Buses[bus])
+		}
+	}
+	for k := range s.w {
+		s.w[k] = one
 	}
 }
 
@@ -142,10 +171,10 @@ func (s *Screen) refill() (busy bool) {
 
 func (s *Screen) start(l int, j *job) {
 	s.lanes[l] = lane{job: *j, needed: s.widestError()}
-	for k := range s.polar {
-		s.polar[k].Set(l, 0, 0)
-		s.u[k].Set(l, 0, 0)
+	for k := range s.w {
+		s.w[k].Set(l, 1)
 	}
+	s.setRooms(l, j.outage)
 	for i := range j.outage.Changes {
 		change := &j.outage.Changes[i]
 		s.setRange(change.Bus, l, &change.Left)
@@ -163,17 +192,21 @@ func (s *Screen) finish(l int) {
 // iterate takes a chord step in every lane.
 func (s *Screen) iterate() {
 	s.balance()
+	s.followCurves()
+	lanes.Measure(s.regulators, s.residual, s.w)
+	gaps := lanes.Round(s.gap, s.residual)
 	reactive := s.regulate()
-	gaps := lanes.SquaredNorm(s.gap)
 	for l, lane := range s.busy {
 		lane.iterations++
 		lane.mismatch = [3]float64{math.Sqrt(float64(gaps[l] + reactive[l])), lane.mismatch[0], lane.mismatch[1]}
 	}
-	s.gap[s.reference()].A = lanes.Vec{}
+	for _, k := range s.references {
+		s.gap[k].A = lanes.Vec{}
+	}
 	s.factors.Forward(s.gap, s.all)
 	s.correct()
 	s.factors.Backward(s.gap, s.all)
-	slack, longest := lanes.Advance(s.polar, s.u, s.gap, s.bands)
+	slack, longest := lanes.Advance(s.w, s.gap, s.bands)
 	for l, lane := range s.busy {
 		lane.voltageSlack, lane.longestStep = float64(slack[l]), float64(longest[l])
 	}
@@ -192,8 +225,4 @@ func (s *Screen) busy(yield func(int, *lane) bool) {
 func pairAt(x []lanes.Pair, at int32, lane int) blocklu.Pair {
 	a, b := x[at].Get(lane)
 	return blocklu.Pair{A: a, B: b}
-}
-
-func complexAt(x []lanes.Pair, at int32, lane int) complex128 {
-	return complex(x[at].Get(lane))
 }

@@ -20,11 +20,11 @@ func (in *intact) standsWithout(upper bool) bool {
 	clear(in.probe)
 	for i := range in.regulators {
 		r := &in.regulators[i]
-		reserve := -r.Low[0]
+		reserve := imag(in.power[r.At]) - r.Min[0]
 		if upper {
-			reserve = r.High[0]
+			reserve = r.Max[0] - imag(in.power[r.At])
 		}
-		if float64(reserve) < in.widestError() {
+		if reserve < in.widestError() {
 			in.loose[r.At], in.probe[r.At][0] = true, blocklu.Pair{B: 1}
 		}
 	}
@@ -43,15 +43,29 @@ func (in *intact) standsWithout(upper bool) bool {
 	return true
 }
 
-// anchored tells whether a few buses, or a third of a few, still hold their
-// voltage in a lane with reserve both ways. On fewer the voltages nearly float,
-// and the next bus to let go may bring them down.
+// anchored tells whether the voltages stand firm in each island that a lane's outage disturbs.
 func (s *Screen) anchored(l int, outage *Outage) bool {
+	if k := outage.Branch; k != NoBranch && !s.holdsUp(s.islandOf(s.net.Branches[k].From), l, outage) {
+		return false
+	}
+	for i := range outage.Changes {
+		if !s.holdsUp(s.islandOf(outage.Changes[i].Bus), l, outage) {
+			return false
+		}
+	}
+	return true
+}
+
+// holdsUp tells whether a few buses of an island, or a third of a few, still hold
+// their voltage with reserve both ways. On fewer the voltages nearly float, and
+// the next bus to let go may bring them down.
+func (s *Screen) holdsUp(is *island, l int, outage *Outage) bool {
 	const few = 3
-	wanted := min(few, 1+len(s.regulators)/few)
-	for i := 0; i < len(s.regulators) && wanted > 0; i++ {
-		r := &s.regulators[i]
-		if float64(min(r.High[l]-r.Output[l], r.Output[l]-r.Low[l])) > s.widestError() && !s.cutsOff(outage, r.At) {
+	wanted := min(few, 1+len(is.regulators)/few)
+	for i := 0; i < len(is.regulators) && wanted > 0; i++ {
+		r := &s.regulators[is.regulators[i]]
+		output := float64(r.Output[l])
+		if min(r.Max[l]-output, output-r.Min[l]) > s.widestError() && !s.cutsOff(outage, r.At) {
 			wanted--
 		}
 	}

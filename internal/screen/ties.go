@@ -121,12 +121,12 @@ func (s *Screen) commonMove(t *tie, l int) float32 {
 	lack, lowest, highest := float32(0), float32(-math.MaxFloat32), float32(math.MaxFloat32)
 	for _, member := range t.members[:t.size] {
 		r := &s.regulators[member]
-		output, growth := -s.gap[r.At].B[l], s.polar[r.At].B[l]+r.Move[l]
-		switch holding := output - r.Stiffness*growth; {
+		rise, growth := -s.gap[r.At].B[l], r.Growth[l]+r.Move[l]
+		switch holding := rise - r.Stiffness*growth; {
 		case holding > r.High[l]:
-			lack, highest = lack+r.High[l]-output, min(highest, max(0, -growth))
+			lack, highest = lack+r.High[l]-rise, min(highest, max(0, -growth))
 		case holding < r.Low[l]:
-			lack, lowest = lack+r.Low[l]-output, max(lowest, min(0, -growth))
+			lack, lowest = lack+r.Low[l]-rise, max(lowest, min(0, -growth))
 		default:
 			return 0
 		}

@@ -18,8 +18,8 @@ const (
 	powerPerMismatch                   = 5.0
 	voltagePerMismatch, voltagePerStep = 0.5, 5.0
 
-	// Single precision may hide this share of a margin.
-	roundingShare = 0.05
+	// Rounding, here and in the exact flow, may hide this share of a margin.
+	roundingShare = 0.01
 
 	// An iteration must leave less than slowest of the mismatch. Slower ones mark
 	// the edge of a collapse, where only the exact flow can tell the outcome, so
@@ -31,21 +31,24 @@ const (
 // widestError is the largest error of a power at which an outage may be cleared.
 func (in *intact) widestError() float64 { return 100 * in.PowerMargin }
 
-// rounding is the error of a power that single precision may hide.
+// rounding is the error of a power that may stay hidden.
 func (in *intact) rounding() float64 { return roundingShare * in.PowerMargin }
 
 func (in *intact) listLimits() {
 	for k, bus := range in.pattern.Order {
 		vm := in.Buses[bus].Target
 		in.bands[k] = lanes.Band{
-			Low:  float32((in.Vmin[bus]-in.VoltageMargin)/vm - 1),
-			High: float32((in.Vmax[bus]+in.VoltageMargin)/vm - 1),
+			Low:  float32((in.Vmin[bus] - in.VoltageMargin) / vm),
+			High: float32((in.Vmax[bus] + in.VoltageMargin) / vm),
 			Vm:   float32(vm),
+		}
+		if in.dead(int32(k)) {
+			in.bands[k] = lanes.Band{High: 2, Vm: 1}
 		}
 	}
 	in.spans, in.rated = in.spans[:0], in.rated[:0]
 	for k, limit := range in.Rating {
-		if limit > 0 && in.net.Branches[k].InService {
+		if limit > 0 && in.carries(k) {
 			in.spans = append(in.spans, in.span(k))
 			in.rated = append(in.rated, k)
 		}
@@ -60,11 +63,11 @@ func (in *intact) span(k int) lanes.Span {
 	return span
 }
 
-// reach returns the distance d between the u of a branch's ends up to which one
+// reach returns the distance d between the w of a branch's ends up to which one
 // end stays widestError within its rating. If the band lets its voltage grow by
 // a factor g, the power there is at most g² |own + mutual| + g |mutual| d.
 func (in *intact) reach(k, side int) float64 {
-	e, g := in.ends[k][side], 1+float64(in.bands[in.links[k][side].at].High)
+	e, g := in.ends[k][side], float64(in.bands[in.links[k][side].at].High)
 	return (in.Rating[k] - in.widestError() - g*g*math.Sqrt(squared(e.own+e.mutual))) / (g * math.Sqrt(squared(e.mutual)))
 }
 
@@ -123,13 +126,13 @@ func (s *Screen) powerError(lane *lane) float64 {
 
 func (s *Screen) currentSuspects() []lanes.Suspect {
 	if !s.suspectsKnown {
-		s.suspects, s.suspectsKnown = lanes.Suspects(s.suspects, s.u, s.spans), true
+		s.suspects, s.suspectsKnown = lanes.Suspects(s.suspects, s.gap, s.spans), true
 	}
 	return s.suspects
 }
 
 func (s *Screen) converging(lane *lane) bool {
-	return lane.iterations > 1 && lane.mismatch[0] < max(slowest*lane.mismatch[1], s.rounding())
+	return lane.iterations > 1 && lane.mismatch[0] < max(slowest*lane.mismatch[1], s.precision)
 }
 
 // caution widens the bounds of a lane that converges slowly, as it does near a
@@ -148,7 +151,11 @@ func (lane *lane) hopeless() bool {
 // powerSlack returns the least slack of a lane to any limit on a power, up to
 // widestError.
 func (s *Screen) powerSlack(l int, lane *lane) float64 {
-	slack := min(s.widestError(), lane.room.head-lane.imbalance, lane.room.foot+lane.imbalance)
+	slack := s.widestError()
+	for _, is := range s.live {
+		head, foot := is.slacks(l)
+		slack = min(slack, head+s.PowerMargin, foot+s.PowerMargin)
+	}
 	for _, suspect := range s.currentSuspects() {
 		if k := s.rated[suspect.Span]; suspect.Lanes&(1<<l) != 0 && k != lane.outage.Branch {
 			from, to := s.branchPower(k, l)
@@ -156,23 +163,30 @@ func (s *Screen) powerSlack(l int, lane *lane) float64 {
 		}
 	}
 	if s.Hold {
-		slack = min(slack, s.reactiveSlack(l, lane.outage))
+		slack = min(slack, s.reactiveSlack(l))
 	}
 	return slack
 }
 
 // reactiveSlack returns half the least slack of a bus that must hold its
 // voltage: the outputs are those before the last step, and so less sure.
-func (s *Screen) reactiveSlack(l int, outage *Outage) float64 {
+func (s *Screen) reactiveSlack(l int) float64 {
 	slack := math.Inf(1)
 	for i := range s.regulators {
-		r := &s.regulators[i]
-		if left := s.leftAt(int(s.pattern.Order[r.At]), outage); left.Island != acflow.Dead && left.Qmax > left.Qmin {
-			low, high := s.reactiveRange(r.At, left)
-			slack = min(slack, float64(r.Output[l])-low, high-float64(r.Output[l]))
-		}
+		below, above := s.reserves(&s.regulators[i], l)
+		slack = min(slack, below, above)
 	}
 	return (slack + s.PowerMargin) / 2
+}
+
+// reserves returns how far the output of a bus that must hold its voltage may fall and rise.
+func (s *Screen) reserves(r *lanes.Regulator, l int) (below, above float64) {
+	left := s.reached(int(s.pattern.Order[r.At]), l)
+	if left.Island == acflow.Dead || left.Qmax <= left.Qmin {
+		return math.Inf(1), math.Inf(1)
+	}
+	low, high := reactiveRange(&left)
+	return float64(r.Output[l]) - low, high - float64(r.Output[l])
 }
 
 func (in *intact) leftAt(bus int, outage *Outage) *acflow.Bus {
