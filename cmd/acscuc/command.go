@@ -89,6 +89,8 @@ func dispatch(ctx context.Context, args []string, term *terminal) (exitCode, err
 	} else if flags.NArg() > 0 {
 		return 0, badUsage("unexpected argument %q; see --help", flags.Arg(0))
 	}
+	stop := term.breakSilences()
+	defer stop()
 	return cmd.run(ctx, term)
 }
 

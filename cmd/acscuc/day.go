@@ -147,7 +147,7 @@ func (c *dayCommand) solve(ctx context.Context, s *study.Study, term *terminal) 
 	term.note(fmt.Sprintf("Scheduling %s: %s", s.Name, summary.Size(s)))
 	shown := newProgress(term)
 	defer shown.end()
-	c.options.Notify, c.options.Progress = shown.note, shown.add
+	c.options.Notify, c.options.Progress, c.options.Activity = shown.note, shown.add, shown.doing
 	return benders.Schedule(ctx, s, c.options)
 }
 
@@ -155,6 +155,7 @@ func (c *dayCommand) solve(ctx context.Context, s *study.Study, term *terminal) 
 func (c *dayCommand) deliver(s *study.Study, result *schedule.Result, term *terminal) error {
 	term.warn(result.Warnings[min(len(s.Warnings), len(result.Warnings)):])
 	term.note("")
+	term.doing("writing the files")
 	text := summary.Day(result)
 	var err error
 	if dir := c.output.dir; dir != "" {

@@ -43,6 +43,8 @@ func (s *studySource) declare(flags *pflag.FlagSet) {
 }
 
 func (s *studySource) load(term *terminal) (day *study.Study, err error) {
+	term.doing("reading the study")
+	defer term.doing("working")
 	given := slices.DeleteFunc([]string{s.casePath, s.studyPath, s.example}, func(flag string) bool { return flag == "" })
 	switch {
 	case len(given) != 1:

@@ -17,31 +17,6 @@ import (
 	"github.com/acscuc/acscuc/internal/summary"
 )
 
-// terminal is where a run talks. Standard output has only its answer.
-type terminal struct {
-	stdout, stderr io.Writer
-	quiet          bool
-}
-
-func (t *terminal) note(line string) {
-	if !t.quiet {
-		fmt.Fprintln(t.stderr, line)
-	}
-}
-
-func (t *terminal) warn(warnings []string) {
-	for _, warning := range warnings {
-		fmt.Fprintln(t.stderr, "Warning:", warning)
-	}
-}
-
-func (t *terminal) tell(assumptions, warnings []string) {
-	for _, assumption := range assumptions {
-		t.note("Assumed: " + assumption)
-	}
-	t.warn(warnings)
-}
-
 // output holds the flags that say where an answer goes.
 type output struct {
 	dir  string
@@ -105,6 +80,7 @@ func newFolder(studyName string) (string, error) {
 
 // print gives the answer as JSON or as its summary.
 func (o *output) print(term *terminal, answer any, text *summary.Summary) error {
+	term.doing(idle) // a pager may hold the answer up
 	if o.json {
 		term.note(text.String())
 		return jsontext.Write(term.stdout, answer)

@@ -16,6 +16,7 @@ import (
 type progress interface {
 	add(schedule.Round)
 	note(string)
+	doing(activity string)
 	end()
 }
 
@@ -36,16 +37,27 @@ type progressTable struct {
 	started bool
 }
 
-const progressColumns = "%5v  %-8v %12v %12v %12v %8v %13v %8v %7v"
+const progressColumns = "%5v  %-8v %12v %12v %12v %8v %12v %10v %13v %8v %7v"
 
 func (p *progressTable) add(r schedule.Round) {
 	if !p.started {
 		p.started = true
-		p.note(fmt.Sprintf(progressColumns, "round", "phase", "estimate", "cost", "best", "gap", "fictitious MW", "insecure", "seconds"))
+		p.note(fmt.Sprintf(progressColumns,
+			"round", "phase", "estimate", "cost", "best", "gap", "bound", "proved gap", "fictitious MW", "insecure", "seconds"))
 	}
-	money := func(amount *float64) string { return summary.OrDash(amount, summary.Dollars) }
-	p.note(fmt.Sprintf(progressColumns, r.Number, r.Phase, money(r.Estimate), money(r.Cost), money(r.Best), summary.OrDash(r.Gap, summary.Percent),
-		fmt.Sprintf("%.2f", r.FictitiousMW), r.InsecureOutages, fmt.Sprintf("%.1f", r.Seconds)))
+	p.note(fmt.Sprintf(progressColumns, r.Number, r.Phase, money(r.Estimate), money(r.Cost), money(r.Best), percent(r.Gap),
+		money(r.Bound), provedGap(r), fmt.Sprintf("%.2f", r.FictitiousMW), r.InsecureOutages, fmt.Sprintf("%.1f", r.Seconds)))
+	p.doing(fmt.Sprintf("going on from round %d", r.Number))
+}
+
+func money(amount *float64) string     { return summary.OrDash(amount, summary.Dollars) }
+func percent(fraction *float64) string { return summary.OrDash(fraction, summary.Percent) }
+
+func provedGap(r schedule.Round) string {
+	if r.Bound == nil || r.Best == nil {
+		return percent(nil)
+	}
+	return percent(new(schedule.GapTo(*r.Bound, *r.Best)))
 }
 
 func (p *progressTable) end() {}
@@ -55,27 +67,18 @@ type liveLine struct {
 	terminal *terminal
 	width    func() int // 0 if unknown
 	began    time.Time
-	stop     chan struct{}
-	ticking  sync.WaitGroup
+	stop     func()
 
 	mutex sync.Mutex
-	text  string
+	// The activity is the last round, or whatever the run has been doing since.
+	activity, figures string
 }
 
 const eraseLine = "\r\x1b[K"
 
 func newLiveLine(t *terminal, width func() int) *liveLine {
-	l := &liveLine{terminal: t, width: width, began: time.Now(), stop: make(chan struct{}), text: "starting"}
-	l.ticking.Go(func() {
-		for ticks := time.Tick(time.Second / 4); ; {
-			select {
-			case <-ticks:
-				l.draw(func() {})
-			case <-l.stop:
-				return
-			}
-		}
-	})
+	l := &liveLine{terminal: t, width: width, began: time.Now(), activity: "starting"}
+	l.stop = every(time.Second/4, func() { l.draw(func() {}) })
 	return l
 }
 
@@ -83,18 +86,28 @@ func (l *liveLine) draw(first func()) {
 	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	first()
-	line := fmt.Sprintf("%.0f s  %s", time.Since(l.began).Seconds(), l.text)
+	line := fmt.Sprintf("%.0f s  %s%s", time.Since(l.began).Seconds(), l.activity, l.figures)
 	if width := l.width(); width > 0 {
 		line = line[:min(len(line), width-1)] // a line that wraps cannot be erased
 	}
-	fmt.Fprint(l.terminal.stderr, eraseLine, line)
+	l.terminal.write(eraseLine + line)
 }
 
 func (l *liveLine) add(r schedule.Round) {
 	l.draw(func() {
-		l.text = fmt.Sprintf("round %d, %s  best %s  gap %s  %d insecure", r.Number, r.Phase,
-			summary.OrDash(r.Best, summary.Dollars), summary.OrDash(r.Gap, summary.Percent), r.InsecureOutages)
+		l.activity = fmt.Sprintf("round %d, %s", r.Number, r.Phase)
+		l.figures = fmt.Sprintf("  best %s  gap %s  %d insecure", money(r.Best), percent(r.Gap), r.InsecureOutages)
+		if r.Bound != nil {
+			l.figures += fmt.Sprintf("  proved %s, bound %s", provedGap(r), money(r.Bound))
+		}
 	})
+}
+
+// doing leaves the drawing to the clock, as it may be called very often.
+func (l *liveLine) doing(activity string) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	l.activity = activity
 }
 
 func (l *liveLine) note(line string) {
@@ -102,7 +115,6 @@ func (l *liveLine) note(line string) {
 }
 
 func (l *liveLine) end() {
-	close(l.stop)
-	l.ticking.Wait()
-	fmt.Fprint(l.terminal.stderr, eraseLine)
+	l.stop()
+	l.terminal.write(eraseLine)
 }

@@ -49,7 +49,7 @@ func (c *validateCommand) run(ctx context.Context, term *terminal) (exitCode, er
 	defer c.output.removeIfEmpty()
 	term.note("Scheduling rts24 with no network, by the default method and by the paper's")
 	shown := newProgress(term)
-	runs, err := validate.Run(ctx, benders.Options{Threads: c.threads, HiGHS: c.highs, Notify: shown.note, Progress: shown.add})
+	runs, err := validate.Run(ctx, benders.Options{Threads: c.threads, HiGHS: c.highs, Notify: shown.note, Progress: shown.add, Activity: shown.doing})
 	shown.end()
 	if ctx.Err() != nil {
 		return exitUnserved, c.output.print(term, map[string]string{"status": "stopped"}, summary.New("validation", "stopped"))

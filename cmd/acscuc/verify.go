@@ -57,6 +57,7 @@ func (c *verifyCommand) run(ctx context.Context, term *terminal) (exitCode, erro
 	if err := c.output.prepare(); err != nil {
 		return 0, err
 	}
+	term.doing("checking the schedule")
 	ctx, cancel := c.budget.limit(ctx)
 	defer cancel()
 	report, err := verify.Check(ctx, s, result, c.budget.threads)

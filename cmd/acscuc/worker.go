@@ -121,6 +121,7 @@ func (c *workerCommand) run(ctx context.Context, term *terminal) (exitCode, erro
 		return 0, err
 	}
 	defer conn.Close()
+	term.doing(idle)
 	term.note("Ready for work from " + c.queue.url)
 	threads := cmp.Or(c.budget.threads, runtime.GOMAXPROCS(0))
 	if !c.flags.Changed("area") {
