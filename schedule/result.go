@@ -94,9 +94,12 @@ func (r *Result) HasSchedule() bool { return len(r.Buses) > 0 }
 func (r *Result) SetBound(bound float64) {
 	r.Bound, r.ProvedGap = ifFinite(&bound), nil
 	if r.Bound != nil && r.HasSchedule() {
-		r.ProvedGap = new((r.Cost - bound) / max(math.Abs(r.Cost), 1))
+		r.ProvedGap = new(GapTo(bound, r.Cost))
 	}
 }
+
+// GapTo returns how far a cost lies above a bound, as a share of the cost, or of one dollar if that is more.
+func GapTo(bound, cost float64) float64 { return (cost - bound) / max(math.Abs(cost), 1) }
 
 // Hours returns the length of a period.
 func (r *Result) Hours() float64 { return float64(cmp.Or(r.PeriodMinutes, 60)) / 60 }

@@ -46,10 +46,20 @@ var verdicts = map[schedule.Status]string{
 	schedule.Stopped:    "The run ended before it had any schedule.",
 }
 
+func verdictOf(r *schedule.Result) string {
+	switch {
+	case r.Status == schedule.Infeasible && r.Proved != nil && *r.Proved:
+		return "It is proved that no schedule serves the intact grid within its limits."
+	case r.Status == schedule.Stopped && r.HasSchedule():
+		return "The search ended before it reached the gap. The schedule was not checked in AC, and may not be secure."
+	}
+	return verdicts[r.Status]
+}
+
 // Write writes the report of a study's result, whole or not at all.
 func Write(path string, s *study.Study, r *schedule.Result) error {
 	page := &Page{
-		Summary: summary.Day(r), Verdict: verdicts[r.Status], Data: dataOf(s, r),
+		Summary: summary.Day(r), Verdict: verdictOf(r), Data: dataOf(s, r),
 		Notes:   []summary.List{{Title: "Assumptions", Lines: r.Assumptions}, {Title: "Warnings", Lines: r.Warnings}},
 		Footer:  summary.Size(s) + ". Written by acscuc " + r.Versions["acscuc"] + "; result.json and the CSV files have every figure in full.",
 		Scripts: []string{"layout.js", "diagram.js", "day.js"},

@@ -18,13 +18,13 @@ func (s *Summary) Violations(all []schedule.Violation) {
 }
 
 func violationLines(all []schedule.Violation) (intact, insecure []string) {
-	for _, group := range groupBy(all, func(v schedule.Violation) string {
+	for _, group := range groupBy(worstFirst(all), func(v schedule.Violation) string {
 		if v.Outage == nil {
 			return limitOf(v)
 		}
 		return *v.Outage
 	}) {
-		worst := largest(group, schedule.Violation.Severity)
+		worst := group[0]
 		periods := periodsOf(group, func(v schedule.Violation) int { return v.Period })
 		if worst.Outage == nil {
 			intact = append(intact, fmt.Sprintf("%s: %s", periods, describeBreach(worst)))
@@ -37,6 +37,10 @@ func violationLines(all []schedule.Violation) (intact, insecure []string) {
 		insecure = append(insecure, line)
 	}
 	return intact, insecure
+}
+
+func worstFirst(all []schedule.Violation) []schedule.Violation {
+	return slices.SortedStableFunc(slices.Values(all), func(a, b schedule.Violation) int { return cmp.Compare(b.Severity(), a.Severity()) })
 }
 
 func limitOf(v schedule.Violation) string { return v.Element + " " + v.Kind }
@@ -106,13 +110,14 @@ func placeOf(short schedule.Shortfall) string {
 }
 
 // groupBy returns the groups in the order of their first members.
-func groupBy[T any](items []T, key func(T) string) (groups [][]T) {
-	place := make(map[string]int)
+func groupBy[T any, K comparable](items []T, keyOf func(T) K) (groups [][]T) {
+	place := make(map[K]int)
 	for _, item := range items {
-		i, seen := place[key(item)]
+		key := keyOf(item)
+		i, seen := place[key]
 		if !seen {
 			i, groups = len(groups), append(groups, nil)
-			place[key(item)] = i
+			place[key] = i
 		}
 		groups[i] = append(groups[i], item)
 	}

@@ -30,12 +30,18 @@ func Day(r *schedule.Result) *Summary {
 		if r.Gap != nil && r.Estimate != nil {
 			s.Field("Gap", "%s from the master's estimate of %s", Percent(*r.Gap), Dollars(*r.Estimate))
 		}
+		s.bound(r)
 		s.commitment(r)
 		s.resources(r)
 		s.prices(r.Buses)
 		s.settlement(r.Settlement)
 	} else {
 		s.Field("Schedule", "none")
+	}
+	if r.Status == schedule.Infeasible && r.Proved != nil && *r.Proved {
+		s.Field("Verdict", "proved: no schedule can serve this day")
+	} else if r.Status == schedule.Infeasible {
+		s.Field("Verdict", "only the search's: it found no schedule, and no proof that there is none")
 	}
 	s.LostLoad(r.LostLoad)
 	if reason, known := stopReasons[r.Stop]; known {
@@ -45,13 +51,29 @@ func Day(r *schedule.Result) *Summary {
 	s.Field("Time", "%.1f s (master %.1f, slaves %.1f, screening %.1f, verify %.1f, reasons %.1f)",
 		t.Total, t.Master, t.Slaves, t.Screening, t.Verify, t.Reasons+t.Diagnosis)
 	s.shortfalls(r.Shortfalls)
-	s.Violations(r.Violations)
-	s.diagnosis(r)
+	s.insecure(r)
 	s.changes(r)
 	s.comparison(r)
 	s.binding(r.Binding)
 	s.securityUnits(r)
 	return s
+}
+
+func (s *Summary) bound(r *schedule.Result) {
+	const rounding = 1e-5 // as in the check of a cost
+	if r.Bound == nil {
+		s.Field("Bound", "none is proved")
+		return
+	}
+	switch gap := schedule.GapTo(*r.Bound, r.Cost); {
+	case gap < -rounding:
+		s.Field("Bound", "%s is above the cost, by %s. That is a fault in acscuc, so do not rely on the bound; please report it",
+			Dollars(*r.Bound), Percent(-gap))
+	case len(r.Violations) > 0:
+		s.Field("Bound", "%s for the outages that are secured, so the proved gap is %s", Dollars(*r.Bound), Percent(gap))
+	default:
+		s.Field("Bound", "%s, so the proved gap is %s", Dollars(*r.Bound), Percent(gap))
+	}
 }
 
 func (s *Summary) commitment(r *schedule.Result) {

@@ -112,30 +112,35 @@ func firstFew(parts []string, few int, separator string) string {
 }
 
 var causes = map[string]string{
+	schedule.CauseStructural: "breaks a limit that no control can move enough",
 	schedule.CauseAlone:      "cannot be secured even alone",
 	schedule.CauseConflict:   "can be secured, but not together with ",
 	schedule.CauseCommitment: "needs units that the commitment does not give it",
 }
 
 func (s *Summary) diagnosis(r *schedule.Result) {
+	mends := map[string][]schedule.Mend{}
+	for _, m := range r.Mends {
+		if m.Outage != nil {
+			mends[*m.Outage] = append(mends[*m.Outage], m)
+		}
+	}
+	worst := slices.SortedStableFunc(slices.Values(r.Diagnosis), func(a, b schedule.Diagnosis) int { return cmp.Compare(b.Severity(), a.Severity()) })
 	var lines []string
 	unknown := 0
-	for _, group := range groupBy(r.Diagnosis, func(d schedule.Diagnosis) string { return *d.Outage }) {
+	for _, group := range groupBy(worst, func(d schedule.Diagnosis) string { return *d.Outage }) {
 		var parts []string
 		for _, d := range group {
-			if cause, known := causes[d.Cause]; known {
-				if d.Cause == schedule.CauseAlone && len(d.ConflictsWith) > 0 {
-					cause += ", and the shunts that come nearest conflict with "
-				}
-				parts = append(parts, fmt.Sprintf("in %s it %s%s", PeriodList(d.Periods), cause, firstFew(d.ConflictsWith, 3, ", ")))
+			if causes[d.Cause] != "" {
+				parts = append(parts, describeCause(d))
 			}
 		}
 		if len(parts) < len(group) {
 			unknown++
 		}
 		outage := *group[0].Outage
-		if mends := slices.DeleteFunc(slices.Clone(r.Mends), func(m schedule.Mend) bool { return m.Outage == nil || *m.Outage != outage }); len(mends) > 0 {
-			parts = append(parts, describeMends(mends))
+		if len(mends[outage]) > 0 {
+			parts = append(parts, describeMends(mends[outage]))
 		}
 		if len(parts) > 0 {
 			lines = append(lines, outage+": "+strings.Join(parts, "; "))
@@ -145,6 +150,20 @@ func (s *Summary) diagnosis(r *schedule.Result) {
 		s.Field("Diagnosis", "not complete for %s; --full-diagnosis takes the time that it needs", Count(unknown, "outage", "outages"))
 	}
 	s.brief("Why, and what would mend it (a negative amount is power to absorb):", lines, 2*glance)
+}
+
+func describeCause(d schedule.Diagnosis) string {
+	text := fmt.Sprintf("in %s it %s", PeriodList(d.Periods), causes[d.Cause])
+	switch {
+	case d.Cause == schedule.CauseConflict:
+		text += firstFew(d.ConflictsWith, 3, ", ")
+	case len(d.ConflictsWith) > 0:
+		text += ", and the shunts that come nearest conflict with " + firstFew(d.ConflictsWith, 3, ", ")
+	}
+	if d.Proved {
+		return text + " (proved)"
+	}
+	return text + " (not proved)"
 }
 
 // describeMends names the period that needs most.

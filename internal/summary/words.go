@@ -29,7 +29,9 @@ func Dollars(amount float64) string {
 func Cents(amount float64) string { return english.Sprintf("$%.2f", amount) }
 
 // Percent writes a fraction to three decimals.
-func Percent(fraction float64) string { return fmt.Sprintf("%.3f%%", 100*fraction) }
+func Percent(fraction float64) string {
+	return strings.Replace(fmt.Sprintf("%.3f%%", 100*fraction), "-0.000%", "0.000%", 1)
+}
 
 // OrDash formats a value that may be unknown.
 func OrDash(value *float64, format func(float64) string) string {

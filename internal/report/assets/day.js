@@ -158,10 +158,11 @@ function drawSettlement() {
 
 function drawRounds() {
   const rounds = data.rounds ?? [];
-  if (!rounds.some((round) => round.estimate !== null)) return;
-  const parent = section("rounds", "Convergence", "The master's value is an estimate of the least cost, not a proof.");
-  const series = [["estimate", "master's estimate", colours.blue], ["best", "best so far", colours.ink], ["cost", "this round's schedule", colours.orange, "dots"]]
-    .map(([key, name, colour, style]) => ({ name, colour, style, values: rounds.map((round) => round[key]) }));
+  if (!rounds.some((round) => round.estimate !== null || round.bound != null)) return;
+  const proved = rounds.some((round) => round.bound != null) ? [["bound", "proved bound", colours.green, "dashes"]] : [];
+  const parent = section("rounds", "Convergence", "The master's value is an estimate of the least cost, not a proof." + (proved.length ? " The bound is one." : ""));
+  const series = [["estimate", "master's estimate", colours.blue], ...proved, ["best", "best so far", colours.ink], ["cost", "this round's schedule", colours.orange, "dots"]]
+    .map(([key, name, colour, style]) => ({ name, colour, style, values: rounds.map((round) => round[key] ?? null) }));
   plot(parent, { steps: rounds.map((round) => round.number), stepName: "round", unit: "$", decimals: 0, series });
 }
 
