@@ -62,17 +62,6 @@ func (f *Flow) DifferentiateImbalance(island int, s *Sensitivity) {
 	f.adjoint(island, s)
 }
 
-// DifferentiateSupport sets s for the Support of all buses together.
-func (f *Flow) DifferentiateSupport(s *Sensitivity) {
-	for i, k := range f.layout.pattern.Position {
-		f.gradient[k] = pair{}
-		if f.Buses[i].Island != Dead && f.Support(i) > 0 {
-			f.gradient[k].B = -SupportGain * f.Vm[i]
-		}
-	}
-	f.adjoint(Dead, s)
-}
-
 // DifferentiateLoading sets s for the apparent power at one end of branch k.
 func (f *Flow) DifferentiateLoading(k int, atFrom bool, s *Sensitivity) {
 	f.differentiatePower(k, atFrom, 1, s)

@@ -24,10 +24,9 @@ type Bus struct {
 	// Floor is a voltage below which the bus gets fictitious reactive support,
 	// which gives a collapsing grid a solution to measure it by.
 	Floor float64
+	// Ceiling, unless 0, is a voltage above which fictitious reactive power is absorbed there.
+	Ceiling float64
 }
-
-// SupportGain is the reactive power injected for each p.u. below a bus's Floor.
-const SupportGain = 10.0
 
 // Control is what a bus's units do about its voltage.
 type Control int8
@@ -161,14 +160,6 @@ func (f *Flow) BranchPower(k int) (from, to complex128) {
 // UnitsQ returns the reactive output of all units at a bus.
 func (f *Flow) UnitsQ(bus int) float64 {
 	return imag(f.Power[bus]) + f.Buses[bus].Qd - f.Support(bus)
-}
-
-// Support returns the fictitious reactive power that a bus gets from its Floor.
-func (f *Flow) Support(bus int) float64 {
-	if sag := f.Buses[bus].Floor - f.Vm[bus]; sag > 0 && f.Control[bus] != Holding {
-		return SupportGain * sag
-	}
-	return 0
 }
 
 // updatePower sums the currents link by link: a loop over each bus's few

@@ -68,14 +68,6 @@ func (f *Flow) assembleRow(i int) {
 	}
 }
 
-// supportSlope is the fall in a bus's Support with its relative magnitude.
-func (f *Flow) supportSlope(bus int) float64 {
-	if f.Support(bus) > 0 {
-		return SupportGain * f.Vm[bus]
-	}
-	return 0
-}
-
 // saveReactiveRow notes the Q row of a bus, less the row that would pin it.
 func (f *Flow) saveReactiveRow(i int) {
 	l := f.layout

@@ -26,7 +26,7 @@ const (
 	Headroom
 	Footroom
 	// Collapse is a power flow with no solution. Its excess is the reactive
-	// support that would give it one, and it has no element.
+	// power, given or absorbed, that would give it one, and it has no element.
 	Collapse
 )
 
@@ -145,43 +145,6 @@ func (s *Simulator) Examine(outage int, found []Breach) []Breach {
 	return append(found, collapse)
 }
 
-// propUp solves with reactive support below the voltage limits, and failing
-// that, below floors ever nearer to the intact voltages.
-func (s *Simulator) propUp() bool {
-	s.state.supported = true
-	if s.set.study.Security.Outages[s.state.outage].MoreLoad > 0 && s.propUpAtNose() {
-		return true
-	}
-	for _, drop := range [...]float64{math.Inf(1), 0.08, 0.04, 0.02} {
-		for bus := range s.flow.Buses {
-			s.flow.Buses[bus].Floor = max(s.set.study.Security.Vmin[bus], s.point.Vm[bus]-drop)
-		}
-		if s.solve(acflow.WorstFirst); s.state.Solved {
-			return true
-		}
-	}
-	return false
-}
-
-// propUpAtNose finds the floor that takes the least support, for a state that has no
-// voltage limits to keep.
-func (s *Simulator) propUpAtNose() bool {
-	solveAbove := func(floor float64) bool {
-		for bus := range s.flow.Buses {
-			s.flow.Buses[bus].Floor = floor
-		}
-		s.solve(acflow.WorstFirst)
-		return s.state.Solved
-	}
-	best, least := 0.0, math.Inf(1)
-	for _, floor := range [...]float64{0.85, 0.75, 0.65} {
-		if solveAbove(floor) && s.support() < least {
-			best, least = floor, s.support()
-		}
-	}
-	return best > 0 && solveAbove(best)
-}
-
 // starvedIslands appends the islands whose units cannot cover the load even
 // without losses, which explains a power flow with no solution.
 func (s *Simulator) starvedIslands(found []Breach) []Breach {
@@ -291,18 +254,6 @@ func (s *Simulator) excessOfRoom(limit Limit) float64 {
 		return island.Imbalance - headroom
 	}
 	return -island.Imbalance - footroom
-}
-
-// support is at least a step's worth, since no smaller step was seen to avert
-// a collapse.
-func (s *Simulator) support() (total float64) {
-	const leastMVAr = 2
-	for bus := range s.flow.Buses {
-		if s.state.Live(bus) {
-			total += s.flow.Support(bus)
-		}
-	}
-	return max(total, leastMVAr/s.set.study.Network.BaseMVA)
 }
 
 func (s *Set) voltageWeight() float64 {

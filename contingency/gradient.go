@@ -101,6 +101,9 @@ func (s *Simulator) differentiateFlow(limit Limit) *Gradient {
 		weight = -weight
 	}
 	g := s.chain(limit, weight)
+	if limit.Kind == Collapse {
+		s.addMovingBands(g)
+	}
 	if limit.Kind.isRating() {
 		power, atTo := s.flow.BranchPower(at)
 		if limit.Kind == RatingAtTo {
