@@ -44,14 +44,24 @@ func (s *span) addSquare(weight float64, of span) {
 
 // consumption returns, by island, the range of its load and losses.
 func consumption(s *study.Study, t int, island []int, count int) []span {
-	net, need := s.WithTopology(t).Network, make([]span, count)
+	need := make([]span, count)
+	least, most := Losses(s.WithTopology(t).Network, s.Taps)
+	for bus, pd := range s.Periods[t].Pd {
+		own := &need[island[bus]]
+		own.low, own.high = own.low+pd+least[bus], own.high+pd+most[bus]
+	}
+	return need
+}
+
+// Losses returns, by bus, the range of what its shunt and the branches from it can consume within
+// the network's limits. A branch's own range includes 0.
+func Losses(net *grid.Network, taps []grid.Tap) (least, most []float64) {
+	losses := make([]span, len(net.Buses))
 	for i := range net.Buses {
-		own, pd := &need[island[i]], s.Periods[t].Pd[i]
-		own.low, own.high = own.low+pd, own.high+pd
-		own.addSquare(net.Buses[i].Gs, voltage(&net.Buses[i]))
+		losses[i].addSquare(net.Buses[i].Gs, voltage(&net.Buses[i]))
 	}
 	ratios := map[int]span{}
-	for _, tap := range s.Taps {
+	for _, tap := range taps {
 		if !tap.Shifts {
 			ratios[tap.Branch] = span{tap.Min, tap.Max}
 		}
@@ -67,9 +77,12 @@ func consumption(s *study.Study, t int, island []int, count int) []span {
 		}
 		from, to := voltage(&net.Buses[b.From]), voltage(&net.Buses[b.To])
 		inner := span{from.low / ratio.high, from.high / ratio.low}
-		need[island[b.From]].addSquare(b.R, span{0, mostCurrent(b, inner, to)})
+		losses[b.From].addSquare(b.R, span{0, mostCurrent(b, inner, to)})
 	}
-	return need
+	for _, own := range losses {
+		least, most = append(least, own.low), append(most, own.high)
+	}
+	return least, most
 }
 
 func voltage(bus *grid.Bus) span { return span{max(0, bus.Vmin), bus.Vmax} }

@@ -1,0 +1,154 @@
+package bound
+
+import (
+	"context"
+	"math"
+
+	"github.com/acscuc/acscuc/internal/highs"
+)
+
+// milpOptions spend the time on the bound. The rows are tight already, and the start is good.
+var milpOptions = map[string]any{
+	"mip_heuristic_run_feasibility_jump":  false,
+	"mip_heuristic_run_root_reduced_cost": false,
+	"mip_heuristic_run_rins":              false,
+	"mip_heuristic_run_rens":              false,
+	"mip_allow_restart":                   false,
+	"mip_heuristic_effort":                0.0,
+	"mip_pscost_minreliable":              0,
+	"mip_allow_cut_separation_at_nodes":   false,
+	"mip_detect_symmetry":                 false,
+	"presolve":                            "off",
+}
+
+func (p *part) branch(ctx context.Context) error {
+	if p.milps == 0 {
+		return nil
+	}
+	if len(p.facts) == 0 {
+		if err := p.relax(ctx); err != nil {
+			return err
+		}
+	}
+	if err := p.visitAdvised(ctx); err != nil {
+		return err
+	}
+	nodes := p.nodes
+	for round := 0; round < p.milps && nodes > 0 && !p.closed(); round++ {
+		found, err := p.solveMILP(ctx, nodes)
+		if found == nil || err != nil {
+			return err
+		}
+		nodes -= found.Nodes
+		if err := p.visit(ctx, held, found.on, found.Values); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// closed tells whether more rounds would gain too little.
+func (p *part) closed() bool {
+	bound := p.bound()
+	if p.unservable || bound >= p.enough {
+		return true
+	}
+	return p.best != nil && !math.IsInf(bound, 0) && p.best.cost-bound <= (2*p.gap+solverShare)*math.Abs(bound)
+}
+
+// solveMILP returns nil if it finds no commitment.
+func (p *part) solveMILP(ctx context.Context, nodes int) (*dispatch, error) {
+	start, err := p.start(ctx)
+	if err != nil {
+		return nil, err
+	}
+	solution, err := p.model.Solve(ctx, highs.Settings{Gap: p.gap, NodeLimit: nodes, Start: start, Options: milpOptions})
+	if err != nil {
+		return nil, err
+	}
+	p.record(&solution)
+	if solution.Values == nil {
+		return nil, nil
+	}
+	found := p.read(solution)
+	return found, p.tryUnservable(ctx, found, highs.Settings{NodeLimit: nodes})
+}
+
+// start returns the best commitment as a point of the present rows, or nil. It first adds the rows
+// of outages that nearly bind there, since a MILP that lacks one is a dear way to find that out.
+func (p *part) start(ctx context.Context) ([]float64, error) {
+	if p.best == nil {
+		return nil, nil
+	}
+	for _, h := range p.hours {
+		p.addRooms(h, p.best, h.reach)
+		p.addLessons(h, p.best, h.reach)
+	}
+	release := p.hold(p.best.on, p.best.Values)
+	defer release()
+	at, err := p.solveLP(ctx, held)
+	if at == nil {
+		return nil, err
+	}
+	p.best = at
+	return at.Values, nil
+}
+
+func (p *part) visitAdvised(ctx context.Context) error {
+	var on [][]float64
+	for _, h := range p.hours {
+		if h.advised == nil {
+			return nil
+		}
+		on = append(on, h.advised.On)
+	}
+	return p.visit(ctx, secure, on, nil)
+}
+
+// visit brings the cuts to a whole commitment, and keeps it if it is the best.
+func (p *part) visit(ctx context.Context, switches stance, on [][]float64, values []float64) error {
+	release := p.hold(on, values)
+	defer release()
+	at, err := p.converge(ctx, switches, p.visits)
+	if at != nil && (p.best == nil || at.cost < p.best.cost) {
+		p.best = at
+	}
+	return err
+}
+
+// hold fixes the switches and the modes of storage until release is called. The modes are
+// those in the values of a solution, or if that is nil those of the advised outputs.
+func (p *part) hold(on [][]float64, values []float64) (release func()) {
+	type saved struct {
+		v         highs.Var
+		low, high float64
+	}
+	var before []saved
+	fix := func(v highs.Var, value float64) {
+		low, high := p.model.Bounds(v)
+		before = append(before, saved{v, low, high})
+		p.model.SetBounds(v, max(low, value), min(high, value))
+	}
+	for _, h := range p.hours {
+		for g, unit := range p.day.Units {
+			if unit != nil {
+				fix(unit.On[h.index], math.Round(on[h.index][g]))
+			}
+		}
+		for i, store := range p.day.Stores[h.index] {
+			switch {
+			case values != nil:
+				fix(store.Mode, math.Round(values[store.Mode]))
+			case h.advised.P[p.study.Storage[i].Unit] > 0:
+				fix(store.Mode, 1)
+			default:
+				fix(store.Mode, 0)
+			}
+		}
+	}
+	return func() {
+		for _, s := range before {
+			p.model.SetBounds(s.v, s.low, s.high)
+		}
+	}
+}
