@@ -1,6 +1,7 @@
 package acflow
 
 import (
+	"math"
 	"math/cmplx"
 
 	"github.com/acscuc/acscuc/grid"
@@ -11,10 +12,18 @@ type Admittance struct {
 	FF, FT, TF, TT complex128
 }
 
-// BranchAdmittance returns the admittance of a branch.
+// leastImpedance, in per unit, stands in for any less. The voltage across a smaller one is lost in
+// the rounding of the voltages at its ends, and with it the flow.
+const leastImpedance = 1e-9
+
+// BranchAdmittance returns the admittance of a branch. An impedance under 1e-9 counts as that much.
 func BranchAdmittance(branch *grid.Branch) Admittance {
 	ratio := branch.Ratio
-	series := 1 / complex(branch.R, branch.X)
+	impedance := complex(branch.R, branch.X)
+	if size := math.Abs(branch.R) + math.Abs(branch.X); 0 < size && size < leastImpedance {
+		impedance = cmplx.Rect(leastImpedance, cmplx.Phase(impedance))
+	}
+	series := 1 / impedance
 	own := series + complex(0, branch.B/2)
 	turn := cmplx.Rect(1/ratio, branch.Shift)
 	return Admittance{

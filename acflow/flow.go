@@ -54,6 +54,9 @@ type Flow struct {
 	branches []Admittance
 	y        []complex128 // by entry
 	removed  []removal
+	// These are by bus, and serve only at the ends of breakers.
+	rounding []float64
+	joined   []bool
 
 	regulated []int     // the live buses with a reactive range
 	shares    []float64 // by bus, its part of its island's imbalance
@@ -90,8 +93,9 @@ func (l *Layout) NewFlow() *Flow {
 		layout:   l,
 		branches: make([]Admittance, len(l.net.Branches)),
 		y:        make([]complex128, len(l.entries)),
-		shares:   make([]float64, n),
-		pinned:   make([]bool, n), reactiveRows: make([]blocklu.Entry, len(l.entries)),
+		rounding: make([]float64, n), joined: make([]bool, n),
+		shares: make([]float64, n),
+		pinned: make([]bool, n), reactiveRows: make([]blocklu.Entry, len(l.entries)),
 		factors: l.pattern.NewFactors(),
 		steps:   make([]blocklu.Twin, n), gradient: make([]pair, n), byReference: make([]pair, n),
 	}

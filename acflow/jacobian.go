@@ -82,13 +82,18 @@ func (f *Flow) saveReactiveRow(i int) {
 }
 
 // followControls replaces the rows of the buses that have let go or taken hold
-// since the factors were made, unless there are too many.
+// since the factors were made, unless there are too many, or a breaker
+// would leave an update no digits.
 func (f *Flow) followControls() bool {
 	switched := 0
 	for _, i := range f.regulated {
-		if f.pinned[i] != (f.Control[i] == Holding) {
-			switched++
+		if f.pinned[i] == (f.Control[i] == Holding) {
+			continue
 		}
+		if f.rounding[i] > 0 {
+			return false
+		}
+		switched++
 	}
 	if switched > mostUpdates {
 		return false

@@ -20,6 +20,9 @@ type Layout struct {
 	links    []link
 	// branchEntries locates each branch's FF, FT, TF and TT among the entries.
 	branchEntries [][4]int32
+
+	breakersAt  map[int][]int // by bus
+	breakerEnds []int
 }
 
 // entry is a place in the admittance matrix and its block in the Jacobian.
@@ -47,6 +50,7 @@ func NewLayout(net *grid.Network) *Layout {
 	l := &Layout{net: net, pattern: blocklu.NewLayout(len(net.Buses), edges)}
 	l.listEntries(neighbours)
 	l.listLinks()
+	l.listBreakers()
 	return l
 }
 

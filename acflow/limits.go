@@ -63,13 +63,23 @@ func (f *Flow) switchControls(mismatch float64) (switched bool) {
 		}
 		hash = hash*1_000_003 + uint64(f.Control[i])
 	}
-	for _, i := range f.retaken {
-		f.updatePowerAround(i)
-	}
+	f.followRetaken()
 	if switched {
 		f.switching.record(hash)
 	}
 	return switched
+}
+
+// followRetaken updates the powers after the buses that took hold have gone back to their targets.
+func (f *Flow) followRetaken() {
+	if slices.ContainsFunc(f.retaken, func(bus int) bool { return f.layout.breakersAt[bus] != nil }) {
+		f.closeBreakers()
+		f.updatePower()
+		return
+	}
+	for _, bus := range f.retaken {
+		f.updatePowerAround(bus)
+	}
 }
 
 // leastExcess returns how far past its limit a bus must be to let go now.

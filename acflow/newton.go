@@ -106,6 +106,8 @@ func (f *Flow) start() {
 		f.Islands[i].shift(0)
 	}
 	f.share()
+	f.closeBreakers()
+	f.measureRounding()
 }
 
 // shortfall is what a live bus is scheduled to inject beyond what it does.
@@ -131,7 +133,7 @@ func (f *Flow) mismatch() (worst float64) {
 			gap = f.shortfall(i)
 		}
 		f.steps[k][0], f.steps[k][1] = gap, pair{A: f.shares[i]}
-		worst = larger(worst, math.Abs(gap.A)+math.Abs(gap.B))
+		worst = larger(worst, math.Abs(gap.A)+math.Abs(gap.B)-f.rounding[i])
 	}
 	return worst
 }
