@@ -21,7 +21,8 @@ func StopReason(stop string) string { return stopReasons[stop] }
 
 // Day sums up the result of a day.
 func Day(r *schedule.Result) *Summary {
-	s := New(r.Study, r.Status)
+	s, failures := New(r.Study, r.Status), failuresOf(r)
+	s.insecureCount(failures)
 	if r.Network == "dc" || r.Network == "none" {
 		s.Field("Network", "%s, so the schedule claims no AC security", r.Network)
 	}
@@ -51,7 +52,7 @@ func Day(r *schedule.Result) *Summary {
 	s.Field("Time", "%.1f s (master %.1f, slaves %.1f, screening %.1f, verify %.1f, reasons %.1f)",
 		t.Total, t.Master, t.Slaves, t.Screening, t.Verify, t.Reasons+t.Diagnosis)
 	s.shortfalls(r.Shortfalls)
-	s.insecure(r)
+	s.insecure(r, failures)
 	s.changes(r)
 	s.comparison(r)
 	s.binding(r.Binding)

@@ -70,13 +70,15 @@ func countProved(outages [][]failure) (count int) {
 	return count
 }
 
-// insecure says what is broken, why, and what can be done about it.
-func (s *Summary) insecure(r *schedule.Result) {
-	failures := failuresOf(r)
-	outages := byOutage(failures)
-	if len(outages) > 0 {
+func (s *Summary) insecureCount(failures []failure) {
+	if outages := byOutage(failures); len(outages) > 0 {
 		s.Field("Insecure", "%s; %s", tally(outages), proofOf(countProved(outages), len(outages)))
 	}
+}
+
+// insecure says what is broken, why, and what can be done about it.
+func (s *Summary) insecure(r *schedule.Result, failures []failure) {
+	outages := byOutage(failures)
 	if len(outages) <= fewOutages {
 		s.Violations(r.Violations)
 		s.diagnosis(r)
@@ -130,23 +132,27 @@ func proofOf(proved, all int) string {
 	return english.Sprintf("%d proved, and the rest only the search's verdict", proved)
 }
 
+var causeLabels = map[string]string{
+	schedule.CauseStructural: "structural",
+	schedule.CauseAlone:      "insecure even alone",
+	schedule.CauseConflict:   "in conflict with other outages",
+	schedule.CauseCommitment: "needs another commitment",
+	schedule.CauseUnknown:    "cause unknown",
+}
+
 func describeGroup(group []failure) string {
 	worst, outages := group[0], byOutage(group)
-	after := *worst.Outage
+	text := fmt.Sprintf("%s after losing %s", describeBreach(worst.Violation), *worst.Outage)
 	if len(outages) > 1 {
-		after += " or " + Count(len(outages)-1, "other outage", "other outages")
+		text += ", the worst of " + Count(len(outages), "outage", "outages")
 	}
-	verdict := worst.cause
-	switch proved := countProved(outages); {
-	case proved == len(outages):
+	verdict := cmp.Or(causeLabels[worst.cause], worst.cause)
+	if proved := countProved(outages); proved == len(outages) {
 		verdict += ", proved"
-	case proved > 0:
+	} else if proved > 0 {
 		verdict += english.Sprintf(", %d proved", proved)
-	case verdict == schedule.CauseUnknown:
-		verdict = "cause unknown"
 	}
-	periods := periodsOf(group, func(f failure) int { return f.Period })
-	return fmt.Sprintf("%s after losing %s, %s (%s)", describeBreach(worst.Violation), after, periods, verdict)
+	return fmt.Sprintf("%s, in %s (%s)", text, periodsOf(group, func(f failure) int { return f.Period }), verdict)
 }
 
 // nextSteps has only the advice that fits what is broken.
@@ -160,7 +166,7 @@ func nextSteps(r *schedule.Result, failures []failure) (steps []string) {
 		}
 	}
 	add("Check the data of %s: no control moves these enough.", structuralLimits(r.Diagnosis))
-	add("Name in security.monitor the only limits that count after an outage. The most outages break %s.", busiestLimits(failures))
+	add("Name in security.monitor the only limits that count after an outage. By their outages, the most broken are %s.", busiestLimits(failures))
 	add("Leave out what you do not plan for, with security.only or security.except. No schedule was found for %s, even alone.",
 		outageNames(where(func(f failure) bool { return f.cause == schedule.CauseStructural || f.cause == schedule.CauseAlone })))
 	if r.Network == "ac" && len(r.Corrections) == 0 {
@@ -169,7 +175,7 @@ func nextSteps(r *schedule.Result, failures []failure) (steps []string) {
 	}
 	add("Check security.voltage, and the shunts and reactive limits near the trouble, for %s.",
 		outageNames(where(func(f failure) bool { return strings.HasPrefix(f.Kind, "voltage") })))
-	add("Choose between outages: to secure %s, others must give way.",
+	add("Choose between outages: to secure %s, others must give way in some periods.",
 		outageNames(where(func(f failure) bool { return f.cause == schedule.CauseConflict })))
 	add("Check the units' least outputs and minimum times, or search longer, for %s.",
 		outageNames(where(func(f failure) bool { return f.cause == schedule.CauseCommitment })))

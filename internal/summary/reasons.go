@@ -149,7 +149,7 @@ func (s *Summary) diagnosis(r *schedule.Result) {
 	if unknown > 0 {
 		s.Field("Diagnosis", "not complete for %s; --full-diagnosis takes the time that it needs", Count(unknown, "outage", "outages"))
 	}
-	s.brief("Why, and what would mend it (a negative amount is power to absorb):", lines, 2*glance)
+	s.brief("Why, by the search unless it is marked as proved, and what would mend it (a negative amount is power to absorb):", lines, 2*glance)
 }
 
 func describeCause(d schedule.Diagnosis) string {
@@ -161,9 +161,9 @@ func describeCause(d schedule.Diagnosis) string {
 		text += ", and the shunts that come nearest conflict with " + firstFew(d.ConflictsWith, 3, ", ")
 	}
 	if d.Proved {
-		return text + " (proved)"
+		text += " (proved)"
 	}
-	return text + " (not proved)"
+	return text
 }
 
 // describeMends names the period that needs most.

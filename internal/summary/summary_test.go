@@ -69,10 +69,10 @@ func TestManyOutagesAreGroupedByLimitAndCause(t *testing.T) {
 	for _, want := range []string{
 		"11 outages (6 structural, 5 conflict); 6 proved, and the rest only the search's verdict",
 		`11 outages are not secure, and break 2 limits. By limit and cause, the worst first:
-  bus 6 is 0.0200 p.u. too low after losing branch 1, period 1 (structural, proved)
-  bus 6 is 0.0200 p.u. too low after losing branch 2, period 2 (conflict)
-  branch 900 is 11.00 MVA over its rating after losing branch 11 or 5 other outages, periods 1-3 (structural, proved)
-  branch 900 is 10.00 MVA over its rating after losing branch 10 or 4 other outages, periods 1-3 (conflict)
+  bus 6 is 0.0200 p.u. too low after losing branch 1, in period 1 (structural, proved)
+  bus 6 is 0.0200 p.u. too low after losing branch 2, in period 2 (in conflict with other outages)
+  branch 900 is 11.00 MVA over its rating after losing branch 11, the worst of 6 outages, in periods 1-3 (structural, proved)
+  branch 900 is 10.00 MVA over its rating after losing branch 10, the worst of 5 outages, in periods 1-3 (in conflict with other outages)
 `,
 		"Check the data of the rating of branch 900:",
 		"the rating of branch 900 (11), the lowest voltage at bus 6 (2)",
