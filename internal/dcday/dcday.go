@@ -181,8 +181,9 @@ func failure(ctx context.Context, solution highs.Solution, err error) error {
 // tighten makes the next MILP more exact, and tells whether it could.
 func (d *day) tighten(last highs.Solution) bool {
 	if last.Status == highs.Limit {
+		// With an insecure outage most of the gap is its penalty, which a larger tree seldom proves.
 		d.nodes *= 10
-		return d.nodes <= mostNodes
+		return d.nodes <= mostNodes && len(d.best.insecure) == 0
 	}
 	d.tangentShare /= 10
 	return d.tangentShare >= finestTangentShare
