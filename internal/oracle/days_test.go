@@ -70,3 +70,18 @@ func TestTinyDaysWithNoNetwork(t *testing.T) {
 		}
 	})
 }
+
+// Two days in a row cost what they do as one, though a unit stops and another starts cold as soon as the second begins.
+func TestADayStartsWhereOneThatNeverSwitchedEnds(t *testing.T) {
+	dayOf := func(loads ...float64) *tinyDay {
+		return &tinyDay{minutes: 60, load: loads, units: []tinyUnit{
+			{Gen: 1, MinUp: 7, MinDown: 1, pmin: 50, pmax: 90, price: 10},
+			{Gen: 2, MinUp: 1, MinDown: 6, pmin: 10, pmax: 40, price: 30, ColdStarts: [][2]float64{{5, 250}}},
+		}}
+	}
+	first, next := solve(t, dayOf(70, 70).study(t, "none")), dayOf(30, 30).study(t, "none")
+	if err := next.StartFrom(testenv.Must(first.FinalState())(t)); err != nil {
+		t.Fatal(err)
+	}
+	judge(t, solve(t, next), optimum(t, dayOf(70, 70, 30, 30))-first.Cost, schedule.Optimal, 1)
+}

@@ -1,0 +1,172 @@
+package oracle
+
+import (
+	"math"
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// node is a bus in per unit, with its running units summed.
+type node struct {
+	number int
+	// given is the scheduled injection, without the units' reactive power, and shunt an admittance to ground.
+	given, shunt complex128
+	load         float64
+	// before is its voltage ahead of the outage.
+	before complex128
+
+	running            bool
+	headroom, footroom float64
+	qmin, qmax         float64
+}
+
+// line is a branch between two nodes.
+type line struct {
+	row, from, to int
+	impedance     complex128
+	charging      float64
+	turns         complex128
+}
+
+// powers returns what enters at each end.
+func (l *line) powers(v []complex128) (from, to complex128) {
+	inner, half := v[l.from]/l.turns, complex(0, l.charging/2)
+	through := (inner - v[l.to]) / l.impedance
+	return inner * cmplx.Conj(through+half*inner), v[l.to] * cmplx.Conj(half*v[l.to]-through)
+}
+
+// part is a connected grid and its power flow. The unknowns are each node's angle and then each one's
+// magnitude, but that the imbalance stands in for the first angle.
+type part struct {
+	nodes []node
+	lines []line
+	x     []float64
+	// limit is, by node, +1 or -1 if its units stand at that reactive limit, and 0 if they hold its voltage.
+	limit []int
+}
+
+func (p *part) imbalance() float64 { return p.x[0] }
+
+func (p *part) voltages() []complex128 {
+	n := len(p.nodes)
+	v := []complex128{cmplx.Rect(p.x[n], cmplx.Phase(p.nodes[0].before))}
+	for i := 1; i < n; i++ {
+		v = append(v, cmplx.Rect(p.x[n+i], p.x[i]))
+	}
+	return v
+}
+
+// rooms returns how far each node's units can go the way of the imbalance.
+func (p *part) rooms() []float64 {
+	rooms := make([]float64, len(p.nodes))
+	for i, n := range p.nodes {
+		rooms[i] = n.headroom
+		if p.imbalance() < 0 {
+			rooms[i] = n.footroom
+		}
+	}
+	return rooms
+}
+
+// needs returns what the units of each node must give beyond its schedule.
+func (p *part) needs() []complex128 {
+	v, needs := p.voltages(), make([]complex128, len(p.nodes))
+	for i, n := range p.nodes {
+		needs[i] = v[i]*cmplx.Conj(n.shunt*v[i]) - n.given
+	}
+	for _, l := range p.lines {
+		from, to := l.powers(v)
+		needs[l.from] += from
+		needs[l.to] += to
+	}
+	return needs
+}
+
+func (p *part) residuals() []float64 {
+	n, rooms := len(p.nodes), p.rooms()
+	if floats.Sum(rooms) == 0 { // any imbalance is then a violation, wherever it is put
+		rooms[0] = 1
+	}
+	residuals, total := make([]float64, 2*n), floats.Sum(rooms)
+	for i, need := range p.needs() {
+		residuals[i] = real(need) - p.imbalance()*rooms[i]/total
+		switch own := &p.nodes[i]; {
+		case !own.running:
+			residuals[n+i] = imag(need)
+		case p.limit[i] > 0:
+			residuals[n+i] = imag(need) - own.qmax
+		case p.limit[i] < 0:
+			residuals[n+i] = imag(need) - own.qmin
+		default:
+			residuals[n+i] = p.x[n+i] - cmplx.Abs(own.before)
+		}
+	}
+	return residuals
+}
+
+// newton takes its Jacobian by finite differences, so that it has no derivative to get wrong.
+func (p *part) newton() (converged bool) {
+	const nudge, tolerance, mostSteps = 1e-7, 1e-10, 25
+	for range mostSteps {
+		residuals := p.residuals()
+		if floats.Norm(residuals, 2) < tolerance {
+			return true
+		}
+		jacobian := mat.NewDense(len(p.x), len(p.x), nil)
+		for j, was := range p.x {
+			p.x[j] = was + nudge
+			column := p.residuals()
+			p.x[j] = was
+			floats.Sub(column, residuals)
+			floats.Scale(1/nudge, column)
+			jacobian.SetCol(j, column)
+		}
+		var step mat.VecDense
+		if step.SolveVec(jacobian, mat.NewVecDense(len(residuals), residuals)) != nil {
+			return false
+		}
+		floats.Sub(p.x, step.RawVector().Data)
+	}
+	return false
+}
+
+// solve starts from the state before the outage. Unless the units always hold, it then changes one node
+// at a time between holding and a limit.
+func (p *part) solve(alwaysHold bool) (solved bool) {
+	n := len(p.nodes)
+	p.x, p.limit = make([]float64, 2*n), make([]int, n)
+	for i, own := range p.nodes {
+		p.x[n+i], p.x[i] = cmplx.Polar(own.before)
+	}
+	p.x[0] = 0
+	for range 10 * n {
+		if !p.newton() {
+			return false
+		}
+		if alwaysHold || !p.switchWorst() {
+			return true
+		}
+	}
+	return false
+}
+
+// switchWorst lets a node go that is past a limit, or takes one back whose voltage is on the wrong side for its limit.
+func (p *part) switchWorst() (switched bool) {
+	worst, at, to := 1e-9, -1, 0
+	for i, need := range p.needs() {
+		own := &p.nodes[i]
+		wrong, next := float64(p.limit[i])*(p.x[len(p.nodes)+i]-cmplx.Abs(own.before)), 0
+		if p.limit[i] == 0 {
+			wrong, next = max(imag(need)-own.qmax, own.qmin-imag(need)), int(math.Copysign(1, imag(need)-own.qmax))
+		}
+		if own.running && wrong > worst {
+			worst, at, to = wrong, i, next
+		}
+	}
+	if at >= 0 {
+		p.limit[at] = to
+	}
+	return at >= 0
+}
