@@ -65,6 +65,7 @@ setup: build
 # Ours beside its peers. docs/performance.md says what this needs.
 bench: cases setup
 	$(PYTHON) bench/day.py
+	$(PYTHON) bench/real_days.py
 	$(GO) test -p 1 -run '^$$' -bench . -benchtime 1x -timeout 1h ./matpower ./slave ./benders ./market/... ./cmd/acscuc
 	$(PYTHON) bench/opf.py $(BENCHFLAGS)
 

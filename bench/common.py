@@ -1,7 +1,13 @@
-"""What the benchmarks share: paths and a plain table."""
+"""What the benchmarks share: paths, a timed run and a plain table."""
 
+import json
+import os
+import subprocess
+import time
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 BINARY = ROOT / "bin" / "acscuc"
@@ -9,6 +15,33 @@ CASES = ROOT / "cases"
 
 # The environment that holds our program and the peers' libraries to one thread.
 ONE_THREAD = {"GOMAXPROCS": "1", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
+def find_case(name: str) -> Path:
+    """A file, or else the public case of that name."""
+    for path in (Path(name), CASES / "matpower" / name, CASES / "pglib-opf" / name):
+        if path.is_file():
+            return path
+    raise SystemExit(f"{name} is no file and no public case; `make cases` gets those")
+
+
+@dataclass
+class Run:
+    seconds: float
+    megabytes: float
+    result: dict[str, Any]
+
+
+def schedule(flags: list[str]) -> Run:
+    began = time.perf_counter()
+    command = [str(BINARY), *flags, "--json", "--quiet"]
+    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE) as process:
+        assert process.stdout is not None
+        output = process.stdout.read()
+        _, _, usage = os.wait4(process.pid, 0)
+    if not output:
+        raise SystemExit(f"{' '.join(command)} failed")
+    return Run(time.perf_counter() - began, usage.ru_maxrss / 1024, json.loads(output))
 
 
 class Table:

@@ -4,16 +4,10 @@ Run `make build cases` first. The exit code is 1 if the default method finds no 
 """
 
 import argparse
-import json
-import os
-import subprocess
 import sys
-import time
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from common import BINARY, ROOT, Table
+from common import Run, Table, schedule
 
 DAYS = {
     "rts24": ["--example", "rts24"],
@@ -23,30 +17,11 @@ DAYS = {
 PARTS = ("master", "slaves", "screening", "verify")
 
 
-@dataclass
-class Run:
-    seconds: float
-    megabytes: float
-    result: dict[str, Any]
-
-
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("studies", nargs="*", type=Path, help="study files (default: three public days)")
     parser.add_argument("--time-limit", default="30s", help="for the paper's method on one day")
     return parser.parse_args()
-
-
-def schedule(flags: list[str]) -> Run:
-    began = time.perf_counter()
-    command = [str(BINARY), *flags, "--json", "--quiet"]
-    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE) as process:
-        assert process.stdout is not None
-        output = process.stdout.read()
-        _, _, usage = os.wait4(process.pid, 0)
-    if not output:
-        raise SystemExit(f"{' '.join(command)} failed")
-    return Run(time.perf_counter() - began, usage.ru_maxrss / 1024, json.loads(output))
 
 
 def outcome(run: Run) -> str:
