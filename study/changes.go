@@ -228,6 +228,7 @@ func (b *builder) addListedOutages(named value) {
 	}
 	var idle [2][]int
 	for _, o := range outages {
+		o.KeepIslands = b.keepIslands
 		branches, units := b.addOutage(o)
 		idle[0], idle[1] = append(idle[0], branches...), append(idle[1], units...)
 	}

@@ -31,7 +31,8 @@ shedding: {price: 900}
 maintenance: [{branch: 1-2, periods: 1-2}]
 shunts: [{bus: 1, mvar: 5, steps: 2, max_moves: 1}]
 taps: [{branch: 2, min: 0.9, max: 1.1, step: 0.05}]
-security: {contingencies: [{branch: [1, 2], gen: 3, islands: keep}], voltage: [0.9, 1.1], rating: B, corrective: true, load_margin: 5}
+security: {contingencies: [{branch: [1, 2], gen: 3, islands: keep}], voltage: [0.9, 1.1], rating: B, corrective: true, load_margin: 5,
+  islands: drop, only: {area: [1]}, monitor: {min_kv: 0, zone: 1, bus: [1], branch: 2}}
 `
 
 func FuzzStudy(f *testing.F) {

@@ -124,6 +124,8 @@ type builder struct {
 	busIndex map[int]int // by number
 	files    files
 	most     most
+	// keepIslands is for the outages that do not say.
+	keepIslands bool
 }
 
 // build takes over the case's network.

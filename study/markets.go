@@ -52,7 +52,8 @@ func (s *Study) NotesFor(own Notes) Notes {
 	own.Assumptions = slices.Concat(slices.DeleteFunc(slices.Clone(s.Assumptions), func(text string) bool {
 		return !slices.ContainsFunc([]string{"load: ", "periods: ", "units: ", "data: ", freeStart}, func(topic string) bool { return strings.HasPrefix(text, topic) })
 	}), own.Assumptions)
-	own.Warnings = slices.Concat(s.Warnings, own.Warnings)
+	general := slices.DeleteFunc(slices.Clone(s.Warnings), func(text string) bool { return strings.HasSuffix(text, unratedNote) })
+	own.Warnings = slices.Concat(general, own.Warnings)
 	return own
 }
 

@@ -34,12 +34,16 @@ func (b *builder) unitsOfRole(v value, role Role, noun string) []int {
 	})
 }
 
-func (b *builder) readOutages(listed, except value) {
+func (b *builder) readOutages(listed, except, only value) {
 	branches, units := b.elements(except.Mapping("branch", "gen", "storage", "link"))
+	within := b.readScope(only.Mapping("min_kv", "area", "zone"))
 	all := !listed.Given() && !b.most.contab.Given() || listed.Is(yaml.ScalarNode) && listed.Choice("all", "none") == 0
 	switch {
 	case all:
-		b.addSingleOutages(branches, units)
+		b.addSingleOutages(within, branches, units)
+		if only.Given() && len(b.Security.Outages) == 0 {
+			only.Fail("this leaves no outage; widen it, or write \"contingencies: none\"")
+		}
 	case !listed.Given():
 		b.addListedOutages(b.most.contab)
 	case listed.Is(yaml.MappingNode):
@@ -57,32 +61,37 @@ func (b *builder) readOutages(listed, except value) {
 	switch {
 	case all && !listed.Given():
 		note := map[bool]string{true: ", but for security.except"}[except.Given()]
+		note += map[bool]string{true: ", within security.only"}[only.Given()]
 		b.assume("outages: each branch and each unit in service, one at a time%s (%d)", note, len(b.Security.Outages))
 	case listed.Given() && b.most.contab.Given():
 		b.warn("most.contab has no effect, as security.contingencies is given")
 	case !all && len(branches)+len(units) > 0:
 		b.warn("security.except has no effect, as it applies only to \"contingencies: all\"")
 	}
+	if !all && only.Given() {
+		b.warn("security.only has no effect, as it applies only to \"contingencies: all\"")
+	}
 	if count := len(b.Security.Outages); count > maxOutages {
 		listed.Fail("%d outages are past the limit of %d", count, maxOutages)
 	}
 }
 
-func (b *builder) addSingleOutages(exceptBranches, exceptUnits []int) {
+func (b *builder) addSingleOutages(within scope, exceptBranches, exceptUnits []int) {
 	slices.Sort(exceptBranches)
 	for k := range b.Network.Branches {
-		if _, excepted := slices.BinarySearch(exceptBranches, k); !excepted {
-			b.addOutage(Outage{Branches: []int{k}})
+		if _, excepted := slices.BinarySearch(exceptBranches, k); !excepted && within.hasBranch(b.Network, k) {
+			b.addOutage(Outage{Branches: []int{k}, KeepIslands: b.keepIslands})
 		}
 	}
 	for g, unit := range b.Units {
-		if unit.Role <= Store && !slices.Contains(exceptUnits, g) {
-			b.addOutage(Outage{Units: []int{g}})
+		if unit.Role <= Store && !slices.Contains(exceptUnits, g) && within.hasUnit(b.Network, g) {
+			b.addOutage(Outage{Units: []int{g}, KeepIslands: b.keepIslands})
 		}
 	}
 	for _, link := range b.Links {
-		if !slices.Contains(exceptUnits, link.Units[0]) {
-			b.addOutage(Outage{Units: link.Units[:]})
+		reached := within.hasUnit(b.Network, link.Units[0]) || within.hasUnit(b.Network, link.Units[1])
+		if reached && !slices.Contains(exceptUnits, link.Units[0]) {
+			b.addOutage(Outage{Units: link.Units[:], KeepIslands: b.keepIslands})
 		}
 	}
 }
@@ -93,11 +102,16 @@ func (b *builder) readOutage(entry value) {
 	if outage.Branches, outage.Units = b.elements(keys); len(outage.Branches)+len(outage.Units) == 0 {
 		entry.Fail("the outage loses nothing; name a branch or a gen")
 	}
-	if islands := keys.Get("islands"); islands.Given() {
-		outage.KeepIslands = islands.Choice("keep", "drop") == 0
-	}
+	outage.KeepIslands = keepsIslands(keys.Get("islands"), b.keepIslands)
 	branches, units := b.addOutage(outage)
 	b.warnOfIdle(fmt.Sprintf("%s, on line %d", entry.Field(), entry.Line()), branches, units)
+}
+
+func keepsIslands(v value, otherwise bool) bool {
+	if v.Given() {
+		return v.Choice("keep", "drop") == 0
+	}
+	return otherwise
 }
 
 // addOutage leaves out, and returns, the elements that are out of service.

@@ -15,10 +15,13 @@ const (
 
 func (b *builder) readSecurity(v value) {
 	keys := v.Mapping("contingencies", "except", "voltage", "rating", "rating_factor", "voltage_control", "easing_price",
-		"corrective", "responding", "load_margin")
-	b.readOutages(keys.Get("contingencies"), keys.Get("except"))
+		"corrective", "responding", "load_margin", "islands", "monitor", "only")
+	b.keepIslands = keepsIslands(keys.Get("islands"), false)
+	b.readOutages(keys.Get("contingencies"), keys.Get("except"), keys.Get("only"))
 	b.readVoltageLimits(keys.Get("voltage"))
 	b.readRatings(keys.Get("rating"), keys.Get("rating_factor"))
+	b.readMonitor(keys.Get("monitor"))
+	b.warnOfNoRatings()
 	if control := keys.Get("voltage_control"); control.Given() {
 		b.Security.VoltageControl = []VoltageControl{Limit, Hold}[control.Choice("limit", "hold")]
 	}

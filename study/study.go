@@ -82,7 +82,7 @@ const (
 // Security holds the outages and the limits that apply after them.
 type Security struct {
 	Outages        []Outage
-	Vmin, Vmax     []float64 // by bus
+	Vmin, Vmax     []float64 // by bus; 0 and 2 where it is not monitored
 	Rating         []float64 // by branch; 0 means no limit
 	VoltageControl VoltageControl
 	// EasingPrice is the dollars a period worth paying to take one per unit of
@@ -96,8 +96,8 @@ type Security struct {
 type Outage struct {
 	Branches, Units []int
 	Periods         []int // empty means every period
-	// KeepIslands makes each island stand on its own units. Otherwise only the
-	// island with the most buses is kept.
+	// KeepIslands makes each island stand on its own units. Otherwise each island
+	// of the intact grid keeps only its part with the most buses.
 	KeepIslands bool
 	// MoreLoad, if positive, raises every load by that share. The power flow then need only
 	// have a solution.
