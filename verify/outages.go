@@ -1,11 +1,13 @@
 package verify
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"reflect"
 	"runtime"
 	"slices"
+	"sync"
 
 	"golang.org/x/sync/errgroup"
 
@@ -13,12 +15,38 @@ import (
 	"github.com/acscuc/acscuc/schedule"
 )
 
+// batchSize is the number of outages that a thread takes at a time. A state depends in its
+// last digits on those solved beside it, so batches are the same for any number of threads.
+const batchSize = 256
+
 // outcome is what the outages do to one period. Its entries have no period
 // set, because alike periods share it.
 type outcome struct {
-	violations []schedule.Violation
-	lostLoad   []schedule.LostLoad
-	worst      []schedule.WorstFlow // by branch
+	violations [][]schedule.Violation // by outage
+	lostLoad   []float64              // by outage, in per unit
+
+	mutex sync.Mutex
+	worst []worstFlow // by branch
+}
+
+// worstFlow is the largest loading of a branch, after the first outage that causes it.
+type worstFlow struct {
+	outage  int
+	loading float64
+}
+
+func (w *worstFlow) raise(outage int, loading float64) {
+	if loading > w.loading || loading == w.loading && outage < w.outage {
+		w.outage, w.loading = outage, loading
+	}
+}
+
+// batch is some outages of a period.
+type batch struct {
+	period  int
+	set     *contingency.Set
+	outages []int
+	outcome *outcome
 }
 
 // simulateOutages returns the outcome of each period.
@@ -26,19 +54,41 @@ func (d *day) simulateOutages(ctx context.Context, threads int) ([]*outcome, err
 	if threads <= 0 {
 		threads = runtime.GOMAXPROCS(0)
 	}
+	outcomes, batches := d.planBatches()
+	queue := make(chan batch, len(batches))
+	for _, b := range batches {
+		queue <- b
+	}
+	close(queue)
 	var group errgroup.Group
-	group.SetLimit(threads)
-	sets := contingency.NewSets(&d.Study)
-	outcomes := make([]*outcome, len(d.points))
-	for t := range outcomes {
+	for range min(threads, len(batches)) {
+		group.Go(func() error { return d.newInspector().work(ctx, queue) })
+	}
+	return outcomes, cmp.Or(group.Wait(), ctx.Err())
+}
+
+func (d *day) planBatches() (outcomes []*outcome, batches []batch) {
+	count := len(d.Security.Outages)
+	for t, set := range contingency.NewSets(&d.Study) {
 		if first := d.firstAlike(t); first < t {
-			outcomes[t] = outcomes[first]
+			outcomes = append(outcomes, outcomes[first])
 			continue
 		}
-		outcomes[t] = new(outcome)
-		group.Go(func() error { return d.simulatePeriod(ctx, sets[t], t, outcomes[t]) })
+		outcomes = append(outcomes, &outcome{
+			violations: make([][]schedule.Violation, count), lostLoad: make([]float64, count),
+			worst: make([]worstFlow, len(d.Network.Branches)),
+		})
+		var outages []int
+		for i := range count {
+			if set.Matters(i, t, d.points[t].On) {
+				outages = append(outages, i)
+			}
+		}
+		for some := range slices.Chunk(outages, batchSize) {
+			batches = append(batches, batch{t, set, some, outcomes[t]})
+		}
 	}
-	return outcomes, group.Wait()
+	return outcomes, batches
 }
 
 // firstAlike returns the first period with the load, point and outages of t.
@@ -51,35 +101,107 @@ func (d *day) firstAlike(t int) int {
 	return t
 }
 
-func (d *day) simulatePeriod(ctx context.Context, set *contingency.Set, t int, result *outcome) error {
-	simulator := set.NewSimulator()
-	simulator.Load(t, &d.points[t], contingency.Ranges(d.UnitsIn(t)))
-	f := &findings{base: d.Network.BaseMVA}
-	result.worst = make([]schedule.WorstFlow, len(d.Network.Branches))
-	for i := range d.Security.Outages {
+// inspector checks batches on one goroutine.
+type inspector struct {
+	*day
+	batch
+
+	simulator *contingency.Simulator
+	prover    *prover
+	state     *aftermath
+	worst     []worstFlow // of the batch
+	proved    []bool      // by outage
+}
+
+func (d *day) newInspector() *inspector {
+	return &inspector{
+		day: d, state: d.newAftermath(),
+		worst: make([]worstFlow, len(d.Network.Branches)), proved: make([]bool, len(d.Security.Outages)),
+	}
+}
+
+func (in *inspector) work(ctx context.Context, queue <-chan batch) error {
+	for b := range queue {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if !set.Matters(i, t, d.points[t].On) {
-			continue
+		in.take(b)
+		in.simulator.Propose(slices.DeleteFunc(slices.Clone(b.outages), in.isCorrected), in.checkProposal)
+		for _, outage := range b.outages {
+			if !in.proved[outage] && ctx.Err() == nil {
+				in.checkByNewton(outage)
+			}
 		}
-		f.outage = new(d.Security.Outages[i].String())
-		moves := d.corrections[t][*f.outage]
-		state := simulator.Run(i)
-		if state.Solved && moves != nil { // the grid must hold up until the units have moved
-			d.checkCorrection(f, set, state, t, i, moves)
-			state = simulator.Run(i, moves...)
+		b.outcome.mutex.Lock()
+		for k, flow := range in.worst {
+			b.outcome.worst[k].raise(flow.outage, flow.loading)
 		}
-		if d.Security.Outages[i].MoreLoad > 0 && state.Solved {
-			continue
-		}
-		d.checkState(f, state, result.worst)
-		if lost := state.LostLoad(); lost != 0 {
-			result.lostLoad = append(result.lostLoad, schedule.LostLoad{Outage: *f.outage, MW: lost * f.base})
-		}
+		b.outcome.mutex.Unlock()
 	}
-	result.violations = f.list
 	return nil
+}
+
+func (in *inspector) take(b batch) {
+	if b.set != in.set {
+		in.simulator = b.set.NewSimulator()
+	}
+	if b.outcome != in.outcome {
+		in.simulator.Load(b.period, &in.points[b.period], contingency.Ranges(in.UnitsIn(b.period)))
+		in.prover = in.newProver(b.set, b.period)
+	}
+	in.batch = b
+	clear(in.worst)
+	clear(in.proved)
+}
+
+func (in *inspector) movesAfter(outage int) []contingency.Move {
+	if len(in.corrections[in.period]) == 0 {
+		return nil
+	}
+	return in.corrections[in.period][in.Security.Outages[outage].String()]
+}
+
+func (in *inspector) isCorrected(outage int) bool { return in.movesAfter(outage) != nil }
+
+// checkProposal takes a state of the fast path only if it is proved.
+func (in *inspector) checkProposal(proposal contingency.Proposal) (proved bool) {
+	if !in.prover.prove(proposal.Outage, proposal.V, in.state) {
+		return false
+	}
+	f := in.newFindings(proposal.Outage)
+	in.checkSolved(f, proposal.Outage)
+	in.outcome.violations[proposal.Outage], in.outcome.lostLoad[proposal.Outage] = f.list, proposal.LostLoad
+	in.proved[proposal.Outage] = true
+	return true
+}
+
+func (in *inspector) checkByNewton(outage int) {
+	f, state := in.newFindings(outage), in.simulator.Run(outage)
+	if moves := in.movesAfter(outage); state.Solved && moves != nil { // the grid must hold up until the units have moved
+		in.checkCorrection(f, in.set, state, in.period, outage, moves)
+		state = in.simulator.Run(outage, moves...)
+	}
+	switch {
+	case !state.Solved:
+		f.add(system, collapse, state.LoadAtRisk()*f.base)
+		in.outcome.lostLoad[outage] = state.LostLoad()
+	case in.Security.Outages[outage].MoreLoad == 0: // more load need only have a solution
+		in.state.read(state)
+		in.checkSolved(f, outage)
+		in.outcome.lostLoad[outage] = state.LostLoad()
+	}
+	in.outcome.violations[outage] = f.list
+}
+
+func (in *inspector) newFindings(outage int) *findings {
+	return &findings{base: in.Network.BaseMVA, outage: new(in.Security.Outages[outage].String())}
+}
+
+func (in *inspector) checkSolved(f *findings, outage int) {
+	in.checkAftermath(f, in.state)
+	for k, loading := range in.state.loading {
+		in.worst[k].raise(outage, loading)
+	}
 }
 
 // checkCorrection wants moves of the units that still run, within their ramps and limits,
@@ -105,52 +227,12 @@ func (d *day) checkCorrection(f *findings, set *contingency.Set, state *continge
 	f.overPower(system, correction, unbalanced, outagePower)
 }
 
-func (d *day) checkState(f *findings, state *contingency.State, worst []schedule.WorstFlow) {
-	if !state.Solved {
-		f.add(system, collapse, state.LoadAtRisk()*f.base)
-		return
-	}
-	for i := range state.Islands {
-		d.checkIsland(f, state, i)
-	}
-	for b := range d.Network.Buses {
-		if state.Live(b) {
-			f.voltage(d.bus(b), state.Vm(b), d.Security.Vmin[b], d.Security.Vmax[b])
-			f.overPower(d.bus(b), reactiveLimit, state.ReactiveExcess(b), outagePower)
-		}
-	}
-	for k, limit := range d.Security.Rating {
-		loading := state.Loading(k)
-		if limit > 0 {
-			f.overPower(branch(k), rating, loading-limit, outagePower)
-		}
-		if mva := loading * f.base; mva > worst[k].MVA {
-			worst[k].Outage, worst[k].MVA = *f.outage, mva
-		}
-	}
-}
-
-func (d *day) checkIsland(f *findings, state *contingency.State, i int) {
-	island := state.Islands[i]
-	e := element{"island of bus", d.Network.Buses[island.Bus].Number}
-	if !island.Running {
-		f.overPower(e, noUnit, state.Unserved(i), 0)
-		return
-	}
-	room := headroom
-	if island.Imbalance < 0 {
-		room = footroom
-	}
-	f.overPower(e, room, math.Abs(island.Imbalance)-island.Room, outageRoom+roomFraction*island.Room*f.base)
-}
-
-func worstFlows(outcomes []*outcome) map[int]*schedule.WorstFlow {
+func (d *day) worstFlows(outcomes []*outcome) map[int]*schedule.WorstFlow {
 	worst := map[int]*schedule.WorstFlow{}
 	for t, outcome := range outcomes {
 		for k, flow := range outcome.worst {
-			if old := worst[k+1]; flow.MVA > 0 && (old == nil || flow.MVA > old.MVA) {
-				flow.Period = t + 1
-				worst[k+1] = &flow
+			if old, mva := worst[k+1], flow.loading*d.Network.BaseMVA; mva > 0 && (old == nil || mva > old.MVA) {
+				worst[k+1] = &schedule.WorstFlow{Period: t + 1, Outage: d.Security.Outages[flow.outage].String(), MVA: mva}
 			}
 		}
 	}

@@ -2,7 +2,9 @@
 // It alone may call a schedule secure.
 //
 // It shares no model code with the master or the slaves. From the rest of the
-// engine it takes only branch admittances and the Newton flow after an outage.
+// engine it takes only branch admittances, the islands that an outage leaves, and
+// the state after it: from the fast path if it can prove that state by equations
+// of its own, and else from the Newton flow.
 package verify
 
 import (
@@ -73,7 +75,7 @@ func Check(ctx context.Context, s *study.Study, r *schedule.Result, threads int)
 		return nil, err
 	}
 
-	report := &Report{Status: schedule.Secure, Cost: cost, LostLoad: []schedule.LostLoad{}, worst: worstFlows(outcomes)}
+	report := &Report{Status: schedule.Secure, Cost: cost, LostLoad: []schedule.LostLoad{}, worst: d.worstFlows(outcomes)}
 	f := &findings{base: s.Network.BaseMVA, list: append([]schedule.Violation{}, d.oddities...)}
 	f.over(system, statedCost, math.Abs(report.Cost-r.Cost), costFraction*math.Abs(report.Cost)+costDollars)
 	for g := range s.Units {
@@ -86,13 +88,14 @@ func Check(ctx context.Context, s *study.Study, r *schedule.Result, threads int)
 	d.checkMoves(f)
 	intact := len(f.list)
 	for t, outcome := range outcomes {
-		for _, violation := range outcome.violations {
+		for _, violation := range slices.Concat(outcome.violations...) {
 			violation.Period = t + 1
 			f.list = append(f.list, violation)
 		}
-		for _, lost := range outcome.lostLoad {
-			lost.Period = t + 1
-			report.LostLoad = append(report.LostLoad, lost)
+		for i, lost := range outcome.lostLoad {
+			if lost != 0 {
+				report.LostLoad = append(report.LostLoad, schedule.LostLoad{Period: t + 1, Outage: d.Security.Outages[i].String(), MW: lost * f.base})
+			}
 		}
 	}
 

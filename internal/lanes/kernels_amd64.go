@@ -37,6 +37,9 @@ func measureAVX2(regulators []Regulator, residual, w []Complex, half float64)
 func regulateAVX2(changes *Vec, gap []Pair, regulators []Regulator, couplings []Coupling, idle float32)
 
 //go:noescape
+func pushAVX2(r *Regulator, move *Vec, gap []Pair, couplings []Coupling)
+
+//go:noescape
 func commitAVX2(gap []Pair, regulators []Regulator)
 
 //go:noescape

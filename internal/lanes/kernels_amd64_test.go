@@ -121,6 +121,11 @@ var passes = map[string]func(source) []any{
 		Share(residual, list(9, func() Sharer { return Sharer{s.bus(), s.Float64(), s.Float64()} }), new(s.wide(0)), new(s.wide(0)))
 		return []any{residual}
 	},
+	"Push": func(s source) []any {
+		gap, r := s.pairs(), s.regulators()[0]
+		r.Push(new(s.vec(0)), gap, list(buses, func() Coupling { return Coupling{s.bus(), s.number()} }))
+		return []any{gap, r}
+	},
 	"Respond": func(s source) []any {
 		regulators := s.regulators()
 		Respond(regulators, s.pairs(), list(buses, func() Slope { return Slope{s.number(), s.number(), s.bus()} }))

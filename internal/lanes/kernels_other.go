@@ -16,6 +16,7 @@ var (
 	shareAVX2    func(residual []Complex, sharers []Sharer, up, down *Wide)
 	measureAVX2  func(regulators []Regulator, residual, w []Complex, half float64)
 	regulateAVX2 func(changes *Vec, gap []Pair, regulators []Regulator, couplings []Coupling, idle float32)
+	pushAVX2     func(r *Regulator, move *Vec, gap []Pair, couplings []Coupling)
 	commitAVX2   func(gap []Pair, regulators []Regulator)
 	respondAVX2  func(regulators []Regulator, step []Pair, slopes []Slope)
 )

@@ -109,19 +109,31 @@ func Regulate(gap []Pair, regulators []Regulator, couplings []Coupling, idle flo
 			busy = busy || change[l]*change[l] > idle
 		}
 		if busy {
-			r.pass(&change, &changes, gap, couplings[r.First:r.End])
+			r.pass(&change, &changes, gap, couplings)
 		}
 	}
 	return changes
 }
 
 func (r *Regulator) pass(change, changes *Vec, gap []Pair, couplings []Coupling) {
+	var move Vec
 	for l := range Width {
 		changes[l] += change[l] * change[l]
-		move := change[l] * r.Compliance
-		r.Move[l] += move
-		for _, c := range couplings {
-			gap[c.At].B[l] -= c.Slope * move
+		move[l] = change[l] * r.Compliance
+	}
+	r.Push(&move, gap, couplings)
+}
+
+// Push adds to a regulator's Move, and has the reactive gaps follow.
+func (r *Regulator) Push(move *Vec, gap []Pair, couplings []Coupling) {
+	if useAVX2 {
+		pushAVX2(r, move, gap, couplings)
+		return
+	}
+	for l := range Width {
+		r.Move[l] += move[l]
+		for _, c := range couplings[r.First:r.End] {
+			gap[c.At].B[l] -= c.Slope * move[l]
 		}
 	}
 }

@@ -82,6 +82,38 @@ next:
 	VZEROUPPER
 	RET
 
+// PUSH moves the regulator at R8 from Y5 by Y2, given the gaps in DI and the couplings in R10.
+#define PUSH \
+	VADDPS       Y2, Y5, Y5; \
+	VMOVUPS      Y5, Regulator_Move(R8); \
+	MOVL         Regulator_First(R8), BX; \
+	MOVL         Regulator_End(R8), CX; \
+	CMPQ         BX, CX; \
+	JAE          next; \
+coupling: \
+	MOVL         Coupling_At(R10)(BX*8), AX; \
+	SHLQ         $6, AX; \
+	VBROADCASTSS Coupling_Slope(R10)(BX*8), Y0; \
+	VFNMADD213PS 32(DI)(AX*1), Y2, Y0; \
+	VMOVUPS      Y0, 32(DI)(AX*1); \
+	INCQ         BX; \
+	CMPQ         BX, CX; \
+	JB           coupling
+
+// func pushAVX2(r *Regulator, move *Vec, gap []Pair, couplings []Coupling)
+TEXT ·pushAVX2(SB), NOSPLIT, $0-64
+	MOVQ    r+0(FP), R8
+	MOVQ    move+8(FP), AX
+	MOVQ    gap_base+16(FP), DI
+	MOVQ    couplings_base+40(FP), R10
+	VMOVUPS (AX), Y2
+	VMOVUPS Regulator_Move(R8), Y5
+	PUSH
+
+next:
+	VZEROUPPER
+	RET
+
 // func regulateAVX2(changes *Vec, gap []Pair, regulators []Regulator, couplings []Coupling, idle float32)
 TEXT ·regulateAVX2(SB), NOSPLIT, $0-84
 	MOVQ         gap_base+8(FP), DI
@@ -115,22 +147,7 @@ regulator:
 	VADDPS       Y3, Y15, Y15
 	VBROADCASTSS Regulator_Compliance(R8), Y1
 	VMULPS       Y1, Y2, Y2
-	VADDPS       Y2, Y5, Y5
-	VMOVUPS      Y5, Regulator_Move(R8)
-	MOVL         Regulator_First(R8), BX
-	MOVL         Regulator_End(R8), CX
-	CMPQ         BX, CX
-	JAE          next
-
-coupling:
-	MOVL         Coupling_At(R10)(BX*8), AX
-	SHLQ         $6, AX
-	VBROADCASTSS Coupling_Slope(R10)(BX*8), Y0
-	VFNMADD213PS 32(DI)(AX*1), Y2, Y0
-	VMOVUPS      Y0, 32(DI)(AX*1)
-	INCQ         BX
-	CMPQ         BX, CX
-	JB           coupling
+	PUSH
 
 next:
 	DECQ    R9

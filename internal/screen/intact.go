@@ -17,6 +17,7 @@ type intact struct {
 
 	ends       [][2]end     // by branch
 	power, own []complex128 // by position, as in a Node
+	liveV      []complex128 // by position; 0 where dead
 	nodes      []lanes.Node
 	terms      []lanes.Term
 
@@ -66,7 +67,7 @@ func newIntact(l *Layout, limits Limits) *intact {
 	in := &intact{
 		Layout: l, Limits: limits,
 		ends: make([][2]end, len(l.links)), power: make([]complex128, n), own: make([]complex128, n),
-		nodes: make([]lanes.Node, n), weights: make([]blocklu.Pair, n),
+		liveV: make([]complex128, n), nodes: make([]lanes.Node, n), weights: make([]blocklu.Pair, n),
 		regulator: make([]int, n), bands: make([]lanes.Band, n),
 		loose: make([]bool, n), probe: make([]blocklu.Twin, n),
 		islands: make([]island, len(l.references)),
@@ -116,8 +117,9 @@ func (in *intact) splitPowers() {
 	for k, bus := range in.pattern.Order {
 		vm := in.Buses[bus].Target
 		in.own[k] = complex(in.net.Buses[bus].Gs*vm*vm, -in.Bs[bus]*vm*vm)
+		in.liveV[k] = in.V[bus]
 		if in.dead(int32(k)) {
-			in.own[k] = 0
+			in.own[k], in.liveV[k] = 0, 0
 		}
 	}
 	copy(in.power, in.own)

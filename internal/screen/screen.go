@@ -84,7 +84,8 @@ type Screen struct {
 	prepared [lanes.Width]job
 	ready    []job // the part of prepared that has not started
 
-	breaches []Breach // of all outages
+	breaches []Breach     // of all outages
+	v        []complex128 // by bus, those last offered
 }
 
 // lane is an outage under way.
@@ -108,6 +109,7 @@ func (l *Layout) NewScreen(limits Limits) *Screen {
 		w:      make([]lanes.Complex, n), residual: make([]lanes.Complex, n),
 		gap: make([]lanes.Pair, n), scratch: make([]lanes.Pair, n),
 		paths:    paths{layout: l, marks: make([]uint64, n/64+1), pivots: make([]int32, 0, n)},
+		v:        make([]complex128, n),
 		suspects: make([]lanes.Suspect, len(l.links)),
 	}
 }

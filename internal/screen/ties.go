@@ -102,14 +102,13 @@ func (in *intact) couplingsOf(regulator int) []lanes.Coupling {
 func (s *Screen) slide() {
 	for i := range s.ties.list {
 		t := &s.ties.list[i]
+		var move lanes.Vec
 		for l := range s.busy {
-			if move := s.commonMove(t, l); move != 0 {
-				for _, member := range t.members[:t.size] {
-					s.regulators[member].Move[l] += move
-					for _, c := range s.couplingsOf(member) {
-						s.gap[c.At].B[l] -= c.Slope * move
-					}
-				}
+			move[l] = s.commonMove(t, l)
+		}
+		if move != (lanes.Vec{}) {
+			for _, member := range t.members[:t.size] {
+				s.regulators[member].Push(&move, s.gap, s.couplings)
 			}
 		}
 	}
