@@ -10,7 +10,7 @@ import (
 type aftermath struct {
 	vm             []float64 // by bus; 0 if it is not live
 	reactiveExcess []float64 // by live bus
-	loading        []float64 // by branch
+	squaredFlow    []float64 // by branch, at its more loaded end; few are worth a root
 	islands        []islandState
 }
 
@@ -22,7 +22,10 @@ type islandState struct {
 
 func (d *day) newAftermath() *aftermath {
 	n := len(d.Network.Buses)
-	return &aftermath{vm: make([]float64, n), reactiveExcess: make([]float64, n), loading: make([]float64, len(d.Network.Branches))}
+	return &aftermath{
+		vm: make([]float64, n), reactiveExcess: make([]float64, n),
+		squaredFlow: make([]float64, len(d.Network.Branches)),
+	}
 }
 
 func (a *aftermath) read(state *contingency.State) {
@@ -32,8 +35,9 @@ func (a *aftermath) read(state *contingency.State) {
 			a.vm[b], a.reactiveExcess[b] = state.Vm(b), state.ReactiveExcess(b)
 		}
 	}
-	for k := range a.loading {
-		a.loading[k] = state.Loading(k)
+	for k := range a.squaredFlow {
+		loading := state.Loading(k)
+		a.squaredFlow[k] = loading * loading
 	}
 	a.islands = a.islands[:0]
 	for i, island := range state.Islands {
@@ -58,8 +62,8 @@ func (d *day) checkAftermath(f *findings, a *aftermath) {
 		}
 	}
 	for k, limit := range d.Security.Rating {
-		if passes := a.loading[k] <= limit; !passes && limit > 0 {
-			f.overPower(branch(k), rating, a.loading[k]-limit, outagePower)
+		if passes := a.squaredFlow[k] <= limit*limit; !passes && limit > 0 {
+			f.overPower(branch(k), rating, math.Sqrt(a.squaredFlow[k])-limit, outagePower)
 		}
 	}
 }

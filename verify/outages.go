@@ -31,13 +31,13 @@ type outcome struct {
 
 // worstFlow is the largest loading of a branch, after the first outage that causes it.
 type worstFlow struct {
-	outage  int
-	loading float64
+	outage int
+	square float64 // of the apparent power
 }
 
-func (w *worstFlow) raise(outage int, loading float64) {
-	if loading > w.loading || loading == w.loading && outage < w.outage {
-		w.outage, w.loading = outage, loading
+func (w *worstFlow) raise(outage int, square float64) {
+	if square > w.square || square == w.square && outage < w.outage {
+		w.outage, w.square = outage, square
 	}
 }
 
@@ -134,7 +134,7 @@ func (in *inspector) work(ctx context.Context, queue <-chan batch) error {
 		}
 		b.outcome.mutex.Lock()
 		for k, flow := range in.worst {
-			b.outcome.worst[k].raise(flow.outage, flow.loading)
+			b.outcome.worst[k].raise(flow.outage, flow.square)
 		}
 		b.outcome.mutex.Unlock()
 	}
@@ -199,8 +199,8 @@ func (in *inspector) newFindings(outage int) *findings {
 
 func (in *inspector) checkSolved(f *findings, outage int) {
 	in.checkAftermath(f, in.state)
-	for k, loading := range in.state.loading {
-		in.worst[k].raise(outage, loading)
+	for k, square := range in.state.squaredFlow {
+		in.worst[k].raise(outage, square)
 	}
 }
 
@@ -231,7 +231,7 @@ func (d *day) worstFlows(outcomes []*outcome) map[int]*schedule.WorstFlow {
 	worst := map[int]*schedule.WorstFlow{}
 	for t, outcome := range outcomes {
 		for k, flow := range outcome.worst {
-			if old, mva := worst[k+1], flow.loading*d.Network.BaseMVA; mva > 0 && (old == nil || mva > old.MVA) {
+			if old, mva := worst[k+1], math.Sqrt(flow.square)*d.Network.BaseMVA; mva > 0 && (old == nil || mva > old.MVA) {
 				worst[k+1] = &schedule.WorstFlow{Period: t + 1, Outage: d.Security.Outages[flow.outage].String(), MVA: mva}
 			}
 		}

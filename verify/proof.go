@@ -192,7 +192,7 @@ func (p *prover) sumPowers(v []complex128, state *aftermath) {
 	for bus, voltage := range v {
 		state.vm[bus], power[bus] = math.Sqrt(squared(voltage)), scale(squared(voltage), p.shunts[bus])
 	}
-	loading := state.loading[:len(lines)]
+	squares := state.squaredFlow[:len(lines)]
 	for k := range lines {
 		l := &lines[k]
 		a, b := v[l.from], v[l.to]
@@ -201,7 +201,7 @@ func (p *prover) sumPowers(v []complex128, state *aftermath) {
 		to := scale(squared(b), l.tt) + l.tf*cmplx.Conj(across)
 		power[l.from] += from
 		power[l.to] += to
-		loading[k] = math.Sqrt(max(squared(from), squared(to)))
+		squares[k] = max(squared(from), squared(to))
 	}
 }
 

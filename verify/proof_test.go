@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"math"
 	"math/cmplx"
 	"math/rand/v2"
 	"slices"
@@ -83,7 +84,7 @@ type answer struct {
 func answerOf(o *outcome, worst []worstFlow) answer {
 	a := answer{Violations: slices.Concat(o.violations...), LostLoad: o.lostLoad}
 	for _, flow := range worst {
-		a.Loadings, a.Causes = append(a.Loadings, flow.loading), append(a.Causes, flow.outage)
+		a.Loadings, a.Causes = append(a.Loadings, math.Sqrt(flow.square)), append(a.Causes, flow.outage)
 	}
 	return a
 }
@@ -215,7 +216,7 @@ func TestAProofRefusesStatesOfOtherRules(t *testing.T) {
 			}
 			exact := right.newAftermath()
 			exact.read(right.simulator.Run(p.Outage))
-			if !cmp.Equal(exact.loading, right.state.loading, cmpopts.EquateApprox(0, 1e-5)) {
+			if !cmp.Equal(exact.squaredFlow, right.state.squaredFlow, cmpopts.EquateApprox(0, 1e-5)) {
 				t.Errorf("%s: proved a false state after %s", name, &right.Security.Outages[p.Outage])
 			}
 			return true
