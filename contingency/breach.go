@@ -43,7 +43,11 @@ func (k Kind) Name() (name, unit string) {
 
 // OfActivePower tells whether the units' P is what mostly moves such a limit.
 func (k Kind) OfActivePower() bool {
-	return k.isRating() || k == Headroom || k == Footroom
+	return k.isRating() || k.isRoom()
+}
+
+func (k Kind) isRoom() bool {
+	return k == Headroom || k == Footroom
 }
 
 func (k Kind) isRating() bool {

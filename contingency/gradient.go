@@ -60,19 +60,24 @@ func (g *Gradient) parts() [6][]float64 {
 
 // Differentiate returns the gradient of a limit of the outage last examined,
 // or nil if the limit has no meaning in that state.
+//
+// Where the study allows corrections, the limits that set the least worst excess which a correction
+// can reach share the gradient of that. If the corrected state passes, the Excess of any other limit
+// is the least that a correction can give it while it breaks no other.
 func (s *Simulator) Differentiate(limit Limit) *Gradient {
-	if limit.Kind == Headroom || limit.Kind == Footroom {
+	g := s.differentiateAtMoves(limit)
+	if g == nil || !s.set.study.Security.Corrective || limit.Kind == Collapse || limit.Kind.isRoom() {
+		return g
+	}
+	return s.differentiateCorrected(limit, g)
+}
+
+// differentiateAtMoves holds the moves as they are.
+func (s *Simulator) differentiateAtMoves(limit Limit) *Gradient {
+	if limit.Kind.isRoom() {
 		return s.differentiateRoom(limit)
 	}
-	g := s.differentiateFlow(limit)
-	if g != nil && s.set.study.Security.Corrective && limit.Kind != Collapse {
-		bus := limit.Element
-		if limit.Kind.isRating() {
-			bus = s.set.study.Network.Branches[bus].From
-		}
-		s.addCorrection(g, s.flow.Buses[bus].Island)
-	}
-	return g
+	return s.differentiateFlow(limit)
 }
 
 func (s *Simulator) differentiateFlow(limit Limit) *Gradient {

@@ -94,7 +94,7 @@ func (s *Simulator) Run(outage int, moves ...Move) *State {
 // apply removes an outage's elements and the islands that cannot stand.
 func (s *Simulator) apply(outage int, moves []Move) {
 	o, flow, lost := &s.set.study.Security.Outages[outage], s.flow, s.set.lost[outage]
-	s.correction = correction{moves: moves, spare: true}
+	s.correction = correction{moves: moves}
 	s.state.outage, s.state.supported, s.state.linear = outage, false, false
 	flow.RestoreBranches()
 	for _, k := range o.Branches {
@@ -165,8 +165,8 @@ func (s *Simulator) solve(limits acflow.Limits) {
 	if s.set.study.Security.VoltageControl == study.Hold {
 		limits = acflow.IgnoreLimits
 	}
-	const mostPasses = 6
-	for pass := 0; pass == 0 || pass < mostPasses && s.state.Solved && s.followCurves(); pass++ {
+	const curvePasses = 6
+	for pass := 0; pass == 0 || pass < curvePasses && s.state.Solved && s.followCurves(); pass++ {
 		s.state.Solved = s.solveFromPoint(limits)
 	}
 	for i, island := range s.flow.Islands {
