@@ -19,7 +19,7 @@ const (
 	weakest = 0.006
 
 	// Sweeps end when they change the outputs by sweepRate of what the first did.
-	sweepRate, maxSweeps = 0.2, 6
+	sweepRate, maxSweeps = 0.2, 20
 
 	// A change of output below this share of the precision is not worth passing on.
 	idleShare = 0.01
