@@ -27,6 +27,8 @@ type Options struct {
 	KeepIdleOn bool
 	// CommitmentOnly leaves out the outputs, and with them ramps, links, storage and all cost above Pmin.
 	CommitmentOnly bool
+	// FreeMW is by how much a reserve or a link's balance may be missed at no cost.
+	FreeMW float64
 }
 
 // Day holds the variables. Powers are in per unit unless a field says otherwise.
@@ -84,10 +86,11 @@ func (d *Day) addRule(t int, rule rules.Rule) {
 		}
 		terms = append(terms, term(own.On, unit.On[t]))
 	}
+	free := d.options.FreeMW / d.study.Network.BaseMVA
 	if rule.Kind != rules.Link {
-		d.model.AddRow(rule.Level, math.Inf(1), append(terms, term(1/d.study.Network.BaseMVA, d.Reserve[t]))...)
+		d.model.AddRow(rule.Level-free, math.Inf(1), append(terms, term(1/d.study.Network.BaseMVA, d.Reserve[t]))...)
 	} else if !d.options.CommitmentOnly {
-		d.model.AddRow(rule.Level, rule.Level, terms...)
+		d.model.AddRow(rule.Level-free, rule.Level+free, terms...)
 	}
 }
 

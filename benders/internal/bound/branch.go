@@ -3,11 +3,13 @@ package bound
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/acscuc/acscuc/internal/highs"
 )
 
 // milpOptions spend the time on the bound. The rows are tight already, and the start is good.
+// Presolve has been seen to cut an optimum off.
 var milpOptions = map[string]any{
 	"mip_heuristic_run_feasibility_jump":  false,
 	"mip_heuristic_run_root_reduced_cost": false,
@@ -56,7 +58,7 @@ func (p *part) closed() bool {
 	return p.best != nil && !math.IsInf(bound, 0) && p.best.cost-bound <= (2*p.gap+solverShare)*math.Abs(bound)
 }
 
-// solveMILP returns nil if it finds no commitment.
+// solveMILP returns nil if it finds no commitment that is worth a visit.
 func (p *part) solveMILP(ctx context.Context, nodes int) (*dispatch, error) {
 	start, err := p.start(ctx)
 	if err != nil {
@@ -71,7 +73,11 @@ func (p *part) solveMILP(ctx context.Context, nodes int) (*dispatch, error) {
 		return nil, nil
 	}
 	found := p.read(solution)
-	return found, p.tryUnservable(ctx, found, highs.Settings{NodeLimit: nodes})
+	err = p.tryUnservable(ctx, found, highs.Settings{NodeLimit: nodes, Options: milpOptions})
+	if found.cost-solution.Bound > hopeless*math.Abs(solution.Bound)+1 {
+		return nil, err
+	}
+	return found, err
 }
 
 // start returns the best commitment as a point of the present rows, or nil. It first adds the rows
@@ -90,7 +96,7 @@ func (p *part) start(ctx context.Context) ([]float64, error) {
 	if at == nil {
 		return nil, err
 	}
-	p.best = at
+	p.best.cost = max(p.best.cost, at.cost)
 	return at.Values, nil
 }
 
@@ -110,7 +116,7 @@ func (p *part) visit(ctx context.Context, switches stance, on [][]float64, value
 	release := p.hold(on, values)
 	defer release()
 	at, err := p.converge(ctx, switches, p.visits)
-	if at != nil && (p.best == nil || at.cost < p.best.cost) {
+	if at != nil && (p.best == nil || at.cost < p.best.cost || slices.EqualFunc(at.on, p.best.on, slices.Equal)) {
 		p.best = at
 	}
 	return err

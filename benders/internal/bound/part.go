@@ -4,12 +4,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/acscuc/acscuc/benders/internal/bound/internal/relax"
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/dayrows"
 	"github.com/acscuc/acscuc/internal/highs"
 	"github.com/acscuc/acscuc/internal/rules"
-
-	"github.com/acscuc/acscuc/benders/internal/bound/internal/relax"
 )
 
 // solverShare of a bound is set aside for the tolerances of HiGHS.
@@ -69,7 +68,8 @@ func newPart(library *highs.Library, g *grids, periods [][]int) (*part, error) {
 	if len(periods) < len(s.Periods) {
 		own = dayrows.Alone(s, periods[0][0])
 	}
-	p := &part{grids: g, model: model, day: dayrows.Add(model, own, dayrows.Options{}), dearness: rules.Dearness(s)}
+	day := dayrows.Add(model, own, dayrows.Options{FreeMW: passedMW})
+	p := &part{grids: g, model: model, day: day, dearness: rules.Dearness(s)}
 	p.effort = effortFor(s.Gens()*len(periods), s.Gens()*len(s.Periods), len(s.Network.Buses))
 	for i, alike := range periods {
 		t := alike[0]
@@ -90,11 +90,11 @@ func (p *part) weight() float64 { return float64(len(p.hours[0].periods)) }
 // heed takes advice, and drops the rows that rest on an insecure outage.
 func (p *part) heed(advice *Advice) {
 	for _, h := range p.hours {
-		insecure := union(advice.Insecure, h.periods)
-		if !slices.Equal(insecure, h.insecure) && p.best != nil {
-			p.best.cost = math.Inf(1)
+		insecure, binding := union(advice.Insecure, h.periods), union(advice.Binding, h.periods)
+		if p.best != nil && (!slices.Equal(insecure, h.insecure) || !slices.Equal(binding, h.binding)) {
+			p.best.cost = math.Inf(1) // until it is visited again
 		}
-		h.insecure, h.binding, h.advised = insecure, union(advice.Binding, h.periods), nil
+		h.insecure, h.binding, h.advised = insecure, binding, nil
 		if advice.Best != nil {
 			h.advised = &advice.Best[h.period()]
 		}

@@ -115,7 +115,7 @@ func (p *Prover) improve(ctx context.Context, advice *Advice, step func(*part, c
 		if advice.Cost != 0 {
 			part.enough = p.enough(part, advice)
 		}
-		if proof := p.proof(); proof.Unservable || part.bound() >= part.enough {
+		if p.unservable() || part.bound() >= part.enough {
 			break
 		}
 		if err := step(part, ctx); err != nil {
@@ -136,17 +136,20 @@ func (p *Prover) enough(own *part, advice *Advice) float64 {
 	return wanted / own.weight()
 }
 
+func (p *Prover) unservable() bool {
+	return slices.ContainsFunc(p.parts, func(part *part) bool { return part.unservable })
+}
+
 func (p *Prover) proof() Proof {
-	periods := len(p.grids.study.Periods)
-	proof, whole := Proof{On: make([][]float64, periods), P: make([][]float64, periods)}, true
+	proof := Proof{Unservable: p.unservable()}
 	for _, part := range p.parts {
 		proof.Bound += part.weight() * part.bound()
-		proof.Unservable = proof.Unservable || part.unservable
-		whole = whole && part.best != nil
 	}
-	if !whole {
-		return Proof{Bound: proof.Bound, Unservable: proof.Unservable}
+	if slices.ContainsFunc(p.parts, func(part *part) bool { return part.best == nil }) {
+		return proof
 	}
+	periods := len(p.grids.study.Periods)
+	proof.On, proof.P = make([][]float64, periods), make([][]float64, periods)
 	for _, part := range p.parts {
 		for i, h := range part.hours {
 			for _, t := range h.periods {

@@ -83,9 +83,10 @@ func (p *part) converge(ctx context.Context, switches stance, rounds int) (*disp
 	return at, err
 }
 
-// stalled tells whether a bound has stopped rising. At a commitment the outputs matter too, so it never has.
+// stalled tells whether the cost has stopped rising. A commitment of the master's is a proposal, whose
+// outputs must keep the rows whatever they cost, so that never has.
 func (p *part) stalled(at *dispatch, before float64, switches stance) bool {
-	return at == nil || switches == free && at.cost-before < p.precision*math.Abs(at.cost)
+	return at == nil || switches != held && at.cost-before < p.precision*math.Abs(at.cost)
 }
 
 // settle solves the LP with the rows that take no cone solve: tangents, room, and cuts of the pool.

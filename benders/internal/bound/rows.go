@@ -117,11 +117,7 @@ func (p *part) addLessons(h *hour, at *dispatch, reach float64) (added bool) {
 		excess float64
 	}
 	var best []candidate
-	load := p.study.Periods[h.period()].Load()
-	for _, l := range p.pool {
-		if math.Abs(l.load-load) > sharedLoad*math.Abs(load) || h.waives(l.outage) || !l.Network().Serves(h.period()) {
-			continue
-		}
+	for _, l := range p.lessonsFor(h) {
 		c := candidate{cut: l.Cut(h.period()), outage: l.outage}
 		c.excess = p.excess(h, &c.cut, l.outage, at, reach)
 		switch i := slices.IndexFunc(best, func(old candidate) bool { return old.outage == l.outage }); {
@@ -136,4 +132,20 @@ func (p *part) addLessons(h *hour, at *dispatch, reach float64) (added bool) {
 		added = p.add(h, c.cut, c.outage) || added
 	}
 	return added
+}
+
+func (p *part) lessonsFor(h *hour) []lesson {
+	var ofIntact, ofOutages []lesson
+	load := p.study.Periods[h.period()].Load()
+	for _, l := range slices.Backward(p.pool) {
+		list := &ofOutages
+		if l.outage == intact {
+			list = &ofIntact
+		}
+		wanted := len(*list) < sharedCuts && math.Abs(l.load-load) <= sharedLoad*math.Abs(load)
+		if wanted && !h.waives(l.outage) && l.Network().Serves(h.period()) {
+			*list = append(*list, l)
+		}
+	}
+	return append(ofIntact, ofOutages...)
 }

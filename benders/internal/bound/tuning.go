@@ -8,10 +8,13 @@ const (
 	intactPrice, outagePrice = 1e6, 1e5
 	// Coefficients under negligible are taken out of a row, whose largest price is 1.
 	negligible = 1e-7
-	// A cut is offered to the periods whose load is within this share of its own.
-	sharedLoad = 0.15
+	// A cut is offered to the periods whose load is within this share of its own. A period
+	// looks at the latest sharedCuts of the intact grid, and at as many of outages.
+	sharedLoad, sharedCuts = 0.15, 24
 	// A row of an outage is near to binding within this share of the load.
 	nearLoad = 0.03
+	// A commitment that is dearer than a MILP's bound by this share is no proposal.
+	hopeless = 0.1
 	// roomsPerRound bounds the rows for room that an hour gains at once.
 	roomsPerRound = 4
 	// A unit that a solve moves through its whole range, or from off to on, meets a price that is higher by this share.

@@ -6,8 +6,9 @@ import (
 	"github.com/acscuc/acscuc/internal/sparse"
 )
 
-// regularisation keeps the pivots of variables that nothing holds away from 0.
-const regularisation = 1e-9
+// regularisation keeps the pivots of variables that nothing holds away from 0. It must be tiny: a variable
+// that drifts far leaves this times its step in the multipliers, and a proof pays dearly for that.
+const regularisation = 1e-13
 
 // system is the Newton system, with the inequalities and cones condensed into the variables' part.
 type system struct {

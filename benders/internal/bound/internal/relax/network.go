@@ -54,6 +54,8 @@ type pair struct {
 	// inner is the range of the squared voltage behind the transformer, over that at from.
 	inner     span
 	impedance complex128
+	// mostCurrent is the most that the rating lets through the impedance. It may be infinite.
+	mostCurrent float64
 	// intoFrom and intoTo are the power that enters all its branches at each end.
 	intoFrom, intoTo form
 }
@@ -165,6 +167,8 @@ func (n *Network) addPair(group []line) {
 	first := &group[0]
 	low, high := first.Ratio*first.ratio.low, first.Ratio*first.ratio.high
 	p := pair{from: first.From, to: first.To, inner: span{1 / (high * high), 1 / (low * low)}, impedance: complex(first.R, first.X)}
+	p.mostCurrent = ratingOf(first.Ratings[0]) / math.Sqrt(n.buses[p.to].squared.low)
+	p.mostCurrent += math.Sqrt(n.buses[p.to].squared.most(first.B * first.B / 4))
 	back, turns := cmplx.Conj(p.impedance), cmplx.Rect(first.Ratio, first.Shift)
 	atFrom, atTo := form{complex(first.Ratio*first.Ratio, 0)}, p.squaredAtTo()
 	product := form{}.plus(turns, form{1, -back, -1i * back})

@@ -32,7 +32,7 @@ func (s *Solver) prove(n *Network, machines []machine, at *Answer) *Prices {
 	}
 	weights, constant := s.cone.Weigh(s.program.limits)
 	for i := range n.pairs {
-		n.pairs[i].fold(&s.program.pairs[i], s.program.buses, weights)
+		constant += n.pairs[i].fold(&s.program.pairs[i], s.program.buses, weights)
 	}
 	prices.least = -constant
 	for i, v := range s.program.buses {
@@ -57,16 +57,21 @@ func (s *Solver) ignoreUnlimited(m *machine) {
 	}
 }
 
-// fold moves the most that a pair's own variables can be worth into the weights of its buses' squared voltages.
+// fold moves the most that a pair's own variables can be worth into the weights of its buses' squared
+// voltages, and returns what is left as a constant.
 //
 // Within P² + Q² <= w·l, the most of a·P + b·Q - d·l is w·(a² + b²)/4d. Where d is too small for that, it is
-// raised, and the rise is paid for by l <= 2(w + w at To)/|z|².
-func (p *pair) fold(v *pairVars, buses []busVars, weights []float64) {
+// raised. The rise is paid for by the most l that a rating allows, or else by l <= 2(w + w at To)/|z|².
+func (p *pair) fold(v *pairVars, buses []busVars, weights []float64) (constant float64) {
 	gain, cost := math.Hypot(weights[v.vars[1]], weights[v.vars[2]]), -weights[v.vars[3]]
-	z := cmplx.Abs(p.impedance)
-	raised := max(cost, gain*z/4)
-	rise := 2 * (raised - cost) / (z * z)
-	inner := rise
+	z, inner := cmplx.Abs(p.impedance), 0.0
+	raised := max(cost, gain/min(p.mostCurrent, 2/z)/2)
+	if p.mostCurrent < 2/z {
+		constant = (raised - cost) * p.mostCurrent * p.mostCurrent
+	} else {
+		inner = 2 * (raised - cost) / (z * z)
+		weights[buses[p.to].squared] += inner
+	}
 	if gain > 0 {
 		inner += gain * gain / (4 * raised)
 	}
@@ -74,7 +79,7 @@ func (p *pair) fold(v *pairVars, buses []busVars, weights []float64) {
 		inner += weights[v.vars[0]]
 	}
 	weights[buses[p.from].squared] += p.inner.most(inner)
-	weights[buses[p.to].squared] += rise
+	return constant
 }
 
 func (p *Prices) largest() float64 {

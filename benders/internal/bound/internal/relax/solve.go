@@ -2,7 +2,6 @@ package relax
 
 import (
 	"context"
-	"math"
 
 	"github.com/acscuc/acscuc/benders/internal/bound/internal/cone"
 	"github.com/acscuc/acscuc/grid"
@@ -11,6 +10,9 @@ import (
 
 const (
 	tolerance = 1e-6
+	// After an outage, losses have this share of the usual price: enough to give a cut where the
+	// limits can be kept, and so little that a small breach outweighs it.
+	lossWeight = 1e-3
 	// A price of scarcity times the usual one shows that a balance is being missed.
 	scarcity = 30
 	// A limit is watched once less than nearLimit of it is left. A solve is repeated, in at most
@@ -20,9 +22,6 @@ const (
 
 // Solver is the workspace of one goroutine. The zero value is ready to use.
 type Solver struct {
-	// Work counts iterations, each times the buses of its network.
-	Work int
-
 	program program
 	cone    cone.Solver
 }
@@ -47,12 +46,11 @@ func (s *Solver) Solve(ctx context.Context, n *Network, period int, offers []Off
 		for _, m := range machines {
 			m.p = m.p.ample(most)
 			if n.after != nil {
-				m.settle(&offers[m.unit], usualPrice)
+				m.settle(&offers[m.unit], lossWeight*usualPrice)
 			}
 			s.program.addUnit(&m, &offers[m.unit], 1/usualPrice)
 		}
 		converged = s.cone.Solve(ctx, &s.program.Program, tolerance)
-		s.Work += s.cone.Iterations * len(n.buses)
 		again = s.watch(n)
 	}
 	answer := Answer{On: make([]float64, len(offers)), P: make([]float64, len(offers))}
@@ -95,5 +93,5 @@ func (a *Answer) outputOf(m *machine) float64 {
 	if on := a.On[m.unit]; on > leastSwitch {
 		return a.P[m.unit] / on
 	}
-	return math.Max(m.p.low, math.Min(0, m.p.high))
+	return max(m.p.low, min(0, m.p.high))
 }
