@@ -12,11 +12,11 @@ import (
 // Node is a group of up to four variables and equations.
 type Node int32
 
-// Var is a variable, and Equation an equation. Each is a place in a Node.
-type (
-	Var      int32
-	Equation int32
-)
+// Var is a variable, known by its place in a Node.
+type Var int32
+
+// Equation is known by its place too.
+type Equation int32
 
 // Constraint is an inequality or a cone.
 type Constraint struct {
