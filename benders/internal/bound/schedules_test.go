@@ -86,7 +86,9 @@ func checkRows(t *testing.T, p *bound.Prover, points []grid.Point) (ofOutages in
 func randomDay(t *testing.T, seed uint64) *study.Study {
 	t.Helper()
 	random, g := rand.New(rand.NewPCG(seed, 2)), testenv.RandomGrid(seed, 6)
-	g.Branches = slices.DeleteFunc(g.Branches, func(b []float64) bool { return b[0] == 6 || b[0] == 4 && b[1] != 5 || b[0] == 1 && b[1] > 4 })
+	g.Branches = slices.DeleteFunc(g.Branches, func(b []float64) bool {
+		return b[0] == 6 || b[0] == 4 && b[1] != 5 || b[0] == 1 && b[1] > 4
+	})
 	g.Branches = append(g.Branches, []float64{4, 1, 0.01 * float64(random.IntN(3)-1), 0.1, 0, 90, 0, 0, 0.98, 0, 1})
 	if random.IntN(4) == 0 {
 		g.Costs[random.IntN(6)][5] = -30
@@ -151,13 +153,16 @@ func TestNoRowDeniesACheckedSchedule(t *testing.T) {
 
 func TestGapsOfTheBestKnownSchedules(t *testing.T) {
 	testenv.Long(t)
-	for name, most := range map[string]float64{"rts24": 0.003, "rts24-n1": 0.003, "case118": 0.003, "ieee118": 0.007, "case_ACTIVSg200": 0.012} {
+	targets := map[string]float64{"rts24": 0.003, "rts24-n1": 0.003, "case118": 0.003, "ieee118": 0.007, "case_ACTIVSg200": 0.012}
+	for name, most := range targets {
 		t.Run(name, func(t *testing.T) {
 			s, r := reference(t, name)
 			advice, _ := adviceOf(t, s, r)
 			advice.Binding = make([][]int, r.Periods)
 			for _, b := range r.Binding {
-				outage := slices.IndexFunc(s.Security.Outages, func(o study.Outage) bool { return b.Outage != nil && o.String() == *b.Outage })
+				outage := slices.IndexFunc(s.Security.Outages, func(o study.Outage) bool {
+					return b.Outage != nil && o.String() == *b.Outage
+				})
 				if outage >= 0 {
 					advice.Binding[b.Period-1] = append(advice.Binding[b.Period-1], outage)
 				}

@@ -30,7 +30,8 @@ func randomTinyDay(seed uint64) (d tinyDay) {
 	random := rand.New(rand.NewPCG(seed, 3))
 	within := func(low, high int) float64 { return float64(low + random.IntN(high-low)) }
 	for g := range 4 {
-		d.units = append(d.units, tinyUnit{within(0, 40), within(45, 120), within(-5, 60), within(0, 400), within(0, 900) * float64(seed%2)})
+		unit := tinyUnit{within(0, 40), within(45, 120), within(-5, 60), within(0, 400), within(0, 900) * float64(seed%2)}
+		d.units = append(d.units, unit)
 		if random.IntN(3) == 0 {
 			d.lost = append(d.lost, g)
 		}
@@ -137,7 +138,7 @@ func TestTinyDaysAgainstBruteForce(t *testing.T) {
 		want = d.optimum()
 		proof = testenv.Must(p.Restrict(t.Context(), waived))(t)
 		if proof.Bound > want || math.IsInf(proof.Bound, 0) || proof.Unservable != math.IsInf(want, 0) {
-			t.Errorf("day %d with no outage: the bound is %g, unservable %v, and the optimum %g", seed, proof.Bound, proof.Unservable, want)
+			t.Errorf("day %d with no outage: got %g and unservable %v, want %g", seed, proof.Bound, proof.Unservable, want)
 		}
 	}
 	if solved < 30 {

@@ -34,7 +34,8 @@ func (n *Network) machines(period int) (list []machine) {
 }
 
 func scheduled(g int, unit *grid.Unit) machine {
-	m := machine{unit: g, bus: unit.Bus, p: span{unit.Pmin, unit.Pmax}, q: span{unit.Qmin, unit.Qmax}, edges: unit.Capability, cost: unit.Cost}
+	m := machine{unit: g, bus: unit.Bus, p: span{unit.Pmin, unit.Pmax}, q: span{unit.Qmin, unit.Qmax}}
+	m.edges, m.cost = unit.Capability, unit.Cost
 	if qPerP, fixed := unit.FixedPowerFactor(); fixed && finite(qPerP) {
 		m.tied, m.qPerP = true, qPerP
 	}
