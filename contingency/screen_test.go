@@ -380,6 +380,25 @@ func BenchmarkScreen(b *testing.B) {
 	}
 }
 
+// BenchmarkEstimate takes every outage of an intact optimum, where most break some limit on a real grid.
+func BenchmarkEstimate(b *testing.B) {
+	for _, name := range []string{"pglib_opf_case1354_pegase", "pglib_opf_case1888_rte", "case_ACTIVSg2000", "case2383wp"} {
+		b.Run(name, func(b *testing.B) {
+			day := publicStudy(b, name)
+			s, outages := loaded(day, peak, optimum(b, day, peak)), everyNth(day, 1)
+			start := time.Now()
+			examineEach(s, outages)
+			examine := time.Since(start)
+			for b.Loop() {
+				s.Load(peak, s.point, s.ranges)
+				s.Estimate(outages, nil)
+			}
+			b.ReportMetric(float64(b.Elapsed().Microseconds())/float64(b.N*len(outages)), "µs/estimated")
+			b.ReportMetric(examine.Seconds()*float64(b.N)/b.Elapsed().Seconds(), "ratio")
+		})
+	}
+}
+
 // With most units at a reactive limit, a grid can be past the point where it is
 // stable, and then the least outage leaves it no solution.
 func TestScreenEqualsExamineWithNoReactiveReserve(t *testing.T) {

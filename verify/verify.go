@@ -94,7 +94,8 @@ func Check(ctx context.Context, s *study.Study, r *schedule.Result, threads int)
 		}
 		for i, lost := range outcome.lostLoad {
 			if lost != 0 {
-				report.LostLoad = append(report.LostLoad, schedule.LostLoad{Period: t + 1, Outage: d.Security.Outages[i].String(), MW: lost * f.base})
+				name := d.Security.Outages[i].String()
+				report.LostLoad = append(report.LostLoad, schedule.LostLoad{Period: t + 1, Outage: name, MW: lost * f.base})
 			}
 		}
 	}

@@ -1,6 +1,6 @@
-// Package screen proves outages harmless at a small part of the cost of a Newton
-// power flow. It can also estimate what the others break. Those that it cannot
-// tell are left to the exact flow.
+// Package screen follows outages at a small part of the cost of a Newton power
+// flow. It proves them harmless, estimates what they break, or solves them for
+// a caller to check. Those that it cannot tell are left to the exact flow.
 //
 // Outages take chord iterations side by side in vector lanes, all on the factors
 // of the intact Jacobian. docs/screening.md describes the method.
