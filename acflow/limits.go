@@ -21,17 +21,21 @@ const (
 
 // switching is the course of the controls during a Solve. They switch in haste,
 // before the flow has converged, until they come round to where they have been.
-// If they do so again without haste, they would go round for ever.
+// If they do so again without haste, only the first bus switches in each round, which
+// ends the cycle of buses that a short line ties. After that they would go round for ever.
 type switching struct {
-	rounds           int
-	careful, cycling bool
-	seen             []uint64 // a hash of the controls after each round
+	rounds                   int
+	careful, singly, cycling bool
+	seen                     []uint64 // a hash of the controls after each round
 }
 
 func (s *switching) record(controls uint64) {
 	s.rounds++
 	again := slices.Contains(s.seen, controls)
-	s.cycling = again && s.careful || s.rounds >= maxRounds
+	s.cycling = again && s.singly || s.rounds >= maxRounds
+	if s.careful && again {
+		s.singly, s.seen = true, s.seen[:0]
+	}
 	if !s.careful && (again || s.rounds >= hastyRounds) {
 		s.careful, s.seen = true, s.seen[:0]
 	}
@@ -51,6 +55,7 @@ func (f *Flow) switchControls(mismatch float64) (switched bool) {
 	for _, i := range f.regulated {
 		control, above := f.Control[i], f.Vm[i]-f.Buses[i].Target
 		switch {
+		case switched && f.switching.singly:
 		case control == Holding && f.ReactiveExcess(i) > least:
 			f.Control[i], switched = AtQmin, true
 			if f.UnitsQ(i) > f.Buses[i].Qmax {

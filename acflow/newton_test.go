@@ -78,11 +78,11 @@ func TestABusTakesHoldAgain(t *testing.T) {
 	}
 }
 
-func TestControlsThatComeRoundTwiceAreGivenUp(t *testing.T) {
+func TestControlsThatComeRoundThreeTimesAreGivenUp(t *testing.T) {
 	var s switching
-	for round, controls := range []uint64{1, 2, 3, 2, 3, 2} {
+	for round, controls := range []uint64{1, 2, 3, 2, 3, 2, 3, 2} {
 		s.record(controls)
-		if s.careful != (round >= 3) || s.cycling != (round == 5) {
+		if s.careful != (round >= 3) || s.singly != (round >= 5) || s.cycling != (round == 7) {
 			t.Fatalf("round %d leaves %+v", round, s)
 		}
 	}
