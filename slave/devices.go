@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/opf"
 )
 
 // A device is a shunt or a tap. They are numbered in that order, and their positions count
@@ -28,8 +29,22 @@ func (h *hour) isFree(device int) bool {
 	return h.problem.Shunts[device].Low < h.problem.Shunts[device].High
 }
 
-func (t *topology) hasSteppedTaps() bool {
-	return slices.ContainsFunc(t.study.Taps, func(tap grid.Tap) bool { return tap.Step > 0 })
+func (h *hour) hasSteps() bool {
+	return len(h.study.Shunts) > 0 || slices.ContainsFunc(h.study.Taps, func(tap grid.Tap) bool { return tap.Step > 0 })
+}
+
+// addDevices leaves free those that the task does not hold.
+func (h *hour) addDevices() {
+	if h.task.Taps == nil {
+		h.problem.HeldTaps = slices.Repeat([]float64{math.NaN()}, len(h.study.Taps))
+	}
+	for i, shunt := range h.study.Shunts {
+		free := opf.Shunt{Bus: shunt.Bus, B: shunt.B, High: shunt.Most()}
+		if held := h.task.ShuntOn; held != nil && held[i] != FreeShunt {
+			free.Low, free.High = held[i], held[i]
+		}
+		h.problem.Shunts = append(h.problem.Shunts, free)
+	}
 }
 
 func (h *hour) hasFreeDevices() bool {
@@ -77,6 +92,18 @@ func (h *hour) mayGo(device int, position float64) bool {
 	shunt := &h.study.Shunts[device]
 	locked := shunt.MaxMoves != nil && h.task.ShuntOn != nil && h.task.ShuntOn[device] != FreeShunt
 	return !locked && 0 <= position && position <= shunt.Most()
+}
+
+// tapSlopes is how the hour's objective rises with each setting.
+func (h *hour) tapSlopes() (slopes []float64) {
+	for k, tap := range h.study.Taps {
+		slope := h.solution.TapSlope[k]
+		if at := h.point.Tap[k]; !tap.Shifts {
+			slope /= -at * at
+		}
+		slopes = append(slopes, slope)
+	}
+	return slopes
 }
 
 // deviceSlopes is how the hour's objective rises with each position.

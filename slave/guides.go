@@ -9,12 +9,14 @@ import (
 	"github.com/acscuc/acscuc/study"
 )
 
-// guides returns the current rows that active power mostly decides, and the
+// guides returns the dearest of the rows that active power mostly decides, and the
 // headroom that the largest units need.
 func (h *hour) guides() (guides []cut.Guide) {
 	at := &h.reviewed
-	for _, r := range h.rows {
-		if g := r.gradient; r.current && r.limit.Kind.OfActivePower() {
+	rows := slices.Clone(h.rows)
+	slices.SortStableFunc(rows, func(a, b row) int { return cmp.Compare(b.price, a.price) })
+	for _, r := range rows {
+		if g := r.gradient; len(guides) < tuning.guides && !r.outdated && r.limit.Kind.OfActivePower() {
 			guide := h.newGuide(r.limit, g.P, g.On)
 			guide.Level, guide.Doubt = g.Excess-guide.At(at.P, at.On, at.ShuntOn), g.Reactive
 			guides = append(guides, guide)

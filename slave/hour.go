@@ -5,84 +5,83 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/acscuc/acscuc/contingency"
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/cut"
 	"github.com/acscuc/acscuc/internal/opf"
-	"github.com/acscuc/acscuc/study"
 )
 
-// hour is one period of a job.
+// hour is one period of a job. Its lists of outages are sorted, and are replaced and never changed.
 type hour struct {
 	*workspace
 	task    *Hour
 	goal    Goal
 	ranges  []contingency.Range
 	problem opf.Problem
+	rules   []ruleRow
 
-	intact, solution *opf.Solution
-	// point is that of solution, and reviewed the one at which outages were last
-	// examined, from which steps are damped.
+	// The last solution, that of the intact grid alone, and the one whose multipliers are the prices.
+	solution, intact *opf.Solution
+	priced           duals
+	// point is that of solution. reviewed is where the rows were made, and moved tells whether they differ.
 	point, reviewed grid.Point
+	moved           bool
 
-	rows   []row // of outages to be secured
-	easing []row // of conceded ones
-	rules  []ruleRow
-	// solved holds both kinds of row as they were in the last solution.
-	solved    []row
-	priced    duals
-	nextID    int
-	forgotten []contingency.Limit
+	// rows are of outages that must be secured, and eased of relaxed ones. solved holds both
+	// kinds as they were in the last solution.
+	rows, eased, solved []row
+	// weight is that of the proximal term, in $/p.u.², and settledWeight the last before restoration.
+	weight, settledWeight float64
 	// unmodelled is the part of the easing cost that its rows leave out.
 	unmodelled float64
-	// damping weighs the distance from the last point, in $/p.u.².
-	damping float64
-	// backoff is how far within their limits all rows aim.
-	backoff float64
+	// restoring means that only the rows count now, and no longer the cost.
+	restoring bool
 
-	offenders, conceded []int
-	breaches            []contingency.Breach // at the point, conceded outages apart
-	unavoided           []contingency.Breach // of conceded outages, as last examined
-	cuts                []cut.Cut
-	unfinished          bool
-	settled             bool // the last secure ended well
-	// unrounded is the merit before the devices were rounded, if they were.
+	// watched outages are looked at in every round, and relaxed ones need not be secured.
+	watched, relaxed []int
+	standing         map[int]standing // by outage
+	// retried tells whether the relaxed outages have had their second chance.
+	retried bool
+	findings
+
+	cuts           []cut.Cut
+	slopes, strain Slopes // with the last cut, and with the first on a failure
+	// finished means that the point has been restored, and unrounded is the merit before
+	// the devices were rounded, if they were.
+	finished  bool
 	unrounded *float64
-	// wanted is where the NLP had each device when it was rounded.
-	wanted []float64
-	// polishInVain means that improving a point that passed has gained nothing.
-	polishInVain bool
+	// wanted is where the NLP had each device before it was rounded, and objective what the last
+	// trial of devices gave.
+	wanted    []float64
+	objective float64
+	work      int
 }
 
-func (s *workspace) newHour(task *Hour, goal Goal) *hour {
-	load, net := &s.study.Periods[task.Period], s.study.Network
+func (w *workspace) newHour(task *Hour, goal Goal) *hour {
+	load, net := &w.study.Periods[task.Period], w.study.Network
 	h := &hour{
-		workspace: s, task: task, goal: goal, ranges: contingency.Ranges(s.study.UnitsIn(task.Period)),
-		offenders: slices.Clone(task.Offenders), conceded: slices.Clone(task.Conceded),
+		workspace: w, task: task, goal: goal, ranges: contingency.Ranges(w.study.UnitsIn(task.Period)),
+		watched: task.Offenders, relaxed: task.Conceded, standing: map[int]standing{},
 		problem: opf.Problem{
 			Pd: load.Pd, Qd: load.Qd, Bs: make([]float64, len(net.Buses)), Units: make([]opf.Unit, len(net.Units)),
 			HeldTaps: slices.Clone(task.Taps), Settle: true,
 		},
 	}
+	if goal.Rough {
+		h.problem.Tolerance = min(goal.Precision/3, 1e-4)
+	}
 	for bus := range net.Buses {
 		h.problem.Bs[bus] = net.Buses[bus].Bs
 	}
-	for g, unit := range s.study.UnitsIn(task.Period) {
+	for g, unit := range w.study.UnitsIn(task.Period) {
 		if unit.InService {
 			h.offer(g)
 		}
 	}
 	h.addRules()
-	if task.Taps == nil {
-		h.problem.HeldTaps = slices.Repeat([]float64{math.NaN()}, len(s.study.Taps))
-	}
-	for i, shunt := range s.study.Shunts {
-		free := opf.Shunt{Bus: shunt.Bus, B: shunt.B, High: shunt.Most()}
-		if task.ShuntOn != nil && task.ShuntOn[i] != FreeShunt {
-			free.Low, free.High = task.ShuntOn[i], task.ShuntOn[i]
-		}
-		h.problem.Shunts = append(h.problem.Shunts, free)
-	}
+	h.addDevices()
 	if task.Start != nil {
 		h.solution = task.Start.intact
 	}
@@ -113,25 +112,28 @@ func (h *hour) offer(g int) {
 // pose returns the NLP with the present rows, to be started from the last solution.
 func (h *hour) pose() *opf.Problem {
 	p := &h.problem
-	p.Start, p.Rows, p.Springs, p.Anchor = h.solution, p.Rows[:0], p.Springs[:0], nil
+	p.Start, p.Rows, p.Springs, p.Anchor = h.solution, nil, nil, nil
 	h.eachRow(func(r *row) {
 		p.Rows = append(p.Rows, r.Row)
-		if r.spring != nil {
-			p.Springs = append(p.Springs, r.spring.Row)
+		if r.curvature != nil {
+			p.Springs = append(p.Springs, r.curvature.Row)
 		}
 	})
 	h.poseRules(p)
-	if at := &h.reviewed; h.damping > 0 {
+	if at := &h.reviewed; h.weight > 0 && at.Vm != nil {
 		p.Anchor = &opf.Anchor{
 			Vm: at.Vm, Tap: at.Tap, P: at.P, ShuntOn: at.ShuntOn,
-			Weight: h.damping, PowerWeight: h.damping * powerDamping,
+			Weight: h.weight, PowerWeight: h.weight * tuning.powerWeight,
 		}
 	}
 	return p
 }
 
 func (h *hour) adopt(solution *opf.Solution) {
-	h.solution = solution
+	h.solution, h.moved, h.screened = solution, true, false
+	if !h.restoring {
+		h.settledWeight = h.weight
+	}
 	h.point = grid.Point{
 		On: h.task.On, P: solution.P, Q: solution.Q, ShuntOn: solution.ShuntOn,
 		Tap: solution.Tap, Vm: solution.Vm, Va: solution.Va,
@@ -141,29 +143,21 @@ func (h *hour) adopt(solution *opf.Solution) {
 		r.record(solution.RowPrice[len(h.solved)], &h.point)
 		h.solved = append(h.solved, *r)
 	})
-	h.eachRow(func(r *row) {
-		if r.spring != nil {
-			h.solved = append(h.solved, r.spring.pull(&h.point))
-		}
-	})
+	const rowsPerPass = 10
+	h.countWork(solution.Iterations * (1 + len(h.solved)/rowsPerPass))
 }
 
-// work counts a round in buses handled: by the NLP, more with each row, and by
-// the outages' flows.
-func (h *hour) work() int {
-	const rowsPerPass = 10
-	passes := h.solution.Iterations*(1+len(h.solved)/rowsPerPass) + len(h.offenders) + len(h.conceded)
-	return passes * len(h.point.Vm)
-}
+// countWork counts in buses handled.
+func (h *hour) countWork(passes int) { h.work += passes * len(h.point.Vm) }
 
 // load has outages start from the present point.
 func (h *hour) load() {
-	h.reviewed = h.point
+	h.reviewed, h.moved = h.point, false
 	h.simulator.Load(h.task.Period, &h.reviewed, h.ranges)
 }
 
 func (h *hour) eachRow(visit func(*row)) {
-	for _, rows := range [][]row{h.rows, h.easing} {
+	for _, rows := range [][]row{h.rows, h.eased} {
 		for i := range rows {
 			visit(&rows[i])
 		}
@@ -173,9 +167,8 @@ func (h *hour) eachRow(visit func(*row)) {
 // fictitious returns the power that each bus lacks, or nil if none does.
 func (h *hour) fictitious() []complex128 {
 	var lack []complex128
-	negligible := negligibleMW / h.study.Network.BaseMVA
 	for bus, p := range h.solution.FictitiousP {
-		if q := h.solution.FictitiousQ[bus]; max(math.Abs(p), math.Abs(q)) > negligible {
+		if q := h.solution.FictitiousQ[bus]; max(math.Abs(p), math.Abs(q)) > h.perUnit(negligibleMW) {
 			if lack == nil {
 				lack = make([]complex128, len(h.solution.FictitiousP))
 			}
@@ -192,65 +185,76 @@ func (h *hour) totalFictitious() (total float64) {
 	return total
 }
 
-// trifle is the dollars that are not worth another round.
-func (h *hour) trifle() float64 {
+func (h *hour) isUnserved() bool { return h.fictitious() != nil || h.shortages() != nil }
+
+// turnover is the size of the hour in dollars: what its units cost, but at least a dollar a MWh.
+func (h *hour) turnover() (dollars float64) {
+	for g, p := range h.point.P {
+		dollars += max(math.Abs(h.problem.Units[g].Cost.At(p)), math.Abs(p)*h.study.Network.BaseMVA*h.study.Hours())
+	}
+	return max(dollars, 1)
+}
+
+// meanPrice is in dollars for a per unit of power.
+func (h *hour) meanPrice() float64 {
+	return h.turnover() / max(floats.Norm(h.point.P, 1), h.perUnit(1))
+}
+
+// tolerance is the dollars that are not worth another round.
+func (h *hour) tolerance() float64 {
 	const precision = 1e-5
-	return cmp.Or(h.goal.Precision, precision) * math.Abs(h.solution.Cost)
+	return cmp.Or(h.goal.Precision, precision) * (h.turnover() + h.easingCost())
 }
 
 func (h *hour) outcome() Outcome {
 	o := Outcome{
 		Point: h.point, Cost: h.solution.Cost, Cuts: h.cuts, Guides: h.guides(),
-		Fictitious: h.fictitious(), Shortages: h.shortages(), Insecure: outagesOf(h.breaches), Unfinished: h.unfinished || h.goal.Rough,
-		Unsecured: outagesOf(h.unavoided), Easing: h.easingCost(),
-		Offenders: h.offenders, Conceded: h.conceded,
-		Start: &Start{
-			intact: h.intact, last: h.solution, priced: h.priced.solution, point: h.point, ranges: h.ranges, rows: h.bequeathRows(), settled: h.settled,
-		},
+		Fictitious: h.fictitious(), Shortages: h.shortages(), Insecure: h.insecure(),
+		Unsecured: outagesOf(h.unavoided), Easing: h.easingCost(), Structural: h.structural(),
+		Offenders: h.watched, Conceded: h.conceded(), Start: h.bequeath(), Devices: h.slopes, Strain: h.strain,
 	}
-	if h.goal.Rough && h.settled {
-		o.Insecure = nil
-	}
+	o.Unfinished = h.goal.Rough || !h.finished && o.Insecure == nil
 	if o.Insecure != nil {
 		o.Distress = h.distress()
 	}
 	if o.Sound() {
-		o.Prices, o.Binding = h.priced.nodalPrices(), h.binding()
+		o.Prices, o.Binding = h.nodalPrices(), h.binding()
 	}
 	if h.unrounded != nil {
-		if o.RoundingLoss = math.Inf(1); o.Sound() {
+		o.RoundingLoss = math.Inf(1)
+		if o.Sound() {
 			o.RoundingLoss = o.Cost + o.Easing - *h.unrounded
 		}
 	}
 	return o
 }
 
-// BreaksRamp tells whether a unit that runs in two consecutive hours moves too
-// far between them.
-func BreaksRamp(s *study.Study, unit int, before, after *grid.Point) bool {
-	rise, slack := after.P[unit]-before.P[unit], negligibleMW/s.Network.BaseMVA
-	return before.On[unit] == 1 && after.On[unit] == 1 &&
-		(rise > s.Units[unit].RampUp+slack || -rise > s.Units[unit].RampDown+slack)
-}
-
 // outagesOf lists the outages of some breaches, in rising order.
 func outagesOf(breaches []contingency.Breach) (outages []int) {
 	for _, b := range breaches {
-		outages = insert(outages, b.Outage)
+		outages = append(outages, b.Outage)
 	}
-	return outages
+	return union(outages, nil)
 }
 
-// insert adds a value to a sorted set.
-func insert(set []int, value int) []int {
-	at, found := slices.BinarySearch(set, value)
-	if found {
-		return set
-	}
-	return slices.Insert(set, at, value)
+// union merges lists into a new sorted set.
+func union(a, b []int) []int {
+	all := slices.Concat(a, b)
+	slices.Sort(all)
+	return slices.Compact(all)
 }
 
 func contains(set []int, value int) bool {
 	_, found := slices.BinarySearch(set, value)
 	return found
+}
+
+// filter returns a new list of the items that pass a test.
+func filter[T any](items []T, keep func(T) bool) (kept []T) {
+	for _, item := range items {
+		if keep(item) {
+			kept = append(kept, item)
+		}
+	}
+	return kept
 }

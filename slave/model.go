@@ -10,6 +10,10 @@ import (
 	"github.com/acscuc/acscuc/study"
 )
 
+// A unit that is not fully on has no more reactive range than would move its
+// bus's voltage by usefulVoltageStep, or else usefulQPerP of its Pmax.
+const usefulVoltageStep, usefulQPerP = 0.02, 0.6
+
 // Model is what all slaves of a study share.
 type Model struct {
 	// topologies holds one for each period, shared by those with the same branches in service.
@@ -55,6 +59,11 @@ func newTopology(s *study.Study, dearness float64) *topology {
 func (t *topology) penalty(price float64) float64 {
 	return price * t.dearness * t.study.Network.BaseMVA
 }
+
+func (t *topology) perUnit(mw float64) float64 { return mw / t.study.Network.BaseMVA }
+
+// margin is the largest excess that passes.
+func (t *topology) margin() float64 { return t.set.Margin() }
 
 // Slave solves tasks, on one goroutine.
 type Slave struct {

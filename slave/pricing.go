@@ -1,70 +1,86 @@
 package slave
 
 import (
+	"errors"
 	"slices"
 
-	"github.com/acscuc/acscuc/internal/opf"
+	"github.com/acscuc/acscuc/study"
 )
 
-// pricingMVA is how far a pricing run lets each limit go.
-const pricingMVA = 0.1
-
-// duals is a solution whose multipliers are an hour's prices, with its rows.
-type duals struct {
-	solution *opf.Solution
-	rows     []row
-}
-
-// price leaves each sound hour with multipliers that can be read as prices. Heavy
-// damping falsifies them, as does a row that presses on a limit with no room behind
-// it. The NLP is then solved once more without either, for its multipliers alone.
+// price leaves each finished hour with multipliers that hold no penalty. It solves the NLP once
+// more, for those alone, with each limit that stays broken moved to where it stands. Every limit
+// also gives a little, since one with no room behind it would have any price.
 func (j *job) price() {
-	for _, h := range j.hours {
-		h.priced = duals{h.solution, h.solved}
-	}
-	if j.Rough || j.any(func(h *hour) bool { return !h.settled }) || !j.any((*hour).isStrained) {
+	if !j.all(func(h *hour) bool { return h.finished }) || !j.any((*hour).isStrained) {
 		return
 	}
-	restore := j.snapshot()
+	undo := j.snapshot()
 	for _, h := range j.hours {
-		h.damping = min(h.damping, firstDamping)
-		h.rows = slices.DeleteFunc(h.rows, func(r row) bool { return !r.current && r.excessAt(&h.point) > 0 })
-		for i := range h.rows {
-			h.rows[i].backOff(-pricingMVA / h.study.Network.BaseMVA)
-		}
+		h.poseForPrices()
 	}
-	if j.optimise() != nil {
-		restore()
-		return
-	}
+	err := j.optimise()
 	fresh := make([]duals, len(j.hours))
 	for i, h := range j.hours {
 		fresh[i] = duals{h.solution, h.solved}
 	}
-	restore()
+	undo()
 	for i, h := range j.hours {
-		h.priced = fresh[i]
+		if err == nil {
+			h.priced = fresh[i]
+		}
 	}
 }
 
+// priceStarts is the pricing solve at the points of the warm starts.
+func (j *job) priceStarts() error {
+	for _, h := range j.hours {
+		start := h.task.Start
+		if start == nil {
+			return errors.New("there is no start to take prices at")
+		}
+		h.point, h.reviewed = start.point, start.point
+		h.intact, h.priced = start.intact, duals{start.last, start.rows}
+		h.poseForPrices()
+	}
+	j.allowFictitious(tuning.fictitiousPrice) // so that an hour with no room at all has prices too
+	if err := j.optimise(); err != nil {
+		return err
+	}
+	for _, h := range j.hours {
+		h.priced, h.finished = duals{h.solution, h.solved}, true
+	}
+	return nil
+}
+
+// isStrained tells whether a penalty or a heavy proximal term may be in the multipliers.
 func (h *hour) isStrained() bool {
-	const nearlyFull = 0.5
-	return h.damping > firstDamping || slices.ContainsFunc(h.solved, func(r row) bool {
-		return h.mustSecureRow(&r) && r.Price > 0 && r.price*r.scale > nearlyFull*r.Price
-	})
+	return len(h.priced.rows) > 0
 }
 
-func (h *hour) mustSecureRow(r *row) bool {
-	return r.limit.Outage != sumOfLimits && h.mustSecure(r.limit.Outage)
+func (h *hour) poseForPrices() {
+	h.rows, h.eased = nil, nil
+	for _, r := range h.priced.rows {
+		r.Price = h.penalty(tuning.rowPrice)
+		r.aimInside(-max(0, r.excessAt(&h.point)) - h.perUnit(tuning.insetMVA))
+		h.rows = append(h.rows, r)
+	}
+	h.solution, h.weight = h.priced.solution, 0
+	if h.isStrained() {
+		h.weight = tuning.leastWeight * h.turnover()
+	}
 }
 
-// nodalPrices adds what a bus's load costs after the outages to its price in
-// the intact grid.
-func (d duals) nodalPrices() []float64 {
-	prices := slices.Clone(d.solution.PriceP)
-	for _, r := range d.rows {
-		for bus, slope := range r.gradient.Pd {
-			prices[bus] += r.price * slope
+// nodalPrices are what one more per unit of load at each bus would cost.
+func (h *hour) nodalPrices() []float64 {
+	prices, solution := h.priced.loadPrices(), h.priced.solution
+	if i := slices.IndexFunc(h.rules, func(r ruleRow) bool { return r.capacity }); i >= 0 {
+		for bus := range prices {
+			prices[bus] += h.ofRules(solution.RowPrice)[i]
+		}
+	}
+	for g, unit := range h.study.UnitsIn(h.task.Period) {
+		if h.study.Units[g].Role == study.Shed && unit.InService && unit.Pmax > 0 {
+			prices[unit.Bus] = min(prices[unit.Bus], unit.Cost.Slope(unit.Pmax)) // more load could be shed too
 		}
 	}
 	return prices

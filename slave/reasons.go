@@ -65,7 +65,7 @@ func (s *Slave) simulatorAt(period int, o *Outcome) *contingency.Simulator {
 // binding returns the limits with a price, the dearest first.
 func (h *hour) binding() (binding []Binding) {
 	for _, r := range h.priced.rows {
-		if r.idleRounds > 0 || !h.mustSecureRow(&r) {
+		if r.idle > 0 || h.isEased(&r) {
 			continue
 		}
 		at := slices.IndexFunc(binding, func(b Binding) bool {
@@ -98,7 +98,7 @@ func (h *hour) distress() *Distress {
 		return nil
 	}
 	d := &Distress{Worst: contingency.WorstFirst(slices.Clone(h.breaches))[0]}
-	for bus, price := range h.priced.nodalPrices() {
+	for bus, price := range (duals{h.solution, h.solved}).loadPrices() {
 		d.Prices = append(d.Prices, complex(price, h.solution.PriceQ[bus]))
 	}
 	for _, r := range h.solved {

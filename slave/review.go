@@ -11,239 +11,280 @@ import (
 	"github.com/acscuc/acscuc/contingency"
 )
 
-const (
-	// A round adds at most newLimits, and a few more on a grid that breaks many.
-	// Limits of one outage, or of one element, tend to be mended together.
-	newLimits, mostNewLimits, perOutage, perElement = 15, 60, 2, 2
-
-	// An outdated row is dropped after it has been idle for so many rounds.
-	idleRounds = 2
-	// So is the last row of a limit, once only, if that is clearMVA away.
-	clearMVA = 2
-
-	// Outages are screened in batches. A collapse takes long to be sure of, so a
-	// point with more than mostHopeless is not looked at further.
-	screenBatch, mostHopeless = 64, 8
-
-	// manyRows make the NLP dear enough to cut corners.
-	manyRows = 30
-
-	// A new row is expected to have this share of the mean cost of power as its price.
-	guessedPrice = 0.2
-)
-
-// report compares the rows with the exact flows at a point.
-type report struct {
-	// modelled and actual sum the excess of the limits that had rows.
-	modelled, actual float64
-	// stale is what the errors of the rows are worth, in dollars.
-	stale float64
-	added int
+// findings are what the last review saw.
+type findings struct {
+	// breaches are of outages that must be secured, and unavoided of relaxed ones.
+	breaches, unavoided []contingency.Breach
+	// looked lists the outages that were looked at, and screened tells whether that is all of them.
+	looked   []int
+	screened bool
+	// misjudged is what the rows' errors at this point are worth at their prices, in dollars:
+	// with their signs, and without.
+	misjudged, inexact float64
+	// stride is the proximal term of the step that led here, and untried counts the limits that
+	// are broken and that the NLP has not heard of.
+	stride  float64
+	untried int
+	// unsettled means that an outage was relaxed or reinstated, which the NLP has yet to hear of.
+	unsettled bool
 }
 
-// review screens the offenders at the hour's point, linearises every limit
+// review solves the watched outages, or all, at the hour's point. It linearises every limit
 // that has a row anew, and adds rows for the worst other breaches.
-func (h *hour) review() (r report) {
+func (h *hour) review(ctx context.Context, screenAll bool) error {
+	if !h.moved {
+		return nil
+	}
+	before := h.findings
+	h.findings = findings{stride: h.lastStride(), unavoided: before.unavoided}
 	h.load()
-	h.breaches = h.breaches[:0]
-	h.affordBackoff()
+	h.renewRows()
+	if err := h.screen(ctx, h.watched); err != nil {
+		return err
+	}
+	if screenAll {
+		if err := h.screenRest(ctx); err != nil {
+			return err
+		}
+	}
+	h.addRows()
+	h.ease()
+	h.adaptWeight(&before)
+	return ctx.Err()
+}
+
+// renewRows replaces each row by a fresh one, and drops those that have long been slack.
+func (h *hour) renewRows() {
 	old := h.rows
 	h.rows = nil
 	slices.SortStableFunc(old, func(a, b row) int { return compareLimits(a.limit, b.limit) })
-	var tracked []int
 	for len(old) > 0 {
 		limit, count := old[0].limit, 1
 		for count < len(old) && old[count].limit == limit {
 			count++
 		}
-		if !contains(tracked, limit.Outage) {
-			tracked = append(tracked, limit.Outage)
-			h.breaches = h.simulator.Examine(limit.Outage, h.breaches)
+		if !contains(h.looked, limit.Outage) {
+			h.looked = append(h.looked, limit.Outage)
+			h.breaches = h.examine(limit.Outage, h.breaches)
 		}
-		h.renew(old[:count], &r)
+		h.renew(old[:count])
 		old = old[count:]
 	}
-	h.screen(slices.DeleteFunc(slices.Clone(h.offenders), func(outage int) bool { return contains(tracked, outage) }))
-	r.added = h.trackWorst()
-	return r
 }
 
-// renew replaces the rows of one limit with a fresh one. An old row stays if it
-// still says something true that the fresh one does not, as on the other side
-// of a kink; without that, the steps zigzag.
-func (h *hour) renew(old []row, r *report) {
-	limit, margin := old[0].limit, h.set.Margin()
-	for i := range old {
-		old[i].current = false
-	}
+// renew replaces the rows of one limit.
+func (h *hour) renew(old []row) {
+	limit := old[0].limit
 	g := h.simulator.Differentiate(limit)
 	if g == nil {
-		for _, kept := range old {
-			if kept.idleRounds < idleRounds && !kept.inherited {
-				h.rows = append(h.rows, kept)
-			}
-		}
+		// The limit has no meaning here, as when a collapse is averted. Its row says how that was done.
+		h.keepOutdated(old, math.Inf(1), tuning.screenRounds)
 		return
 	}
-	modelled, price, heir := 0.0, 0.0, 0
-	for _, kept := range old {
-		modelled, price = max(modelled, kept.excess), price+kept.price
-		understated := g.Excess - kept.excess
-		r.stale += kept.price * math.Abs(understated)
-		otherRegime := kept.gradient.Regime != g.Regime
-		useful := understated > margin || otherRegime && (understated > -margin || len(h.breaches) > 0)
-		refuted := kept.excess > margin && understated < -margin
-		// Among many, a spring stands in for a rating's old rows until there is a zigzag.
-		useful = useful && (kept.spring == nil || h.damping > 0 || len(h.solved) < manyRows)
-		if kept.spring = nil; useful && !refuted && kept.idleRounds < idleRounds && !kept.inherited {
-			h.rows = append(h.rows, kept)
-		} else {
-			heir = kept.ID
-		}
+	fresh := h.newRow(limit, g)
+	fresh.idle = old[0].idle
+	modelled := math.Inf(-1)
+	for _, r := range old {
+		bend, _ := r.bend(&h.point)
+		miss := r.price*(g.Excess-r.excess) - bend
+		h.misjudged, h.inexact = h.misjudged+miss, h.inexact+math.Abs(miss)
+		fresh.price, fresh.idle, modelled = fresh.price+r.price, min(fresh.idle, r.idle), max(modelled, r.excess)
+		fresh.unmet = max(fresh.unmet, r.unmet)
 	}
-	if !old[0].inherited {
-		r.modelled += modelled
-		r.actual += max(0, g.Excess)
+	h.judge(&fresh, &old[len(old)-1], modelled)
+	if fresh.idle >= 2 && g.Excess < -h.perUnit(tuning.nearMVA) {
+		return
 	}
-	fresh := h.newRow(limit, g, heir)
-	fresh.backOff(h.backoffOf(old, modelled, price, g.Excess))
-	h.addSpring(&fresh, price)
-	fresh.unmet = !old[0].inherited && min(modelled, g.Excess) > margin
-	fresh.idleRounds = slices.MinFunc(old, func(a, b row) int { return a.idleRounds - b.idleRounds }).idleRounds
-	if fresh.idleRounds <= idleRounds || g.Excess > -clearMVA/h.study.Network.BaseMVA || slices.Contains(h.forgotten, limit) {
-		h.rows = append(h.rows, fresh)
+	if h.restoring {
+		h.harden(&fresh)
 	} else {
-		h.forgotten = append(h.forgotten, limit)
+		h.addCurvature(&fresh, fresh.price)
+		h.keepOutdated(filter(old, func(r row) bool { return r.gradient.Regime != g.Regime && r.curvature == nil }), g.Excess, 0)
 	}
+	h.rows = append(h.rows, fresh)
 }
 
-// affordBackoff sets the hour's backoff to what costs half a trifle. Linear steps
-// come at a curved limit from outside, and would otherwise take long to pass it.
-// It never grows, since a limit with no room behind it is dear only when pressed.
-func (h *hour) affordBackoff() {
-	price := 0.0
-	for _, r := range h.rows {
-		if r.excess <= h.set.Margin() {
-			price += r.price
+// keepOutdated keeps the rows that have lately had a price and understate their limit's excess here. They
+// stand on the other side of a kink, and without them the steps would zigzag across it.
+func (h *hour) keepOutdated(old []row, excess float64, patience int) {
+	for _, r := range old {
+		if r.idle <= patience && r.excess < excess-h.margin() && r.Price >= h.penalty(tuning.rowPrice) {
+			r.outdated, r.curvature = true, nil
+			h.rows = append(h.rows, r)
 		}
 	}
-	if price > 0 {
-		h.backoff = min(h.backoff, 0.5*h.trifle()/price)
-	}
 }
 
-// backoffOf is how far within a limit its row aims: the hour's backoff, and more
-// if steps keep missing it by an error that costs a mere trifle.
-func (h *hour) backoffOf(old []row, modelled, price, excess float64) float64 {
-	backoff, margin := old[len(old)-1].backoff, h.set.Margin()
-	if h.goal.Rough || modelled > -backoff+margin && modelled > 0 {
-		return 0
-	}
-	if excess > margin && !old[0].inherited {
-		backoff += excess
-	}
-	most := clearMVA / h.study.Network.BaseMVA
-	return max(min(backoff, h.trifle()/2/max(price, idlePrice), most), min(h.backoff, most/4))
-}
-
-// screen adds the breaches of those of some outages that must be secured.
-func (h *hour) screen(outages []int) {
-	outages = slices.DeleteFunc(outages, func(outage int) bool { return !h.mustSecure(outage) })
-	for some := range slices.Chunk(outages, screenBatch) {
-		if !h.goal.Concede && h.countHopeless() > mostHopeless {
-			break
-		}
-		h.breaches = h.simulator.Screen(some, h.breaches)
-	}
-	for _, b := range h.breaches {
-		h.offenders = insert(h.offenders, b.Outage)
-	}
-}
-
-func (h *hour) countHopeless() (count int) {
-	for _, b := range h.breaches {
-		if h.set.Hopeless(b) {
-			count++
-		}
-	}
-	return count
-}
-
-// screenRest screens the outages that review does not, and tells whether any
-// breaks a limit.
-func (h *hour) screenRest(ctx context.Context) (found bool, err error) {
-	before := len(h.breaches)
-	if err := h.screenOthers(ctx); err != nil {
-		return false, err
-	}
-	h.trackWorst()
-	return len(h.breaches) > before, nil
-}
-
-func (h *hour) screenOthers(ctx context.Context) error {
-	h.load()
-	var rest []int
-	for outage := range h.study.Security.Outages {
-		if !contains(h.offenders, outage) {
-			rest = append(rest, outage)
-		}
-	}
-	for outages := range slices.Chunk(rest, screenBatch) {
+// screen adds the breaches of some outages, but for those that are relaxed or were looked at.
+func (h *hour) screen(ctx context.Context, outages []int) error {
+	const batch = 512 // between looks at ctx
+	outages = filter(outages, func(outage int) bool { return h.mustSecure(outage) && !contains(h.looked, outage) })
+	for some := range slices.Chunk(outages, batch) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		h.screen(outages)
+		h.breaches = h.simulator.Estimate(some, h.breaches)
+	}
+	const outagesPerPass = 8
+	h.countWork(len(outages) / outagesPerPass)
+	h.looked = union(h.looked, outages)
+	return nil
+}
+
+func (h *hour) screenRest(ctx context.Context) error {
+	all := make([]int, len(h.study.Security.Outages))
+	for outage := range all {
+		all[outage] = outage
+	}
+	h.screened = true
+	return h.screen(ctx, all)
+}
+
+func (h *hour) examine(outage int, found []contingency.Breach) []contingency.Breach {
+	h.countWork(1)
+	return h.simulator.Examine(outage, found)
+}
+
+// addRows gives each element a row for its worst outage, and watches the next worst. The others
+// are mostly mended along with those, unless the element has already cost an outage.
+func (h *hour) addRows() {
+	rank, added := map[contingency.Limit]int{}, map[int]int{}
+	var watched []int
+	count, contested := 0, h.contestedElements()
+	for _, b := range contingency.WorstFirst(slices.Clone(h.breaches)) {
+		element := elementOf(b.Limit)
+		if rank[element] >= tuning.watchedPerElement && !contested[element] || !h.mustSecure(b.Outage) {
+			continue
+		}
+		watched = append(watched, b.Outage)
+		switch {
+		case rank[element] > 0 && !contested[element] || h.rowFor(b.Limit) != nil:
+		case count >= tuning.newRows || added[b.Outage] >= tuning.rowsPerOutage:
+			h.untried++
+		case h.addRow(b):
+			count++
+			added[b.Outage]++
+		default:
+			continue
+		}
+		rank[element]++
+	}
+	h.watched = union(h.watched, watched)
+}
+
+// contestedElements marks those for which an outage was given up after a trial.
+func (h *hour) contestedElements() map[contingency.Limit]bool {
+	contested := map[contingency.Limit]bool{}
+	for _, outage := range h.relaxed {
+		if s := h.standing[outage]; s.row != nil && s.row.unmet > 0 {
+			contested[elementOf(s.limit)] = true
+		}
+	}
+	return contested
+}
+
+// addRow tells whether the breach got a row. If not, its outage may have been relaxed.
+func (h *hour) addRow(b contingency.Breach) bool {
+	var g *contingency.Gradient
+	if !h.set.Hopeless(b) {
+		found := contingency.WorstFirst(h.examine(b.Outage, nil))
+		if len(found) == 0 { // the estimate was a hair too high
+			h.breaches = filter(h.breaches, func(other contingency.Breach) bool { return other.Outage != b.Outage })
+			return false
+		}
+		if !slices.ContainsFunc(found, func(exact contingency.Breach) bool { return exact.Limit == b.Limit }) {
+			b = found[0]
+		}
+		if h.rowFor(b.Limit) != nil {
+			return true
+		}
+		g = h.simulator.Differentiate(b.Limit)
+	}
+	if g == nil {
+		h.giveUp(b.Outage, b.Limit, nil)
+		return false
+	}
+	r := h.newRow(b.Limit, g)
+	if h.isStructural(&r) && h.giveUp(b.Outage, b.Limit, &r) {
+		return false
+	}
+	if h.restoring {
+		h.harden(&r)
+	}
+	h.rows = append(h.rows, r)
+	h.untried++
+	return true
+}
+
+// elementOf is the same for the limits of one branch or bus after any outage.
+func elementOf(limit contingency.Limit) contingency.Limit {
+	switch {
+	case isRating(limit.Kind):
+		return contingency.Limit{Element: limit.Element}
+	case limit.Kind == contingency.Collapse:
+		return limit
+	}
+	return contingency.Limit{Kind: limit.Kind, Element: limit.Element}
+}
+
+// rowFor returns the row that was made for a limit at the reviewed point, or nil.
+func (h *hour) rowFor(limit contingency.Limit) *row {
+	for i := range h.rows {
+		if r := &h.rows[i]; r.limit == limit && !r.outdated {
+			return r
+		}
 	}
 	return nil
 }
 
-// trackWorst adds rows for the worst breaches that have none, and counts them.
-func (h *hour) trackWorst() (added int) {
-	chosen := worstOf(slices.DeleteFunc(slices.Clone(h.breaches), func(b contingency.Breach) bool {
-		return h.hasRowFor(b) || h.set.Hopeless(b)
-	}))
-	slices.SortFunc(chosen, compareLimits)
-	h.differentiate(chosen, func(limit contingency.Limit, g *contingency.Gradient) {
-		r := h.newRow(limit, g, 0)
-		h.addSpring(&r, guessedPrice*math.Abs(h.solution.Cost)/max(floats.Norm(h.point.P, 1), 1e-9))
-		h.rows = append(h.rows, r)
-		added++
-	})
-	return added
+func (h *hour) lastStride() float64 {
+	from, to := &h.reviewed, &h.point
+	if from.Vm == nil {
+		return 0
+	}
+	squared := func(a, b []float64) float64 { return math.Pow(floats.Distance(a, b, 2), 2) }
+	return h.weight / 2 * (squared(from.Vm, to.Vm) + squared(from.Tap, to.Tap) + tuning.powerWeight*squared(from.P, to.P))
 }
 
-// differentiate visits the gradients of those of some sorted limits that have one.
-func (h *hour) differentiate(limits []contingency.Limit, visit func(contingency.Limit, *contingency.Gradient)) {
-	for i, limit := range limits {
-		if i == 0 || limits[i-1].Outage != limit.Outage {
-			h.simulator.Examine(limit.Outage, nil)
+// adaptWeight makes the proximal term stand in for the curvature that the rows lack: it is a
+// secant estimate along the last step.
+func (h *hour) adaptWeight(before *findings) {
+	const mostChange = 4
+	switch size := h.turnover(); {
+	case h.restoring:
+		h.weight *= 2
+	case len(h.rows)+len(h.eased) == 0:
+		h.weight = 0
+	case h.weight == 0 || h.stride == 0:
+		h.weight = max(h.weight, tuning.firstWeight*size)
+	default:
+		change := min(max(h.misjudged/h.stride, 1.0/mostChange), mostChange)
+		if h.untried > 0 && contingency.WorstExcess(h.breaches) > contingency.WorstExcess(before.breaches) {
+			change = max(change, 1)
 		}
-		if g := h.simulator.Differentiate(limit); g != nil {
-			visit(limit, g)
-		}
+		h.weight = min(max(h.weight*change, tuning.leastWeight*size), tuning.mostWeight*size)
 	}
 }
 
-func worstOf(breaches []contingency.Breach) (chosen []contingency.Limit) {
-	most := min(newLimits+len(breaches)/8, mostNewLimits)
-	ofOutage, ofElement := map[int]int{}, map[contingency.Limit]int{}
-	for _, b := range contingency.WorstFirst(breaches) {
-		element := contingency.Limit{Kind: b.Kind, Element: b.Element}
-		if b.Kind == contingency.Collapse {
-			element.Outage = b.Outage
-		}
-		if len(chosen) < most && ofOutage[b.Outage] < perOutage && ofElement[element] < perElement {
-			chosen = append(chosen, b.Limit)
-			ofOutage[b.Outage]++
-			ofElement[element]++
-		}
+// hasConverged tells whether another round would gain little, and restoration have little to do.
+func (h *hour) hasConverged() bool {
+	if h.moved || h.unsettled {
+		return false
 	}
-	return chosen
+	slip, worst := 0.0, contingency.WorstExcess(h.breaches)
+	for _, r := range h.rows {
+		if r.unmet > 0 {
+			return false
+		}
+		slip += max(r.price, h.meanPrice()) * max(0, r.gradient.Excess-h.margin()) * float64(min(r.idle+h.untried, 1))
+	}
+	return worst < h.perUnit(tuning.nearMVA) && h.inexact+h.stride+slip < h.tolerance()
 }
 
-// hasRowFor tells whether a breach was linearised at the present point.
-func (h *hour) hasRowFor(b contingency.Breach) bool {
-	return slices.ContainsFunc(h.rows, func(r row) bool { return r.limit == b.Limit && r.fresh })
+func (h *hour) passes() bool { return !h.moved && len(h.breaches) == 0 }
+
+func (h *hour) mustSecure(outage int) bool {
+	return h.set.Matters(outage, h.task.Period, h.task.On) && !contains(h.relaxed, outage)
 }
 
 func compareLimits(a, b contingency.Limit) int {

@@ -2,153 +2,171 @@ package slave
 
 import (
 	"math"
+	"slices"
 )
 
-const (
-	// A device this near to a step counts as on it.
-	onStep = 1e-3
-	// roundingPrice is the $/MWh of fictitious power while devices are being tried.
-	roundingPrice = 1e5
-)
-
-// doubts are the stages of rounding: how far from a step a device may be.
-var doubts = [...]float64{0.15, 0.3, 0.5}
-
-// roundDevices puts the free shunts and taps on steps, the clearest first, so that
-// the others can make up for them. It tells whether the intact grid can still
-// be served.
+// roundDevices puts the free shunts and taps on steps, the clearest first, so that the others can
+// make up for them. It tells whether the intact grid can still be served.
 func (j *job) roundDevices() (served bool, err error) {
 	for _, h := range j.hours {
-		h.unrounded, h.wanted = new(h.solution.Cost+h.easingCost()), nil
-		for device := range h.devices() {
-			h.wanted = append(h.wanted, h.position(device))
-		}
+		h.unrounded = new(h.solution.Cost + h.easingCost())
 	}
-	moved := false
-	for _, doubt := range doubts {
-		fixed := false
+	for _, doubt := range [...]float64{0.15, 0.3, 0.5} {
+		moved := false
 		for _, h := range j.hours {
-			fixed = h.fixDevices(doubt) || fixed
+			moved = h.fixDevices(doubt) || moved
 		}
-		if moved = moved || fixed; fixed {
-			if err := j.chooseSides(); err != nil {
-				return false, err
-			}
+		if !moved && doubt < 0.5 {
+			continue
+		}
+		if err := j.optimiseForDevices(); err != nil {
+			return false, err
+		}
+		if err := j.chooseSides(); err != nil {
+			return false, err
 		}
 	}
-	if !moved {
-		return true, j.optimise()
+	if _, err := j.descend((*hour).leansOnPenalty); err != nil {
+		return false, err
 	}
 	return j.adoptDevices()
+}
+
+// settleDevices converges with the rounded devices. A limit that had no row may make them far dearer
+// than they seemed, and then other steps are tried.
+func (j *job) settleDevices() error {
+	modelled := j.objective()
+	if err := j.converge(tuning.roundedRounds); err != nil || j.stuck {
+		return err
+	}
+	settled, surprise := j.merit(), 0.0
+	for _, h := range j.hours {
+		surprise += tuning.surprise * h.tolerance()
+	}
+	if settled < modelled+surprise || j.any((*hour).isContested) {
+		return nil
+	}
+	undo, relaxed := j.snapshot(), j.countRelaxed()
+	stepped, err := j.stepDevices(func(*hour) bool { return true })
+	if stepped && err == nil {
+		err = j.converge(tuning.roundedRounds)
+	}
+	if stepped && (err != nil || j.stuck || j.merit() >= settled || j.countRelaxed() > relaxed) {
+		undo()
+		j.stuck = false
+		for _, h := range j.hours {
+			h.moved = true // from where the simulator stands
+		}
+	}
+	return j.ctx.Err()
+}
+
+func (j *job) merit() (dollars float64) {
+	for _, h := range j.hours {
+		dollars += h.solution.Cost + h.easingCost()
+	}
+	return dollars
+}
+
+func (j *job) countRelaxed() (count int) {
+	for _, h := range j.hours {
+		count += len(h.relaxed)
+	}
+	return count
 }
 
 // fixDevices fixes the free devices that are within doubt of a step, and tells whether
 // that moves any.
 func (h *hour) fixDevices(doubt float64) (moved bool) {
+	const onStep = 1e-3
+	h.wanted = make([]float64, h.devices())
 	for device := range h.devices() {
 		at := h.position(device)
+		h.wanted[device] = at
 		if nearest := math.Abs(math.Round(at)); h.isFree(device) && math.Abs(at-nearest) <= doubt {
 			h.fix(device, nearest)
-			h.wanted[device], moved = at, moved || math.Abs(at-nearest) > onStep
+			moved = moved || math.Abs(at-nearest) > onStep
 		}
 	}
 	return moved
 }
 
-// chooseSides solves with the devices as they are fixed, tries those that this
-// costs dear on their other side, and leaves each where it costs less. Too much
-// reactive power is often far cheaper than too little, or the other way round.
-func (j *job) chooseSides() error {
-	if err := j.optimiseForDevices(); err != nil {
-		return err
-	}
-	restore, before := j.snapshot(), make([][]float64, len(j.hours))
-	tried, kept := 0, 0
-	for k, h := range j.hours {
-		before[k] = h.roundingLosses()
-		for i, loss := range before[k] {
-			if loss > h.trifle() {
-				h.flip(i)
-				tried++
-			}
-		}
-	}
-	if tried == 0 {
-		return nil
-	}
+// optimiseForDevices solves so that any setting of the devices has a solution.
+func (j *job) optimiseForDevices() error {
+	const dearer = 10 // than in serveIntact, as rows pull on it here
+	j.allowFictitious(dearer * tuning.fictitiousPrice)
+	defer j.allowFictitious(0)
 	if err := j.optimise(); err != nil {
 		return err
 	}
-	for k, h := range j.hours {
-		for i, loss := range h.roundingLosses() {
-			if before[k][i] <= h.trifle() {
-				continue
-			}
-			if loss < before[k][i] {
-				kept++
-			} else {
-				h.flip(i)
-			}
-		}
-	}
-	switch kept {
-	case 0:
-		restore()
-	case tried:
-	default:
-		return j.optimise()
+	for _, h := range j.hours {
+		h.objective = h.solution.Cost + h.penalty(dearer*tuning.fictitiousPrice)*h.totalFictitious() + modelledEasing(h.solved)
 	}
 	return nil
 }
 
-// reconsiderTaps chooses sides once more if rounding has cost dear, as securing the
-// rounded point may have brought up limits that the first choice did not know.
-func (j *job) reconsiderTaps() error {
-	const dearTrifles = 10
-	merit := func() (total float64) {
-		for _, h := range j.hours {
-			if total += h.solution.Cost + h.easingCost(); !h.settled || h.unfinished {
-				return math.Inf(1)
+func (j *job) objective() (total float64) {
+	for _, h := range j.hours {
+		total += h.objective
+	}
+	return total
+}
+
+// chooseSides tries the devices whose rounding is dear on their other side, all at once, and leaves
+// each where it costs less. Too much reactive power is often far cheaper than too little, or the
+// other way round.
+func (j *job) chooseSides() error {
+	undo, objective := j.snapshot(), j.objective()
+	losses, tried := make([][]float64, len(j.hours)), false
+	for k, h := range j.hours {
+		losses[k] = h.roundingLosses()
+		for device, loss := range losses[k] {
+			if loss > h.tolerance() {
+				h.flip(device)
+				tried = true
 			}
 		}
-		return total
 	}
-	before := merit()
-	if !j.hasSteppedTaps() || math.IsInf(before, 1) || !j.any(func(h *hour) bool { return h.solution.Cost+h.easingCost()-*h.unrounded > dearTrifles*h.trifle() }) {
+	if !tried {
 		return nil
 	}
-	restore := j.snapshot()
-	err := j.chooseSides()
-	served := false
-	if err == nil {
-		served, err = j.adoptDevices()
+	err := j.optimiseForDevices()
+	if err == nil && j.flipBack(losses) {
+		err = j.optimiseForDevices()
 	}
-	if j.Concede = false; served && err == nil {
-		err = j.finish()
-	}
-	if !served || err != nil || merit() >= before {
-		restore()
+	if err != nil || j.objective() >= objective {
+		undo()
 	}
 	return j.ctx.Err()
 }
 
-// optimiseForDevices solves so that any setting of the devices has a solution.
-func (j *job) optimiseForDevices() error {
-	for _, h := range j.hours {
-		h.problem.FictitiousPrice = j.penalty(roundingPrice)
-		h.damping = min(h.damping, firstDamping) // more would make every device look dear
+// flipBack returns the devices that lose more than they did, and tells whether only some did.
+func (j *job) flipBack(before [][]float64) bool {
+	back, kept := 0, 0
+	for k, h := range j.hours {
+		for device, loss := range h.roundingLosses() {
+			switch {
+			case before[k][device] <= h.tolerance():
+			case loss < before[k][device]:
+				kept++
+			default:
+				h.flip(device)
+				back++
+			}
+		}
 	}
-	return j.optimise()
+	if kept == 0 {
+		j.hours[0].objective = math.Inf(1)
+	}
+	return back > 0 && kept > 0
 }
 
-// roundingLosses estimates what it costs that each fixed device is not where the
-// NLP wanted it.
+// roundingLosses estimates what it costs that each fixed device is not where the NLP wanted it.
 func (h *hour) roundingLosses() []float64 {
 	losses := h.deviceSlopes()
 	for device := range losses {
-		if away := h.position(device) - h.wanted[device]; !h.isFree(device) && math.Abs(away) > onStep {
-			losses[device] *= away / 2
-		} else {
+		losses[device] *= (h.position(device) - h.wanted[device]) / 2
+		if h.isFree(device) {
 			losses[device] = 0
 		}
 	}
@@ -158,24 +176,89 @@ func (h *hour) roundingLosses() []float64 {
 // flip moves a device to the other side of where the NLP wanted it.
 func (h *hour) flip(device int) {
 	at := h.position(device)
-	h.fix(device, at+math.Copysign(1, h.wanted[device]-at))
+	if other := at + math.Copysign(1, h.wanted[device]-at); h.mayGo(device, other) {
+		h.fix(device, other)
+	}
+}
+
+// stepDevices looks for steps of the rounded devices in the hours that need them, and tells whether it took any.
+func (j *job) stepDevices(need func(*hour) bool) (stepped bool, err error) {
+	if !j.RoundDevices || j.deviceTrials >= tuning.deviceTrials || j.any((*hour).hasFreeDevices) || !j.any((*hour).hasSteps) {
+		return false, nil
+	}
+	undo := j.snapshot()
+	if err = j.optimiseForDevices(); err == nil {
+		stepped, err = j.descend(need)
+	}
+	if stepped && err == nil {
+		stepped, err = j.adoptDevices()
+	}
+	if !stepped || err != nil {
+		undo()
+		return false, j.ctx.Err()
+	}
+	for _, h := range j.hours {
+		for i := range h.rows {
+			h.rows[i].unmet = min(h.rows[i].unmet, 1)
+		}
+	}
+	return true, nil
+}
+
+// descend moves one device after another by a step, the steepest first, while an hour needs
+// it. It keeps each step that pays, and tells whether any did.
+func (j *job) descend(need func(*hour) bool) (stepped bool, err error) {
+	for _, h := range j.hours {
+		var tried []int
+		for j.deviceTrials < tuning.deviceTrials && need(h) {
+			device, position := h.steepestStep(tried)
+			if device < 0 {
+				break
+			}
+			undo, before := j.snapshot(), j.objective()
+			h.fix(device, position)
+			if j.optimiseForDevices() == nil && j.objective() < before-h.tolerance() {
+				stepped = true
+				continue
+			}
+			undo()
+			tried = append(tried, device)
+			j.deviceTrials++
+		}
+	}
+	return stepped, j.ctx.Err()
+}
+
+func (h *hour) leansOnPenalty() bool {
+	return h.isUnserved() || slices.ContainsFunc(h.rows, func(r row) bool { return r.excess > h.margin() })
+}
+
+// steepestStep returns the device whose next step would gain most by its slope, or -1
+// if none would, and the position of that step.
+func (h *hour) steepestStep(except []int) (best int, position float64) {
+	best, most := -1, h.tolerance()
+	for device, slope := range h.deviceSlopes() {
+		next := h.position(device) - math.Copysign(1, slope)
+		if math.Abs(slope) > most && h.mayGo(device, next) && !slices.Contains(except, device) {
+			best, position, most = device, next, math.Abs(slope)
+		}
+	}
+	return best, position
 }
 
 // adoptDevices takes the fictitious power away again. If the hours lean on it, it
 // first makes sure that the intact grid alone does not.
 func (j *job) adoptDevices() (served bool, err error) {
-	if j.any(func(h *hour) bool { return h.fictitious() != nil || h.shortages() != nil }) {
-		restore := j.snapshot()
-		for _, h := range j.hours {
-			h.rows, h.easing, h.damping, h.solution = nil, nil, 0, h.intact
-		}
-		if served, err := j.serveIntact(); err != nil || !served {
-			return false, err
-		}
-		restore()
+	if !j.any((*hour).isUnserved) {
+		return true, nil
 	}
+	undo := j.snapshot()
 	for _, h := range j.hours {
-		h.problem.FictitiousPrice = 0
+		h.rows, h.eased, h.weight, h.solution = nil, nil, 0, h.intact
 	}
+	if served, err := j.serveIntact(); err != nil || !served {
+		return false, err
+	}
+	undo()
 	return true, j.optimise()
 }

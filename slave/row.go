@@ -1,7 +1,7 @@
 package slave
 
 import (
-	"slices"
+	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -10,19 +10,10 @@ import (
 	"github.com/acscuc/acscuc/internal/opf"
 )
 
-const (
-	// breachPrice is the $/MVA at which a row of an outage to be secured gives way.
-	// A row from a warm start is a mere hint, and must not strain the first point.
-	breachPrice, inheritedPrice = 1e4, 300.0
+// leastLeverage keeps the row of a limit that nothing moves from blowing up.
+const leastLeverage = 0.05
 
-	// leastLeverage keeps the row of a limit that nothing moves from blowing up.
-	leastLeverage = 0.05
-
-	// A row is idle while its multiplier is under this many $/MVA.
-	idlePrice = 1e-3
-)
-
-// row is a limit linearised at some point. Its gradient is divided by scale, so
+// row is a post-contingency limit, linearised at some point. Its gradient is divided by scale, so
 // that its excess is about the power at the best bus that would mend it.
 type row struct {
 	opf.Row
@@ -30,64 +21,77 @@ type row struct {
 	limit    contingency.Limit
 	gradient *contingency.Gradient
 	scale    float64
-	// backoff is how far within the limit the row aims.
-	backoff float64
-	spring  *row
+	// inset is how far within the limit the row aims.
+	inset float64
+	// curvature is the square of a linear form that a rating adds to the objective, or nil.
+	curvature *row
 
 	// At the last solution: the multiplier and the modelled excess, both unscaled.
 	price, excess float64
-	idleRounds    int
-
-	// A row is fresh until the point moves, and current until the next review. It
-	// is unmet if its limit is broken although the NLP knew of it.
-	fresh, current, unmet, inherited bool
+	// idle counts the solutions in a row in which it had no price, and unmet those that left
+	// its limit broken.
+	idle, unmet int
+	// outdated marks a row from another hour or commitment, or one that has a successor.
+	outdated bool
 }
 
-// newRow linearises a limit at the reviewed point. The id is that of the row that
-// it succeeds, or 0.
-func (h *hour) newRow(limit contingency.Limit, g *contingency.Gradient, id int) row {
-	if id == 0 {
-		h.nextID++
-		id = h.nextID
-	}
+// newRow linearises a limit at the reviewed point.
+func (h *hour) newRow(limit contingency.Limit, g *contingency.Gradient) row {
 	scale := max(g.Leverage, leastLeverage)
-	if limit.Kind == contingency.RatingAtFrom || limit.Kind == contingency.RatingAtTo {
+	if isRating(limit.Kind) {
 		scale = max(scale, 1)
 	}
-	r := row{taps: h.study.Taps, limit: limit, gradient: g, scale: scale, excess: g.Excess, fresh: true, current: true, Row: coefficientsOf(g, scale)}
-	r.ID, r.Price, r.Bound = id, h.penalty(breachPrice), r.activity(&h.reviewed)-g.Excess/scale
+	r := row{taps: h.study.Taps, limit: limit, gradient: g, scale: scale, excess: g.Excess, Row: coefficientsOf(g, scale)}
+	r.ID, r.Price, r.Bound = h.idOf(limit), h.penalty(tuning.rowPrice), r.activity(&h.reviewed)-g.Excess/scale
 	return r
 }
 
+// idOf numbers the limits, so that a row finds the multiplier of the one that it succeeds.
+func (h *hour) idOf(limit contingency.Limit) int {
+	const kinds = int(contingency.Collapse) + 1
+	elements := max(len(h.study.Network.Buses), len(h.study.Network.Branches))
+	return ((limit.Outage+1)*kinds+int(limit.Kind))*elements + limit.Element
+}
+
+func isRating(kind contingency.Kind) bool {
+	return kind == contingency.RatingAtFrom || kind == contingency.RatingAtTo
+}
+
 func coefficientsOf(g *contingency.Gradient, scale float64) opf.Row {
+	if scale == 1 {
+		return opf.Row{P: g.P, Vm: g.Vm, Tap: g.Tap, ShuntOn: g.ShuntOn}
+	}
 	shrink := func(v []float64) []float64 { return floats.ScaleTo(make([]float64, len(v)), 1/scale, v) }
 	return opf.Row{P: shrink(g.P), Vm: shrink(g.Vm), Tap: shrink(g.Tap), ShuntOn: shrink(g.ShuntOn)}
 }
 
-// addSpring gives the row of a rating the curvature of that limit, weighed by
-// the price that it is expected to have. Without it, reactive flows swing freely
-// from round to round.
-func (h *hour) addSpring(r *row, price float64) {
-	if price <= idlePrice*h.study.Network.BaseMVA {
+// addCurvature gives the row of a rating, whose gradient was the last one taken, the curvature that
+// it has across the present flow, weighed by a price. Without it, reactive flows swing freely
+// from round to round. It doubles the row's work, so a cheap one goes without.
+func (h *hour) addCurvature(r *row, price float64) {
+	const cheap = 0.1 // of the mean price of power
+	if price < cheap*h.meanPrice() {
 		return
 	}
 	if sway, loading := h.simulator.Sway(r.limit); sway != nil {
-		spring := h.newRow(r.limit, sway, r.ID)
-		spring.Price = price / loading * spring.scale * spring.scale
-		r.spring = &spring
+		across := h.newRow(r.limit, sway)
+		across.Price = price / loading * across.scale * across.scale
+		r.curvature = &across
 	}
 }
 
-// pull returns a spring as a row whose price is its force at a point.
-func (r *row) pull(at *grid.Point) row {
-	return row{
-		limit: r.limit, gradient: r.gradient, scale: r.scale, idleRounds: 1,
-		price: r.Price * (r.activity(at) - r.Bound) / r.scale,
+// bend is the dollars that a row's curvature adds at a point, and pull its slope.
+func (r *row) bend(at *grid.Point) (dollars, pull float64) {
+	c := r.curvature
+	if c == nil {
+		return 0, 0
 	}
+	stretch := c.activity(at) - c.Bound
+	return c.Price / 2 * stretch * stretch, c.Price * stretch / c.scale
 }
 
-func (r *row) backOff(by float64) {
-	r.Bound, r.backoff = r.Bound-(by-r.backoff)/r.scale, by
+func (r *row) aimInside(by float64) {
+	r.Bound, r.inset = r.Bound-(by-r.inset)/r.scale, by
 }
 
 func (r *row) activity(at *grid.Point) float64 {
@@ -100,43 +104,24 @@ func (r *row) activity(at *grid.Point) float64 {
 
 // excessAt is how far the row expects its limit to be passed at a point.
 func (r *row) excessAt(at *grid.Point) float64 {
-	return (r.activity(at)-r.Bound)*r.scale - r.backoff
+	return (r.activity(at)-r.Bound)*r.scale - r.inset
 }
 
 func (r *row) record(multiplier float64, at *grid.Point) {
+	const barrierShare = 1e-7 // of its price: what the barrier alone gives a slack row
 	r.price, r.excess = multiplier/r.scale, r.excessAt(at)
-	r.fresh = false
-	if r.idleRounds++; multiplier > r.Price*idlePrice/breachPrice {
-		r.idleRounds = 0
+	r.idle++
+	if multiplier > barrierShare*r.Price {
+		r.idle = 0
 	}
 }
 
-// inheritRows takes over the rows of the warm start, moved to this commitment
-// and load.
-func (h *hour) inheritRows() {
-	start := h.task.Start
-	if start == nil {
-		return
+// cosine compares two rows over the controls, each by its usual travel.
+func cosine(a, b *row) float64 {
+	const voltageTravel = 0.1
+	dot := func(a, b *row) float64 {
+		return floats.Dot(a.P, b.P) + floats.Dot(a.ShuntOn, b.ShuntOn) +
+			voltageTravel*voltageTravel*(floats.Dot(a.Vm, b.Vm)+floats.Dot(a.Tap, b.Tap))
 	}
-	for _, r := range start.rows {
-		if h.mustSecure(r.limit.Outage) {
-			r.Bound -= (floats.Dot(r.gradient.On, h.task.On) - floats.Dot(r.gradient.On, start.point.On)) / r.scale
-			r.inherited, r.fresh, r.current = true, false, false
-			r.Price = inheritedPrice * h.study.Network.BaseMVA
-			r.backOff(0)
-			h.rows, h.nextID = append(h.rows, r), max(h.nextID, r.ID)
-		}
-	}
-	if len(h.rows) > 0 {
-		h.solution = start.last
-	}
-}
-
-// bequeathRows returns the rows worth a place in a warm start.
-func (h *hour) bequeathRows() []row {
-	return slices.DeleteFunc(slices.Clone(h.rows), func(r row) bool { return r.idleRounds > 0 })
-}
-
-func (h *hour) mustSecure(outage int) bool {
-	return h.set.Matters(outage, h.task.Period, h.task.On) && !contains(h.conceded, outage)
+	return dot(a, b) / math.Sqrt(dot(a, a)*dot(b, b))
 }

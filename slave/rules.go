@@ -17,7 +17,8 @@ const (
 type ruleRow struct {
 	opf.Row
 	element string
-	reserve bool
+	// reserve marks those of zones and of the system, and capacity the latter.
+	reserve, capacity bool
 	// edgeOf is the unit whose capability it bounds, or -1.
 	edgeOf int
 }
@@ -38,16 +39,16 @@ func (h *hour) addRules() {
 	for _, rule := range rules.In(h.study, h.task.Period) {
 		switch {
 		case rule.Kind == rules.Link:
-			add(ruleRow{h.rowOf(rule, 1, band), rule.Name, false, -1})
-			add(ruleRow{h.rowOf(rule, -1, band), rule.Name, false, -1})
+			add(ruleRow{h.rowOf(rule, 1, band), rule.Name, false, false, -1})
+			add(ruleRow{h.rowOf(rule, -1, band), rule.Name, false, false, -1})
 		case rule.Kind == rules.Zone || h.study.Periods[h.task.Period].Reserve > 0 && h.study.Gens() < len(units):
-			add(ruleRow{h.rowOf(rule, -1, band), rule.Name, true, -1})
+			add(ruleRow{h.rowOf(rule, -1, band), rule.Name, true, rule.Kind == rules.Capacity, -1})
 		}
 	}
 	for g := range units {
 		for _, edge := range h.ranges[g].Capability {
 			if on := h.task.On[g]; on > 0 {
-				add(ruleRow{opf.EdgeRow(len(units), g, edge, on), h.study.Units[g].String(), false, g})
+				add(ruleRow{opf.EdgeRow(len(units), g, edge, on), h.study.Units[g].String(), false, false, g})
 			}
 		}
 	}
@@ -67,7 +68,7 @@ func (h *hour) rowOf(rule rules.Rule, sign, slack float64) opf.Row {
 // hour which lacks it says so.
 func (h *hour) poseRules(p *opf.Problem) {
 	for _, r := range h.rules {
-		if r.Price = firmness * max(p.FictitiousPrice, h.penalty(breachPrice)); r.reserve && p.FictitiousPrice > 0 {
+		if r.Price = firmness * max(p.FictitiousPrice, h.penalty(tuning.rowPrice*tuning.restoringPrice)); r.reserve && p.FictitiousPrice > 0 {
 			r.Price = p.FictitiousPrice / 2
 		}
 		p.Rows = append(p.Rows, r.Row)

@@ -16,7 +16,6 @@ import (
 	"github.com/acscuc/acscuc/contingency"
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/cut"
-	"github.com/acscuc/acscuc/internal/opf"
 )
 
 // Task is one hour to solve, or consecutive hours tied by their units' ramps.
@@ -29,10 +28,10 @@ type Task struct {
 type Goal struct {
 	// ScreenAll screens every outage, and not only each hour's Offenders.
 	ScreenAll bool
-	// Concede gives up outages until the rest can be secured together.
+	// Concede relaxes outages until the rest can be secured together.
 	// Otherwise the task ends once an hour is known to be insecure.
 	Concede bool
-	// Reclaim, with Concede, also tries again the outages conceded before.
+	// Reclaim, with Concede, leaves out of the Outcome's Conceded those conceded before that now pass.
 	Reclaim bool
 	// Ease lessens the violations of conceded outages, as far as that pays.
 	Ease bool
@@ -41,9 +40,17 @@ type Goal struct {
 	// Rough stops once the cuts are good, though limits may still be broken a
 	// little. No hour is then Sound.
 	Rough bool
-	// Hasty concedes whatever a few rounds do not secure, and IntactOnly looks at
+	// Hasty goes on to restoration after a few rounds, and IntactOnly looks at
 	// no outage at all.
 	Hasty, IntactOnly bool
+	// Levels keeps the storage's levels within their limits. The task must have every period, and
+	// a range that only charges or only discharges wherever a unit has losses.
+	Levels bool
+	// Unpriced spares the pricing solve. Penalties may then show in the prices.
+	Unpriced bool
+	// PricesOnly is that solve alone, from the Starts of Sound outcomes of the same hours. Only the
+	// Prices, Binding and Start of its outcomes mean anything.
+	PricesOnly bool
 	// Precision is the share of an hour's cost that is not worth another round;
 	// 0 means 1e-5.
 	Precision float64
@@ -74,16 +81,6 @@ type Hour struct {
 
 // FreeShunt in Hour.ShuntOn leaves a shunt anywhere between off and on.
 const FreeShunt = -1
-
-// Start is a warm start, from the Outcome of a similar hour.
-type Start struct {
-	intact, last, priced *opf.Solution
-	point                grid.Point
-	ranges               []contingency.Range
-	rows                 []row
-	// settled means that the point is secure, or nearly, against the offenders.
-	settled bool
-}
 
 // Answer holds an Outcome for each of a task's hours.
 type Answer struct {
@@ -120,14 +117,27 @@ type Outcome struct {
 	// is infinite if the hour was Sound only before.
 	RoundingLoss float64
 
+	// Devices is how the hour's objective depends on them.
+	// Strain is the same just before an outage was first given up, if one was.
+	Devices, Strain Slopes
+
 	// Unsecured lists the conceded outages that break a limit after easing, and
 	// Easing is the price of that in dollars.
 	Unsecured []int
 	Easing    float64
+	// Structural are ratings that no control can keep after their outage.
+	Structural []contingency.Limit
 
 	// Offenders, Conceded and Start are for the next task of this hour.
 	Offenders, Conceded []int
 	Start               *Start
+}
+
+// Slopes are those of an hour's objective, penalties included, by the steps of each shunt
+// and the setting of each tap.
+type Slopes struct {
+	Objective    float64
+	Shunts, Taps []float64
 }
 
 // Sound tells whether the intact grid and all that was screened, but for the

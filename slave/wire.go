@@ -29,51 +29,29 @@ func (c *Complexes) UnmarshalBinary(data []byte) error {
 }
 
 type startFields struct {
+	Period               int
 	Intact, Last, Priced *opf.Solution
 	Point                grid.Point
 	Ranges               []contingency.Range
 	Taps                 []grid.Tap
-	Rows                 []*rowFields
-	Settled              bool
+	Rows                 []rowFields
+	Relaxed, Far         []int
+	Weight               float64
 }
 
 // rowFields leave out the coefficients, which follow from the gradient.
 type rowFields struct {
-	ID, IdleRounds                                     int
-	Limit                                              contingency.Limit
-	Gradient                                           *contingency.Gradient
-	Bound, Penalty, Scale, Backoff, Multiplier, Excess float64
-	Spring                                             *rowFields
-	Fresh, Current, Unmet, Inherited                   bool
-}
-
-func (r *row) fields() *rowFields {
-	if r == nil {
-		return nil
-	}
-	return &rowFields{
-		r.ID, r.idleRounds, r.limit, r.gradient, r.Bound, r.Price, r.scale, r.backoff, r.price, r.excess,
-		r.spring.fields(), r.fresh, r.current, r.unmet, r.inherited,
-	}
-}
-
-func (f *rowFields) row(taps []grid.Tap) *row {
-	if f == nil || f.Gradient == nil {
-		return nil
-	}
-	r := &row{
-		coefficientsOf(f.Gradient, f.Scale), taps, f.Limit, f.Gradient, f.Scale, f.Backoff, f.Spring.row(taps),
-		f.Multiplier, f.Excess, f.IdleRounds, f.Fresh, f.Current, f.Unmet, f.Inherited,
-	}
-	r.ID, r.Bound, r.Price = f.ID, f.Bound, f.Penalty
-	return r
+	ID                          int
+	Limit                       contingency.Limit
+	Gradient                    *contingency.Gradient
+	Bound, Scale, Price, Excess float64
 }
 
 // MarshalBinary writes a start for another process of the same build. It is no format to store.
 func (s *Start) MarshalBinary() ([]byte, error) {
-	fields := startFields{Intact: s.intact, Last: s.last, Priced: s.priced, Point: s.point, Ranges: s.ranges, Settled: s.settled}
-	for i := range s.rows {
-		fields.Taps, fields.Rows = s.rows[i].taps, append(fields.Rows, s.rows[i].fields())
+	fields := startFields{Period: s.period, Intact: s.intact, Last: s.last, Priced: s.priced, Point: s.point, Ranges: s.ranges, Relaxed: s.relaxed, Far: s.far, Weight: s.weight}
+	for _, r := range s.rows {
+		fields.Taps, fields.Rows = r.taps, append(fields.Rows, rowFields{r.ID, r.limit, r.gradient, r.Bound, r.scale, r.price, r.excess})
 	}
 	return wire.Encode(fields)
 }
@@ -81,13 +59,14 @@ func (s *Start) MarshalBinary() ([]byte, error) {
 // UnmarshalBinary reads what MarshalBinary wrote.
 func (s *Start) UnmarshalBinary(data []byte) error {
 	f, err := wire.Decode[startFields](data)
-	*s = Start{intact: f.Intact, last: f.Last, priced: f.Priced, point: f.Point, ranges: f.Ranges, settled: f.Settled}
+	*s = Start{period: f.Period, intact: f.Intact, last: f.Last, priced: f.Priced, point: f.Point, ranges: f.Ranges, relaxed: f.Relaxed, far: f.Far, weight: f.Weight}
 	for _, fields := range f.Rows {
-		r := fields.row(f.Taps)
-		if r == nil {
+		if fields.Gradient == nil {
 			return errors.New("a row of a warm start is missing")
 		}
-		s.rows = append(s.rows, *r)
+		r := row{Row: coefficientsOf(fields.Gradient, fields.Scale), taps: f.Taps, limit: fields.Limit, gradient: fields.Gradient, scale: fields.Scale}
+		r.ID, r.Bound, r.price, r.excess = fields.ID, fields.Bound, fields.Price, fields.Excess
+		s.rows = append(s.rows, r)
 	}
 	return err
 }

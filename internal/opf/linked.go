@@ -68,10 +68,10 @@ func checkLinked(solvers []*Solver, problems []*Problem, links []Link) error {
 		}
 	}
 	for i, link := range links {
-		known := func(problem int) bool {
-			return problem >= 0 && problem < len(problems) && link.Unit >= 0 && link.Unit < len(problems[problem].Units)
+		unknown := func(o Output) bool {
+			return o.Problem < 0 || o.Problem >= len(problems) || o.Unit < 0 || o.Unit >= len(problems[o.Problem].Units)
 		}
-		if !known(link.Earlier) || !known(link.Later) {
+		if slices.ContainsFunc(link.Terms, unknown) {
 			return fmt.Errorf("opf: link %d has an unknown problem or unit", i+1)
 		}
 	}
@@ -121,8 +121,8 @@ type part struct {
 
 // term is a unit's P in the row of a link.
 type term struct {
-	row  int
-	sign float64
+	row    int
+	weight float64
 	control
 }
 
@@ -135,8 +135,8 @@ func (l *linked) addPart(solver *Solver) {
 
 func (l *linked) setLinks(links []Link) {
 	for _, link := range links {
-		l.addRow(link, 1, link.Up)
-		l.addRow(link, -1, link.Down)
+		l.addRow(link.Terms, 1, link.High)
+		l.addRow(link.Terms, -1, -link.Low)
 	}
 	for i := range l.parts {
 		slices.SortStableFunc(l.parts[i].terms, func(a, b term) int { return cmp.Compare(a.first, b.first) })
@@ -148,40 +148,42 @@ func (l *linked) setLinks(links []Link) {
 	l.own = l.own.next(len(l.bounds), 0, 2*len(l.bounds))
 }
 
-// addRow adds sign·(P[Later] - P[Earlier]) <= bound, unless the ranges imply it.
-func (l *linked) addRow(link Link, sign, bound float64) {
-	rising, falling := &l.parts[link.Later], &l.parts[link.Earlier]
-	if sign < 0 {
-		rising, falling = falling, rising
+// addRow asks that sign times a sum be at most bound, unless the units' ranges imply it.
+func (l *linked) addRow(sum []Output, sign, bound float64) {
+	most := 0.0
+	for _, o := range sum {
+		unit := &l.parts[o.Problem].problem.Units[o.Unit]
+		most += max(sign*o.Weight*unit.Pmin, sign*o.Weight*unit.Pmax)
 	}
-	if rising.problem.Units[link.Unit].Pmax-falling.problem.Units[link.Unit].Pmin <= bound {
+	if most <= bound {
 		return
 	}
-	row := len(l.bounds)
-	bound -= rising.addTerm(row, 1, link.Unit) + falling.addTerm(row, -1, link.Unit)
+	for _, o := range sum {
+		bound -= l.parts[o.Problem].addTerm(len(l.bounds), sign*o.Weight, o.Unit)
+	}
 	l.bounds = append(l.bounds, bound)
 }
 
 // addTerm returns the term's fixed part.
-func (p *part) addTerm(row int, sign float64, unit int) float64 {
+func (p *part) addTerm(row int, weight float64, unit int) float64 {
 	c := p.injections.unitP[unit]
 	if c.first < c.end {
 		shift := int32(2 * len(p.nodes))
-		p.terms = append(p.terms, term{row, sign, control{first: shift + c.first, end: shift + c.end}})
+		p.terms = append(p.terms, term{row, weight, control{first: shift + c.first, end: shift + c.end}})
 	}
-	return sign * c.fixed
+	return weight * c.fixed
 }
 
 // addToRows adds scale times the part's share of each link, at its variables x.
 func (p *part) addToRows(rows []float64, scale float64, x []float64) {
 	for _, t := range p.terms {
-		rows[t.row] += scale * t.sign * t.value(x)
+		rows[t.row] += scale * t.weight * t.value(x)
 	}
 }
 
 // addToVariables is the transpose of addToRows.
 func (p *part) addToVariables(x, rows []float64) {
 	for _, t := range p.terms {
-		floats.AddConst(t.sign*rows[t.row], x[t.first:t.end])
+		floats.AddConst(t.weight*rows[t.row], x[t.first:t.end])
 	}
 }

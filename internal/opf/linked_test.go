@@ -20,7 +20,7 @@ func (s *scenario) solvers(n int) (solvers []*Solver) {
 func ramps(hours, units int, limit float64) (links []Link) {
 	for later := 1; later < hours; later++ {
 		for unit := range units {
-			links = append(links, Link{Earlier: later - 1, Later: later, Unit: unit, Down: limit, Up: limit})
+			links = append(links, Ramp(later, unit, limit, limit))
 		}
 	}
 	return links
@@ -35,7 +35,7 @@ func TestRampPricesSpanTheHours(t *testing.T) {
 	problems := []*Problem{CaseProblem(net), CaseProblem(net)}
 	problems[1].Pd[1] = 2
 	model := NewModel(net, nil)
-	sols, err := SolveLinked(t.Context(), []*Solver{model.NewSolver(), model.NewSolver()}, problems, []Link{{Earlier: 0, Later: 1, Down: math.Inf(1), Up: 0.5}})
+	sols, err := SolveLinked(t.Context(), []*Solver{model.NewSolver(), model.NewSolver()}, problems, []Link{Ramp(1, 0, math.Inf(1), 0.5)})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -61,10 +61,10 @@ func TestLinkedHoursKeepTheirRamps(t *testing.T) {
 		// Every second unit, of which some may not move at all.
 		var links []Link
 		for _, link := range ramps(hours, len(net.Units), limit) {
-			if link.Unit%8 == 0 {
-				link.Up, link.Down = 0, 0
+			if link.Terms[0].Unit%8 == 0 {
+				link.Low, link.High = 0, 0
 			}
-			if link.Unit%2 == 0 {
+			if link.Terms[0].Unit%2 == 0 {
 				links = append(links, link)
 			}
 		}
@@ -76,7 +76,8 @@ func TestLinkedHoursKeepTheirRamps(t *testing.T) {
 			t.Errorf("seed %d: the warm start failed, and it took %d iterations", seed, sols[0].Iterations)
 		}
 		for _, link := range links {
-			if change := sols[link.Later].P[link.Unit] - sols[link.Earlier].P[link.Unit]; math.Abs(change) > link.Up+1e-5 {
+			later, unit := link.Terms[0].Problem, link.Terms[0].Unit
+			if change := sols[later].P[unit] - sols[later-1].P[unit]; math.Abs(change) > link.High+1e-5 {
 				t.Errorf("seed %d: %+v is passed, with %g", seed, link, change)
 			}
 		}

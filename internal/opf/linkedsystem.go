@@ -105,7 +105,7 @@ func (l *linked) addResponses(p *part) {
 			floats.AddConst(-1, p.push.X[t.first:t.end])
 			p.Solve(&p.response, &p.push)
 		}
-		p.addToRows(l.corner.Row(t.row), t.sign, p.response.X)
+		p.addToRows(l.corner.Row(t.row), t.weight, p.response.X)
 	}
 }
 

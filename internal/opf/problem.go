@@ -102,13 +102,19 @@ type warmState struct {
 	RowIDs []int
 }
 
-// Link bounds the change of a unit's P between two problems:
-//
-//	-Down <= P[Later] - P[Earlier] <= Up
-//
-// Down and Up may be infinite.
+// Link keeps a weighted sum of outputs in several problems from Low to High. Either may be infinite.
 type Link struct {
-	Earlier, Later int // indices of problems
-	Unit           int
-	Down, Up       float64
+	Terms     []Output
+	Low, High float64
+}
+
+// Output is a unit's P in one of the problems, times a weight.
+type Output struct {
+	Problem, Unit int
+	Weight        float64
+}
+
+// Ramp returns the link that bounds a unit's change into a problem from the one before.
+func Ramp(later, unit int, down, up float64) Link {
+	return Link{[]Output{{later, unit, 1}, {later - 1, unit, -1}}, -down, up}
 }

@@ -10,22 +10,11 @@ import (
 	"github.com/acscuc/acscuc/study"
 )
 
-// SlaveQueue is that of slaves and screening.
+// SlaveQueue is that of the slaves.
 const SlaveQueue = "slaves"
 
 // Slaves are as a slave.Slave, but elsewhere and for any number of goroutines.
 type Slaves struct{ handle Handler }
-
-// slaveRequest has one of the two.
-type slaveRequest struct {
-	Solve *slave.Task
-	Scout *slave.Hour
-}
-
-type slaveReply struct {
-	Answer    *slave.Answer
-	Offenders []int
-}
 
 // OpenSlaves sends the study.
 func OpenSlaves(ctx context.Context, pool Pool, s *study.Study) (*Slaves, error) {
@@ -37,17 +26,14 @@ func OpenSlaves(ctx context.Context, pool Pool, s *study.Study) (*Slaves, error)
 
 // Solve is slave.Slave's.
 func (s *Slaves) Solve(ctx context.Context, task *slave.Task) (*slave.Answer, error) {
-	reply, err := call[slaveReply](ctx, s.handle, slaveRequest{Solve: task})
-	if err == nil && (reply.Answer == nil || len(reply.Answer.Hours) != len(task.Hours)) {
+	answer, err := call[slave.Answer](ctx, s.handle, task)
+	if err != nil {
+		return nil, err
+	}
+	if len(answer.Hours) != len(task.Hours) {
 		return nil, fmt.Errorf("a worker's answer for period %d does not fit its task", task.Hours[0].Period+1)
 	}
-	return reply.Answer, err
-}
-
-// Scout is slave.Slave's.
-func (s *Slaves) Scout(ctx context.Context, hour *slave.Hour) ([]int, error) {
-	reply, err := call[slaveReply](ctx, s.handle, slaveRequest{Scout: hour})
-	return reply.Offenders, err
+	return &answer, nil
 }
 
 // ServeSlaves is the worker's side of OpenSlaves.
@@ -58,14 +44,9 @@ func ServeSlaves(setup []byte) (Handler, error) {
 	}
 	model := slave.NewModel(&s)
 	idle := sync.Pool{New: func() any { return model.NewSlave() }}
-	return handlerOf(func(ctx context.Context, request slaveRequest) (reply slaveReply, err error) {
+	return handlerOf(func(ctx context.Context, task slave.Task) (*slave.Answer, error) {
 		worker := idle.Get().(*slave.Slave)
-		if request.Solve != nil {
-			reply.Answer, err = worker.Solve(ctx, request.Solve)
-		} else {
-			reply.Offenders, err = worker.Scout(ctx, request.Scout)
-		}
-		idle.Put(worker)
-		return reply, err
+		defer idle.Put(worker)
+		return worker.Solve(ctx, &task)
 	}), nil
 }

@@ -1,0 +1,46 @@
+package slave
+
+import (
+	"math"
+
+	"github.com/acscuc/acscuc/contingency"
+)
+
+// beginRestoration keeps the multipliers, and leaves only the rows that must hold.
+func (h *hour) beginRestoration() {
+	const heavier = 10
+	h.priced = duals{h.solution, h.solved}
+	h.restoring, h.eased = true, nil
+	h.weight = heavier * max(h.weight, tuning.firstWeight*h.turnover())
+	h.rows = filter(h.rows, func(r row) bool { return !r.outdated || r.limit.Kind == contingency.Collapse })
+	for i := range h.rows {
+		h.harden(&h.rows[i])
+	}
+}
+
+// harden makes a row one of restoration.
+func (h *hour) harden(r *row) {
+	r.Price, r.curvature = h.penalty(tuning.rowPrice*tuning.restoringPrice), nil
+	if r.gradient.Excess > h.margin() && r.unmet == 0 && !r.outdated {
+		r.aimInside(math.Min(h.perUnit(tuning.insetMVA), r.gradient.Excess))
+	}
+}
+
+// finish relaxes what is still broken, if it may, and finds what the relaxed outages break in the end.
+func (h *hour) finish() {
+	h.finished = true
+	for _, b := range h.breaches {
+		h.giveUp(b.Outage, b.Limit, h.rowFor(b.Limit))
+	}
+	if !h.goal.Ease || h.goal.IntactOnly {
+		return
+	}
+	h.load()
+	h.unavoided = nil
+	for _, outage := range h.relaxed {
+		if h.set.Matters(outage, h.task.Period, h.task.On) {
+			h.unavoided = h.examine(outage, h.unavoided)
+		}
+	}
+	h.relaxed = outagesOf(h.unavoided)
+}
