@@ -122,7 +122,8 @@ func (m *Master) addRow(t int, c *cut.Cut, at *grid.Point, faint float64, terms 
 	for g, unit := range m.units {
 		if unit != nil {
 			o := unit.At(t)
-			add(scale*c.P[g], unit.Above[t], o.Pmax-o.Pmin, at.P[g]-o.Pmin*at.On[g])
+			above := max(0, min(at.P[g]-o.Pmin*at.On[g], o.Pmax-o.Pmin)) // a slave may have run it below Pmin
+			add(scale*c.P[g], unit.Above[t], o.Pmax-o.Pmin, above)
 			low, high := unit.Forced(t)
 			add(scale*(c.On[g]+c.P[g]*o.Pmin), unit.On[t], high-low, max(low, min(at.On[g], high)))
 		}

@@ -18,6 +18,8 @@ const (
 	// A guide is replaced once it errs by guideErrorMW, and leaves out the terms
 	// that cannot move it by guideFaintMW.
 	guideErrorMW, guideFaintMW = 0.5, 0.5
+	// mostGuides is for one period.
+	mostGuides = 24
 )
 
 // guideRow is the place of one limit, which holds its latest guide or none.
@@ -27,6 +29,8 @@ type guideRow struct {
 	leeway, excess highs.Var
 	guide          *cut.Guide
 	row            highs.Row
+	// used counts the LPs up to the last in which it had a price, or before which it came.
+	used int
 }
 
 // Guide takes a slave's guides for a period, and the point at which it ran.
@@ -41,11 +45,12 @@ func (m *Master) Guide(t int, guides []cut.Guide, at *grid.Point) {
 			})
 		}
 		place := p.guides[i]
+		place.used = m.relaxations
 		if place.guide != nil {
 			if math.Abs(m.lackMW(&place.guide.Cut, at)-m.lackMW(&guide.Cut, at)) <= guideErrorMW {
 				continue
 			}
-			m.model.DeleteRows([]highs.Row{place.row})
+			m.retire(place.row)
 		}
 		place.guide = centred(guide, at)
 		cautious := place.guide.Cut
@@ -53,6 +58,37 @@ func (m *Master) Guide(t int, guides []cut.Guide, at *grid.Point) {
 		m.model.SetBounds(place.leeway, 0, cautionMW+guide.Doubt*base)
 		place.row = m.addRow(t, &cautious, at, guideFaintMW, term(-1/base, place.leeway), term(-1/base, place.excess))
 	}
+	m.dropIdleGuides(t)
+}
+
+// dropIdleGuides keeps the mostGuides that were of use last. Each is a dense row.
+func (m *Master) dropIdleGuides(t int) {
+	held := slices.DeleteFunc(slices.Clone(m.periods[t].guides), func(place *guideRow) bool { return place.guide == nil })
+	slices.SortStableFunc(held, func(a, b *guideRow) int { return b.used - a.used })
+	for _, place := range held[min(len(held), mostGuides):] {
+		m.retire(place.row)
+		place.guide = nil
+	}
+}
+
+// noteUse marks the guides that have a price in an LP, and deletes the rows that were retired before it.
+func (m *Master) noteUse(solution *highs.Solution) {
+	m.relaxations++
+	for _, p := range m.periods {
+		for _, place := range p.guides {
+			if place.guide != nil && solution.Dual(place.row) != 0 {
+				place.used = m.relaxations + 1
+			}
+		}
+	}
+	m.model.DeleteRows(m.retired)
+	m.retired = nil
+}
+
+// retire frees a row, and leaves it until the next LP has made it slack. To delete one that binds would lose the basis.
+func (m *Master) retire(row highs.Row) {
+	m.model.SetRowBounds(row, math.Inf(-1), math.Inf(1))
+	m.retired = append(m.retired, row)
 }
 
 // SetCautious says whether the master keeps a margin from its guides. Without
@@ -83,7 +119,7 @@ func centred(guide cut.Guide, at *grid.Point) *cut.Guide {
 func (m *Master) dropGuides(t int, drop func(*cut.Guide) bool) {
 	for _, place := range m.periods[t].guides {
 		if place.guide != nil && drop(place.guide) {
-			m.model.DeleteRows([]highs.Row{place.row})
+			m.retire(place.row)
 			place.guide = nil
 		}
 	}

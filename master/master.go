@@ -49,6 +49,10 @@ type Master struct {
 	// These are in $/MWh.
 	leewayPrice, securityPrice float64
 
+	// relaxations counts the LPs solved, and retired are rows to be deleted after the next.
+	relaxations int
+	retired     []highs.Row
+
 	reference   [][]bool
 	changePrice []float64 // by unit
 }
@@ -70,6 +74,9 @@ type Options struct {
 	Form Form
 	// Reference, unless nil, is a commitment by period and unit, from which it departs only where it must.
 	Reference [][]bool
+	// Decomposed is for slaves that round the shunts themselves, which then stay fractions here. It
+	// also adds the bounds on each island's balance that hold in AC, so that cuts have less to teach.
+	Decomposed bool
 	// HiGHS is the path of that library, if it is not in the usual places.
 	HiGHS string
 }
@@ -88,8 +95,14 @@ func New(ctx context.Context, s *study.Study, options Options) (*Master, error) 
 	day := dayrows.Add(model, s, dayrows.Options{WearPrice: wearPrice, KeepIdleOn: reference == nil, CommitmentOnly: form == CommitmentOnly})
 	m := &Master{study: s, form: form, model: model, day: day, units: day.Units}
 	m.switched, m.securityPrice = largestShunts(s, form), securityPrice*rules.Dearness(s)
+	if options.Decomposed {
+		clear(m.switched)
+	}
 	for t := range s.Periods {
 		m.addPeriod(t)
+		if options.Decomposed && form == WithDispatch {
+			day.AddBalance(t, m.periods[t].intact)
+		}
 	}
 	if reference != nil {
 		m.setReference(reference)
@@ -239,15 +252,13 @@ func (m *Master) Forget(t int) {
 }
 
 func (m *Master) dropCuts(t int, drop func(cutRow) bool) {
-	var rows []highs.Row
 	m.periods[t].cuts = slices.DeleteFunc(m.periods[t].cuts, func(c cutRow) bool {
-		if drop(c) {
-			rows = append(rows, c.row)
-			return true
+		dropped := drop(c)
+		if dropped {
+			m.retire(c.row)
 		}
-		return false
+		return dropped
 	})
-	m.model.DeleteRows(rows)
 }
 
 func term(coefficient float64, v highs.Var) highs.Term {

@@ -63,7 +63,8 @@ func (m *Master) clone(fixed Switches) (*Master, error) {
 // can remove them.
 func (m *Master) freeze(fixed Switches, values []float64) {
 	for t := range m.periods {
-		if slices.Contains(fixed.On[t], Free) || slices.Contains(fixed.ShuntOn[t], Free) || len(m.study.Storage) > 0 && fixed.storageIn(t) == nil {
+		free := func(switches [][]float64) bool { return switches != nil && slices.Contains(switches[t], Free) }
+		if fixed.On == nil || free(fixed.On) || free(fixed.ShuntOn) || len(m.study.Storage) > 0 && fixed.storageIn(t) == nil {
 			continue
 		}
 		for _, shunt := range m.periods[t].shunts {

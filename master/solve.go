@@ -102,7 +102,11 @@ func (m *Master) Solve(ctx context.Context, request Request) (*Plan, error) {
 	if request.Relax {
 		settings.Options = resolving
 	}
-	return m.solve(ctx, settings)
+	plan, err := m.solve(ctx, settings)
+	if err == nil && request.Relax {
+		m.noteUse(plan.solution)
+	}
+	return plan, err
 }
 
 func (m *Master) solve(ctx context.Context, settings highs.Settings) (*Plan, error) {
