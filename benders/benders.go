@@ -10,12 +10,12 @@ import (
 	"slices"
 	"time"
 
+	"github.com/acscuc/acscuc/benders/internal/dispatch"
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/dayrows"
 	"github.com/acscuc/acscuc/internal/dcday"
 	"github.com/acscuc/acscuc/internal/highs"
 	"github.com/acscuc/acscuc/internal/remote"
-	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
 )
@@ -101,7 +101,7 @@ func Schedule(ctx context.Context, s *study.Study, options Options) (*schedule.R
 	if s.Model != study.AC {
 		solve = scheduleLinear
 	}
-	result, err := solve(ctx, s, options)
+	result, err := solve(ctx, s, options, library)
 	if err != nil {
 		return nil, err
 	}
@@ -109,29 +109,18 @@ func Schedule(ctx context.Context, s *study.Study, options Options) (*schedule.R
 	return result, nil
 }
 
-func scheduleAC(ctx context.Context, s *study.Study, options Options) (*schedule.Result, error) {
-	began, form := time.Now(), master.WithDispatch
-	if options.Method == Paper {
-		form = master.CommitmentOnly
-	}
-	m, err := master.New(ctx, s, master.Options{Form: form, Reference: options.Commitment, HiGHS: options.HiGHS})
+func scheduleAC(ctx context.Context, s *study.Study, options Options, library *highs.Library) (*schedule.Result, error) {
+	// The reasons still need the workers after an interrupt.
+	lasting, end := context.WithCancel(context.WithoutCancel(ctx))
+	defer end()
+	log := newJournal(options)
+	r, err := newRun(lasting, s, options, library, log)
 	if err != nil {
 		return nil, err
 	}
-	defer m.Close()
-
-	r := newRun(s, m, options, began)
+	defer r.close()
 	if err := r.restore(); err != nil {
 		return nil, err
-	}
-	defer r.writer.wait()
-	if options.Workers != nil {
-		// The reasons still need the workers after an interrupt.
-		lasting, end := context.WithCancel(context.WithoutCancel(ctx))
-		defer end()
-		if r.slaves.remote, err = remote.OpenSlaves(lasting, options.Workers, s); err != nil {
-			return nil, err
-		}
 	}
 	stop, err := r.search(ctx)
 	if err != nil {
@@ -144,16 +133,12 @@ func scheduleAC(ctx context.Context, s *study.Study, options Options) (*schedule
 	return result, err
 }
 
-func scheduleLinear(parent context.Context, s *study.Study, options Options) (*schedule.Result, error) {
+func scheduleLinear(parent context.Context, s *study.Study, options Options, library *highs.Library) (*schedule.Result, error) {
 	ctx := parent
 	if options.TimeLimit > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(parent, options.TimeLimit)
 		defer cancel()
-	}
-	library, err := highs.Load(parent, highs.Options{Path: options.HiGHS})
-	if err != nil {
-		return nil, err
 	}
 	result, err := dcday.Schedule(ctx, s, dcday.Options{HiGHS: library, Gap: options.Gap, Progress: options.Progress, Activity: options.Activity})
 	switch {
@@ -173,7 +158,7 @@ func (o *Options) Check(s *study.Study) error {
 	switch {
 	case s.Model != study.AC && (o.Commitment != nil || o.Compare || o.Method == Paper):
 		return fmt.Errorf("a given commitment, a comparison and the paper's method need the AC network, not %q", s.Model)
-	case o.Method == Paper && (len(s.Storage) > 0 || limitedDevices(s) != nil || slices.ContainsFunc(s.Taps, func(tap grid.Tap) bool { return tap.Step > 0 })):
+	case o.Method == Paper && (len(s.Storage) > 0 || dispatch.LimitsMoves(s) || slices.ContainsFunc(s.Taps, func(tap grid.Tap) bool { return tap.Step > 0 })):
 		return errors.New("storage, steps of taps and limits on moves need the default method")
 	case (o.Commitment != nil || o.Resume) && o.Method == Paper:
 		return errors.New("a given commitment and a checkpoint need the default method")
@@ -207,7 +192,7 @@ func (o *Options) fillDefaults() {
 func (r *run) search(parent context.Context) (stop string, err error) {
 	ctx, cancel := context.WithCancel(parent)
 	defer cancel()
-	defer r.clock.at(1, cancel)()
+	defer r.journal.clock.atLimit(cancel)()
 	if r.Method == Paper {
 		stop, err = r.followPaper(ctx)
 	} else {
@@ -220,10 +205,7 @@ func (r *run) search(parent context.Context) (stop string, err error) {
 		return schedule.StopInterrupt, nil
 	case ctx.Err() != nil:
 		return schedule.StopTime, nil
-	case errors.Is(err, master.ErrNoPlan):
-		r.unitsConflict = true
-		return schedule.StopNoProgress, nil
-	case r.best.served():
+	case r.best.Served():
 		r.Notify(fmt.Sprintf("the search ended early: %v", err))
 		return schedule.StopNoProgress, nil
 	}

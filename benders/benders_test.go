@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/google/go-cmp/cmp"
 	"gonum.org/v1/gonum/floats"
@@ -124,15 +123,18 @@ func TestAnInterruptReturnsTheBestSchedule(t *testing.T) {
 	}
 }
 
-func TestASlowStartIsRescued(t *testing.T) {
-	const limit = 3 * time.Second
-	began := time.Now()
-	r := run(t, load(t, testenv.Ring(t), ""), benders.Options{TimeLimit: limit, Progress: func(schedule.Round) {
-		time.Sleep(time.Until(began.Add(limit * 7 / 10)))
-	}})
-	rescued := slices.ContainsFunc(r.Rounds, func(round schedule.Round) bool { return round.Phase == "rescue" })
-	if !rescued || !r.HasSchedule() && r.Stop != schedule.StopTime {
-		t.Errorf("got %s after %q, and rescued is %v", r.Status, r.Stop, rescued)
+func TestALongDayHasAScheduleBeforeItsOutagesAreSecured(t *testing.T) {
+	testenv.Long(t)
+	ctx, interrupt := context.WithCancel(t.Context())
+	defer interrupt()
+	s := load(t, testenv.Case(t, "pglib_opf_case300_ieee.m"), "")
+	r := testenv.Must(benders.Schedule(ctx, s, benders.Options{Progress: func(round schedule.Round) {
+		if round.Cost != nil && round.FictitiousMW == 0 {
+			interrupt()
+		}
+	}}))(t)
+	if last := r.Rounds[len(r.Rounds)-1]; last.Phase != "intact" || r.Status != schedule.Insecure || r.Stop != schedule.StopInterrupt {
+		t.Errorf("got %s after %q in the phase %s", r.Status, r.Stop, last.Phase)
 	}
 }
 

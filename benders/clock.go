@@ -10,47 +10,37 @@ import (
 
 // clock keeps a run within its time limit.
 type clock struct {
-	began  time.Time
-	limit  time.Duration // none if 0
-	alarms []*alarm
-	// reserved tells whether setAside has been called.
+	began time.Time
+	limit time.Duration // none if 0
+	alarm *time.Timer
+	// reserved tells whether the limit has been shortened for the final check.
 	reserved bool
 }
 
-type alarm struct {
-	*time.Timer
-	share float64
-}
-
-// at calls ring once a share of the limit has gone, unless stop is called first.
-func (c *clock) at(share float64, ring func()) (stop func()) {
+// atLimit calls ring once the limit has gone, unless stop is called first.
+func (c *clock) atLimit(ring func()) (stop func()) {
 	if c.limit == 0 {
 		return func() {}
 	}
-	a := &alarm{time.AfterFunc(c.until(share), ring), share}
-	c.alarms = append(c.alarms, a)
-	return func() { a.Stop() }
+	c.alarm = time.AfterFunc(c.limit-time.Since(c.began), ring)
+	return func() { c.alarm.Stop() }
 }
 
-// setAside shortens the limit by the time that the final check will take, but by
-// no more than half.
-func (c *clock) setAside(check time.Duration) {
-	c.limit, c.reserved = c.limit-min(check, c.limit/2), true
-	for _, a := range c.alarms {
-		if a.Stop() {
-			a.Reset(c.until(a.share))
-		}
+// reserveCheck shortens the limit, once, by the time that the final check of a day will take, but by
+// no more than half. The point is that of its first period.
+func (c *clock) reserveCheck(s *study.Study, at *grid.Point, threads int) {
+	if c.limit == 0 || c.reserved {
+		return
 	}
-}
-
-// until returns the time left before a share of the limit has gone.
-func (c *clock) until(share float64) time.Duration {
-	return time.Duration(share*float64(c.limit)) - time.Since(c.began)
+	c.limit, c.reserved = c.limit-min(timeOfCheck(s, 0, at, threads), c.limit/2), true
+	if c.alarm.Stop() {
+		c.alarm.Reset(c.limit - time.Since(c.began))
+	}
 }
 
 // past tells whether there is a limit and that share of it has gone.
 func (c *clock) past(share float64) bool {
-	return c.limit > 0 && c.until(share) < 0
+	return c.limit > 0 && c.seconds() > share*c.limit.Seconds()
 }
 
 func (c *clock) seconds() float64 {

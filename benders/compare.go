@@ -22,7 +22,7 @@ func (r *run) compare(ctx context.Context) (*schedule.Comparison, error) {
 		simpler := *r.study
 		simpler.Model = model
 		r.Notify("Comparing with --network " + model.String())
-		result, err := scheduleLinear(ctx, &simpler, options)
+		result, err := scheduleLinear(ctx, &simpler, options, r.planner.HiGHS)
 		switch {
 		case err != nil:
 			return nil, err
@@ -43,7 +43,7 @@ func (r *run) compare(ctx context.Context) (*schedule.Comparison, error) {
 // so that it is not blamed for set points which it does not choose. Its units make
 // up the losses as they would after an outage.
 func (r *run) brokenInAC(ctx context.Context, dc *schedule.Result) ([]schedule.Violation, error) {
-	s, points := r.study, r.best.points()
+	s, points := r.study, r.best.Points()
 	sets, planned := contingency.NewSets(s), dc.Points(s)
 	var collapsed []int
 	for t := range points {
@@ -54,7 +54,7 @@ func (r *run) brokenInAC(ctx context.Context, dc *schedule.Result) ([]schedule.V
 		if settled := simulator.Settle(); settled != nil {
 			*at = *settled
 		} else {
-			*at, collapsed = r.best.hours[t].Point, append(collapsed, t+1)
+			*at, collapsed = r.best.Hours[t].Point, append(collapsed, t+1)
 		}
 	}
 	return r.networkViolations(ctx, points, collapsed)

@@ -6,211 +6,214 @@ import (
 	"math"
 	"slices"
 
+	"github.com/acscuc/acscuc/benders/internal/dispatch"
+	"github.com/acscuc/acscuc/benders/internal/hours"
+	"github.com/acscuc/acscuc/benders/internal/search"
 	"github.com/acscuc/acscuc/master"
-	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/slave"
 )
 
-const (
-	// An hour concedes outages once so many whole commitments have failed in it,
-	// or sooner if the master sees no way either.
-	patientFailures, hopelessFailures = 6, 3
-	mostRepairs                       = 12
-	// The relaxation serves for the first relaxedRepairs. Every roundingRepairs,
-	// the slaves round the shunts anew.
-	relaxedRepairs, roundingRepairs = 3, 4
-	// reinforcingShare of the units are added to an hour at its first failure.
-	reinforcingShare = 0.005
-)
-
-// firstSchedule gathers cuts on the relaxation, dives from it to a whole
-// commitment, and repairs that until it is sound.
-func (r *run) firstSchedule(ctx context.Context) error {
-	if len(r.rounds) == 0 {
-		if err := r.probe(ctx); err != nil {
-			return err
-		}
+// serveIntact finds a schedule whose intact grid holds, with no look at the outages. That takes a small
+// part of the run, and leaves the master with the losses and the intact limits.
+func (r *run) serveIntact(ctx context.Context) error {
+	r.planner.IntactOnly = true
+	defer func() { r.planner.IntactOnly = false }()
+	r.journal.begin("intact")
+	plan, err := r.planner.Relax(ctx, nil)
+	if err == nil {
+		_, err = r.consult(ctx, plan, search.Tuning.FirstStep)
 	}
-	if r.Commitment != nil {
-		if err := r.tryGiven(ctx); err != nil || r.verdict.Status == schedule.Unchecked {
-			return err
-		}
+	if err == nil {
+		plan, err = r.planner.Relax(ctx, nil)
 	}
-	if sound, err := r.trySaved(ctx); err != nil || sound {
-		return err
-	}
-	plan, err := r.relax(ctx)
 	if err != nil {
 		return err
 	}
-	r.master.SetCautious(true)
-	defer r.master.SetCautious(false)
-	fixed := r.allFree()
-	if plan, err = r.dive(ctx, plan, fixed, consultedSteps); err != nil {
+	on, err := r.planner.Dive(ctx, plan, nil, 0, nil)
+	if err != nil {
 		return err
 	}
-	var failed *candidate
-	for repair := 0; ; repair++ {
-		x := r.newTrial(plan.Switches)
-		for t := range x.concede {
-			x.concede[t] = repair == mostRepairs || r.outOfPatience(t, plan)
-		}
-		if failed != nil {
-			x.resume(failed, plan, repair%roundingRepairs == 0)
-		}
-		if failed, err = x.try(ctx, "dive"); err != nil || failed.sound() || repair == mostRepairs {
+	return r.tryAndRepair(ctx, "intact", on)
+}
+
+// probe solves each hour with every unit free to be anywhere between off and on. What it has to give up, no
+// commitment can secure, so that is waived. A light and a heavy hour go first, and the others inherit from them.
+// If those two show that the day will take long, the intact grid is served before the rest.
+func (r *run) probe(ctx context.Context) error {
+	periods := make([]int, len(r.study.Periods))
+	for t := range periods {
+		periods[t] = t
+	}
+	slices.SortStableFunc(periods, func(a, b int) int { return cmp.Compare(r.study.Periods[a].Load(), r.study.Periods[b].Load()) })
+	pioneers := slices.Compact([]int{periods[0], periods[2*len(periods)/3]})
+	before := r.hours.Work
+	if _, err := r.probeHours(ctx, pioneers); err != nil {
+		return err
+	}
+	r.hours.Lessons() // they come again with the rest
+	sweep := float64((r.hours.Work - before) * len(periods) / len(pioneers))
+	if sweep > search.Tuning.LeastWork && len(r.study.Security.Outages) > 0 && r.Method == Default && !r.best.Served() {
+		if err := r.serveIntact(ctx); err != nil {
 			return err
 		}
-		r.countFailures(failed)
-		if plan, err = r.repair(ctx, failed, fixed, repair); err != nil {
+	}
+	outcomes, err := r.probeHours(ctx, periods)
+	if err != nil {
+		return err
+	}
+	for t, o := range outcomes {
+		if o != nil {
+			r.hours.Periods[t].Waived = o.Conceded
+		}
+	}
+	if lessons := r.hours.Lessons(); r.Method == Default {
+		r.planner.Learn(lessons)
+	}
+	r.record("probe", outcomes, nil)
+	return nil
+}
+
+func (r *run) probeHours(ctx context.Context, periods []int) ([]*slave.Outcome, error) {
+	r.journal.begin("probe")
+	goal := slave.Goal{ScreenAll: true, Concede: true, Rough: true, Ease: true, Unpriced: true, Precision: r.Gap}
+	var tasks []slave.Task
+	for _, t := range slices.Backward(periods) { // the heavy ones take longest
+		tasks = append(tasks, slave.Task{Hours: []slave.Hour{r.planner.OpenHour(t)}, Goal: goal})
+	}
+	return r.hours.Solve(ctx, tasks)
+}
+
+// firstCommitment gathers cuts on the master's LP until its value settles, and dives from there. On a day that is
+// insecure in any case, cuts are worth less the more effort they take.
+func (r *run) firstCommitment(ctx context.Context) ([][]float64, error) {
+	step, previous, change, effort := search.Tuning.FirstStep, math.Inf(-1), math.Inf(1), 1.0
+	for {
+		plan, err := r.planner.Relax(ctx, nil)
+		if err != nil {
+			return nil, err
+		}
+		r.estimate = plan.Cost - plan.Operating
+		rise, allowance := math.Abs(plan.Objective-previous), r.Gap*math.Abs(plan.Cost)
+		settled := rise < effort*search.Tuning.Settled*allowance
+		// Cuts that go on moving the LP as much contradict each other, and more of them will not help.
+		erratic := rise > max(change/2, allowance)
+		if (settled || erratic) && step < 2*math.Sqrt(r.Gap) || step < search.Tuning.LastStep {
+			sweeps := int(math.Round(search.Tuning.DiveCuts / effort / effort))
+			if erratic {
+				sweeps = 0
+			}
+			r.planner.Master.SetCautious(true)
+			defer r.planner.Master.SetCautious(false)
+			return r.planner.Dive(ctx, plan, nil, sweeps, func(plan *master.Plan) error { return r.gather(ctx, "dive", plan, 0) })
+		}
+		before := r.hours.Work
+		if err := r.gather(ctx, "relax", plan, step); err != nil {
+			return nil, err
+		}
+		if !r.mayBeSecure() {
+			effort = r.effort(before)
+		}
+		step, previous, change = step*search.Tuning.StepDecay, plan.Objective, rise
+	}
+}
+
+// gather is a round of consult, unless a time limit is too near.
+func (r *run) gather(ctx context.Context, phase string, plan *master.Plan, step float64) error {
+	if r.journal.clock.past(search.Tuning.HurryShare) {
+		return nil
+	}
+	r.journal.begin(phase)
+	outcomes, err := r.consult(ctx, plan, step)
+	if err == nil {
+		r.record(phase, outcomes, nil)
+	}
+	return err
+}
+
+// consult gives the master the cuts of a fractional commitment, which is first moved a step toward having every unit on.
+func (r *run) consult(ctx context.Context, plan *master.Plan, step float64) ([]*slave.Outcome, error) {
+	goal := slave.Goal{Rough: true, Ease: true, Unpriced: true, ScreenAll: true, IntactOnly: r.planner.IntactOnly, Precision: r.planner.Precision}
+	var tasks []slave.Task
+	for t, planned := range plan.On {
+		hour := r.planner.HourOn(t, make([]float64, len(planned)), nil)
+		for g, on := range planned {
+			_, most := r.planner.Master.Choice(t, g)
+			low, high := r.planner.Master.Range(t, g)
+			more := on + step*(most-on)
+			hour.On[g], hour.Low[g], hour.High[g] = more, min(on*low, more*low), max(on*high, more*high)
+		}
+		for _, store := range r.study.Storage {
+			hour.Low[store.Unit], hour.High[store.Unit] = plan.P[t][store.Unit], plan.P[t][store.Unit]
+		}
+		tasks = append(tasks, slave.Task{Hours: []slave.Hour{hour}, Goal: goal})
+	}
+	outcomes, err := r.hours.Solve(ctx, tasks)
+	r.planner.Learn(r.hours.Lessons())
+	return outcomes, err
+}
+
+// tryAndRepair tries a commitment, and then others until no hour fails. The outages of an hour that keeps failing are waived.
+func (r *run) tryAndRepair(ctx context.Context, phase string, on [][]float64) error {
+	counts := make([]int, len(on))
+	for repair := 0; on != nil && repair <= search.Tuning.Repairs; repair++ {
+		before := r.hours.Work
+		failures, err := r.try(ctx, phase, on)
+		if err != nil {
+			return err
+		}
+		var open []search.Failure
+		for _, f := range failures {
+			counts[f.Period]++
+			f.Count = counts[f.Period]
+			if !r.waiveIfHopeless(f, r.effort(before)) {
+				open = append(open, f)
+			}
+		}
+		if len(open) == 0 {
+			return nil
+		}
+		if !r.planner.IntactOnly {
+			phase = "repair"
+		}
+		if on, err = r.planner.Repair(ctx, on, open); err != nil {
 			return err
 		}
 	}
+	for t := range counts {
+		r.waive(t)
+	}
+	return nil
 }
 
-// resume takes over the sound hours of a failed candidate whose commitment has
-// not changed. The others keep its shunts, unless they are to be rounded anew or
-// the master sees no way with them.
-func (x *trial) resume(failed *candidate, plan *master.Plan, roundAnew bool) {
-	x.takeOver(failed)
-	for t, o := range x.hours {
-		if o != nil && !o.Sound() {
-			x.hours[t] = nil
-		}
-		if !roundAnew && plan.Lacks[t].Security <= lackMW {
-			x.holdShunts(failed, t)
-		}
+// waiveIfHopeless counts a try that took much effort as several, unless the day may yet be secure. An hour that fails
+// far more outages than were waived is worth more.
+func (r *run) waiveIfHopeless(f search.Failure, effort float64) (waived bool) {
+	if r.mayBeSecure() {
+		return f.Count >= search.Tuning.Patience && r.waive(f.Period)
 	}
+	worth := 1.0
+	if f.Outcome != nil {
+		worth = min(float64(1+len(dispatch.Failing(f.Outcome)))/float64(1+len(r.hours.Periods[f.Period].Waived)), search.Tuning.MostWorth)
+	}
+	return float64(f.Count)*effort >= worth*float64(search.Tuning.ShortPatience) && r.waive(f.Period)
 }
 
-// repair plans again with the cuts of an unsound candidate. Its sound hours
-// keep their units on, and so do the others, but for any culprits. The
-// relaxation serves at first, and then a MILP on the hours that failed, which can
-// also set their shunts.
-func (r *run) repair(ctx context.Context, c *candidate, fixed master.Switches, round int) (*master.Plan, error) {
-	for t, on := range c.on {
-		for g := range on {
-			if on[g] == 1 || scoreOf(c.hours[t]).sound() && !r.master.TiesPeriods() {
-				fixed.On[t][g] = on[g]
-			} else {
-				fixed.On[t][g] = master.Free
-			}
-		}
-	}
-	for t, o := range c.hours {
-		for _, g := range r.reinforcements(t, o) {
-			fixed.On[t][g] = 1
-		}
-	}
-	relaxed, err := r.plan(ctx, master.Request{Relax: true, Fixed: fixed})
-	if err == nil && slices.ContainsFunc(relaxed.Lacks, func(lack master.Lack) bool { return lack.Total() > lackMW }) {
-		relaxed, err = r.dropCulprits(ctx, c, fixed)
-	}
-	if err != nil {
-		return nil, err
-	}
-	moved := !slices.EqualFunc(relaxed.On, c.on, slices.Equal) || !slices.EqualFunc(relaxed.Storage, c.storage, slices.Equal)
-	if (round >= relaxedRepairs || !moved) && !slices.Contains(c.hours, nil) {
-		if plan, err := r.searchFailed(ctx, c, round/2); err != nil || !c.switches().Equal(&plan.Switches) {
-			return plan, err
-		}
-	}
-	return r.dive(ctx, relaxed, fixed, 0)
+func (r *run) mayBeSecure() bool {
+	return !slices.ContainsFunc(r.hours.Periods, func(known hours.Memory) bool { return len(known.Waived) > 0 })
 }
 
-// dropCulprits switches off the units that stand in the way in unsound hours, as
-// when their least output overloads a branch.
-func (r *run) dropCulprits(ctx context.Context, c *candidate, fixed master.Switches) (*master.Plan, error) {
-	loose, err := r.plan(ctx, master.Request{Relax: true, Fixed: fixed, Loath: true})
-	if err != nil {
-		return nil, err
-	}
-	for t, on := range loose.On {
-		for g := range on {
-			if fixed.On[t][g] == 1 && on[g] < 1 && (r.master.TiesPeriods() || !scoreOf(c.hours[t]).sound()) {
-				fixed.On[t][g] = 0
-			}
-		}
-	}
-	plan, err := r.plan(ctx, master.Request{Relax: true, Fixed: fixed})
-	if err != nil {
-		return r.unfixAndSearch(ctx, fixed, err)
-	}
-	return plan, nil
+// effort is 1 for a try that began at some work and cost next to nothing, and more the more it cost.
+func (r *run) effort(before int) float64 {
+	return 1 + float64(r.hours.Work-before)/max(search.Tuning.LeastWork, search.Tuning.WorkShare*float64(r.firstWork))
 }
 
-// reinforcements picks helpers for an insecure hour, twice as many after each
-// failure. The master would add the very least that the cut asks, and so fail again
-// and again.
-func (r *run) reinforcements(t int, o *slave.Outcome) []int {
-	units, _ := r.helpers(t, o)
-	count := reinforcingShare * float64(r.choices()) * math.Exp2(float64(r.periods[t].failures-1))
-	return units[:min(len(units), int(count))]
-}
-
-// helpers returns the units that are off in an insecure hour and that its last cut
-// finds worth more than their cost, the best first, and that worth by unit.
-func (r *run) helpers(t int, o *slave.Outcome) (units []int, worth []float64) {
-	if o == nil || len(o.Insecure) == 0 || len(o.Cuts) == 0 {
-		return nil, nil
+// waive accepts the outages that the best schedule fails in an hour, if there is such a schedule.
+func (r *run) waive(t int) (waived bool) {
+	if !r.best.Sound() {
+		return false
 	}
-	c, worth := o.Cuts[len(o.Cuts)-1], make([]float64, len(r.study.Units))
-	for g, on := range o.Point.On {
-		low, high := r.master.Range(t, g)
-		net := func(p float64) float64 { return -c.On[g] - c.P[g]*p - r.study.UnitsIn(t)[g].Cost.At(p) }
-		if _, may := r.master.Choice(t, g); on == 0 && may == 1 {
-			if worth[g] = max(net(low), net(high)); worth[g] > 0 {
-				units = append(units, g)
-			}
-		}
-	}
-	slices.SortStableFunc(units, func(a, b int) int { return cmp.Compare(worth[b], worth[a]) })
-	return units, worth
-}
-
-func (r *run) countFailures(c *candidate) {
-	for t, o := range c.hours {
-		if o != nil && len(o.Insecure) > 0 {
-			r.periods[t].failures++
-		}
-	}
-}
-
-// searchFailed solves a MILP around each stretch of unsound hours, and margin
-// hours beyond it.
-func (r *run) searchFailed(ctx context.Context, c *candidate, margin int) (*master.Plan, error) {
-	var windows []window
-	for t, o := range c.hours {
-		if o.Sound() {
-			continue
-		}
-		w := window{first: max(0, t-margin), end: min(len(c.hours), t+margin+1)}
-		if last := len(windows) - 1; last >= 0 && w.first <= windows[last].end && w.end-windows[last].first <= r.windowWidth() {
-			windows[last].end = w.end
-		} else {
-			windows = append(windows, w)
-		}
-	}
-	start, err := r.evaluate(ctx, *c.switches())
-	if err != nil {
-		return nil, err
-	}
-	relaxed, err := r.plan(ctx, master.Request{Relax: true})
-	if err != nil {
-		return nil, err
-	}
-	found, err := r.searchWindows(ctx, c, relaxed, start, windows)
-	if err != nil {
-		return nil, err
-	}
-	return r.evaluate(ctx, found.Switches)
-}
-
-// outOfPatience tells whether an hour may concede outages. One that is insecure
-// in any case gets a single repair.
-func (r *run) outOfPatience(t int, plan *master.Plan) bool {
-	known := &r.periods[t]
-	return r.clock.past(concedeShare) || known.failures >= patientFailures ||
-		known.failures >= hopelessFailures && plan.Lacks[t].Security > lackMW ||
-		known.failures > 0 && len(known.conceded) > 0
+	known, o := &r.hours.Periods[t], r.best.Hours[t]
+	known.Waived = hours.Union(known.Waived, dispatch.Failing(o))
+	r.planner.Admit(t, o)
+	return true
 }

@@ -1,71 +1,90 @@
 package benders
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 
+	"github.com/acscuc/acscuc/benders/internal/dispatch"
+	"github.com/acscuc/acscuc/benders/internal/hours"
 	"github.com/acscuc/acscuc/internal/input"
-	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/schedule"
 )
 
-// tryGiven dispatches the commitment of the Options as it is, and notes what
-// stands in its way.
-func (r *run) tryGiven(ctx context.Context) error {
-	given := r.allFree()
+// tryKnown dispatches the commitment of the Options, of a checkpoint, or of the schedule without corrections.
+// It tells whether the given one needs no change.
+func (r *run) tryKnown(ctx context.Context) (done bool, err error) {
+	if r.Commitment != nil {
+		if r.verdict, err = r.tryGiven(ctx); err != nil || r.verdict.Status == schedule.Unchecked {
+			return err == nil, err
+		}
+	}
+	if on := r.checkpoints.commitment(); on != nil && r.planner.Master.Breaker(on) < 0 {
+		err = r.tryAndRepair(ctx, "resume", on)
+	} else if r.seed != nil {
+		_, err = r.try(ctx, "dive", r.seed)
+	}
+	return false, err
+}
+
+// given returns the commitment of the Options, with all that is no generator on where it can be.
+func (r *run) given() (on [][]float64) {
 	for t, units := range r.Commitment {
-		clear(given.ShuntOn[t])
-		for g := range given.On[t] {
-			if _, given.On[t][g] = r.master.Choice(t, g); g < len(units) {
-				given.On[t][g] = map[bool]float64{true: 1}[units[g]]
+		on = append(on, make([]float64, len(r.study.Units)))
+		for g := range on[t] {
+			if g >= len(units) {
+				_, on[t][g] = r.planner.Master.Choice(t, g)
+			} else if units[g] {
+				on[t][g] = 1
 			}
 		}
 	}
-	if g := r.master.Breaker(given.On); g >= 0 {
-		r.verdict = schedule.Commitment{
-			Status: schedule.Infeasible,
-			Cause:  fmt.Sprintf("gen %d is out of service, or breaks its minimum times, its initial state or must_run", g+1),
-		}
-		return nil
+	return on
+}
+
+// tryGiven dispatches it as it is, and says what stands in its way.
+func (r *run) tryGiven(ctx context.Context) (schedule.Commitment, error) {
+	infeasible := func(cause string) schedule.Commitment {
+		return schedule.Commitment{Status: schedule.Infeasible, Cause: cause}
 	}
-	if len(r.study.Storage) > 0 {
-		plan, err := r.plan(ctx, master.Request{Relax: true, Fixed: master.Switches{On: given.On}})
-		if err != nil {
-			return err
-		}
-		given.Storage = plan.Storage
+	on := r.given()
+	if g := r.planner.Master.Breaker(on); g >= 0 {
+		return infeasible(fmt.Sprintf("gen %d is out of service, or breaks its minimum times, its initial state or must_run", g+1)), nil
 	}
-	c, err := r.newTrial(given).try(ctx, "given")
+	known := r.best
+	r.best = nil // so that no hour goes back to another commitment
+	failures, err := r.try(ctx, "given", on)
+	sound := r.best.Sound()
+	if known != nil && (r.best == nil || known.Beats(r.best) && (!sound || len(failures) > 0)) {
+		r.best = known
+	}
 	if err != nil {
-		return err
+		return schedule.Commitment{}, err
 	}
 	var unserved, insecure []int
 	var worst string
-	for t, o := range c.hours {
-		switch {
+	for _, f := range failures {
+		switch o := f.Outcome; {
 		case o == nil:
-			return r.failure
-		case fictitious(o) > 0 || r.missingReserve(t, c.on[t]) > 0:
-			unserved = append(unserved, t+1)
-		case o.Distress != nil:
-			if insecure = append(insecure, t+1); worst == "" {
-				b := r.describe(t, o.Distress.Worst.Limit)
-				worst = fmt.Sprintf(", as at %s (%s) after losing %s", b.Element, b.Kind, *b.Outage)
-			}
+			return schedule.Commitment{}, r.hours.Failure
+		case dispatch.Fictitious(o) > 0 || r.planner.MissingReserve(f.Period, on[f.Period]) > 0:
+			unserved = append(unserved, f.Period+1)
+		default:
+			insecure = append(insecure, f.Period+1)
+			outage := hours.Without(dispatch.Failing(o), r.hours.Periods[f.Period].Waived)[0]
+			worst = cmp.Or(worst, ", as after losing "+r.study.Security.Outages[outage].String())
 		}
 	}
 	switch {
 	case unserved != nil:
-		r.verdict = schedule.Commitment{Status: schedule.Infeasible, Cause: "it cannot serve load and reserve in " + input.List("period", unserved)}
+		return infeasible("it cannot serve load and reserve in " + input.List("period", unserved)), nil
 	case insecure != nil:
-		r.verdict = schedule.Commitment{Status: schedule.Insecure, Cause: "outages break limits in " + input.List("period", insecure) + worst}
-	case c.sound() && r.runnable(c):
-		r.verdict = schedule.Commitment{Status: schedule.Unchecked}
-	default:
-		r.verdict = schedule.Commitment{Status: schedule.Infeasible, Cause: "its units cannot follow the load within their ramps"}
+		return schedule.Commitment{Status: schedule.Insecure, Cause: "outages break limits in " + input.List("period", insecure) + worst}, nil
+	case sound:
+		return schedule.Commitment{Status: schedule.Unchecked}, nil
 	}
-	return nil
+	return infeasible("its units cannot follow the load within their ramps"), nil
 }
 
 // judgeGiven completes the verdict. A commitment that needed no change has that of

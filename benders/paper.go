@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 
+	"github.com/acscuc/acscuc/benders/internal/bound"
+	"github.com/acscuc/acscuc/benders/internal/dispatch"
 	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/slave"
@@ -23,23 +25,26 @@ func (r *run) followPaper(ctx context.Context) (stop string, err error) {
 	if err := r.probe(ctx); err != nil {
 		return "", err
 	}
+	r.prover.start(ctx, (*bound.Prover).Relax, r.advice())
+	defer r.prover.wait()
 	var previous *master.Plan
 	looseness := loosestMasterGap
 	for range paperRounds {
-		plan, err := r.plan(ctx, master.Request{Gap: max(looseness, r.Gap/4), NodeLimit: paperNodes})
+		r.journal.begin("paper")
+		plan, err := r.planner.Solve(ctx, master.Request{Gap: max(looseness, r.Gap/4), NodeLimit: paperNodes})
 		if err != nil {
 			return "", err
 		}
-		hours, err := r.solveInSequence(ctx, plan)
+		outcomes, err := r.solveInSequence(ctx, plan)
 		if err != nil {
 			return "", err
 		}
-		c := r.assess(plan.On, hours)
-		r.estimate = plan.Cost - c.easing
-		r.keep("paper", c)
+		c := r.planner.Assess(plan.On, outcomes)
+		r.estimate = plan.Cost - c.Easing
+		r.offer("paper", c)
 		cc, exact := criterion(plan, c), looseness <= r.Gap
-		r.rounds[len(r.rounds)-1].CC = &cc
-		if looseness = min(looseness, math.Abs(cc)/5.0); c.sound() && cc <= r.Gap && exact {
+		r.journal.rounds[len(r.journal.rounds)-1].CC = &cc
+		if looseness = min(looseness, math.Abs(cc)/5.0); c.Sound() && cc <= r.Gap && exact {
 			return schedule.StopGap, nil
 		}
 		if exact && previous != nil && plan.Equal(&previous.Switches) {
@@ -52,32 +57,37 @@ func (r *run) followPaper(ctx context.Context) (stop string, err error) {
 
 // criterion is CC, equation (30): the share of the slaves' operating cost that
 // the master did not foresee.
-func criterion(plan *master.Plan, c *candidate) float64 {
-	operating := c.merit() - (plan.Cost - plan.Operating)
+func criterion(plan *master.Plan, c *dispatch.Candidate) float64 {
+	operating := c.Merit() - (plan.Cost - plan.Operating)
 	return (operating - plan.Operating) / max(math.Abs(operating), 1)
 }
 
 // solveInSequence turns each hour's outputs into the next one's limits.
 func (r *run) solveInSequence(ctx context.Context, plan *master.Plan) ([]*slave.Outcome, error) {
-	low, high := r.master.Reach(plan.Switches)
-	hours := make([]*slave.Outcome, len(r.periods))
-	for t := range hours {
+	low, high := r.planner.Master.Reach(plan.Switches)
+	outcomes := make([]*slave.Outcome, len(r.study.Periods))
+	for t := range outcomes {
 		for g, unit := range r.study.Units {
 			if t > 0 && plan.On[t-1][g] == 1 && plan.On[t][g] == 1 {
-				was := hours[t-1].Point.P[g]
+				was := outcomes[t-1].Point.P[g]
 				high[t][g] = min(high[t][g], was+unit.RampUp)
 				low[t][g] = min(max(low[t][g], was-unit.RampDown), high[t][g])
 			}
 		}
-		hour := r.hour(t, plan.On[t], low[t], high[t])
+		hour := r.hours.Hour(t, plan.On[t], low[t], high[t])
 		hour.ShuntOn = plan.ShuntOn[t]
-		outcomes, err := r.solve(ctx, []slave.Task{{Hours: []slave.Hour{hour}, Goal: slave.Goal{ScreenAll: true, Ease: true}}})
+		goal := slave.Goal{ScreenAll: true, Ease: true, Unpriced: true, Precision: r.planner.Precision}
+		solved, err := r.hours.Solve(ctx, []slave.Task{{Hours: []slave.Hour{hour}, Goal: goal}})
 		if err != nil {
 			return nil, err
 		}
-		if hours[t] = outcomes[t]; hours[t] == nil {
-			return nil, r.failure
+		outcomes[t] = solved[t]
+		if outcomes[t] == nil {
+			return nil, r.hours.Failure
 		}
 	}
-	return hours, nil
+	for _, l := range r.hours.Lessons() {
+		r.planner.Master.Learn(l.Period, l.Cuts, &l.Point)
+	}
+	return outcomes, nil
 }

@@ -3,286 +3,134 @@ package benders
 import (
 	"context"
 	"math"
-	"slices"
-	"time"
 
-	"github.com/acscuc/acscuc/internal/checkpoint"
+	"github.com/acscuc/acscuc/benders/internal/bound"
+	"github.com/acscuc/acscuc/benders/internal/dispatch"
+	"github.com/acscuc/acscuc/benders/internal/hours"
+	"github.com/acscuc/acscuc/benders/internal/search"
+	"github.com/acscuc/acscuc/internal/highs"
+	"github.com/acscuc/acscuc/internal/remote"
 	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/slave"
 	"github.com/acscuc/acscuc/study"
 )
 
-// slavePrecision is the share of the gap that a slave may leave.
-const slavePrecision = 0.03
-
-// run is the state of one call of Schedule.
+// run is the state of the search for one study's schedule.
 type run struct {
 	Options
-	study  *study.Study
-	master *master.Master
-	slaves *slaves
-	clock  clock
+	study   *study.Study
+	planner *search.Planner
+	hours   *hours.Pool
+	prover  *prover
+	journal *journal
+	// checkpoints is nil if none are kept.
+	checkpoints *checkpoints
 
-	periods []memory
-	best    *candidate
-	// estimate is the master's value for the cost of the day.
-	// wholeEstimate is that of a MILP with every unit free, if there has been one.
-	estimate, wholeEstimate float64
-	rounds                  []schedule.Round
-
+	// best is the incumbent, and estimate what the master expects the cheapest day to cost.
+	best     *dispatch.Candidate
+	estimate float64
+	// firstWork is what the slaves had done when there first was a sound schedule.
+	firstWork int
+	// seed is the best commitment without corrections, if the study allows them.
+	seed [][]float64
 	// verdict is on the commitment of the Options.
 	verdict schedule.Commitment
-
-	// saved is the last checkpoint, or nil if none is kept.
-	saved  *checkpoint.State
-	writer writer
-
-	// rescuing has the slaves look at the intact grid alone when they are consulted.
-	rescuing bool
-
-	inMaster time.Duration
-	// failure is the last error of a slave, and unitsConflict means that no
-	// commitment meets the units' own rules.
-	failure       error
-	unitsConflict bool
 }
 
-// memory is what the slaves of a period pass on to the next ones.
-type memory struct {
-	offenders, conceded []int
-	start               *slave.Start
-	// suspects are the outages that the last slave could not secure.
-	suspects []int
-	// scouted tells whether every outage has been screened at start.
-	scouted bool
-	// failures counts the whole commitments in a row under which it was insecure.
-	failures int
+// newRun returns a run that must be closed.
+func newRun(ctx context.Context, s *study.Study, options Options, library *highs.Library, log *journal) (*run, error) {
+	shape := master.Options{Reference: options.Commitment, Decomposed: true, HiGHS: options.HiGHS}
+	if options.Method == Paper {
+		shape = master.Options{Form: master.CommitmentOnly, HiGHS: options.HiGHS}
+	}
+	m, err := master.New(ctx, s, shape)
+	if err != nil {
+		return nil, err
+	}
+	r := &run{Options: options, study: s, journal: log, estimate: math.Inf(-1)}
+	r.prover = &prover{proof: bound.Proof{Bound: math.Inf(-1)}, inline: options.Threads == 1}
+	r.hours = hours.New(s, options.Threads, log.detail)
+	r.planner = &search.Planner{Gap: options.Gap, Dispatcher: &dispatch.Dispatcher{
+		Study: s, Master: m, Hours: r.hours, HiGHS: library, Paths: search.Tuning.Paths,
+		Precision: search.Tuning.SlavePrecision * options.Gap, Tolerance: search.Tuning.TiePrecision * options.Gap,
+	}}
+	r.prover.Prover, err = bound.New(library, s)
+	if err == nil && options.Workers != nil {
+		r.hours.Remote, err = remote.OpenSlaves(ctx, options.Workers, s)
+	}
+	if err != nil {
+		r.close()
+		return nil, err
+	}
+	return r, nil
 }
 
-func newRun(s *study.Study, m *master.Master, options Options, began time.Time) *run {
-	return &run{
-		Options: options, study: s, master: m, slaves: newSlaves(s, options.Threads),
-		clock: clock{began: began, limit: options.TimeLimit}, periods: make([]memory, len(s.Periods)),
-		estimate: math.Inf(-1), wholeEstimate: math.Inf(-1), writer: writer{warn: options.Notify},
-	}
+func (r *run) close() {
+	r.checkpoints.wait()
+	r.prover.close()
+	r.planner.Master.Close()
 }
 
-func (r *run) plan(ctx context.Context, request master.Request) (*master.Plan, error) {
-	defer func(began time.Time) { r.inMaster += time.Since(began) }(time.Now())
-	plan, err := r.master.Solve(ctx, request)
-	if err == nil && r.Method == Default {
-		r.mirror(plan.On)
-		r.mirror(plan.ShuntOn)
-	}
-	return plan, err
+// bookTimings adds the time of the search to the journal's.
+func (r *run) bookTimings() {
+	t := &r.journal.timings
+	t.Master += r.planner.Spent.Seconds()
+	t.Slaves += r.hours.Solving.Seconds()
+	t.Screening += r.hours.Screening.Seconds()
 }
 
-// mirror gives periods that are alike in everything the switches of the first, so
-// that one slave serves them all.
-func (r *run) mirror(switches [][]float64) {
-	for t := range switches {
-		switches[t] = slices.Clone(switches[r.original(t)])
+// offer makes a candidate the best if it is, and ends the round.
+func (r *run) offer(phase string, c *dispatch.Candidate) {
+	if c.Beats(r.best) {
+		r.best = c
 	}
-}
-
-// original returns the first period that is like t, if no unit's rules tie
-// periods together, or else t.
-func (r *run) original(t int) int {
-	if !r.master.TiesPeriods() {
-		return r.slaves.twin[t]
+	if r.best.Sound() && r.firstWork == 0 {
+		r.firstWork = r.hours.Work
 	}
-	return t
-}
-
-func (r *run) evaluate(ctx context.Context, switches master.Switches) (*master.Plan, error) {
-	defer func(began time.Time) { r.inMaster += time.Since(began) }(time.Now())
-	return r.master.Evaluate(ctx, switches)
-}
-
-// hour returns a period's part of a task, with the hints from earlier slaves.
-func (r *run) hour(t int, on, low, high []float64) slave.Hour {
-	known := &r.periods[t]
-	return slave.Hour{
-		Period: t, On: on, Low: low, High: high,
-		Offenders: known.offenders, Conceded: known.conceded, Start: known.start,
+	if r.best.Served() {
+		r.journal.clock.reserveCheck(r.study, &r.best.Hours[0].Point, r.Threads)
 	}
-}
-
-// hourOn is hour with each unit's whole range, whatever its ramps.
-func (r *run) hourOn(t int, on []float64) slave.Hour {
-	hour := r.hour(t, on, make([]float64, len(on)), make([]float64, len(on)))
-	for g := range on {
-		low, high := r.master.Range(t, g)
-		hour.Low[g], hour.High[g] = on[g]*low, on[g]*high
+	var cost *float64
+	if !math.IsInf(c.Lack, 0) {
+		cost = &c.Cost
 	}
-	return hour
-}
-
-// hourAt is hourOn with the storage as in an outcome.
-func (r *run) hourAt(t int, on []float64, o *slave.Outcome) slave.Hour {
-	hour := r.hourOn(t, on)
-	r.holdStorage(&hour, o.Point.P)
-	return hour
-}
-
-func (r *run) holdStorage(hour *slave.Hour, p []float64) {
-	for _, store := range r.study.Storage {
-		hour.Low[store.Unit], hour.High[store.Unit] = p[store.Unit], p[store.Unit]
-	}
-}
-
-// openHour has every unit free to be anywhere between off and on.
-func (r *run) openHour(t int) slave.Hour {
-	on, optional := make([]float64, len(r.study.Units)), make([]bool, len(r.study.Units))
-	for g := range on {
-		least, most := r.master.Choice(t, g)
-		on[g], optional[g] = most, least < most
-	}
-	hour := r.hourOn(t, on)
-	for g := range on {
-		if optional[g] {
-			hour.Low[g], hour.High[g] = min(0, hour.Low[g]), max(0, hour.High[g])
-		}
-	}
-	hour.Optional = optional
-	return hour
-}
-
-// planAndScout is plan, while the other cores screen every outage at the slaves'
-// last points. So the next slaves know their offenders from the start.
-func (r *run) planAndScout(ctx context.Context, request master.Request) (plan *master.Plan, err error) {
-	var hours []slave.Hour
-	for t, known := range r.periods {
-		if !known.scouted && !slices.ContainsFunc(hours, func(h slave.Hour) bool { return h.Start == known.start }) {
-			hours = append(hours, r.hour(t, nil, nil, nil))
-		}
-	}
-	began, inMaster := time.Now(), r.inMaster
-	found := make([][]int, len(hours))
-	err = r.slaves.spread(ctx, 1+len(hours), func(worker solver, job int) (err error) {
-		if job == 0 {
-			plan, err = r.plan(ctx, request)
-		} else {
-			found[job-1], err = worker.Scout(ctx, &hours[job-1])
-		}
-		return err
-	})
-	r.slaves.screening += time.Since(began) - (r.inMaster - inMaster)
-	for t := range r.periods {
-		known := &r.periods[t]
-		if i := slices.IndexFunc(hours, func(h slave.Hour) bool { return h.Start == known.start }); i >= 0 {
-			known.offenders, known.scouted = union(known.offenders, found[i]), true
-		}
-	}
-	return plan, err
-}
-
-// solve runs tasks, none of which share a period, and learns from them. It
-// returns an outcome by period: nil where there was no task, the slave failed, or
-// ctx ended first.
-func (r *run) solve(ctx context.Context, tasks []slave.Task) ([]*slave.Outcome, error) {
-	for i := range tasks {
-		tasks[i].Precision = r.Gap * slavePrecision
-	}
-	replies, err := r.slaves.solve(ctx, tasks)
-	outcomes := make([]*slave.Outcome, len(r.periods))
-	for i, reply := range replies {
-		if reply.Answer == nil {
-			if err == nil {
-				r.failure = reply.err
-			}
-			continue
-		}
-		for k, hour := range tasks[i].Hours {
-			outcomes[hour.Period] = &reply.Hours[k]
-			r.learn(tasks[i].Goal, &hour, &reply.Hours[k])
-		}
-	}
-	return outcomes, err
-}
-
-func (r *run) learn(goal slave.Goal, hour *slave.Hour, o *slave.Outcome) {
-	t, known := hour.Period, &r.periods[hour.Period]
-	if r.clock.limit > 0 && !r.clock.reserved {
-		r.clock.setAside(timeOfCheck(r.study, t, &o.Point, r.Threads))
-	}
-	known.offenders = union(known.offenders, o.Offenders)
-	if goal.Reclaim && (!o.Sound() || len(o.Conceded) >= len(known.conceded)) {
-		return
-	}
-	if !slices.Equal(known.conceded, o.Conceded) {
-		known.conceded = o.Conceded
-		r.master.Forget(t)
-		r.wholeEstimate = math.Inf(-1)
-	}
-	if r.Method == Paper && hour.Optional != nil {
-		return
-	}
-	r.master.Learn(t, o.Cuts, &o.Point)
-	if goal.IntactOnly {
-		return
-	}
-	known.start, known.scouted, known.suspects = o.Start, goal.ScreenAll, o.Insecure
-	if r.Method == Default {
-		r.master.Guide(t, o.Guides, &o.Point)
-		if o.Sound() && o.Point.Whole() {
-			r.master.Admit(t, &o.Point, o.Easing)
-		}
-	}
+	r.record(phase, c.Hours, cost)
 }
 
 // record ends a round. cost is nil if it had no whole schedule.
 func (r *run) record(phase string, outcomes []*slave.Outcome, cost *float64) {
-	round := schedule.Round{Number: len(r.rounds) + 1, Phase: phase, Cost: cost, Seconds: r.clock.seconds()}
+	round := schedule.Round{Phase: phase, Cost: cost, Bound: r.prover.bound()}
 	var insecure []int
 	for _, o := range outcomes {
 		if o != nil {
-			round.FictitiousMW += fictitious(o) * r.study.Network.BaseMVA
-			insecure = union(union(insecure, o.Insecure), o.Unsecured)
+			round.FictitiousMW += dispatch.Fictitious(o) * r.study.Network.BaseMVA
+			insecure = hours.Union(insecure, dispatch.Failing(o))
 		}
 	}
 	round.InsecureOutages = len(insecure)
 	round.Estimate, round.Gap = r.standing()
-	if r.best.served() {
-		round.Best = &r.best.cost
+	if r.best.Sound() {
+		round.Best = &r.best.Cost
 	}
-	r.rounds = append(r.rounds, round)
-	r.save()
-	r.Progress(round)
+	r.journal.add(round, r.save)
 }
 
 // standing returns the estimate and the gap, each nil if unknown. Both leave
 // out the price of unavoidable violations, which would make any gap look small.
 func (r *run) standing() (estimate, gap *float64) {
-	if math.IsInf(r.estimate, 0) {
+	value := r.estimate
+	if bound := r.prover.bound(); bound != nil {
+		value = max(value, *bound)
+	}
+	if math.IsInf(value, 0) {
 		return nil, nil
 	}
-	if !r.best.served() {
-		return new(r.estimate), nil
+	if !r.best.Sound() {
+		return &value, nil
 	}
-	value := min(max(r.estimate, r.wholeEstimate), r.best.cost)
-	return &value, new((r.best.cost - value) / max(math.Abs(r.best.cost), math.Abs(value), 1))
+	return &value, new(math.Abs(r.best.Cost-value) / max(math.Abs(r.best.Cost), math.Abs(value), 1))
 }
 
-func (r *run) gapClosed() bool {
-	_, gap := r.standing()
-	return gap != nil && *gap <= r.Gap && r.best.sound()
-}
-
-// union merges two sorted sets into a new one.
-func union(a, b []int) []int {
-	all := slices.Concat(a, b)
-	slices.Sort(all)
-	return slices.Compact(all)
-}
-
-func fictitious(o *slave.Outcome) (total float64) {
-	for _, lack := range o.Fictitious {
-		total += math.Abs(real(lack)) + math.Abs(imag(lack))
-	}
-	for _, shortage := range o.Shortages {
-		total += shortage.Power
-	}
-	return total
-}
+// allowance is the dollars by which the run may end above its estimate.
+func (r *run) allowance() float64 { return r.Gap * max(math.Abs(r.best.Cost), 1) }

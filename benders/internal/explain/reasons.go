@@ -1,4 +1,6 @@
-package benders
+// Package explain says why a finished schedule is as it is: its prices and binding limits, the units that run
+// for security, why outages are insecure, and what power at which buses would mend them.
+package explain
 
 import (
 	"cmp"
@@ -7,6 +9,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/acscuc/acscuc/benders/internal/dispatch"
 	"github.com/acscuc/acscuc/contingency"
 	"github.com/acscuc/acscuc/internal/opf"
 	"github.com/acscuc/acscuc/schedule"
@@ -21,11 +24,21 @@ const (
 	leastLoss = 1e-3
 )
 
-// explain adds the reasons for a candidate to its result.
-func (r *run) explain(ctx context.Context, c *candidate, result *schedule.Result) {
-	base, hours, worker := r.study.Network.BaseMVA, r.study.Hours(), r.slaves.workers[0]
+// Day is a served schedule, with the slaves that made it.
+type Day struct {
+	*dispatch.Dispatcher
+	// Best has its hours from a pricing solve.
+	Best *dispatch.Candidate
+	// Gap is that of the search, and Work what its slaves did.
+	Gap  float64
+	Work int
+}
+
+// Reasons adds the parts of the prices, the binding limits and the units that run for security to a result.
+func (d *Day) Reasons(ctx context.Context, result *schedule.Result) {
+	c, base, hours, worker := d.Best, d.Study.Network.BaseMVA, d.Study.Hours(), d.Hours.Local()
 	parts := map[*slave.Outcome]*slave.PriceParts{}
-	for t, o := range c.hours {
+	for t, o := range c.Hours {
 		if o.Prices == nil {
 			continue
 		}
@@ -39,25 +52,25 @@ func (r *run) explain(ctx context.Context, c *candidate, result *schedule.Result
 			}
 		}
 		for _, b := range o.Binding {
-			binding := r.describe(t, b.Limit)
+			binding := d.describe(t, b.Limit)
 			binding.Price = b.Price * contingency.ExcessPer(b.Kind, base) / hours
 			result.Binding = append(result.Binding, binding)
 		}
-		result.Binding = append(result.Binding, r.intactLimits(t, o)...)
+		result.Binding = append(result.Binding, d.intactLimits(t, o)...)
 	}
-	result.SecurityUnits = r.securityUnits(ctx, c)
+	result.SecurityUnits = d.securityUnits(ctx, c)
 }
 
-func (r *run) describe(t int, limit contingency.Limit) schedule.Binding {
-	b := schedule.Binding{Period: t + 1, Outage: new(r.study.Security.Outages[limit.Outage].String()), Element: limit.Describe(r.study.Network)}
+func (d *Day) describe(t int, limit contingency.Limit) schedule.Binding {
+	b := schedule.Binding{Period: t + 1, Outage: new(d.Study.Security.Outages[limit.Outage].String()), Element: limit.Describe(d.Study.Network)}
 	b.Kind, b.Unit = limit.Kind.Name()
 	return b
 }
 
-func (r *run) intactLimits(t int, o *slave.Outcome) (list []schedule.Binding) {
-	net := r.study.Network
-	for _, limit := range r.slaves.workers[0].IntactLimits(t, o) {
-		b := schedule.Binding{Period: t + 1, Element: fmt.Sprint("branch ", limit.Element+1), Price: limit.Price / r.study.Hours()}
+func (d *Day) intactLimits(t int, o *slave.Outcome) (list []schedule.Binding) {
+	net := d.Study.Network
+	for _, limit := range d.Hours.Local().IntactLimits(t, o) {
+		b := schedule.Binding{Period: t + 1, Element: fmt.Sprint("branch ", limit.Element+1), Price: limit.Price / d.Study.Hours()}
 		switch limit.Kind {
 		case opf.Rating:
 			b.Kind, b.Unit, b.Price = "rating", "MVA", b.Price/net.BaseMVA
@@ -84,34 +97,34 @@ type loser struct {
 // securityUnits finds the limits that need the units which lose money. A limit
 // with a price shows what each unit does for it. One that a whole unit leaves slack
 // has none, and shows only when the hour is tried without that unit.
-func (r *run) securityUnits(ctx context.Context, c *candidate) (list []schedule.SecurityUnit) {
+func (d *Day) securityUnits(ctx context.Context, c *dispatch.Candidate) (list []schedule.SecurityUnit) {
 	add := func(l loser, b schedule.Binding) {
 		list = append(list, schedule.SecurityUnit{Period: l.period + 1, Gen: l.unit + 1, Outage: b.Outage, Element: b.Element, Kind: b.Kind})
 	}
-	untried := r.losers(c)
-	budget := r.slaves.work + max(leastTrialWork, int(trialShare*float64(r.slaves.work)))
-	for len(untried) > 0 && r.slaves.work < budget {
+	untried := d.losers(c)
+	budget := d.Hours.Work + max(leastTrialWork, int(trialShare*float64(d.Work)))
+	for len(untried) > 0 && d.Hours.Work < budget {
 		batch := untried[:min(len(untried), trialBatch)]
 		var tasks []slave.Task
 		for _, l := range batch {
-			tasks = append(tasks, r.without(c, l))
+			tasks = append(tasks, d.trialWithout(c, l))
 		}
-		replies, err := r.slaves.solve(ctx, tasks)
+		answers, err := d.Hours.Ask(ctx, tasks)
 		if err != nil {
 			break
 		}
-		for i, reply := range replies {
-			if b, needed := r.needOf(batch[i].period, reply); needed {
+		for i, answer := range answers {
+			if b, needed := d.needOf(batch[i].period, answer); needed {
 				add(batch[i], b)
 			}
 		}
 		untried = untried[len(batch):]
 	}
 	for _, l := range untried {
-		if binding := c.hours[l.period].Binding; len(binding) > 0 {
+		if binding := c.Hours[l.period].Binding; len(binding) > 0 {
 			most := slices.MaxFunc(binding, func(a, b slave.Binding) int { return cmp.Compare(a.Relief[l.unit], b.Relief[l.unit]) })
 			if most.Relief[l.unit] > l.loss/2 {
-				add(l, r.describe(l.period, most.Limit))
+				add(l, d.describe(l.period, most.Limit))
 			}
 		}
 	}
@@ -121,15 +134,15 @@ func (r *run) securityUnits(ctx context.Context, c *candidate) (list []schedule.
 
 // losers lists every unit's worst period first, then every unit's next, and so
 // on. It leaves out what must run, and what load and reserve need in any case.
-func (r *run) losers(c *candidate) (list []loser) {
-	for g := range r.study.Units {
+func (d *Day) losers(c *dispatch.Candidate) (list []loser) {
+	for g := range d.Study.Units {
 		var own []loser
-		for t, o := range c.hours {
-			if least, _ := r.master.Choice(t, g); least == 1 || c.on[t][g] == 0 || o.Prices == nil {
+		for t, o := range c.Hours {
+			if least, _ := d.Master.Choice(t, g); least == 1 || c.On[t][g] == 0 || o.Prices == nil {
 				continue
 			}
-			fewer := cutback{unit: g, first: t, end: t + 1}.applyTo(c.on)[t]
-			if loss := r.loss(t, g, o); loss > leastLoss*math.Abs(r.study.UnitsIn(t)[g].Cost.At(o.Point.P[g])) && r.missingReserve(t, fewer) == 0 {
+			fewer := without(c.On[t], g)
+			if loss := d.Loss(t, g, o); loss > leastLoss*math.Abs(d.Study.UnitsIn(t)[g].Cost.At(o.Point.P[g])) && d.MissingReserve(t, fewer) == 0 {
 				own = append(own, loser{period: t, unit: g, loss: loss})
 			}
 		}
@@ -143,22 +156,22 @@ func (r *run) losers(c *candidate) (list []loser) {
 	return list
 }
 
-func (r *run) without(c *candidate, l loser) slave.Task {
-	o := c.hours[l.period]
-	hour := r.hourAt(l.period, cutback{unit: l.unit, first: l.period, end: l.period + 1}.applyTo(c.on)[l.period], o)
+func (d *Day) trialWithout(c *dispatch.Candidate, l loser) slave.Task {
+	o := c.Hours[l.period]
+	hour := d.HourOn(l.period, without(c.On[l.period], l.unit), o.Point.P)
 	hour.Conceded, hour.Start = o.Conceded, o.Start
-	return slave.Task{Hours: []slave.Hour{hour}, Goal: slave.Goal{Precision: r.Gap}}
+	return slave.Task{Hours: []slave.Hour{hour}, Goal: slave.Goal{Precision: d.Gap, Unpriced: true}}
 }
 
 // needOf returns the limit at which an hour fails, if it does.
-func (r *run) needOf(t int, reply *reply) (schedule.Binding, bool) {
-	if reply.Answer == nil {
+func (d *Day) needOf(t int, answer *slave.Answer) (schedule.Binding, bool) {
+	if answer == nil {
 		return schedule.Binding{}, false
 	}
-	if o := &reply.Hours[0]; o.Distress != nil {
-		return r.describe(t, o.Distress.Worst.Limit), true
+	if o := &answer.Hours[0]; o.Distress != nil {
+		return d.describe(t, o.Distress.Worst.Limit), true
 	} else if o.Fictitious != nil {
-		return r.obstacle(t, o)
+		return d.obstacle(t, o)
 	} else if o.Shortages != nil {
 		return schedule.Binding{Element: o.Shortages[0].Element, Kind: "reserve"}, true
 	}
@@ -167,7 +180,7 @@ func (r *run) needOf(t int, reply *reply) (schedule.Binding, bool) {
 
 // obstacle returns the limit that stands most in the way of an hour that needs
 // fictitious power. There is none if the hour just lacks capacity.
-func (r *run) obstacle(t int, o *slave.Outcome) (schedule.Binding, bool) {
+func (d *Day) obstacle(t int, o *slave.Outcome) (schedule.Binding, bool) {
 	// At its price, each MVA of a limit must be worth this much of a fictitious MW.
 	const leastPrice, mvaPerVoltage = 1000, 1000
 	worth := func(b schedule.Binding) float64 {
@@ -176,9 +189,15 @@ func (r *run) obstacle(t int, o *slave.Outcome) (schedule.Binding, bool) {
 		}
 		return b.Price
 	}
-	limits := slices.DeleteFunc(r.intactLimits(t, o), func(b schedule.Binding) bool { return worth(b) < leastPrice })
+	limits := slices.DeleteFunc(d.intactLimits(t, o), func(b schedule.Binding) bool { return worth(b) < leastPrice })
 	if len(limits) == 0 {
 		return schedule.Binding{}, false
 	}
 	return slices.MaxFunc(limits, func(a, b schedule.Binding) int { return cmp.Compare(worth(a), worth(b)) }), true
+}
+
+func without(on []float64, unit int) []float64 {
+	fewer := slices.Clone(on)
+	fewer[unit] = 0
+	return fewer
 }

@@ -1,4 +1,4 @@
-package diagnose
+package explain
 
 import (
 	"context"
@@ -32,17 +32,15 @@ type mender struct {
 // injection is power by bus.
 type injection map[int]complex128
 
-func newMender(ctx context.Context, day *Day, t, work int) *mender {
-	own := *day.Study
+func newMender(ctx context.Context, s *study.Study, work int) *mender {
+	own := *s
 	own.Periods = slices.Clone(own.Periods)
-	return &mender{
-		worker: worker{Slave: slave.NewModel(&own).NewSlave(), ctx: ctx, work: work},
-		study:  &own, hour: day.Hours[t], load: own.Periods[t],
-	}
+	return &mender{worker: worker{Slave: slave.NewModel(&own).NewSlave(), ctx: ctx, work: work}, study: &own}
 }
 
 // mendAll secures the outages one after another, each on top of the mends before.
-func (m *mender) mendAll(insecure []int) (mends []schedule.Mend) {
+func (m *mender) mendAll(hour slave.Hour, insecure []int) (mends []schedule.Mend) {
+	m.hour, m.load = hour, m.study.Periods[hour.Period]
 	m.hour.Conceded = slices.Sorted(slices.Values(insecure))
 	for _, outage := range insecure {
 		hour := m.hour
@@ -115,8 +113,8 @@ func withMargin(mw float64) float64 {
 	return margin*mw + math.Copysign(marginMW, mw)
 }
 
-// MendOf returns the mend of a shortfall at a bus.
-func MendOf(short schedule.Shortfall) schedule.Mend {
+// mendOf returns the mend of a shortfall at a bus.
+func mendOf(short schedule.Shortfall) schedule.Mend {
 	return schedule.Mend{Period: short.Period, Bus: *short.Bus, MW: withMargin(short.MW), MVAr: withMargin(short.MVAr)}
 }
 

@@ -1,0 +1,133 @@
+package benders
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/acscuc/acscuc/benders/internal/search"
+	"github.com/acscuc/acscuc/master"
+	"github.com/acscuc/acscuc/schedule"
+)
+
+// improve takes the moves in turn, and stays with one while it gains. It ends at the gap or when they have stopped
+// gaining, but only once the bound master has nothing better to try.
+func (r *run) improve(ctx context.Context) (stop string, err error) {
+	state := &improvement{trimmed: map[search.Cutback]bool{}, least: math.Inf(-1)}
+	for move, idle := 0, 0.0; ; {
+		if err := r.reckon(ctx, state); err != nil {
+			return "", err
+		}
+		if stop = r.reasonToStop(idle); stop != "" {
+			tried, err := r.tryProved(ctx)
+			if err != nil || !tried {
+				return stop, err
+			}
+			continue
+		}
+		before, work := r.best.Score, r.hours.Work
+		phase, found, err := r.propose(ctx, move, state)
+		if err == nil && found.On != nil {
+			_, err = r.try(ctx, phase, found.On)
+		}
+		if err != nil {
+			return "", err
+		}
+		effort := r.effort(work) + float64(found.Switches)/search.Tuning.EffortSwitches
+		if r.best.WellBelow(before, effort*search.Tuning.LeastGain*r.Gap*(math.Abs(before.Cost)+before.Easing)) {
+			idle = 0
+			continue
+		}
+		move, idle = move+1, idle+effort
+	}
+}
+
+// improvement is what the moves go by.
+type improvement struct {
+	// relaxed is the master's LP, and start what it expects of the best commitment.
+	relaxed, start *master.Plan
+	sweeps         int
+	trimmed        map[search.Cutback]bool
+	// least is the estimate of a MILP with every unit free, if there has been one.
+	least float64
+	// round is that after which the plans were made.
+	round int
+}
+
+func (r *run) propose(ctx context.Context, move int, s *improvement) (phase string, found search.Finding, err error) {
+	r.journal.begin("improve")
+	switch move % 3 {
+	case 1:
+		found, err = r.planner.Windows(ctx, r.best.On, s.relaxed, s.start, s.sweeps)
+		s.sweeps++
+		if found.Complete {
+			s.least = r.estimateAfter(s.start, found.MostGain)
+		}
+		return "improve", found, err
+	case 0:
+		return "trim", r.planner.Trim(r.best, s.trimmed), nil
+	}
+	found, err = r.planner.Units(ctx, r.best.On, s.relaxed, s.start)
+	return "improve", found, err
+}
+
+// reckon solves the LP, and the master at the best commitment, and sets the estimate from them.
+func (r *run) reckon(ctx context.Context, s *improvement) (err error) {
+	if r.best.Sound() && s.round != len(r.journal.rounds) {
+		s.round = len(r.journal.rounds)
+		if s.start, err = r.planner.Evaluate(ctx, r.best.On); err != nil {
+			return err
+		}
+		if s.relaxed, err = r.planner.Relax(ctx, nil); err != nil {
+			return err
+		}
+	}
+	if s.start != nil {
+		r.estimate = max(s.least, r.estimateAfter(s.start, s.start.Objective-s.relaxed.Objective))
+	}
+	return nil
+}
+
+// estimateAfter is the cost of a day that gains so much on the best one, of which the master expects start.
+func (r *run) estimateAfter(start *master.Plan, gain float64) float64 {
+	if r.best.Easing > 0 {
+		// Cuts know the price of easing only roughly, and it may dwarf the cost. So only the gain is believed.
+		return r.best.Cost - gain
+	}
+	return start.Objective - gain
+}
+
+func (r *run) reasonToStop(idle float64) string {
+	switch estimate, _ := r.standing(); {
+	case !r.best.Sound():
+		return schedule.StopNoProgress
+	case estimate != nil && r.best.Cost-*estimate <= r.allowance():
+		return schedule.StopGap
+	case idle >= search.Tuning.IdleMoves:
+		return schedule.StopNoProgress
+	}
+	return ""
+}
+
+// tryProved dispatches the bound master's own commitment, once, if that promises more than the gap allows.
+func (r *run) tryProved(ctx context.Context) (tried bool, err error) {
+	r.journal.begin("bound")
+	r.prover.wait()
+	on := r.prover.proof.On
+	if on == nil || r.prover.offered || r.Commitment != nil {
+		return false, ctx.Err()
+	}
+	r.prover.offered = true
+	if r.best.Sound() && (r.prover.proof.Bound >= r.best.Cost-r.allowance() || search.Same(on, r.best.On)) {
+		return false, ctx.Err()
+	}
+	if r.best.Sound() {
+		_, err = r.try(ctx, "bound", on)
+	} else {
+		err = r.tryAndRepair(ctx, "bound", on)
+	}
+	if errors.Is(err, master.ErrNoPlan) {
+		return false, nil
+	}
+	return true, err
+}

@@ -1,0 +1,120 @@
+package search
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/acscuc/acscuc/benders/internal/dispatch"
+	"github.com/acscuc/acscuc/benders/internal/hours"
+	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/cut"
+	"github.com/acscuc/acscuc/slave"
+)
+
+// Learn gives the master the slaves' cuts. AC flow is not convex, so they hold only nearby: a point that
+// turns out well bends those that deny it.
+func (p *Planner) Learn(lessons []hours.Lesson) {
+	for _, l := range lessons {
+		cuts := l.Cuts
+		if l.Goal.Rough && l.Goal.Concede && len(cuts) > 2 {
+			cuts = []cut.Cut{cuts[0], cuts[len(cuts)-1]} // the others are of outages that it has waived
+		}
+		p.Master.Learn(l.Period, p.loosened(l.Period, cuts, &l.Point), &l.Point)
+		p.Master.Guide(l.Period, l.Guides, &l.Point)
+		if !l.Goal.IntactOnly {
+			p.Admit(l.Period, l.Outcome)
+		}
+	}
+}
+
+// loosened gives leeway to the cuts that ask for less output. Losses are convex, so their tangent
+// bounds the output from below only, and another dispatch may well use up more. The leeway is
+// the losses once more, but a cut that denies its own point still does so by half.
+func (p *Planner) loosened(t int, cuts []cut.Cut, at *grid.Point) []cut.Cut {
+	output := floats.Sum(at.P)
+	losses, own := math.Abs(output-p.Study.Periods[t].Load()), cuts
+	for i, c := range cuts {
+		reward := floats.Dot(c.P, at.P) / max(math.Abs(output), 1e-9)
+		if reward <= 0 {
+			continue
+		}
+		leeway := reward * losses
+		if denial := c.At(at.P, at.On, at.ShuntOn); denial*p.Study.Network.BaseMVA > LackMW*c.Steepest {
+			leeway = min(leeway, denial/2)
+		}
+		own = slices.Clone(own)
+		own[i].Level -= leeway
+	}
+	return own
+}
+
+// Admit has the master accept an outcome, if that fails only by outages that are waived.
+func (p *Planner) Admit(t int, o *slave.Outcome) {
+	if o.Sound() && !p.Fails(t, o) && o.Point.Whole() {
+		p.Master.Admit(t, &o.Point, o.Easing)
+	}
+}
+
+// Fails tells whether an hour is unserved, or insecure for an outage that is not waived.
+func (p *Planner) Fails(t int, o *slave.Outcome) bool {
+	return o == nil || dispatch.Fictitious(o) > 0 || len(hours.Without(dispatch.Failing(o), p.Hours.Periods[t].Waived)) > 0
+}
+
+// Denial returns the cut that denies an outcome's own point most, or nil if none does.
+func Denial(o *slave.Outcome) (denial *cut.Cut) {
+	if o == nil {
+		return nil
+	}
+	most := 0.0
+	for i := range o.Cuts {
+		c := &o.Cuts[i]
+		if lack := c.At(o.Point.P, o.Point.On, o.Point.ShuntOn) / c.Steepest; c.Kind != cut.Easing && lack > most {
+			denial, most = c, lack
+		}
+	}
+	return denial
+}
+
+// Exclude cuts off a failing hour's commitment, if no cut of its own does. That is so where rounding or a collapse is
+// at fault. Like every cut it gives way at a price, and to a point that turns out well.
+func (p *Planner) Exclude(t int, o *slave.Outcome) {
+	base := p.Study.Network.BaseMVA
+	if o == nil {
+		return
+	}
+	if c := Denial(o); c != nil && c.At(o.Point.P, o.Point.On, o.Point.ShuntOn)/c.Steepest*base > LackMW {
+		return
+	}
+	units := len(o.Point.On)
+	c := cut.Cut{
+		Kind: cut.Security, Level: 1, Steepest: base,
+		P: make([]float64, units), On: make([]float64, units), ShuntOn: make([]float64, len(o.Point.ShuntOn)),
+	}
+	for g, on := range o.Point.On {
+		c.On[g], c.Level = math.Copysign(1, on-0.5), c.Level-on
+	}
+	p.Master.Learn(t, []cut.Cut{c}, &o.Point)
+}
+
+// Failures returns the hours in which a commitment failed, and excludes it there. The candidate may have gone
+// back to better hours, so the lessons of its dispatch tell more.
+func (p *Planner) Failures(c *dispatch.Candidate, lessons []hours.Lesson) (failures []Failure) {
+	outcomes := slices.Clone(c.Hours)
+	for _, l := range lessons {
+		if kept := outcomes[l.Period]; kept != nil && !slices.Equal(kept.Point.On, l.Point.On) && p.Fails(l.Period, l.Outcome) {
+			p.Exclude(l.Period, l.Outcome)
+			if p.Fails(l.Period, kept) {
+				outcomes[l.Period] = l.Outcome
+			}
+		}
+	}
+	for t, o := range outcomes {
+		if p.Fails(t, o) || p.MissingReserve(t, c.On[t]) > 0 {
+			p.Exclude(t, o)
+			failures = append(failures, Failure{Period: t, Outcome: o})
+		}
+	}
+	return failures
+}

@@ -1,0 +1,113 @@
+// Package search proposes commitments. Each move is a function of the master and of what has been
+// tried, and none dispatches anything: the loop does that, and tells the master what it learns.
+package search
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/acscuc/acscuc/benders/internal/dispatch"
+	"github.com/acscuc/acscuc/master"
+)
+
+// Planner is the master as the moves use it.
+type Planner struct {
+	*dispatch.Dispatcher
+	// Gap is the share of the cost at which the search ends.
+	Gap float64
+	// Spent is the time in the master.
+	Spent time.Duration
+}
+
+func (p *Planner) clock() (stop func()) {
+	began := time.Now()
+	return func() { p.Spent += time.Since(began) }
+}
+
+// Solve solves the master.
+func (p *Planner) Solve(ctx context.Context, request master.Request) (*master.Plan, error) {
+	defer p.clock()()
+	return p.Master.Solve(ctx, request)
+}
+
+// Plan is Solve, with the same switches in periods that are alike.
+func (p *Planner) Plan(ctx context.Context, request master.Request) (*master.Plan, error) {
+	plan, err := p.Solve(ctx, request)
+	if err == nil {
+		p.mirror(plan.On)
+	}
+	return plan, err
+}
+
+// Relax solves its LP with some switches fixed, which may be nil.
+func (p *Planner) Relax(ctx context.Context, fixed [][]float64) (*master.Plan, error) {
+	return p.Plan(ctx, master.Request{Relax: true, Fixed: master.Switches{On: fixed}})
+}
+
+// Evaluate returns what the master expects of a whole commitment.
+func (p *Planner) Evaluate(ctx context.Context, on [][]float64) (*master.Plan, error) {
+	defer p.clock()()
+	return p.Master.Evaluate(ctx, master.Switches{On: on})
+}
+
+// Complete adds the master's plan for the storage to a whole commitment.
+func (p *Planner) Complete(ctx context.Context, on [][]float64) (master.Switches, error) {
+	switches := master.Switches{On: on}
+	if len(p.Study.Storage) == 0 {
+		return switches, nil
+	}
+	plan, err := p.Plan(ctx, master.Request{Fixed: switches, Gap: Tuning.WindowGap * p.Gap, NodeLimit: Tuning.Nodes})
+	if err == nil {
+		switches.Storage = plan.Storage
+	}
+	return switches, err
+}
+
+// mirror gives periods that are alike in everything the switches of the first, so
+// that one slave serves them all.
+func (p *Planner) mirror(on [][]float64) {
+	for t := range on {
+		on[t] = slices.Clone(on[p.original(t)])
+	}
+}
+
+// original returns the first period that is like t, if no unit's rules tie
+// periods together, or else t.
+func (p *Planner) original(t int) int {
+	if p.Master.TiesPeriods() {
+		return t
+	}
+	return p.Hours.Twin[t]
+}
+
+// choices counts the units that may be on or off.
+func (p *Planner) choices() (count int) {
+	for g := range p.Study.Units {
+		for t := range p.Study.Periods {
+			if low, high := p.Master.Choice(t, g); low < high {
+				count++
+				break
+			}
+		}
+	}
+	return count
+}
+
+func (p *Planner) allFree() (free [][]float64) {
+	for range p.Study.Periods {
+		free = append(free, slices.Repeat([]float64{master.Free}, len(p.Study.Units)))
+	}
+	return free
+}
+
+// Same tells whether two commitments are.
+func Same(a, b [][]float64) bool { return slices.EqualFunc(a, b, slices.Equal) }
+
+func cloneTable(rows [][]float64) [][]float64 {
+	clone := make([][]float64, len(rows))
+	for t, row := range rows {
+		clone[t] = slices.Clone(row)
+	}
+	return clone
+}
