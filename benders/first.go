@@ -155,7 +155,9 @@ func (r *run) consult(ctx context.Context, plan *master.Plan, step float64) ([]*
 // tryAndRepair tries a commitment, and then others until no hour fails. The outages of an hour that keeps failing are waived.
 func (r *run) tryAndRepair(ctx context.Context, phase string, on [][]float64) error {
 	counts := make([]int, len(on))
-	for repair := 0; on != nil && repair <= search.Tuning.Repairs; repair++ {
+	// Much work in the MILPs uses up the repairs too, but only half of them.
+	spent := func(from float64) int { return min(int(r.planner.Effort-from), search.Tuning.Repairs/2) }
+	for repair, from := 0, r.planner.Effort; on != nil && repair+spent(from) <= search.Tuning.Repairs; repair++ {
 		before := r.hours.Work
 		failures, err := r.try(ctx, phase, on)
 		if err != nil {

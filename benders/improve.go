@@ -25,7 +25,7 @@ func (r *run) improve(ctx context.Context) (stop string, err error) {
 			}
 			continue
 		}
-		before, work := r.best.Score, r.hours.Work
+		before, work, planned := r.best.Score, r.hours.Work, r.planner.Effort
 		phase, found, err := r.propose(ctx, move, state)
 		if err == nil && found.On != nil {
 			_, err = r.try(ctx, phase, found.On)
@@ -33,10 +33,13 @@ func (r *run) improve(ctx context.Context) (stop string, err error) {
 		if err != nil {
 			return "", err
 		}
-		effort := r.effort(work) + float64(found.Switches)/search.Tuning.EffortSwitches
+		effort := r.effort(work) + r.planner.Effort - planned
 		if r.best.WellBelow(before, effort*search.Tuning.LeastGain*r.Gap*(math.Abs(before.Cost)+before.Easing)) {
 			idle = 0
 			continue
+		}
+		if phase == "trim" {
+			effort-- // it has no MILP, so only its slaves count
 		}
 		move, idle = move+1, idle+effort
 	}
@@ -56,7 +59,7 @@ type improvement struct {
 
 func (r *run) propose(ctx context.Context, move int, s *improvement) (phase string, found search.Finding, err error) {
 	r.journal.begin("improve")
-	switch move % 3 {
+	switch move % 4 {
 	case 1:
 		found, err = r.planner.Windows(ctx, r.best.On, s.relaxed, s.start, s.sweeps)
 		s.sweeps++
@@ -64,11 +67,11 @@ func (r *run) propose(ctx context.Context, move int, s *improvement) (phase stri
 			s.least = r.estimateAfter(s.start, found.MostGain)
 		}
 		return "improve", found, err
-	case 0:
-		return "trim", r.planner.Trim(r.best, s.trimmed), nil
+	case 3:
+		found, err = r.planner.Units(ctx, r.best.On, s.relaxed, s.start)
+		return "improve", found, err
 	}
-	found, err = r.planner.Units(ctx, r.best.On, s.relaxed, s.start)
-	return "improve", found, err
+	return "trim", r.planner.Trim(r.best, s.trimmed), nil
 }
 
 // reckon solves the LP, and the master at the best commitment, and sets the estimate from them.
@@ -103,10 +106,18 @@ func (r *run) reasonToStop(idle float64) string {
 		return schedule.StopNoProgress
 	case estimate != nil && r.best.Cost-*estimate <= r.allowance():
 		return schedule.StopGap
-	case idle >= search.Tuning.IdleMoves:
+	case idle >= search.Tuning.IdleMoves*r.patience(estimate):
 		return schedule.StopNoProgress
 	}
 	return ""
+}
+
+// patience is above 1 while the best cost is many times the gap from the estimate.
+func (r *run) patience(estimate *float64) float64 {
+	if estimate == nil {
+		return 1
+	}
+	return min(max(1, (r.best.Cost-*estimate)/r.allowance()/search.Tuning.FarGaps), search.Tuning.MostPatience)
 }
 
 // tryProved dispatches the bound master's own commitment, once, if that promises more than the gap allows.

@@ -76,6 +76,8 @@ type Plan struct {
 
 	// P is the output by period and unit, unless the master is CommitmentOnly.
 	P [][]float64
+	// Iterations counts those of the simplex method.
+	Iterations int
 
 	solution *highs.Solution
 }
@@ -190,6 +192,7 @@ func (m *Master) read(solution *highs.Solution) *Plan {
 		Switches: Switches{On: table(periods, len(m.units)), ShuntOn: table(periods, len(m.study.Shunts))},
 		Cost:     solution.Objective, Objective: solution.Objective, Bound: solution.Bound,
 		Regret: table(periods, len(m.units)), P: table(periods, len(m.units)), solution: solution,
+		Iterations: solution.Iterations,
 	}
 	for t, p := range m.periods {
 		plan.On[t], plan.P[t] = m.day.Dispatch(t, x)

@@ -139,12 +139,12 @@ func (d *Dispatcher) MissingReserve(t int, on []float64) float64 {
 }
 
 // blend takes over into the best candidate's hours, as they were apart, each stretch of another's that is
-// better, the shortest first, if the units can still follow. A stretch that costs more may be
-// better all the same, by up to what it cost to tie the hours.
+// better, the shortest first, if the units can still follow. Where it was dear to tie the hours,
+// they say little apart, and the other is taken whole.
 func (d *Dispatcher) blend(best, other *Candidate) *Candidate {
+	const dear = 5 // times the tolerance
 	c := best.apart
-	doubt := max(0, best.Merit()-c.Merit()-d.tolerance(c))
-	if best.Lack > c.Lack || c.WellBelow(best.Score, math.Inf(1)) {
+	if c.WellBelow(best.Score, dear*d.tolerance(c)) {
 		return other
 	}
 	for length := 1; length <= len(c.On); length++ {
@@ -156,7 +156,7 @@ func (d *Dispatcher) blend(best, other *Candidate) *Candidate {
 			copy(on[first:end], other.On[first:end])
 			copy(outcomes[first:end], other.Hours[first:end])
 			mixed := d.Assess(on, outcomes)
-			if mixed.Below(c.plus(Score{Cost: doubt})) && d.withinReach(mixed) {
+			if mixed.Below(c.Score) && d.withinReach(mixed) {
 				c = mixed
 			}
 		}

@@ -21,7 +21,10 @@ func (p *Planner) Learn(lessons []hours.Lesson) {
 		if l.Goal.Rough && l.Goal.Concede && len(cuts) > 2 {
 			cuts = []cut.Cut{cuts[0], cuts[len(cuts)-1]} // the others are of outages that it has waived
 		}
-		p.Master.Learn(l.Period, p.loosened(l.Period, cuts, &l.Point), &l.Point)
+		if l.Fictitious != nil || !l.Point.Whole() {
+			cuts = p.loosened(l.Period, cuts, &l.Point)
+		}
+		p.Master.Learn(l.Period, cuts, &l.Point)
 		p.Master.Guide(l.Period, l.Guides, &l.Point)
 		if !l.Goal.IntactOnly {
 			p.Admit(l.Period, l.Outcome)
@@ -31,7 +34,8 @@ func (p *Planner) Learn(lessons []hours.Lesson) {
 
 // loosened gives leeway to the cuts that ask for less output. Losses are convex, so their tangent
 // bounds the output from below only, and another dispatch may well use up more. The leeway is
-// the losses once more, but a cut that denies its own point still does so by half.
+// the losses once more, but a cut that denies its own point still does so by half. A schedule's own cuts get none:
+// the master would go on counting on losses that the hour has been seen not to have.
 func (p *Planner) loosened(t int, cuts []cut.Cut, at *grid.Point) []cut.Cut {
 	output := floats.Sum(at.P)
 	losses, own := math.Abs(output-p.Study.Periods[t].Load()), cuts

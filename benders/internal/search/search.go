@@ -18,6 +18,8 @@ type Planner struct {
 	Gap float64
 	// Spent is the time in the master.
 	Spent time.Duration
+	// Effort grows with the MILPs' switches and iterations. 1 is about a second.
+	Effort float64
 }
 
 func (p *Planner) clock() (stop func()) {
@@ -28,7 +30,11 @@ func (p *Planner) clock() (stop func()) {
 // Solve solves the master.
 func (p *Planner) Solve(ctx context.Context, request master.Request) (*master.Plan, error) {
 	defer p.clock()()
-	return p.Master.Solve(ctx, request)
+	plan, err := p.Master.Solve(ctx, request)
+	if err == nil && !request.Relax {
+		p.Effort += float64(plan.Iterations) / Tuning.EffortIterations
+	}
+	return plan, err
 }
 
 // Plan is Solve, with the same switches in periods that are alike.

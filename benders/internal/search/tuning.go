@@ -28,16 +28,17 @@ var Tuning = struct {
 	Reinforcing float64
 
 	// A window spans about WindowSwitches, of which its MILP may change FreeSwitches. That ends after
-	// Nodes, or within WindowGap of the gap. The window of the whole day frees DayUnits units.
-	WindowSwitches, FreeSwitches, Nodes, DayUnits int
-	WindowGap                                     float64
-	// LeastGain of the gap counts as progress. The search ends after IdleMoves without any.
-	LeastGain float64
-	IdleMoves float64
+	// Nodes, or within WindowGap of the gap. The window of the whole day frees DayUnits units. If
+	// the day has no more than WindowSwitches, it frees them all, and has DayNodes.
+	WindowSwitches, FreeSwitches, Nodes, DayUnits, DayNodes int
+	WindowGap                                               float64
+	// LeastGain of the gap counts as progress. The search ends after IdleMoves without any, and once
+	// more as many for each FarGaps times the gap that it stands from the estimate, up to MostPatience.
+	LeastGain, IdleMoves, FarGaps, MostPatience float64
 	// A try counts once more for each WorkShare of the slaves' work up to the first schedule, or LeastWork
 	// if that is more, which is some seconds. It must then gain so much more, and uses up so much more patience.
-	// So it does for each EffortSwitches in its windows.
-	WorkShare, LeastWork, EffortSwitches float64
+	// So it does for each EffortSwitches or EffortIterations in its MILPs.
+	WorkShare, LeastWork, EffortSwitches, EffortIterations float64
 
 	// Under a time limit, no cuts are gathered on the LP after HurryShare of it.
 	HurryShare float64
@@ -46,8 +47,8 @@ var Tuning = struct {
 	FirstStep: 0.4, StepDecay: 0.5, Settled: 0.2, LastStep: 0.02,
 	SurelyOn: 0.6, DiveShare: 0.25, DiveCuts: 3, OpenSteps: 8,
 	Repairs: 12, Patience: 6, ShortPatience: 4, MostWorth: 1.5, Reinforcing: 0.005,
-	WindowSwitches: 400, FreeSwitches: 80, Nodes: 100, DayUnits: 6, WindowGap: 0.15,
-	LeastGain: 0.25, IdleMoves: 4.5, WorkShare: 0.15, LeastWork: 10e6, EffortSwitches: 600,
+	WindowSwitches: 400, FreeSwitches: 80, Nodes: 100, DayUnits: 6, DayNodes: 500, WindowGap: 0.15,
+	LeastGain: 0.25, IdleMoves: 3, FarGaps: 15, MostPatience: 3, WorkShare: 0.15, LeastWork: 10e6, EffortSwitches: 600, EffortIterations: 4000,
 	HurryShare: 0.3,
 }
 

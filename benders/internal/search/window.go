@@ -16,6 +16,7 @@ import (
 type window struct {
 	first, end int
 	units      []int
+	nodes      int
 }
 
 // Finding is what some windows' MILPs found together.
@@ -26,8 +27,6 @@ type Finding struct {
 	// MostGain is what their bounds leave to be gained. It holds for the whole day if Complete.
 	MostGain float64
 	Complete bool
-	// Switches counts those in the windows.
-	Switches int
 }
 
 // Windows tiles the day, differently in each sweep, and searches each tile around a commitment. start is
@@ -41,7 +40,7 @@ func (p *Planner) Windows(ctx context.Context, on [][]float64, relaxed, start *m
 	}
 	var tiles []window
 	for first := -int(offset * float64(width)); first < periods; first += width {
-		tiles = append(tiles, window{first: max(0, first), end: min(periods, first+width)})
+		tiles = append(tiles, window{first: max(0, first), end: min(periods, first+width), nodes: Tuning.Nodes})
 	}
 	found, err := p.searchWindows(ctx, on, relaxed, start, tiles)
 	found.Complete = (width >= periods || !p.Master.TiesPeriods()) && width*p.choices() <= Tuning.FreeSwitches
@@ -61,7 +60,7 @@ func (p *Planner) windowWidth() int {
 	return max(2, min(Tuning.WindowSwitches/choices, periods/2))
 }
 
-// Units frees all day the few units on which a commitment and the LP differ most. Long minimum
+// Units frees all day the few units on which a commitment and the LP differ most, or on a small day all. Long minimum
 // times can need such units to trade places. It finds nothing where Windows would find as much.
 func (p *Planner) Units(ctx context.Context, on [][]float64, relaxed, start *master.Plan) (Finding, error) {
 	if !p.Master.TiesPeriods() || p.windowWidth() >= len(on) {
@@ -73,12 +72,14 @@ func (p *Planner) Units(ctx context.Context, on [][]float64, relaxed, start *mas
 			_, size := p.Master.Range(t, g)
 			differ[g] += size * math.Abs(on[t][g]-relaxed.On[t][g])
 		}
-		if differ[g] > 0 {
-			units = append(units, g)
-		}
+		units = append(units, g)
 	}
 	slices.SortStableFunc(units, func(a, b int) int { return cmp.Compare(differ[b], differ[a]) })
-	return p.searchWindows(ctx, on, relaxed, start, []window{{end: len(on), units: units[:min(len(units), Tuning.DayUnits)]}})
+	day := window{end: len(on), units: units, nodes: Tuning.DayNodes}
+	if p.choices()*len(on) > Tuning.WindowSwitches {
+		day.units, day.nodes = units[:min(len(units), Tuning.DayUnits)], Tuning.Nodes
+	}
+	return p.searchWindows(ctx, on, relaxed, start, []window{day})
 }
 
 // searchWindows solves a MILP for each window, in parallel, and joins the changes
@@ -103,7 +104,8 @@ func (p *Planner) searchWindows(ctx context.Context, on [][]float64, relaxed, st
 	for _, i := range order {
 		w, plan, joined := windows[i], plans[i], slices.Clone(on)
 		copies := p.copiesOf(w)
-		found.Switches += min((w.end-w.first)*p.choices(), Tuning.WindowSwitches)
+		switches := min((w.end-w.first)*p.choices(), Tuning.WindowSwitches)
+		p.Effort += max(float64(switches)/Tuning.EffortSwitches, float64(plan.Iterations)/Tuning.EffortIterations)
 		found.MostGain += copies * (start.Objective - plan.Bound)
 		copy(joined[w.first:w.end], plan.On[w.first:])
 		if plan.Objective < start.Objective && !Same(joined, on) && p.Master.Breaker(joined) < 0 {
@@ -122,7 +124,7 @@ func (p *Planner) searchWindow(ctx context.Context, on [][]float64, relaxed, sta
 	}
 	share := float64(w.end-w.first) / float64(len(on))
 	plan, err := p.Master.Near(ctx, start, master.Request{
-		Fixed: p.neighbourhood(on, relaxed, start, w), NodeLimit: Tuning.Nodes,
+		Fixed: p.neighbourhood(on, relaxed, start, w), NodeLimit: w.nodes,
 		Gap: Tuning.WindowGap * p.Gap * share * max(1, math.Abs(start.Cost-start.Operating)) / max(1, math.Abs(start.Objective)),
 	})
 	if errors.Is(err, master.ErrNoPlan) {
