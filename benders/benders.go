@@ -205,6 +205,8 @@ func (r *run) search(parent context.Context) (stop string, err error) {
 		return schedule.StopInterrupt, nil
 	case ctx.Err() != nil:
 		return schedule.StopTime, nil
+	case errors.Is(err, errUnserved):
+		return schedule.StopNoProgress, nil
 	case r.best.Served():
 		r.Notify(fmt.Sprintf("the search ended early: %v", err))
 		return schedule.StopNoProgress, nil

@@ -3,9 +3,11 @@ package benders
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 
+	"github.com/acscuc/acscuc/benders/internal/bound"
 	"github.com/acscuc/acscuc/benders/internal/dispatch"
 	"github.com/acscuc/acscuc/benders/internal/hours"
 	"github.com/acscuc/acscuc/benders/internal/search"
@@ -29,12 +31,29 @@ func (r *run) serveIntact(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	on, err := r.planner.Dive(ctx, plan, nil, 0, nil)
+	on, err := r.planner.Dive(ctx, plan, 0, nil)
 	if err != nil {
 		return err
 	}
-	return r.tryAndRepair(ctx, "intact", on)
+	if err := r.tryAndRepair(ctx, "intact", on); err != nil || r.best.Served() {
+		return err
+	}
+	// Outages only add to what must hold, so all else is tried without them.
+	if on, err = r.firstCommitment(ctx); err != nil {
+		return err
+	}
+	if err := r.tryAndRepair(ctx, "intact", on); err != nil || r.best.Served() {
+		return err
+	}
+	r.prover.start(ctx, (*bound.Prover).Branch, r.advice())
+	if _, err := r.tryProved(ctx); err != nil || r.best.Served() {
+		return err
+	}
+	return errUnserved
 }
+
+// errUnserved ends a search that cannot serve the day even without outages.
+var errUnserved = errors.New("no schedule serves the intact grid")
 
 // probe solves each hour with every unit free to be anywhere between off and on. What it has to give up, no
 // commitment can secure, so that is waived. A light and a heavy hour go first, and the others inherit from them.
@@ -98,13 +117,13 @@ func (r *run) firstCommitment(ctx context.Context) ([][]float64, error) {
 		// Cuts that go on moving the LP as much contradict each other, and more of them will not help.
 		erratic := rise > max(change/2, allowance)
 		if (settled || erratic) && step < 2*math.Sqrt(r.Gap) || step < search.Tuning.LastStep {
-			sweeps := int(math.Round(search.Tuning.DiveCuts / effort / effort))
-			if erratic {
+			sweeps := search.Tuning.DiveCuts
+			if erratic || effort > search.Tuning.DearSweep {
 				sweeps = 0
 			}
 			r.planner.Master.SetCautious(true)
 			defer r.planner.Master.SetCautious(false)
-			return r.planner.Dive(ctx, plan, nil, sweeps, func(plan *master.Plan) error { return r.gather(ctx, "dive", plan, 0) })
+			return r.planner.Dive(ctx, plan, sweeps, func(plan *master.Plan) error { return r.gather(ctx, "dive", plan, 0) })
 		}
 		before := r.hours.Work
 		if err := r.gather(ctx, "relax", plan, step); err != nil {
@@ -159,7 +178,7 @@ func (r *run) tryAndRepair(ctx context.Context, phase string, on [][]float64) er
 	spent := func(from float64) int { return min(int(r.planner.Effort-from), search.Tuning.Repairs/2) }
 	for repair, from := 0, r.planner.Effort; on != nil && repair+spent(from) <= search.Tuning.Repairs; repair++ {
 		before := r.hours.Work
-		failures, err := r.try(ctx, phase, on)
+		kept, failures, err := r.try(ctx, phase, on)
 		if err != nil {
 			return err
 		}
@@ -177,7 +196,7 @@ func (r *run) tryAndRepair(ctx context.Context, phase string, on [][]float64) er
 		if !r.planner.IntactOnly {
 			phase = "repair"
 		}
-		if on, err = r.planner.Repair(ctx, on, open); err != nil {
+		if on, err = r.planner.Repair(ctx, kept, open); err != nil {
 			return err
 		}
 	}
@@ -187,17 +206,17 @@ func (r *run) tryAndRepair(ctx context.Context, phase string, on [][]float64) er
 	return nil
 }
 
-// waiveIfHopeless counts a try that took much effort as several, unless the day may yet be secure. An hour that fails
+// waiveIfHopeless waives nothing while the day may be secure. It counts a try that took much effort as several. An hour that fails
 // far more outages than were waived is worth more.
 func (r *run) waiveIfHopeless(f search.Failure, effort float64) (waived bool) {
 	if r.mayBeSecure() {
-		return f.Count >= search.Tuning.Patience && r.waive(f.Period)
+		return false
 	}
 	worth := 1.0
 	if f.Outcome != nil {
 		worth = min(float64(1+len(dispatch.Failing(f.Outcome)))/float64(1+len(r.hours.Periods[f.Period].Waived)), search.Tuning.MostWorth)
 	}
-	return float64(f.Count)*effort >= worth*float64(search.Tuning.ShortPatience) && r.waive(f.Period)
+	return float64(f.Count)*effort >= worth*float64(search.Tuning.Patience) && r.waive(f.Period)
 }
 
 func (r *run) mayBeSecure() bool {

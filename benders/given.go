@@ -23,7 +23,7 @@ func (r *run) tryKnown(ctx context.Context) (done bool, err error) {
 	if on := r.checkpoints.commitment(); on != nil && r.planner.Master.Breaker(on) < 0 {
 		err = r.tryAndRepair(ctx, "resume", on)
 	} else if r.seed != nil {
-		_, err = r.try(ctx, "dive", r.seed)
+		_, _, err = r.try(ctx, "dive", r.seed)
 	}
 	return false, err
 }
@@ -54,7 +54,7 @@ func (r *run) tryGiven(ctx context.Context) (schedule.Commitment, error) {
 	}
 	known := r.best
 	r.best = nil // so that no hour goes back to another commitment
-	failures, err := r.try(ctx, "given", on)
+	_, failures, err := r.try(ctx, "given", on)
 	sound := r.best.Sound()
 	if known != nil && (r.best == nil || known.Beats(r.best) && (!sound || len(failures) > 0)) {
 		r.best = known

@@ -28,7 +28,7 @@ func (r *run) improve(ctx context.Context) (stop string, err error) {
 		before, work, planned := r.best.Score, r.hours.Work, r.planner.Effort
 		phase, found, err := r.propose(ctx, move, state)
 		if err == nil && found.On != nil {
-			_, err = r.try(ctx, phase, found.On)
+			_, _, err = r.try(ctx, phase, found.On)
 		}
 		if err != nil {
 			return "", err
@@ -133,7 +133,7 @@ func (r *run) tryProved(ctx context.Context) (tried bool, err error) {
 		return false, ctx.Err()
 	}
 	if r.best.Sound() {
-		_, err = r.try(ctx, "bound", on)
+		_, _, err = r.try(ctx, "bound", on)
 	} else {
 		err = r.tryAndRepair(ctx, "bound", on)
 	}

@@ -38,12 +38,12 @@ func (r *run) decompose(ctx context.Context) (stop string, err error) {
 }
 
 // try dispatches a commitment, gives the master its cuts, and keeps it if it is the best so far. It returns
-// the hours that it failed in.
-func (r *run) try(ctx context.Context, phase string, on [][]float64) ([]search.Failure, error) {
+// the commitment that came of it, as hours go back where they turn out worse, and the hours that fail.
+func (r *run) try(ctx context.Context, phase string, on [][]float64) ([][]float64, []search.Failure, error) {
 	r.journal.begin(phase)
 	switches, err := r.planner.Complete(ctx, on)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	c, err := r.planner.Dispatch(ctx, switches, r.best)
 	lessons := r.hours.Lessons()
@@ -55,5 +55,5 @@ func (r *run) try(ctx context.Context, phase string, on [][]float64) ([]search.F
 	for t := 0; r.best.Sound() && t < len(on); t++ {
 		r.planner.Admit(t, r.best.Hours[t]) // no new cut may deny the best schedule
 	}
-	return failures, err
+	return c.On, failures, err
 }

@@ -61,3 +61,19 @@ func (m *Master) ChangeCost(on [][]float64) (cost float64) {
 func (m *Master) changeTerms(on [][]float64) float64 {
 	return m.ChangeCost(on) - m.ChangeCost(table(len(on), len(m.units)))
 }
+
+// SetInertia adds a price to each switch that differs from a commitment, until it is called with nil.
+func (m *Master) SetInertia(from [][]float64, price float64) {
+	for t := range m.periods {
+		for g, unit := range m.units {
+			if unit == nil {
+				continue
+			}
+			cost := m.onCost(t, g)
+			if from != nil {
+				cost += price * (1 - 2*from[t][g])
+			}
+			m.model.SetCost(unit.On[t], cost)
+		}
+	}
+}

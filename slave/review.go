@@ -92,7 +92,7 @@ func (h *hour) renew(old []row) {
 		fresh.unmet = max(fresh.unmet, r.unmet)
 	}
 	h.judge(&fresh, &old[len(old)-1], modelled)
-	if fresh.idle >= 2 && g.Excess < -h.perUnit(tuning.nearMVA) {
+	if fresh.idle >= 2 && g.Excess < -h.reach(g) {
 		return
 	}
 	if h.restoring {
@@ -102,6 +102,15 @@ func (h *hour) renew(old []row) {
 		h.keepOutdated(filter(old, func(r row) bool { return r.gradient.Regime != g.Regime && r.curvature == nil }), g.Excess, 0)
 	}
 	h.rows = append(h.rows, fresh)
+}
+
+// reach is how far a limit may come in one round. The step of a shunt is a leap, which only a row can foresee.
+func (h *hour) reach(g *contingency.Gradient) float64 {
+	near := h.perUnit(tuning.nearMVA)
+	if !h.goal.RoundDevices {
+		return near
+	}
+	return max(near, floats.Norm(g.ShuntOn, math.Inf(1)))
 }
 
 // keepOutdated keeps the rows that have lately had a price and understate their limit's excess here. They
@@ -251,6 +260,8 @@ func (h *hour) lastStride() float64 {
 func (h *hour) adaptWeight(before *findings) {
 	const mostChange = 4
 	switch size := h.turnover(); {
+	case h.restoring && slices.ContainsFunc(h.solved, func(r row) bool { return h.isHeldBack(&r) }):
+		h.weight /= mostChange
 	case h.restoring:
 		h.weight *= 2
 	case len(h.rows)+len(h.eased) == 0:

@@ -19,7 +19,7 @@ import (
 const (
 	// Trials without a unit may take trialShare of the work of the search, or
 	// leastTrialWork. They run trialBatch at a time.
-	trialShare, leastTrialWork, trialBatch = 0.08, 100_000, 4
+	trialShare, leastTrialWork, trialBatch = 0.04, 100_000, 4
 	// A unit loses money if that is this share of its cost.
 	leastLoss = 1e-3
 )

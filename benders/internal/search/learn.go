@@ -105,13 +105,10 @@ func (p *Planner) Exclude(t int, o *slave.Outcome) {
 // Failures returns the hours in which a commitment failed, and excludes it there. The candidate may have gone
 // back to better hours, so the lessons of its dispatch tell more.
 func (p *Planner) Failures(c *dispatch.Candidate, lessons []hours.Lesson) (failures []Failure) {
-	outcomes := slices.Clone(c.Hours)
+	outcomes := c.Hours
 	for _, l := range lessons {
 		if kept := outcomes[l.Period]; kept != nil && !slices.Equal(kept.Point.On, l.Point.On) && p.Fails(l.Period, l.Outcome) {
 			p.Exclude(l.Period, l.Outcome)
-			if p.Fails(l.Period, kept) {
-				outcomes[l.Period] = l.Outcome
-			}
 		}
 	}
 	for t, o := range outcomes {

@@ -1,12 +1,12 @@
 package search
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
 	"slices"
 
+	"github.com/acscuc/acscuc/internal/cut"
 	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/slave"
 )
@@ -21,9 +21,12 @@ type Failure struct {
 }
 
 // Repair proposes a commitment that mends the failing hours of another, whose cuts the master has. It
-// first only adds units. If that is not enough, it solves a MILP around those hours, and then the free one.
+// first changes as little as it can. If that is not enough, it solves a MILP around those hours, and then the free one.
 // It returns nil if the master sees no better way.
 func (p *Planner) Repair(ctx context.Context, on [][]float64, failures []Failure) ([][]float64, error) {
+	for _, f := range failures {
+		p.insist(f)
+	}
 	start, err := p.Evaluate(ctx, on)
 	if errors.Is(err, master.ErrNoPlan) {
 		return p.Free(ctx)
@@ -37,7 +40,7 @@ func (p *Planner) Repair(ctx context.Context, on [][]float64, failures []Failure
 	var best [][]float64
 	least := lackOf(start)
 	for _, move := range []func() ([][]float64, error){
-		func() ([][]float64, error) { return p.addUnits(ctx, on, failures) },
+		func() ([][]float64, error) { return p.nudge(ctx, on, start, failures) },
 		func() ([][]float64, error) { return p.searchAround(ctx, on, relaxed, start, failures) },
 		func() ([][]float64, error) { return p.freeIfUnserved(ctx, relaxed, start) },
 	} {
@@ -71,52 +74,34 @@ func lackOf(plan *master.Plan) (mw float64) {
 	return mw
 }
 
-// addUnits dives with every unit that is on held on.
-func (p *Planner) addUnits(ctx context.Context, on [][]float64, failures []Failure) ([][]float64, error) {
-	fixed := cloneTable(on)
-	for t := range fixed {
-		failed := slices.ContainsFunc(failures, func(f Failure) bool { return f.Period == t })
-		for g := range fixed[t] {
-			if fixed[t][g] == 0 && (failed || p.Master.TiesPeriods()) {
-				fixed[t][g] = master.Free
-			}
+// nudge changes few switches, since each change may break something else, but it goes beyond what the cuts ask.
+func (p *Planner) nudge(ctx context.Context, on [][]float64, start *master.Plan, failures []Failure) ([][]float64, error) {
+	d := dive{Planner: p, from: on, fixed: cloneTable(on)}
+	for t := range on {
+		if p.Master.TiesPeriods() || slices.ContainsFunc(failures, func(f Failure) bool { return f.Period == t }) {
+			d.fixed[t] = slices.Repeat([]float64{master.Free}, len(on[t]))
 		}
 	}
-	for _, f := range failures {
-		helpers := p.helpers(f)
-		count := Tuning.Reinforcing * float64(p.choices()) * math.Exp2(float64(f.Count-1))
-		for _, g := range helpers[:min(len(helpers), int(count))] {
-			fixed[f.Period][g] = 1
-		}
-	}
-	relaxed, err := p.Relax(ctx, fixed)
+	p.Master.SetInertia(on, Tuning.Inertia*math.Abs(start.Cost-start.Operating)/float64(len(on)))
+	defer p.Master.SetInertia(nil, 0)
+	relaxed, err := p.Relax(ctx, d.fixed)
 	if err != nil {
 		return nil, err
 	}
-	return p.Dive(ctx, relaxed, fixed, 0, nil)
+	return d.run(ctx, relaxed, 0, nil)
 }
 
-// helpers returns the units that are off in a failing hour and that the cut of its failure
-// finds worth more than their cost, the best first.
-func (p *Planner) helpers(f Failure) (units []int) {
+// insist adds a stricter copy of the cut that denies a failing hour. The master would do the very least
+// that a cut asks, and so fail again and again.
+func (p *Planner) insist(f Failure) {
 	c := Denial(f.Outcome)
 	if c == nil {
-		return nil
+		return
 	}
-	worth := make([]float64, len(p.Study.Units))
-	for g, on := range f.Outcome.Point.On {
-		if _, may := p.Master.Choice(f.Period, g); on > 0 || may == 0 {
-			continue
-		}
-		low, high := p.Master.Range(f.Period, g)
-		net := func(mw float64) float64 { return -c.On[g] - c.P[g]*mw - p.Study.UnitsIn(f.Period)[g].Cost.At(mw) }
-		worth[g] = max(net(low), net(high))
-		if worth[g] > 0 {
-			units = append(units, g)
-		}
-	}
-	slices.SortStableFunc(units, func(a, b int) int { return cmp.Compare(worth[b], worth[a]) })
-	return units
+	at, stricter := &f.Outcome.Point, *c
+	count, margin := float64(f.Count), c.Steepest*Tuning.MarginMW/p.Study.Network.BaseMVA
+	stricter.Level += count*margin + (count-1)*Tuning.Overshoot*c.At(at.P, at.On, at.ShuntOn)
+	p.Master.Learn(f.Period, []cut.Cut{stricter}, at)
 }
 
 // searchAround solves a MILP around each stretch of failing hours, the wider the more often they have failed.
@@ -138,7 +123,7 @@ func (p *Planner) searchAround(ctx context.Context, on [][]float64, relaxed, sta
 	return found.On, err
 }
 
-// freeIfUnserved is the last resort for the intact grid.
+// freeIfUnserved is the last resort for the intact grid, until it has once taken long in vain.
 func (p *Planner) freeIfUnserved(ctx context.Context, relaxed, start *master.Plan) ([][]float64, error) {
 	unserved := func(plan *master.Plan) (mw float64) {
 		for _, lack := range plan.Lacks {
@@ -146,8 +131,16 @@ func (p *Planner) freeIfUnserved(ctx context.Context, relaxed, start *master.Pla
 		}
 		return mw
 	}
-	if unserved(start) < unserved(relaxed)+LackMW {
+	if p.freedInVain || unserved(start) < unserved(relaxed)+LackMW {
 		return nil, nil
 	}
-	return p.Free(ctx)
+	defer p.clock()()
+	plan, err := p.Master.Near(ctx, start, master.Request{Gap: looser * p.Gap, NodeLimit: Tuning.Nodes})
+	if err != nil {
+		return nil, err
+	}
+	effort := float64(plan.Iterations) / Tuning.EffortIterations
+	p.Effort, p.freedInVain = p.Effort+effort, effort > 1 && unserved(plan) > unserved(start)-LackMW
+	p.mirror(plan.On)
+	return plan.On, nil
 }

@@ -20,6 +20,8 @@ type Planner struct {
 	Spent time.Duration
 	// Effort grows with the MILPs' switches and iterations. 1 is about a second.
 	Effort float64
+
+	freedInVain bool
 }
 
 func (p *Planner) clock() (stop func()) {
@@ -100,11 +102,12 @@ func (p *Planner) choices() (count int) {
 	return count
 }
 
-func (p *Planner) allFree() (free [][]float64) {
+// filled returns a table of switches that are all the same.
+func (p *Planner) filled(value float64) (switches [][]float64) {
 	for range p.Study.Periods {
-		free = append(free, slices.Repeat([]float64{master.Free}, len(p.Study.Units)))
+		switches = append(switches, slices.Repeat([]float64{value}, len(p.Study.Units)))
 	}
-	return free
+	return switches
 }
 
 // Same tells whether two commitments are.

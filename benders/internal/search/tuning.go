@@ -13,19 +13,20 @@ var Tuning = struct {
 	FirstStep, StepDecay, LastStep float64
 	// The LP has settled once a round moves it by under Settled of the gap.
 	Settled float64
-	// A dive switches on every unit of which the LP has SurelyOn, and at least DiveShare of the
-	// fractions. It gathers cuts in its first DiveCuts steps. After OpenSteps only the
-	// fractions may still move, or ever new slivers of units would appear.
-	SurelyOn, DiveShare, DiveCuts float64
-	OpenSteps                     int
+	// A dive makes whole each fraction that has come SurelyOn of the way, and at least DiveShare of them. It doubts a
+	// switch that may have cost Harm of the day. After OpenSteps only the fractions may still move, or ever new slivers
+	// of units would appear. It gathers cuts in its first DiveCuts steps, but not on an insecure day whose sweeps take
+	// an effort of DearSweep.
+	SurelyOn, DiveShare, Harm, DearSweep float64
+	OpenSteps, DiveCuts                  int
 
-	// Repairs is the most commitments that are tried to mend failing hours. An outage is waived in an hour once
-	// Patience have failed there, or ShortPatience if the day is insecure in any case, and then up to MostWorth times that.
-	Repairs, Patience, ShortPatience int
-	MostWorth                        float64
-	// Reinforcing is the share of the units that are added to an hour at its first failure. It doubles
-	// with each. The master alone would add the very least that a cut asks, and so fail again and again.
-	Reinforcing float64
+	// Repairs is the most commitments that are tried to mend failing hours. On a day that is insecure in any case, an
+	// hour's outages are waived once Patience have failed there, or up to MostWorth times that.
+	Repairs, Patience int
+	MostWorth         float64
+	// In a repair, each switch that changes costs Inertia of an hour's cost. The cut of a failure is made stricter
+	// by MarginMW, and by Overshoot of what it lacks for each earlier failure in that hour.
+	Inertia, MarginMW, Overshoot float64
 
 	// A window spans about WindowSwitches, of which its MILP may change FreeSwitches. That ends after
 	// Nodes, or within WindowGap of the gap. The window of the whole day frees DayUnits units. If
@@ -45,8 +46,8 @@ var Tuning = struct {
 }{
 	SlavePrecision: 0.03, TiePrecision: 0.1, Paths: 16,
 	FirstStep: 0.4, StepDecay: 0.5, Settled: 0.2, LastStep: 0.02,
-	SurelyOn: 0.6, DiveShare: 0.25, DiveCuts: 3, OpenSteps: 8,
-	Repairs: 12, Patience: 6, ShortPatience: 4, MostWorth: 1.5, Reinforcing: 0.005,
+	SurelyOn: 0.6, DiveShare: 0.25, Harm: 0.002, DearSweep: 1.25, OpenSteps: 8, DiveCuts: 3,
+	Repairs: 12, Patience: 4, MostWorth: 1.5, Inertia: 0.002, MarginMW: 1, Overshoot: 0.5,
 	WindowSwitches: 400, FreeSwitches: 80, Nodes: 100, DayUnits: 6, DayNodes: 500, WindowGap: 0.15,
 	LeastGain: 0.25, IdleMoves: 3, FarGaps: 15, MostPatience: 3, WorkShare: 0.15, LeastWork: 10e6, EffortSwitches: 600, EffortIterations: 4000,
 	HurryShare: 0.3,
