@@ -35,14 +35,14 @@ func (r *run) serveIntact(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := r.tryAndRepair(ctx, "intact", on); err != nil || r.best.Served() {
+	if err := r.tryAndRepair(ctx, "intact", master.Switches{On: on}); err != nil || r.best.Served() {
 		return err
 	}
 	// Outages only add to what must hold, so all else is tried without them.
 	if on, err = r.firstCommitment(ctx); err != nil {
 		return err
 	}
-	if err := r.tryAndRepair(ctx, "intact", on); err != nil || r.best.Served() {
+	if err := r.tryAndRepair(ctx, "intact", master.Switches{On: on}); err != nil || r.best.Served() {
 		return err
 	}
 	r.prover.start(ctx, (*bound.Prover).Branch, r.advice())
@@ -172,13 +172,13 @@ func (r *run) consult(ctx context.Context, plan *master.Plan, step float64) ([]*
 }
 
 // tryAndRepair tries a commitment, and then others until no hour fails. The outages of an hour that keeps failing are waived.
-func (r *run) tryAndRepair(ctx context.Context, phase string, on [][]float64) error {
-	counts := make([]int, len(on))
+func (r *run) tryAndRepair(ctx context.Context, phase string, proposed master.Switches) error {
+	counts := make([]int, len(r.study.Periods))
 	// Much work in the MILPs uses up the repairs too, but only half of them.
 	spent := func(from float64) int { return min(int(r.planner.Effort-from), search.Tuning.Repairs/2) }
-	for repair, from := 0, r.planner.Effort; on != nil && repair+spent(from) <= search.Tuning.Repairs; repair++ {
+	for repair, from := 0, r.planner.Effort; proposed.On != nil && repair+spent(from) <= search.Tuning.Repairs; repair++ {
 		before := r.hours.Work
-		kept, failures, err := r.try(ctx, phase, on)
+		kept, failures, err := r.try(ctx, phase, proposed)
 		if err != nil {
 			return err
 		}
@@ -196,9 +196,11 @@ func (r *run) tryAndRepair(ctx context.Context, phase string, on [][]float64) er
 		if !r.planner.IntactOnly {
 			phase = "repair"
 		}
-		if on, err = r.planner.Repair(ctx, kept, open); err != nil {
+		on, err := r.planner.Repair(ctx, kept, open)
+		if err != nil {
 			return err
 		}
+		proposed = master.Switches{On: on}
 	}
 	for t := range counts {
 		r.waive(t)

@@ -9,6 +9,7 @@ import (
 	"github.com/acscuc/acscuc/benders/internal/dispatch"
 	"github.com/acscuc/acscuc/benders/internal/hours"
 	"github.com/acscuc/acscuc/internal/input"
+	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/schedule"
 )
 
@@ -21,9 +22,9 @@ func (r *run) tryKnown(ctx context.Context) (done bool, err error) {
 		}
 	}
 	if on := r.checkpoints.commitment(); on != nil && r.planner.Master.Breaker(on) < 0 {
-		err = r.tryAndRepair(ctx, "resume", on)
+		err = r.tryAndRepair(ctx, "resume", master.Switches{On: on})
 	} else if r.seed != nil {
-		_, _, err = r.try(ctx, "dive", r.seed)
+		_, _, err = r.try(ctx, "dive", master.Switches{On: r.seed})
 	}
 	return false, err
 }
@@ -54,7 +55,7 @@ func (r *run) tryGiven(ctx context.Context) (schedule.Commitment, error) {
 	}
 	known := r.best
 	r.best = nil // so that no hour goes back to another commitment
-	_, failures, err := r.try(ctx, "given", on)
+	_, failures, err := r.try(ctx, "given", master.Switches{On: on})
 	sound := r.best.Sound()
 	if known != nil && (r.best == nil || known.Beats(r.best) && (!sound || len(failures) > 0)) {
 		r.best = known

@@ -28,7 +28,7 @@ func (r *run) improve(ctx context.Context) (stop string, err error) {
 		before, work, planned := r.best.Score, r.hours.Work, r.planner.Effort
 		phase, found, err := r.propose(ctx, move, state)
 		if err == nil && found.On != nil {
-			_, _, err = r.try(ctx, phase, found.On)
+			_, _, err = r.try(ctx, phase, master.Switches{On: found.On})
 		}
 		if err != nil {
 			return "", err
@@ -124,18 +124,17 @@ func (r *run) patience(estimate *float64) float64 {
 func (r *run) tryProved(ctx context.Context) (tried bool, err error) {
 	r.journal.begin("bound")
 	r.prover.wait()
-	on := r.prover.proof.On
-	if on == nil || r.prover.offered || r.Commitment != nil {
+	if r.prover.proof.On == nil || r.prover.offered || r.Commitment != nil {
 		return false, ctx.Err()
 	}
 	r.prover.offered = true
-	if r.best.Sound() && (r.prover.proof.Bound >= r.best.Cost-r.allowance() || search.Same(on, r.best.On)) {
+	switches := r.planner.Adopt(r.prover.proof.On, r.prover.proof.P)
+	if !r.best.Sound() {
+		err = r.tryAndRepair(ctx, "bound", switches)
+	} else if r.prover.proof.Bound >= r.best.Cost-r.allowance() || switches.Storage == nil && search.Same(switches.On, r.best.On) {
 		return false, ctx.Err()
-	}
-	if r.best.Sound() {
-		_, _, err = r.try(ctx, "bound", on)
 	} else {
-		err = r.tryAndRepair(ctx, "bound", on)
+		_, _, err = r.try(ctx, "bound", switches)
 	}
 	if errors.Is(err, master.ErrNoPlan) {
 		return false, nil

@@ -5,6 +5,7 @@ import (
 
 	"github.com/acscuc/acscuc/benders/internal/bound"
 	"github.com/acscuc/acscuc/benders/internal/search"
+	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/schedule"
 )
 
@@ -29,7 +30,7 @@ func (r *run) decompose(ctx context.Context) (stop string, err error) {
 		if err != nil {
 			return "", err
 		}
-		if err := r.tryAndRepair(ctx, "dive", on); err != nil {
+		if err := r.tryAndRepair(ctx, "dive", master.Switches{On: on}); err != nil {
 			return "", err
 		}
 	}
@@ -39,9 +40,9 @@ func (r *run) decompose(ctx context.Context) (stop string, err error) {
 
 // try dispatches a commitment, gives the master its cuts, and keeps it if it is the best so far. It returns
 // the commitment that came of it, as hours go back where they turn out worse, and the hours that fail.
-func (r *run) try(ctx context.Context, phase string, on [][]float64) ([][]float64, []search.Failure, error) {
+func (r *run) try(ctx context.Context, phase string, proposed master.Switches) ([][]float64, []search.Failure, error) {
 	r.journal.begin(phase)
-	switches, err := r.planner.Complete(ctx, on)
+	switches, err := r.planner.Complete(ctx, proposed)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -52,7 +53,7 @@ func (r *run) try(ctx context.Context, phase string, on [][]float64) ([][]float6
 		r.offer(phase, c)
 	}
 	failures := r.planner.Failures(c, lessons)
-	for t := 0; r.best.Sound() && t < len(on); t++ {
+	for t := 0; r.best.Sound() && t < len(c.On); t++ {
 		r.planner.Admit(t, r.best.Hours[t]) // no new cut may deny the best schedule
 	}
 	return c.On, failures, err

@@ -108,12 +108,15 @@ func (r *run) corrections() []schedule.Correction {
 
 // infeasible reports what the nearest schedule lacks.
 func (r *run) infeasible() (*schedule.Result, error) {
-	if r.best == nil || math.IsInf(r.best.Lack, 0) {
+	whole, proved := r.best != nil && !math.IsInf(r.best.Lack, 0), r.prover.proof.Unservable
+	if !whole && !proved {
 		return nil, cmp.Or(r.hours.Failure, errors.New("the search found no whole schedule, and no cause"))
 	}
 	result := schedule.Empty(r.study, schedule.Infeasible)
-	result.Proved = new(r.prover.proof.Unservable)
-	day := &explain.Day{Dispatcher: r.planner.Dispatcher, Best: r.best}
-	day.Shortfalls(result)
+	result.Proved = &proved
+	if whole {
+		day := &explain.Day{Dispatcher: r.planner.Dispatcher, Best: r.best}
+		day.Shortfalls(result)
+	}
 	return result, nil
 }

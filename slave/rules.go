@@ -9,6 +9,8 @@ import (
 const (
 	// linkBandMW gives the two rows of an equality an interior.
 	linkBandMW = 0.001
+	// reserveSlackMW is for rounding. More would be worth dollars where load is shed.
+	reserveSlackMW = 1e-5
 	// A rule gives way only at firmness times the price of anything that strains it.
 	firmness = 10
 )
@@ -42,7 +44,7 @@ func (h *hour) addRules() {
 			add(ruleRow{h.rowOf(rule, 1, band), rule.Name, false, false, -1})
 			add(ruleRow{h.rowOf(rule, -1, band), rule.Name, false, false, -1})
 		case rule.Kind == rules.Zone || h.study.Periods[h.task.Period].Reserve > 0 && h.study.Gens() < len(units):
-			add(ruleRow{h.rowOf(rule, -1, band), rule.Name, true, rule.Kind == rules.Capacity, -1})
+			add(ruleRow{h.rowOf(rule, -1, h.perUnit(reserveSlackMW)), rule.Name, true, rule.Kind == rules.Capacity, -1})
 		}
 	}
 	for g := range units {

@@ -3,11 +3,9 @@ package dispatch
 import (
 	"cmp"
 	"math"
-	"slices"
 
 	"github.com/acscuc/acscuc/benders/internal/hours"
 	"github.com/acscuc/acscuc/grid"
-	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/slave"
 )
 
@@ -136,47 +134,6 @@ func (d *Dispatcher) MissingReserve(t int, on []float64) float64 {
 		return 0
 	}
 	return missing
-}
-
-// blend takes over into the best candidate's hours, as they were apart, each stretch of another's that is
-// better, the shortest first, if the units can still follow. Where it was dear to tie the hours,
-// they say little apart, and the other is taken whole.
-func (d *Dispatcher) blend(best, other *Candidate) *Candidate {
-	const dear = 5 // times the tolerance
-	c := best.apart
-	if c.WellBelow(best.Score, dear*d.tolerance(c)) {
-		return other
-	}
-	for length := 1; length <= len(c.On); length++ {
-		for first, end := 0, length; end <= len(c.On); first, end = first+1, end+1 {
-			if c.Hours[first] == other.Hours[first] || c.Hours[end-1] == other.Hours[end-1] || slices.Contains(other.Hours[first:end], nil) {
-				continue
-			}
-			on, outcomes := slices.Clone(c.On), slices.Clone(c.Hours)
-			copy(on[first:end], other.On[first:end])
-			copy(outcomes[first:end], other.Hours[first:end])
-			mixed := d.Assess(on, outcomes)
-			if mixed.Below(c.Score) && d.withinReach(mixed) {
-				c = mixed
-			}
-		}
-	}
-	return c
-}
-
-// withinReach tells whether a candidate keeps the units' rules, and the limits
-// that starts and stops put on their outputs.
-func (d *Dispatcher) withinReach(c *Candidate) bool {
-	if d.Master.Breaker(c.On) >= 0 {
-		return false
-	}
-	low, high := d.Master.Reach(master.Switches{On: c.On})
-	for t, o := range c.Hours {
-		if o != nil && !d.within(o.Point.P, low[t], high[t]) {
-			return false
-		}
-	}
-	return true
 }
 
 func (d *Dispatcher) within(p, low, high []float64) bool {

@@ -39,7 +39,10 @@ func (d *Dispatcher) Dispatch(ctx context.Context, switches master.Switches, bes
 	c, err := d.solveApart(ctx, switches, best)
 	stores := len(d.Study.Storage) > 0
 	if (best.Sound() || best != nil && d.IntactOnly) && best.apart != nil && !stores {
-		c = d.blend(best, c)
+		other := c
+		if c = d.blend(best, other); err == nil {
+			c, err = d.widen(ctx, c, best.apart, other)
+		}
 	}
 	switch {
 	case !stores && d.holdsTogether(c):

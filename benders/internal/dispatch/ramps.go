@@ -187,7 +187,7 @@ func (d *Dispatcher) clip(c *Candidate, low, high [][]float64) (course [][]float
 // both are open, each gets half.
 func (d *Dispatcher) shareRamps(on, course [][]float64, t int, open []bool, low, high [][]float64) {
 	// A box with no interior would have any multipliers.
-	leeway, share := negligibleMW/4/d.Study.Network.BaseMVA, 1.0
+	leeway, share := negligibleMW/20/d.Study.Network.BaseMVA, 1.0
 	if open[t-1] && open[t] {
 		share = 0.5
 	}

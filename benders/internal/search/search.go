@@ -59,10 +59,29 @@ func (p *Planner) Evaluate(ctx context.Context, on [][]float64) (*master.Plan, e
 	return p.Master.Evaluate(ctx, master.Switches{On: on})
 }
 
-// Complete adds the master's plan for the storage to a whole commitment.
-func (p *Planner) Complete(ctx context.Context, on [][]float64) (master.Switches, error) {
-	switches := master.Switches{On: on}
-	if len(p.Study.Storage) == 0 {
+// Adopt takes over another master's commitment and outputs. That one may have units off which
+// this one keeps on, as they cost nothing.
+func (p *Planner) Adopt(on, outputs [][]float64) master.Switches {
+	switches := master.Switches{On: cloneTable(on)}
+	for t := range on {
+		for g := range on[t] {
+			least, _ := p.Master.Choice(t, g)
+			switches.On[t][g] = max(least, on[t][g])
+		}
+		var stores []float64
+		for _, store := range p.Study.Storage {
+			stores = append(stores, outputs[t][store.Unit])
+		}
+		if stores != nil {
+			switches.Storage = append(switches.Storage, stores)
+		}
+	}
+	return switches
+}
+
+// Complete adds the master's plan for the storage to a whole commitment that has none.
+func (p *Planner) Complete(ctx context.Context, switches master.Switches) (master.Switches, error) {
+	if len(p.Study.Storage) == 0 || switches.Storage != nil {
 		return switches, nil
 	}
 	plan, err := p.Plan(ctx, master.Request{Fixed: switches, Gap: Tuning.WindowGap * p.Gap, NodeLimit: Tuning.Nodes})
