@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/acscuc/acscuc/benders/internal/dispatch"
 	"github.com/acscuc/acscuc/benders/internal/search"
 	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/schedule"
@@ -13,13 +14,18 @@ import (
 // improve takes the moves in turn, and stays with one while it gains. It ends at the gap or when they have stopped
 // gaining, but only once the bound master has nothing better to try.
 func (r *run) improve(ctx context.Context) (stop string, err error) {
-	state := &improvement{trimmed: map[search.Cutback]bool{}, least: math.Inf(-1)}
+	state := &improvement{trimmed: map[search.Exchange]bool{}, least: math.Inf(-1)}
 	for move, idle := 0, 0.0; ; {
 		if err := r.reckon(ctx, state); err != nil {
 			return "", err
 		}
 		if stop = r.reasonToStop(idle); stop != "" {
 			tried, err := r.tryProved(ctx)
+			if err == nil && !tried {
+				if tried, err = r.exchange(ctx, state); tried {
+					idle = 0
+				}
+			}
 			if err != nil || !tried {
 				return stop, err
 			}
@@ -50,7 +56,10 @@ type improvement struct {
 	// relaxed is the master's LP, and start what it expects of the best commitment.
 	relaxed, start *master.Plan
 	sweeps         int
-	trimmed        map[search.Cutback]bool
+	trimmed        map[search.Exchange]bool
+	// exchanged counts the hours that were solved for exchanges, and unchanged is the schedule at which they last ended.
+	exchanged int
+	unchanged *dispatch.Candidate
 	// least is the estimate of a MILP with every unit free, if there has been one.
 	least float64
 	// round is that after which the plans were made.
@@ -106,18 +115,10 @@ func (r *run) reasonToStop(idle float64) string {
 		return schedule.StopNoProgress
 	case estimate != nil && r.best.Cost-*estimate <= r.allowance():
 		return schedule.StopGap
-	case idle >= search.Tuning.IdleMoves*r.patience(estimate):
+	case idle >= search.Tuning.IdleMoves:
 		return schedule.StopNoProgress
 	}
 	return ""
-}
-
-// patience is above 1 while the best cost is many times the gap from the estimate.
-func (r *run) patience(estimate *float64) float64 {
-	if estimate == nil {
-		return 1
-	}
-	return min(max(1, (r.best.Cost-*estimate)/r.allowance()/search.Tuning.FarGaps), search.Tuning.MostPatience)
 }
 
 // tryProved dispatches the bound master's own commitment, once, if that promises more than the gap allows.

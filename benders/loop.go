@@ -53,8 +53,13 @@ func (r *run) try(ctx context.Context, phase string, proposed master.Switches) (
 		r.offer(phase, c)
 	}
 	failures := r.planner.Failures(c, lessons)
-	for t := 0; r.best.Sound() && t < len(c.On); t++ {
-		r.planner.Admit(t, r.best.Hours[t]) // no new cut may deny the best schedule
-	}
+	r.admitBest()
 	return c.On, failures, err
+}
+
+// admitBest sees to it that no cut denies the best schedule.
+func (r *run) admitBest() {
+	for t := 0; r.best.Sound() && t < len(r.best.Hours); t++ {
+		r.planner.Admit(t, r.best.Hours[t])
+	}
 }

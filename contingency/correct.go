@@ -119,10 +119,18 @@ func (s *Simulator) movers() [][]mover {
 		if s.state.Live(bus) && r.Ramp10 > 0 {
 			fall, rise := min(on*r.Ramp10, max(0, p-on*r.Pmin)), min(on*r.Ramp10, max(0, on*r.Pmax-p))
 			island := s.flow.Buses[bus].Island
-			byIsland[island] = append(byIsland[island], mover{unit, -fall, rise})
+			byIsland[island] = append(byIsland[island], mover{unit, -usable(fall), usable(rise)})
 		}
 	})
 	return byIsland
+}
+
+// usable is 0 for a hair of room, on which the linear program would stall.
+func usable(room float64) float64 {
+	if room < leastMove {
+		return 0
+	}
+	return room
 }
 
 // addBounds adds to a gradient at fixed moves how the bounds on one island's moves follow the point.

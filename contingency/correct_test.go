@@ -151,3 +151,17 @@ func TestCorrectionsOnlyHelpAndHaveTheirGradient(t *testing.T) {
 		t.Errorf("only %d outages have limits that pull against each other", shared)
 	}
 }
+
+// The slaves leave units a hair from their limits.
+func TestAUnitWithAHairOfRoomDoesNotStopACorrection(t *testing.T) {
+	for _, hair := range []float64{0, 1e-9, 6.4e-8, 3e-7, 2.4e-6} {
+		s := opposed(0.9, 0.45, 1)
+		s.set.study.Security.Rating[2] = 0.8
+		s.ranges[0].Pmax = s.point.P[0] + hair
+		s.ranges[2].Pmin = s.point.P[2] - hair
+		s.Load(s.period, s.point, s.ranges)
+		if found := s.Examine(0, nil); len(found) > 0 || len(s.Correction()) == 0 {
+			t.Errorf("with %g of room, the moves %v leave %+v", hair, s.Correction(), found)
+		}
+	}
+}

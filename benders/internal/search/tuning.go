@@ -33,9 +33,11 @@ var Tuning = struct {
 	// the day has no more than WindowSwitches, it frees them all, and has DayNodes.
 	WindowSwitches, FreeSwitches, Nodes, DayUnits, DayNodes int
 	WindowGap                                               float64
-	// LeastGain of the gap counts as progress. The search ends after IdleMoves without any, and once
-	// more as many for each FarGaps times the gap that it stands from the estimate, up to MostPatience.
-	LeastGain, IdleMoves, FarGaps, MostPatience float64
+	// LeastGain of the gap counts as progress. The search ends after IdleMoves without any.
+	LeastGain, IdleMoves float64
+	// A small day that is FarGaps times the gap from its bound then tries exchanges, until it has solved ExchangeHours.
+	FarGaps       float64
+	ExchangeHours int
 	// A try counts once more for each WorkShare of the slaves' work up to the first schedule, or LeastWork
 	// if that is more, which is some seconds. It must then gain so much more, and uses up so much more patience.
 	// So it does for each EffortSwitches or EffortIterations in its MILPs.
@@ -49,7 +51,8 @@ var Tuning = struct {
 	SurelyOn: 0.6, DiveShare: 0.25, Harm: 0.002, DearSweep: 1.25, OpenSteps: 8, DiveCuts: 3,
 	Repairs: 12, Patience: 4, MostWorth: 1.5, Inertia: 0.002, MarginMW: 1, Overshoot: 0.5,
 	WindowSwitches: 400, FreeSwitches: 80, Nodes: 100, DayUnits: 6, DayNodes: 500, WindowGap: 0.15,
-	LeastGain: 0.25, IdleMoves: 3, FarGaps: 15, MostPatience: 3, WorkShare: 0.15, LeastWork: 10e6, EffortSwitches: 600, EffortIterations: 4000,
+	LeastGain: 0.25, IdleMoves: 3, FarGaps: 10, ExchangeHours: 1500,
+	WorkShare: 0.15, LeastWork: 10e6, EffortSwitches: 600, EffortIterations: 4000,
 	HurryShare: 0.3,
 }
 

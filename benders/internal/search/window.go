@@ -76,7 +76,7 @@ func (p *Planner) Units(ctx context.Context, on [][]float64, relaxed, start *mas
 	}
 	slices.SortStableFunc(units, func(a, b int) int { return cmp.Compare(differ[b], differ[a]) })
 	day := window{end: len(on), units: units, nodes: Tuning.DayNodes}
-	if p.choices()*len(on) > Tuning.WindowSwitches {
+	if !p.IsSmall() {
 		day.units, day.nodes = units[:min(len(units), Tuning.DayUnits)], Tuning.Nodes
 	}
 	return p.searchWindows(ctx, on, relaxed, start, []window{day})
