@@ -118,7 +118,7 @@ func (r *run) firstCommitment(ctx context.Context) ([][]float64, error) {
 		erratic := rise > max(change/2, allowance)
 		if (settled || erratic) && step < 2*math.Sqrt(r.Gap) || step < search.Tuning.LastStep {
 			sweeps := search.Tuning.DiveCuts
-			if erratic || effort > search.Tuning.DearSweep {
+			if erratic {
 				sweeps = 0
 			}
 			r.planner.Master.SetCautious(true)

@@ -97,6 +97,9 @@ func (h *hour) renew(old []row) {
 	}
 	if h.restoring {
 		h.harden(&fresh)
+		if isRating(limit.Kind) { // which is convex, and has no curvature here
+			h.keepOutdated(old, g.Excess, tuning.screenRounds)
+		}
 	} else {
 		h.addCurvature(&fresh, fresh.price)
 		h.keepOutdated(filter(old, func(r row) bool { return r.gradient.Regime != g.Regime && r.curvature == nil }), g.Excess, 0)

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/acscuc/acscuc/benders/internal/dispatch"
+	"github.com/acscuc/acscuc/benders/internal/hours"
 	"github.com/acscuc/acscuc/internal/cut"
 	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/slave"
@@ -33,36 +35,32 @@ func (p *Planner) Repair(ctx context.Context, on [][]float64, failures []Failure
 	} else if err != nil {
 		return nil, err
 	}
-	relaxed, err := p.Relax(ctx, nil)
-	if err != nil {
-		return nil, err
-	}
 	var best [][]float64
 	least := lackOf(start)
-	for _, move := range []func() ([][]float64, error){
-		func() ([][]float64, error) { return p.nudge(ctx, on, start, failures) },
-		func() ([][]float64, error) { return p.searchAround(ctx, on, relaxed, start, failures) },
-		func() ([][]float64, error) { return p.freeIfUnserved(ctx, relaxed, start) },
-	} {
-		found, err := move()
+	take := func(found [][]float64, err error) error {
 		if errors.Is(err, master.ErrNoPlan) || err == nil && (found == nil || Same(found, on)) {
-			continue
+			return nil
 		} else if err != nil {
-			return nil, err
+			return err
 		}
 		plan, err := p.Evaluate(ctx, found)
-		if err != nil {
-			return nil, err
+		if err == nil && lackOf(plan) < least+LackMW {
+			best, on, least, start = found, found, lackOf(plan), plan
 		}
-		if lack := lackOf(plan); lack < least+LackMW {
-			best, least, start = found, lack, plan
-			on = found
-		}
-		if best != nil && least < lackOf(relaxed)+LackMW {
-			break
-		}
+		return err
 	}
-	return best, nil
+	if err := take(p.nudge(ctx, on, start, failures)); err != nil || best != nil && least < LackMW {
+		return best, err
+	}
+	relaxed, err := p.Relax(ctx, nil)
+	enough := func() bool { return err != nil || best != nil && least < lackOf(relaxed)+LackMW }
+	if !enough() {
+		err = take(p.searchAround(ctx, on, relaxed, start, failures))
+	}
+	if !enough() {
+		err = take(p.freeIfUnserved(ctx, relaxed, start))
+	}
+	return best, err
 }
 
 // lackOf counts the intact grid and the reserve before all else.
@@ -91,17 +89,43 @@ func (p *Planner) nudge(ctx context.Context, on [][]float64, start *master.Plan,
 	return d.run(ctx, relaxed, 0, nil)
 }
 
-// insist adds a stricter copy of the cut that denies a failing hour. The master would do the very least
-// that a cut asks, and so fail again and again.
+// insist asks the switches alone to mend a failing hour, with a margin. The master would else do the very least that a cut
+// asks, by outputs that only move the failure to a like outage. An hour that failed in its last steps has no
+// cut that denies it, but its last one shows what strained it.
 func (p *Planner) insist(f Failure) {
-	c := Denial(f.Outcome)
-	if c == nil {
+	o, count := f.Outcome, float64(f.Count)
+	if o == nil || len(o.Cuts) == 0 {
 		return
 	}
-	at, stricter := &f.Outcome.Point, *c
-	count, margin := float64(f.Count), c.Steepest*Tuning.MarginMW/p.Study.Network.BaseMVA
-	stricter.Level += count*margin + (count-1)*Tuning.Overshoot*c.At(at.P, at.On, at.ShuntOn)
-	p.Master.Learn(f.Period, []cut.Cut{stricter}, at)
+	c, lack := &o.Cuts[len(o.Cuts)-1], 0.0
+	if denial := Denial(o); denial != nil {
+		c, lack = denial, denial.At(o.Point.P, o.Point.On, o.Point.ShuntOn)
+	} else if c.Kind == cut.Intact {
+		return
+	}
+	failing := max(1, len(hours.Without(dispatch.Failing(o), p.Hours.Periods[f.Period].Waived)))
+	margin := c.Steepest * Tuning.MarginMW / p.Study.Network.BaseMVA * float64(failing)
+	stricter := cut.Cut{
+		Kind: cut.Security, Level: lack + (count-1)*Tuning.Overshoot*lack + count*margin, Steepest: c.Steepest,
+		P: make([]float64, len(c.P)), On: make([]float64, len(c.On)), ShuntOn: make([]float64, len(c.ShuntOn)),
+	}
+	// One switch may take away the few limits that a cut knows, and leave their like. So the more fail, the more must change.
+	most := stricter.Level / math.Sqrt(count*float64(failing))
+	for g, on := range o.Point.On {
+		low, high := p.Master.Range(f.Period, g)
+		if on > 0 {
+			low, high = o.Point.P[g], o.Point.P[g]
+		}
+		// Its cost is taken off, or each unit would seem to help by the mere price of power.
+		worth := func(mw float64) float64 { return c.On[g] + c.P[g]*mw + p.Study.UnitsIn(f.Period)[g].Cost.At(mw) }
+		if stricter.On[g] = min(worth(low), worth(high)); on > 0 {
+			stricter.On[g] = min(stricter.On[g], most)
+		} else {
+			stricter.On[g] = max(stricter.On[g], -most)
+		}
+		stricter.Level -= stricter.On[g] * on
+	}
+	p.Master.Learn(f.Period, []cut.Cut{stricter}, &o.Point)
 }
 
 // searchAround solves a MILP around each stretch of failing hours, the wider the more often they have failed.
