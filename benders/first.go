@@ -118,7 +118,7 @@ func (r *run) firstCommitment(ctx context.Context) ([][]float64, error) {
 		erratic := rise > max(change/2, allowance)
 		if (settled || erratic) && step < 2*math.Sqrt(r.Gap) || step < search.Tuning.LastStep {
 			sweeps := search.Tuning.DiveCuts
-			if erratic {
+			if erratic || plan.Operating > search.Tuning.MuchEasing*math.Abs(plan.Cost) {
 				sweeps = 0
 			}
 			r.planner.Master.SetCautious(true)
@@ -216,7 +216,8 @@ func (r *run) waiveIfHopeless(f search.Failure, effort float64) (waived bool) {
 	}
 	worth := 1.0
 	if f.Outcome != nil {
-		worth = min(float64(1+len(dispatch.Failing(f.Outcome)))/float64(1+len(r.hours.Periods[f.Period].Waived)), search.Tuning.MostWorth)
+		failing, waived := float64(len(dispatch.Failing(f.Outcome))), float64(len(r.hours.Periods[f.Period].Waived))
+		worth = min((search.Tuning.Few+failing)/(search.Tuning.Few+waived), search.Tuning.MostWorth)
 	}
 	return float64(f.Count)*effort >= worth*float64(search.Tuning.Patience) && r.waive(f.Period)
 }

@@ -15,17 +15,19 @@ var Tuning = struct {
 	Settled float64
 	// A dive makes whole each fraction that has come SurelyOn of the way, and at least DiveShare of them. It doubts a
 	// switch that may have cost Harm of the day. After OpenSteps only the fractions may still move, or ever new slivers
-	// of units would appear. It gathers cuts in its first DiveCuts steps.
-	SurelyOn, DiveShare, Harm float64
-	OpenSteps, DiveCuts       int
+	// of units would appear. It gathers cuts in its first DiveCuts steps, unless MuchEasing of the cost is easing:
+	// rough slaves end far from their optimum on such a day, and their cuts mislead.
+	SurelyOn, DiveShare, Harm, MuchEasing float64
+	OpenSteps, DiveCuts                   int
 	// It ends with up to Smoothings sweeps of MILPs around the hours that lack SmoothMW more than in the LP.
 	Smoothings int
 	SmoothMW   float64
 
 	// Repairs is the most commitments that are tried to mend failing hours. On a day that is insecure in any case, an
-	// hour's outages are waived once Patience have failed there, or up to MostWorth times that.
+	// hour's outages are waived once Patience have failed there, or up to MostWorth times that where more than
+	// a Few fail beyond those that are waived.
 	Repairs, Patience int
-	MostWorth         float64
+	MostWorth, Few    float64
 	// In a repair, each switch that changes costs Inertia of an hour's cost. At each failure in an hour, its cut
 	// grows stricter by MarginMW for each outage that fails, and from the second on by Overshoot of what it lacks.
 	Inertia, MarginMW, Overshoot float64
@@ -50,8 +52,8 @@ var Tuning = struct {
 }{
 	SlavePrecision: 0.03, TiePrecision: 0.1, Paths: 16,
 	FirstStep: 0.4, StepDecay: 0.5, Settled: 0.2, LastStep: 0.02,
-	SurelyOn: 0.6, DiveShare: 0.25, Harm: 0.002, OpenSteps: 8, DiveCuts: 3, Smoothings: 2, SmoothMW: 5,
-	Repairs: 12, Patience: 4, MostWorth: 4, Inertia: 0.002, MarginMW: 1, Overshoot: 0.5,
+	SurelyOn: 0.6, DiveShare: 0.25, Harm: 0.002, MuchEasing: 0.05, OpenSteps: 8, DiveCuts: 3, Smoothings: 2, SmoothMW: 5,
+	Repairs: 12, Patience: 4, MostWorth: 4, Few: 5, Inertia: 0.002, MarginMW: 1, Overshoot: 0.5,
 	WindowSwitches: 400, FreeSwitches: 80, Nodes: 100, DayUnits: 6, DayNodes: 500, WindowGap: 0.15,
 	LeastGain: 0.25, IdleMoves: 3, FarGaps: 10, ExchangeHours: 1500,
 	WorkShare: 0.15, LeastWork: 10e6, EffortSwitches: 600, EffortIterations: 4000,
