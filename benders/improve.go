@@ -130,11 +130,12 @@ func (r *run) tryProved(ctx context.Context) (tried bool, err error) {
 	}
 	r.prover.offered = true
 	switches := r.planner.Adopt(r.prover.proof.On, r.prover.proof.P)
-	if !r.best.Sound() {
+	switch {
+	case !r.best.Sound():
 		err = r.tryAndRepair(ctx, "bound", switches)
-	} else if r.prover.proof.Bound >= r.best.Cost-r.allowance() || switches.Storage == nil && search.Same(switches.On, r.best.On) {
+	case r.prover.proof.Bound >= r.best.Cost-r.allowance() || switches.Storage == nil && search.Same(switches.On, r.best.On):
 		return false, ctx.Err()
-	} else {
+	default:
 		_, _, err = r.try(ctx, "bound", switches)
 	}
 	if errors.Is(err, master.ErrNoPlan) {

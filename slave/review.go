@@ -97,7 +97,8 @@ func (h *hour) renew(old []row) {
 	}
 	if h.restoring {
 		h.harden(&fresh)
-		if isRating(limit.Kind) { // which is convex, and has no curvature here
+		// Old tangents stand in for a rating's curvature. They may err, so an hour that can be secure goes without.
+		if isRating(limit.Kind) && len(h.task.Conceded) > 0 {
 			h.keepOutdated(old, g.Excess, tuning.screenRounds)
 		}
 	} else {

@@ -89,43 +89,54 @@ func (p *Planner) nudge(ctx context.Context, on [][]float64, start *master.Plan,
 	return d.run(ctx, relaxed, 0, nil)
 }
 
-// insist asks the switches alone to mend a failing hour, with a margin. The master would else do the very least that a cut
-// asks, by outputs that only move the failure to a like outage. An hour that failed in its last steps has no
-// cut that denies it, but its last one shows what strained it.
+// insist adds a stricter copy of the cut that denies a failing hour. The master would do the very least
+// that a cut asks, and so fail again and again.
 func (p *Planner) insist(f Failure) {
-	o, count := f.Outcome, float64(f.Count)
-	if o == nil || len(o.Cuts) == 0 {
+	o, count, waived := f.Outcome, float64(f.Count), p.Hours.Periods[f.Period].Waived
+	denial := Denial(o)
+	var stricter cut.Cut
+	switch {
+	case denial != nil:
+		stricter = *denial
+		stricter.Level += (count - 1) * Tuning.Overshoot * denial.At(o.Point.P, o.Point.On, o.Point.ShuntOn)
+	case len(waived) > 0 && o != nil && len(o.Cuts) > 0 && o.Cuts[len(o.Cuts)-1].Kind != cut.Intact:
+		// It failed in its last steps, and its last cut shows what strained it.
+		stricter = o.Cuts[len(o.Cuts)-1]
+		stricter.Kind, stricter.Level = cut.Security, stricter.Level-stricter.At(o.Point.P, o.Point.On, o.Point.ShuntOn)
+	default:
 		return
 	}
-	c, lack := &o.Cuts[len(o.Cuts)-1], 0.0
-	if denial := Denial(o); denial != nil {
-		c, lack = denial, denial.At(o.Point.P, o.Point.On, o.Point.ShuntOn)
-	} else if c.Kind == cut.Intact {
-		return
-	}
-	failing := max(1, len(hours.Without(dispatch.Failing(o), p.Hours.Periods[f.Period].Waived)))
-	margin := c.Steepest * Tuning.MarginMW / p.Study.Network.BaseMVA * float64(failing)
-	stricter := cut.Cut{
-		Kind: cut.Security, Level: lack + (count-1)*Tuning.Overshoot*lack + count*margin, Steepest: c.Steepest,
-		P: make([]float64, len(c.P)), On: make([]float64, len(c.On)), ShuntOn: make([]float64, len(c.ShuntOn)),
-	}
-	// One switch may take away the few limits that a cut knows, and leave their like. So the more fail, the more must change.
-	most := stricter.Level / math.Sqrt(count*float64(failing))
-	for g, on := range o.Point.On {
-		low, high := p.Master.Range(f.Period, g)
-		if on > 0 {
-			low, high = o.Point.P[g], o.Point.P[g]
-		}
-		// Its cost is taken off, or each unit would seem to help by the mere price of power.
-		worth := func(mw float64) float64 { return c.On[g] + c.P[g]*mw + p.Study.UnitsIn(f.Period)[g].Cost.At(mw) }
-		if stricter.On[g] = min(worth(low), worth(high)); on > 0 {
-			stricter.On[g] = min(stricter.On[g], most)
-		} else {
-			stricter.On[g] = max(stricter.On[g], -most)
-		}
-		stricter.Level -= stricter.On[g] * on
+	margin := count * stricter.Steepest * Tuning.MarginMW / p.Study.Network.BaseMVA
+	if len(waived) == 0 {
+		stricter.Level += margin
+	} else {
+		failing := float64(max(1, len(hours.Without(dispatch.Failing(o), waived))))
+		stricter.Level += margin * failing
+		stricter = p.onSwitches(f, &stricter, math.Sqrt(count*failing))
 	}
 	p.Master.Learn(f.Period, []cut.Cut{stricter}, &o.Point)
+}
+
+// onSwitches returns a cut that only so many switches together can meet. On a hard grid, other outputs or a single
+// switch would take away the few limits that the cut knows, and leave their like.
+func (p *Planner) onSwitches(f Failure, c *cut.Cut, switches float64) cut.Cut {
+	at := &f.Outcome.Point
+	own := cut.Cut{
+		Kind: cut.Security, Level: c.At(at.P, at.On, at.ShuntOn), Steepest: c.Steepest,
+		P: make([]float64, len(c.P)), On: make([]float64, len(c.On)), ShuntOn: make([]float64, len(c.ShuntOn)),
+	}
+	most := own.Level / switches
+	for g, on := range at.On {
+		// A unit's cost counts too, or each would seem to help by the mere price of power.
+		slope := func(mw float64) float64 { return c.On[g] + c.P[g]*mw + p.Study.UnitsIn(f.Period)[g].Cost.At(mw) }
+		if low, high := p.Master.Range(f.Period, g); on > 0 {
+			own.On[g] = min(slope(at.P[g]), most)
+		} else {
+			own.On[g] = max(min(slope(low), slope(high)), -most)
+		}
+		own.Level -= own.On[g] * on
+	}
+	return own
 }
 
 // searchAround solves a MILP around each stretch of failing hours, the wider the more often they have failed.

@@ -29,7 +29,8 @@ var Tuning = struct {
 	Repairs, Patience int
 	MostWorth, Few    float64
 	// In a repair, each switch that changes costs Inertia of an hour's cost. At each failure in an hour, its cut
-	// grows stricter by MarginMW for each outage that fails, and from the second on by Overshoot of what it lacks.
+	// grows stricter by MarginMW, and from the second on by Overshoot of what it lacks. In an hour with
+	// waived outages, that margin is for each other one that fails.
 	Inertia, MarginMW, Overshoot float64
 
 	// A window spans about WindowSwitches, of which its MILP may change FreeSwitches. That ends after
