@@ -25,19 +25,12 @@ func (h *hour) judge(fresh, before *row, modelled float64) {
 	switch {
 	case min(modelled, fresh.excess) <= h.margin():
 		fresh.unmet = 0
-	case h.isHeldBack(before):
 	case before.outdated && !h.standing[fresh.limit.Outage].doubtful:
 	case !before.outdated && min(modelled, fresh.excess) > max(tuning.farShare*before.gradient.Excess, h.perUnit(tuning.farMVA)):
 		fresh.unmet += 2 // a new linearisation would hardly make up for that
 	case fresh.unmet == 0 || modelled > before.gradient.Excess/2:
 		fresh.unmet++ // but not again while each round halves the excess
 	}
-}
-
-// isHeldBack tells whether the proximal term, and no other limit, may have kept the last solution from meeting a row.
-// That is worth finding out only while the hour may yet be secure.
-func (h *hour) isHeldBack(r *row) bool {
-	return len(h.relaxed) == 0 && !h.goal.Rough && r.excess > h.margin() && h.stride > tuning.heldBack*r.price*r.excess
 }
 
 // isLost tells whether a row has been unmet for long enough to give up its outage.

@@ -264,8 +264,6 @@ func (h *hour) lastStride() float64 {
 func (h *hour) adaptWeight(before *findings) {
 	const mostChange = 4
 	switch size := h.turnover(); {
-	case h.restoring && slices.ContainsFunc(h.solved, func(r row) bool { return h.isHeldBack(&r) }):
-		h.weight /= mostChange
 	case h.restoring:
 		h.weight *= 2
 	case len(h.rows)+len(h.eased) == 0:

@@ -20,8 +20,6 @@ var tuning = struct {
 	nearMVA float64
 	// A limit is far from being met if the NLP leaves farShare of its excess, and at least farMVA.
 	farShare, farMVA float64
-	// A step that pays heldBack of an unmet row's penalty for its length would have gone further.
-	heldBack float64
 	// watchedPerElement are the worst outages of a limit that are looked at in every round.
 	// All others are every screenRounds.
 	watchedPerElement, screenRounds int
@@ -47,7 +45,7 @@ var tuning = struct {
 	surprise float64
 }{
 	fictitiousPrice: 1e4, rowPrice: 1e4, hintPrice: 300,
-	newRows: 60, rowsPerOutage: 3, easedRows: 20, nearMVA: 2, farShare: 0.5, farMVA: 10, heldBack: 0.02,
+	newRows: 60, rowsPerOutage: 3, easedRows: 20, nearMVA: 2, farShare: 0.5, farMVA: 10,
 	watchedPerElement: 3, screenRounds: 3,
 	opposedCosine: -0.3,
 	firstWeight:   0.2, leastWeight: 0.002, mostWeight: 1000, powerWeight: 1e-3,
