@@ -6,6 +6,7 @@ import (
 
 	"github.com/acscuc/acscuc/benders/internal/bound"
 	"github.com/acscuc/acscuc/benders/internal/dispatch"
+	"github.com/acscuc/acscuc/internal/cut"
 	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/slave"
@@ -17,6 +18,8 @@ const (
 	// An early master is solved only to a share of the last CC. With few cuts it
 	// is a knapsack of identical units, whose last digits take minutes to prove.
 	loosestMasterGap, paperNodes = 0.02, 500
+	// The cut of an insecure hour asks for paperMarginMW more. Else any slight change would seem to mend it.
+	paperMarginMW = 5
 )
 
 // followPaper is the loop of the paper's Figure 1. Only the probe is added, for
@@ -87,7 +90,11 @@ func (r *run) solveInSequence(ctx context.Context, plan *master.Plan) ([]*slave.
 		}
 	}
 	for _, l := range r.hours.Lessons() {
-		r.planner.Master.Learn(l.Period, l.Cuts, &l.Point)
+		last := l.Cuts[len(l.Cuts)-1]
+		if len(l.Insecure) > 0 {
+			last.Level += last.Steepest * paperMarginMW / r.study.Network.BaseMVA
+		}
+		r.planner.Master.Learn(l.Period, []cut.Cut{last}, &l.Point)
 	}
 	return outcomes, nil
 }
