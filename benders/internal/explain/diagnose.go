@@ -52,7 +52,7 @@ func (d *Day) Diagnose(ctx context.Context, result *schedule.Result, full bool, 
 	if full {
 		work = math.MaxInt
 	}
-	turns, mends := day.inTurns(list), make([][]schedule.Mend, len(d.Best.Hours))
+	turns, worst, mends := day.inTurns(list), day.worstPeriods(list), make([][]schedule.Mend, len(d.Best.Hours))
 	var group errgroup.Group
 	group.SetLimit(threads)
 	for lane := range lanes {
@@ -62,7 +62,7 @@ func (d *Day) Diagnose(ctx context.Context, result *schedule.Result, full bool, 
 		})
 		group.Go(func() error {
 			m := newMender(ctx, d.Study, work)
-			for _, t := range everyNth(day.worstPeriods(list), lane) {
+			for _, t := range everyNth(worst, lane) {
 				mends[t] = m.mendAll(day.hour(t), day.insecure[t])
 			}
 			return nil
