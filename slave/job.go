@@ -80,7 +80,7 @@ func (j *job) solveCautiously() ([]*opf.Solution, error) {
 
 func (j *job) allowFictitious(price float64) {
 	for _, h := range j.hours {
-		h.problem.FictitiousPrice = h.penalty(price)
+		h.problem.FictitiousPrice, h.problem.Impatient = h.penalty(price), price == 0
 	}
 }
 

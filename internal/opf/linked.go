@@ -38,6 +38,7 @@ func SolveLinked(ctx context.Context, solvers []*Solver, problems []*Problem, li
 		warm, scale = warm && p.Start != nil, min(scale, objectiveScale(p))
 		settings.Tolerance = min(settings.Tolerance, cmp.Or(p.Tolerance, defaultTolerance))
 		settings.Settle = settings.Settle && p.Settle
+		settings.Impatient = settings.Impatient || p.Impatient
 	}
 	l := new(linked)
 	for i, p := range problems {

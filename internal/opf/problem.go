@@ -32,6 +32,9 @@ type Problem struct {
 	// Negative prices reward circulating currents, whose optimum takes hundreds of
 	// iterations to find and is of no use.
 	Settle bool
+	// Impatient leaves out the line search, which may take a hundred times as long to fail. It
+	// is for a caller that has an easier problem to fall back on.
+	Impatient bool
 }
 
 // Unit is the range and the convex cost of a unit. A range may be one point,

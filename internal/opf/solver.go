@@ -81,7 +81,7 @@ func (s *Solver) Solve(ctx context.Context, p *Problem) (*Solution, error) {
 func (s *Solver) converge(ctx context.Context, system startable, warm bool, p *Problem) (total int, err error) {
 	var status ipopt.Status
 	for _, attempt := range attempts {
-		if attempt.warm && !warm {
+		if attempt.warm && !warm || attempt.method == ipopt.FilterLineSearch && p.Impatient {
 			continue
 		}
 		s.at.Reset(system.sizes())
