@@ -21,7 +21,7 @@ const SecretVariable = "ACSCUC_SECRET"
 
 const maxSecretBytes = 1 << 16
 
-// ErrAccess marks a fault in an address, a secret, a certificate or a version, which waiting cannot mend.
+// ErrAccess marks a fault in an address, a secret or a certificate, which waiting cannot mend.
 var ErrAccess = errors.New("no access to the queue")
 
 func refuse(format string, args ...any) error {
@@ -35,7 +35,7 @@ type Access struct {
 	// Cert and Key are a listener's own, or a client's if the server asks for one.
 	// CA is what a client trusts in place of the system's authorities.
 	Cert, Key, CA string
-	// Version must be the same for all in a run.
+	// Version keeps a run and the workers of other versions apart.
 	Version string
 	// Notify is told of unusual events.
 	Notify func(string)
@@ -90,6 +90,7 @@ func (a *Access) options(urls string) ([]nats.Option, error) {
 	} else {
 		options = append(options, nats.Token(s.token), nats.UserInfo(s.user, s.password))
 	}
+	secure := a.CA != "" || a.Cert != ""
 	for address := range strings.SplitSeq(urls, ",") {
 		if address = strings.TrimSpace(address); !strings.Contains(address, "://") {
 			address = "nats://" + address
@@ -98,9 +99,12 @@ func (a *Access) options(urls string) ([]nats.Option, error) {
 		if err != nil || parsed.Hostname() == "" {
 			return nil, refuse("the server's address is not a URL such as nats://host:4222")
 		}
-		if s != (secret{}) && !isLoopback(parsed.Hostname()) {
-			options = append(options, nats.Secure())
+		if s != (secret{}) && !isLoopback(parsed.Hostname()) || parsed.Scheme == "tls" {
+			secure, options = true, append(options, nats.Secure())
 		}
+	}
+	if s != (secret{}) && !secure {
+		options = append(options, nats.SetCustomDialer(loopbackDialer{}))
 	}
 	if a.CA != "" {
 		options = append(options, nats.RootCAs(a.CA))
@@ -109,6 +113,16 @@ func (a *Access) options(urls string) ([]nats.Option, error) {
 		options = append(options, nats.ClientCert(a.Cert, a.Key))
 	}
 	return options, nil
+}
+
+// loopbackDialer keeps a secret without TLS from the other servers that one on loopback advertises.
+type loopbackDialer struct{}
+
+func (loopbackDialer) Dial(network, address string) (net.Conn, error) {
+	if host, _, _ := net.SplitHostPort(address); !isLoopback(host) {
+		return nil, refuse("%s is not loopback, and the secret goes there only over TLS", address)
+	}
+	return net.DialTimeout(network, address, nats.DefaultTimeout)
 }
 
 // unreachable tells a server that is not there yet from one that refuses us.

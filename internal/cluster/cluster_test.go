@@ -8,9 +8,11 @@ import (
 	"crypto/x509"
 	"encoding/pem"
 	"errors"
+	"fmt"
 	"net"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -77,7 +79,7 @@ func TestRequestsOfAnySizeAndFailures(t *testing.T) {
 	}
 }
 
-func TestOtherVersionsAndStaleAnswersAreRefused(t *testing.T) {
+func TestStaleAnswersAreDropped(t *testing.T) {
 	server, other := listen(t, plain()), plain()
 	other.Version = "2"
 	own, stranger := connect(t, server, plain()), connect(t, server, other)
@@ -86,9 +88,6 @@ func TestOtherVersionsAndStaleAnswersAreRefused(t *testing.T) {
 		answer, _ := ask(t.Context(), []byte("x"))
 		answers <- string(answer)
 	}()
-	if err := stranger.Serve(t.Context(), "q", 1, echo); !errors.Is(err, ErrAccess) {
-		t.Errorf("a worker of another version ends with %v", err)
-	}
 	run := testenv.Must(own.objects.List(t.Context()))(t)[0].Name
 	testenv.Must(stranger.send(t.Context(), answerSubject(run), "a", nats.Header{jobHeader: {"1"}}, []byte("of another version")))(t)
 	testenv.Must(own.send(t.Context(), answerSubject(run), "b", nats.Header{jobHeader: {"7"}}, []byte("not asked for")))(t)
@@ -99,6 +98,99 @@ func TestOtherVersionsAndStaleAnswersAreRefused(t *testing.T) {
 	testenv.Must(own.send(t.Context(), answerSubject(run), "c", nats.Header{jobHeader: {"1"}}, []byte("repeated")))(t)
 	if answer := string(testenv.Must(ask(t.Context(), []byte("y")))(t)); answer != "setup:y" {
 		t.Errorf("the next answer is %q", answer)
+	}
+}
+
+func TestVersionsShareAServerAndKeepApart(t *testing.T) {
+	server, other := listen(t, plain()), plain()
+	other.Version = "2"
+	own, stranger := connect(t, server, plain()), connect(t, server, other)
+	// Killed runs have left these, the second one by a release whose queues had no version.
+	for i, subject := range []string{stranger.requestSubject("q", "dead"), "acscuc.requests.q.dead"} {
+		testenv.Must(stranger.send(t.Context(), subject, fmt.Sprint("left", i), nats.Header{runHeader: {"dead"}}, nil))(t)
+	}
+	serve(t, own)
+	foreign := make(chan []byte)
+	go func() {
+		answer, _ := testenv.Must(stranger.Open(t.Context(), "q", nil))(t)(t.Context(), nil)
+		foreign <- answer
+	}()
+	if answer := string(testenv.Must(open(t, own)(t.Context(), []byte("x")))(t)); answer != "setup:x" {
+		t.Errorf("the answer is %q", answer)
+	}
+	serveWith(t.Context(), t, stranger, func(context.Context, []byte) ([]byte, error) { return []byte("by version 2"), nil })
+	if answer := string(<-foreign); answer != "by version 2" {
+		t.Errorf("the other version's answer is %q", answer)
+	}
+}
+
+// serveWith returns a function that waits for the worker's end.
+func serveWith(ctx context.Context, t *testing.T, conn *Conn, handle remote.Handler) (wait func()) {
+	var served sync.WaitGroup
+	served.Go(func() { _ = conn.Serve(ctx, "q", 1, func([]byte) (remote.Handler, error) { return handle, nil }) })
+	t.Cleanup(served.Wait)
+	return served.Wait
+}
+
+func TestARequestThatKillsItsWorkersIsGivenUp(t *testing.T) {
+	t.Parallel()
+	server := listen(t, plain())
+	var deaths atomic.Int32
+	for range mostLosses + 2 {
+		conn := connect(t, server, plain())
+		serveWith(t.Context(), t, conn, func(_ context.Context, request []byte) ([]byte, error) {
+			if string(request) == "deadly" {
+				deaths.Add(1)
+				conn.nats.Close()
+			}
+			return request, nil
+		})
+	}
+	ask := open(t, connect(t, server, plain()))
+	if _, err := ask(t.Context(), []byte("deadly")); !errors.Is(err, remote.ErrLost) || deaths.Load() != mostLosses {
+		t.Errorf("after %d deaths it gives %v", deaths.Load(), err)
+	}
+	if answer := string(testenv.Must(ask(t.Context(), []byte("harmless")))(t)); answer != "harmless" {
+		t.Errorf("the next answer is %q", answer)
+	}
+}
+
+func TestWorkersThatAreStoppedAreNoLosses(t *testing.T) {
+	server := listen(t, plain())
+	ask, answers := open(t, connect(t, server, plain())), make(chan string)
+	go func() {
+		answer, err := ask(t.Context(), []byte("x"))
+		answers <- fmt.Sprint(string(answer), err)
+	}()
+	for range mostLosses + 1 {
+		ctx, stop := context.WithCancel(t.Context())
+		serveWith(ctx, t, connect(t, server, plain()), func(context.Context, []byte) ([]byte, error) {
+			stop()
+			return nil, ctx.Err()
+		})()
+	}
+	serve(t, connect(t, server, plain()))
+	if answer := <-answers; answer != "setup:x<nil>" {
+		t.Errorf("the answer is %q", answer)
+	}
+}
+
+func TestADiscoveredServerGetsTheSecretOnlyOverTLS(t *testing.T) {
+	t.Setenv(SecretVariable, "open-sesame")
+	for url, wantTLS := range map[string]bool{"localhost:4222": false, "tls://localhost:4222": true, "localhost:4222, grid.example": true} {
+		var settings nats.Options
+		for _, option := range testenv.Must(plain().options(url))(t) {
+			if err := option(&settings); err != nil {
+				t.Fatal(err)
+			}
+		}
+		if settings.Secure != wantTLS {
+			t.Errorf("%s: TLS is %v", url, settings.Secure)
+		} else if !wantTLS { // no such network exists, so nothing is sent in any case
+			if _, err := settings.CustomDialer.Dial("none", "grid.example:4222"); !errors.Is(err, ErrAccess) {
+				t.Errorf("%s: a server elsewhere gives %v", url, err)
+			}
+		}
 	}
 }
 

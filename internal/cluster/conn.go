@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"sync"
@@ -16,6 +17,8 @@ const (
 	streamName, bucketName = "ACSCUC", "acscuc"
 	// A request goes to another worker once its own has been silent for ackWait.
 	ackWait, heartbeat = 6 * time.Second, time.Second
+	// mostLosses is how many workers may go silent with one request. It may be what ends them.
+	mostLosses = 2
 	// A pull that a restarting server has forgotten costs pullWait.
 	pullWait, retryWait = 2 * time.Second, 250 * time.Millisecond
 	// What a killed run leaves on the server goes after lifetime.
@@ -34,6 +37,8 @@ const (
 	objectHeader  = "Acscuc-Object"
 	// failedHeader means that the body is the text of an error.
 	failedHeader = "Acscuc-Failed"
+	// lostHeader means that the request is given up, after mostLosses.
+	lostHeader = "Acscuc-Lost"
 )
 
 var (
@@ -133,7 +138,14 @@ func (c *Conn) Close() {
 	c.nats.Close()
 }
 
-func requestSubject(queue, run string) string { return "acscuc.requests." + queue + "." + run }
+// ownQueue is a queue's name for this version, which so never sees another's requests.
+func (c *Conn) ownQueue(queue string) string {
+	return fmt.Sprintf("%s-%.8x", queue, sha256.Sum256([]byte(c.Version)))
+}
+
+func (c *Conn) requestSubject(queue, run string) string {
+	return "acscuc.requests." + c.ownQueue(queue) + "." + run
+}
 
 func answerSubject(run string) string { return "acscuc.answers." + run }
 

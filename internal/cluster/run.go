@@ -38,7 +38,7 @@ func (c *Conn) Open(ctx context.Context, queue string, setup []byte) (remote.Han
 	const batch, quiet = 256, 10 * time.Second
 	reminder := time.AfterFunc(quiet, func() {
 		if !r.heard.Load() {
-			c.Notify(fmt.Sprintf("No worker has answered for %s yet; acscuc worker starts one.", queue))
+			c.Notify(fmt.Sprintf("No worker has answered for %s yet; acscuc worker starts one. It must be of this version, %s.", queue, c.Version))
 		}
 	})
 	c.runs.Go(func() {
@@ -66,7 +66,7 @@ func (r *run) ask(ctx context.Context, request []byte) ([]byte, error) {
 	r.waiting.Store(job, answered)
 	defer r.waiting.Delete(job)
 	header := nats.Header{runHeader: {r.id}, jobHeader: {job}}
-	sequence, err := r.send(ctx, requestSubject(r.queue, r.id), r.id+"/request/"+job, header, request)
+	sequence, err := r.send(ctx, r.requestSubject(r.queue, r.id), r.id+"/request/"+job, header, request)
 	if err != nil {
 		return nil, err
 	}
@@ -81,7 +81,10 @@ func (r *run) ask(ctx context.Context, request []byte) ([]byte, error) {
 	case message := <-answered:
 		body, err := r.bodyOf(ctx, message)
 		r.discard(ctx, header.Get(objectHeader), message.Headers().Get(objectHeader))
-		if err == nil && message.Headers().Get(failedHeader) != "" {
+		switch {
+		case message.Headers().Get(lostHeader) != "":
+			return nil, fmt.Errorf("%w: %d in turn died or went silent with it, so no other gets it; they may lack memory", remote.ErrLost, mostLosses)
+		case err == nil && message.Headers().Get(failedHeader) != "":
 			return nil, fmt.Errorf("%w: %s", remote.ErrFailed, body)
 		}
 		return body, err
@@ -104,7 +107,7 @@ func (r *run) clearUp(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), pullWait)
 	defer cancel()
 	_ = r.js.DeleteConsumer(ctx, streamName, "answers-"+r.id)
-	for _, subject := range []string{requestSubject(r.queue, r.id), answerSubject(r.id)} {
+	for _, subject := range []string{r.requestSubject(r.queue, r.id), answerSubject(r.id)} {
 		_ = r.stream.Purge(ctx, jetstream.WithPurgeSubject(subject))
 	}
 	objects, _ := r.objects.List(ctx)

@@ -38,7 +38,9 @@ func (c *Conn) Serve(ctx context.Context, queue string, slots int, load func(set
 	group, running := errgroup.WithContext(ctx)
 	for range slots {
 		group.Go(func() error {
-			return c.consume(running, queue, requestSubject(queue, "*"), 1, func(request jetstream.Msg) error { return w.answer(running, request) })
+			return c.consume(running, c.ownQueue(queue), c.requestSubject(queue, "*"), 1, func(request jetstream.Msg) error {
+				return w.answer(running, request)
+			})
 		})
 	}
 	if err := group.Wait(); ctx.Err() == nil {
@@ -50,40 +52,53 @@ func (c *Conn) Serve(ctx context.Context, queue string, slots int, load func(set
 // answer acknowledges a request only once its answer is stored. A lost acknowledgement only
 // repeats the work.
 func (w *worker) answer(ctx context.Context, request jetstream.Msg) error {
-	run, job := request.Headers().Get(runHeader), request.Headers().Get(jobHeader)
-	if version := request.Headers().Get(versionHeader); version != w.Version {
-		w.giveBack(request)
-		return refuse("the run is of acscuc %.60q, and this worker of %q; use the same version on all machines", version, w.Version)
-	}
 	defer keepAlive(request)()
-	handle, err := w.handlerOf(ctx, run)
+	run, header := request.Headers().Get(runHeader), nats.Header{jobHeader: {request.Headers().Get(jobHeader)}}
 	var body []byte
-	if err == nil {
-		body, err = w.bodyOf(ctx, request)
+	var err error
+	if metadata, _ := request.Metadata(); metadata != nil && metadata.NumDelivered > mostLosses {
+		header.Set(lostHeader, "1")
+	} else {
+		body, err = w.work(ctx, run, request)
 	}
 	if errors.Is(err, jetstream.ErrObjectNotFound) { // the run has ended, or has its answer
 		_ = request.Term()
 		return nil
-	} else if err == nil {
-		body, err = safely(func() ([]byte, error) { return handle(ctx, body) })
-	}
-	header := nats.Header{jobHeader: {job}}
-	if err != nil {
+	} else if err != nil {
 		header.Set(failedHeader, "1")
 		body = []byte(err.Error())
 	}
-	if _, err = w.send(ctx, answerSubject(run), run+"/answer/"+rand.Text(), header, body); err != nil {
-		w.giveBack(request)
+	if err = ctx.Err(); err == nil {
+		_, err = w.send(ctx, answerSubject(run), run+"/answer/"+rand.Text(), header, body)
+	}
+	if err != nil {
+		w.giveBack(ctx, request)
 		return err
 	}
 	_ = request.Ack()
 	return nil
 }
 
-// giveBack spares the others the wait for a silent worker.
-func (w *worker) giveBack(request jetstream.Msg) {
-	if request.Nak() == nil {
-		_ = w.nats.FlushTimeout(retryWait)
+func (w *worker) work(ctx context.Context, run string, request jetstream.Msg) ([]byte, error) {
+	handle, err := w.handlerOf(ctx, run)
+	if err != nil {
+		return nil, err
+	}
+	body, err := w.bodyOf(ctx, request)
+	if err != nil {
+		return nil, err
+	}
+	return safely(func() ([]byte, error) { return handle(ctx, body) })
+}
+
+// giveBack spares the others the wait for a silent worker. It queues the request anew, since a
+// second delivery would count as a loss.
+func (w *worker) giveBack(ctx context.Context, request jetstream.Msg) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), pullWait)
+	defer cancel()
+	again := &nats.Msg{Subject: request.Subject(), Header: request.Headers(), Data: request.Data()}
+	if _, err := w.js.PublishMsg(ctx, again, jetstream.WithMsgID(rand.Text())); err == nil {
+		_ = request.DoubleAck(ctx)
 	}
 }
 

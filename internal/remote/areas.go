@@ -15,8 +15,8 @@ func AreaQueue(number int) string { return fmt.Sprint("area", number) }
 
 // Area is as an area.Area, but elsewhere.
 type Area struct {
-	handle Handler
-	rounds int
+	handle         Handler
+	number, rounds int
 }
 
 type areaSetup struct {
@@ -32,14 +32,16 @@ type areaRequest struct {
 // OpenArea sends an area its own data.
 func OpenArea(ctx context.Context, pool Pool, data *area.Data, settings area.Settings) (*Area, error) {
 	handle, err := open(ctx, pool, AreaQueue(data.Number), areaSetup{data, settings})
-	return &Area{handle: handle}, err
+	return &Area{handle: handle, number: data.Number}, err
 }
 
 // Round is area.Area's.
 func (a *Area) Round(ctx context.Context, messages []area.Message) (*area.Reply, error) {
 	a.rounds++
 	reply, err := call[*area.Reply](ctx, a.handle, areaRequest{a.rounds, messages})
-	if err == nil && reply == nil {
+	if errors.Is(err, ErrLost) {
+		err = fmt.Errorf("round %d of area %d: %w", a.rounds, a.number, err)
+	} else if err == nil && reply == nil {
 		err = area.ErrInfeasible
 	}
 	return reply, err

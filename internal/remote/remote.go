@@ -20,6 +20,9 @@ type Handler func(ctx context.Context, request []byte) ([]byte, error)
 // ErrFailed marks the error of a solver on a worker, as against one of the transport.
 var ErrFailed = errors.New("on a worker")
 
+// ErrLost marks a request that has been given up, as it may be what kills its workers.
+var ErrLost = errors.New("the workers lost it")
+
 func open(ctx context.Context, pool Pool, queue string, setup any) (Handler, error) {
 	data, err := wire.Encode(setup)
 	if err != nil {

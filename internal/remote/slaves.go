@@ -2,6 +2,7 @@ package remote
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 
@@ -27,13 +28,23 @@ func OpenSlaves(ctx context.Context, pool Pool, s *study.Study) (*Slaves, error)
 // Solve is slave.Slave's.
 func (s *Slaves) Solve(ctx context.Context, task *slave.Task) (*slave.Answer, error) {
 	answer, err := call[slave.Answer](ctx, s.handle, task)
-	if err != nil {
+	if errors.Is(err, ErrLost) {
+		return nil, fmt.Errorf("the task of %s: %w", periodsOf(task), err)
+	} else if err != nil {
 		return nil, err
 	}
 	if len(answer.Hours) != len(task.Hours) {
 		return nil, fmt.Errorf("a worker's answer for period %d does not fit its task", task.Hours[0].Period+1)
 	}
 	return &answer, nil
+}
+
+func periodsOf(task *slave.Task) string {
+	first, last := task.Hours[0].Period+1, task.Hours[len(task.Hours)-1].Period+1
+	if first == last {
+		return fmt.Sprint("period ", first)
+	}
+	return fmt.Sprintf("periods %d to %d", first, last)
 }
 
 // ServeSlaves is the worker's side of OpenSlaves.
