@@ -19,19 +19,21 @@ func (r *run) improve(ctx context.Context) (stop string, err error) {
 		if err := r.reckon(ctx, state); err != nil {
 			return "", err
 		}
+		before := r.best
 		if stop = r.reasonToStop(idle); stop != "" {
 			tried, err := r.tryProved(ctx)
 			if err == nil && !tried {
-				if tried, err = r.exchange(ctx, state); tried {
-					idle = 0
-				}
+				tried, err = r.exchange(ctx, state)
 			}
 			if err != nil || !tried {
 				return stop, err
 			}
+			if r.gainedOn(before, 1) {
+				idle = 0
+			}
 			continue
 		}
-		before, work, planned := r.best.Score, r.hours.Work, r.planner.Effort
+		work, planned := r.hours.Work, r.planner.Effort
 		phase, found, err := r.propose(ctx, move, state)
 		if err == nil && found.On != nil {
 			_, _, err = r.try(ctx, phase, master.Switches{On: found.On})
@@ -40,7 +42,7 @@ func (r *run) improve(ctx context.Context) (stop string, err error) {
 			return "", err
 		}
 		effort := r.effort(work) + r.planner.Effort - planned
-		if r.best.WellBelow(before, effort*search.Tuning.LeastGain*r.Gap*(math.Abs(before.Cost)+before.Easing)) {
+		if r.gainedOn(before, effort) {
 			idle = 0
 			continue
 		}
@@ -49,6 +51,11 @@ func (r *run) improve(ctx context.Context) (stop string, err error) {
 		}
 		move, idle = move+1, idle+effort
 	}
+}
+
+// gainedOn tells whether the best schedule is so much better than an earlier one that it was worth an effort.
+func (r *run) gainedOn(before *dispatch.Candidate, effort float64) bool {
+	return !before.Sound() || r.best.WellBelow(before.Score, effort*search.Tuning.LeastGain*r.Gap*(math.Abs(before.Cost)+before.Easing))
 }
 
 // improvement is what the moves go by.
@@ -68,36 +75,48 @@ type improvement struct {
 
 func (r *run) propose(ctx context.Context, move int, s *improvement) (phase string, found search.Finding, err error) {
 	r.journal.begin("improve")
-	switch move % 4 {
-	case 1:
-		found, err = r.planner.Windows(ctx, r.best.On, s.relaxed, s.start, s.sweeps)
-		s.sweeps++
-		if found.Complete {
-			s.least = r.estimateAfter(s.start, found.MostGain)
-		}
-		return "improve", found, err
-	case 3:
-		found, err = r.planner.Units(ctx, r.best.On, s.relaxed, s.start)
-		return "improve", found, err
+	if move%2 == 0 {
+		return "trim", r.planner.Trim(r.best, s.trimmed), nil
 	}
-	return "trim", r.planner.Trim(r.best, s.trimmed), nil
+	if err := r.evaluate(ctx, s); err != nil {
+		return "", found, err
+	}
+	found, err = r.planner.Windows(ctx, r.best.On, s.relaxed, s.start, s.sweeps)
+	s.sweeps++
+	if found.Complete {
+		s.least = r.estimateAfter(s.start, found.MostGain)
+	}
+	return "improve", found, err
 }
 
-// reckon solves the LP, and the master at the best commitment, and sets the estimate from them.
+// reckon solves the LP, unless it has learnt nothing since, and sets the estimate from it.
 func (r *run) reckon(ctx context.Context, s *improvement) (err error) {
-	if r.best.Sound() && s.round != len(r.journal.rounds) {
-		s.round = len(r.journal.rounds)
-		if s.start, err = r.planner.Evaluate(ctx, r.best.On); err != nil {
-			return err
-		}
+	if !r.best.Sound() {
+		return nil
+	}
+	if s.round != len(r.journal.rounds) {
+		s.round, s.start = len(r.journal.rounds), nil
 		if s.relaxed, err = r.planner.Relax(ctx, nil); err != nil {
 			return err
 		}
 	}
-	if s.start != nil {
-		r.estimate = max(s.least, r.estimateAfter(s.start, s.start.Objective-s.relaxed.Objective))
+	estimate := s.relaxed.Objective
+	if r.best.Easing > 0 {
+		if err := r.evaluate(ctx, s); err != nil {
+			return err
+		}
+		estimate = r.estimateAfter(s.start, s.start.Objective-estimate)
 	}
+	r.estimate = max(s.least, estimate)
 	return nil
+}
+
+// evaluate solves the master at the best commitment, once in a round. That LP starts cold.
+func (r *run) evaluate(ctx context.Context, s *improvement) (err error) {
+	if s.start == nil {
+		s.start, err = r.planner.Evaluate(ctx, r.best.On)
+	}
+	return err
 }
 
 // estimateAfter is the cost of a day that gains so much on the best one, of which the master expects start.
@@ -115,10 +134,19 @@ func (r *run) reasonToStop(idle float64) string {
 		return schedule.StopNoProgress
 	case estimate != nil && r.best.Cost-*estimate <= r.allowance():
 		return schedule.StopGap
-	case idle >= search.Tuning.IdleMoves:
+	case idle >= r.patience(estimate):
 		return schedule.StopNoProgress
 	}
 	return ""
+}
+
+// patience grows with what there is left to gain. The estimate of an insecure day is too rough for
+// that, and where nothing ties the hours, each sweep has the same windows.
+func (r *run) patience(estimate *float64) (moves float64) {
+	if estimate == nil || r.best.Insecure > 0 || !r.planner.Master.TiesPeriods() {
+		return search.Tuning.IdleMoves
+	}
+	return min(max(search.Tuning.IdleMoves, (r.best.Cost-*estimate)/r.allowance()), search.Tuning.FarGaps)
 }
 
 // tryProved dispatches the bound master's own commitment, once, if that promises more than the gap allows.

@@ -11,12 +11,14 @@ import (
 	"github.com/acscuc/acscuc/slave"
 )
 
-// window is the periods from first up to end. If units is not nil, its MILP may
-// change just those.
+// window is the periods from first up to end. Its MILP may change so many switches, in so many nodes.
 type window struct {
-	first, end int
-	units      []int
-	nodes      int
+	first, end      int
+	switches, nodes int
+}
+
+func newWindow(first, end int) window {
+	return window{first: first, end: end, switches: Tuning.FreeSwitches, nodes: Tuning.Nodes}
 }
 
 // Finding is what some windows' MILPs found together.
@@ -30,9 +32,13 @@ type Finding struct {
 }
 
 // Windows tiles the day, differently in each sweep, and searches each tile around a commitment. start is
-// what the master expects of that, and relaxed its LP.
+// what the master expects of that, and relaxed its LP. Every other sweep of a small day frees
+// all of it, as long minimum times can need units to trade places.
 func (p *Planner) Windows(ctx context.Context, on [][]float64, relaxed, start *master.Plan, sweep int) (Finding, error) {
 	periods, width := len(on), p.windowWidth()
+	if sweep%2 == 1 && width < periods && p.Master.TiesPeriods() && p.IsSmall() {
+		return p.searchWindows(ctx, on, relaxed, start, []window{{end: periods, switches: Tuning.WindowSwitches, nodes: Tuning.DayNodes}})
+	}
 	const golden = 0.618 // spreads the offsets evenly
 	_, offset := math.Modf(golden * float64(sweep))
 	if width >= periods {
@@ -40,7 +46,7 @@ func (p *Planner) Windows(ctx context.Context, on [][]float64, relaxed, start *m
 	}
 	var tiles []window
 	for first := -int(offset * float64(width)); first < periods; first += width {
-		tiles = append(tiles, window{first: max(0, first), end: min(periods, first+width), nodes: Tuning.Nodes})
+		tiles = append(tiles, newWindow(max(0, first), min(periods, first+width)))
 	}
 	found, err := p.searchWindows(ctx, on, relaxed, start, tiles)
 	found.Complete = (width >= periods || !p.Master.TiesPeriods()) && width*p.choices() <= Tuning.FreeSwitches
@@ -58,28 +64,6 @@ func (p *Planner) windowWidth() int {
 		return 1
 	}
 	return max(2, min(Tuning.WindowSwitches/choices, periods/2))
-}
-
-// Units frees all day the few units on which a commitment and the LP differ most, or on a small day all. Long minimum
-// times can need such units to trade places. It finds nothing where Windows would find as much.
-func (p *Planner) Units(ctx context.Context, on [][]float64, relaxed, start *master.Plan) (Finding, error) {
-	if !p.Master.TiesPeriods() || p.windowWidth() >= len(on) {
-		return Finding{}, nil
-	}
-	units, differ := []int{}, make([]float64, len(p.Study.Units))
-	for g := range differ {
-		for t := range on {
-			_, size := p.Master.Range(t, g)
-			differ[g] += size * math.Abs(on[t][g]-relaxed.On[t][g])
-		}
-		units = append(units, g)
-	}
-	slices.SortStableFunc(units, func(a, b int) int { return cmp.Compare(differ[b], differ[a]) })
-	day := window{end: len(on), units: units, nodes: Tuning.DayNodes}
-	if !p.IsSmall() {
-		day.units, day.nodes = units[:min(len(units), Tuning.DayUnits)], Tuning.Nodes
-	}
-	return p.searchWindows(ctx, on, relaxed, start, []window{day})
 }
 
 // searchWindows solves a MILP for each window, in parallel, and joins the changes
@@ -159,9 +143,7 @@ func (p *Planner) neighbourhood(on [][]float64, relaxed, start *master.Plan, w w
 		for g, is := range on[t] {
 			low, high := p.Master.Choice(t, g)
 			switch differ := math.Abs(is - relaxed.On[t][g]); {
-			case slices.Contains(w.units, g):
-				fixed.On[t][g] = master.Free
-			case low == high || w.units != nil:
+			case low == high:
 			case differ > 0:
 				cells = append(cells, cell{t, g, -2 - differ})
 			case t > 0 && on[t-1][g] != is || t+1 < len(on) && on[t+1][g] != is:
@@ -172,7 +154,7 @@ func (p *Planner) neighbourhood(on [][]float64, relaxed, start *master.Plan, w w
 		}
 	}
 	slices.SortStableFunc(cells, func(a, b cell) int { return cmp.Compare(a.rank, b.rank) })
-	for _, cell := range cells[:min(len(cells), Tuning.FreeSwitches)] {
+	for _, cell := range cells[:min(len(cells), w.switches)] {
 		fixed.On[cell.t][cell.g] = master.Free
 	}
 	return fixed
