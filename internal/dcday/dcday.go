@@ -52,9 +52,10 @@ type day struct {
 
 	rows []row
 	// unservable is set once the MILP has proved that the intact grid's rows cannot all be kept.
-	unservable   bool
-	nodes        int
-	tangentShare float64
+	// So is unsecurable, once it has found no commitment that keeps those of the outages.
+	unservable, unsecurable bool
+	nodes                   int
+	tangentShare            float64
 
 	best *dispatch
 	// estimate is the last MILP's least objective, penalties included.
@@ -122,6 +123,8 @@ func (d *day) search(ctx context.Context) (stop string, err error) {
 			return schedule.StopGap, nil
 		case ctx.Err() != nil:
 			return "", ctx.Err()
+		case stalled && d.mayDoBetter(d.best):
+			d.unsecurable = true // the dispatch finds it cheaper to pay
 		case stalled && (d.unservable && !d.serves(d.best) || !d.tighten(milp)):
 			return schedule.StopNoProgress, nil
 		}
@@ -129,17 +132,24 @@ func (d *day) search(ctx context.Context) (stop string, err error) {
 	return schedule.StopNoProgress, nil
 }
 
-// commit solves the MILP. The intact grid's rows give way only once it is proved that they must.
+// commit solves the MILP. Rows give way only once it has failed to keep them, those of outages first. A
+// price would not do, as a small excess costs less than a start.
 func (d *day) commit(ctx context.Context, relaxed *dispatch) (highs.Solution, error) {
 	settings := d.milpSettings(relaxed)
 	var milp highs.Solution
 	var err error
-	if !d.unservable {
-		d.boundIntactSlack(0)
+	d.boundIntactSlack(0)
+	if !d.unsecurable {
+		d.boundOutageSlack(0)
 		milp, err = d.model.Solve(ctx, settings)
-		d.boundIntactSlack(math.Inf(1))
+		d.boundOutageSlack(math.Inf(1))
+		d.unsecurable = milp.Values == nil
+	}
+	if err == nil && milp.Values == nil && !d.unservable {
+		milp, err = d.model.Solve(ctx, settings)
 		d.unservable = milp.Status == highs.Infeasible
 	}
+	d.boundIntactSlack(math.Inf(1))
 	if d.unservable {
 		settings.Gap = d.Gap
 	}
@@ -193,6 +203,9 @@ func (d *day) beats(x, other *dispatch) bool {
 	if d.serves(x) != d.serves(other) {
 		return d.serves(x)
 	}
+	if d.mayDoBetter(x) != d.mayDoBetter(other) {
+		return d.mayDoBetter(other)
+	}
 	return x.objective < other.objective
 }
 
@@ -204,7 +217,7 @@ func (d *day) standing() (estimate, gap float64) {
 
 func (d *day) withinGap() bool {
 	_, gap := d.standing()
-	return d.serves(d.best) && gap <= d.Gap
+	return d.serves(d.best) && !d.mayDoBetter(d.best) && gap <= d.Gap
 }
 
 func (d *day) report(found *dispatch) {

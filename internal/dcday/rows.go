@@ -25,6 +25,8 @@ type row struct {
 	byLoad []float64
 	// exact means that the row is the limit itself, and not only its tangent.
 	exact bool
+	// eased means that even the relaxation passes it.
+	eased bool
 }
 
 func (r *row) isBalance() bool { return r.Outage == intact && isRoom(r.Kind) }
@@ -56,17 +58,8 @@ func (d *day) add(t int, b contingency.Breach, price float64) {
 	terms, level := d.termsOf(t, c)
 	r := row{Limit: b.Limit, period: t, slack: d.model.AddVar(price, 0, math.Inf(1)), price: price, byLoad: byLoad}
 	r.handle = d.model.AddRow(math.Inf(-1), -level, append(terms, highs.Term{Var: r.slack, Coefficient: -1 / d.Network.BaseMVA})...)
-	r.exact = b.Outage == intact || isRoom(b.Kind) || !d.leavesImbalance(t, b.Outage)
+	r.exact = isRoom(b.Kind) || !d.responds
 	d.rows = append(d.rows, r)
-}
-
-// leavesImbalance tells whether units must respond to an outage. Each one's share depends on
-// the room of all, so the flows are then not linear in the schedule.
-func (d *day) leavesImbalance(t, outage int) bool {
-	out := d.Periods[t].Out
-	_, before := d.Network.Islands(out...)
-	_, after := d.Network.Islands(slices.Concat(out, d.Security.Outages[outage].Branches)...)
-	return after > before || len(d.sets[t].Lost(outage)) > 0
 }
 
 // termsOf takes a term that is only rounding at its least, so that the row stays valid.
@@ -102,11 +95,25 @@ func (d *day) boundIntactSlack(most float64) {
 	}
 }
 
+// boundOutageSlack sets how far the rows of outages may give way, but for those that are eased.
+func (d *day) boundOutageSlack(most float64) {
+	for _, r := range d.rows {
+		if r.Outage != intact && !r.eased {
+			d.model.SetBounds(r.slack, 0, most)
+		}
+	}
+}
+
+// mayDoBetter tells whether a dispatch passes a limit after an outage that another commitment may keep.
+func (d *day) mayDoBetter(x *dispatch) bool {
+	return !d.unsecurable && slices.ContainsFunc(x.rows, func(r row) bool { return r.Outage != intact && !r.eased && x.excess(&r) > marginMW })
+}
+
 // easeUnavoidable lowers the price of the limits after outages that even the relaxation passes.
 func (d *day) easeUnavoidable(relaxed *dispatch) {
 	for i := range relaxed.rows {
 		if r := &d.rows[i]; r.Outage != intact && relaxed.excess(r) > marginMW {
-			r.price = min(r.price, d.Security.EasingPrice/d.Network.BaseMVA)
+			r.price, r.eased = min(r.price, d.Security.EasingPrice/d.Network.BaseMVA), true
 			d.model.SetCost(r.slack, r.price)
 		}
 	}

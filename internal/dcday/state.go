@@ -27,6 +27,9 @@ type state struct {
 	lost     []int // units
 	island   []int // by bus
 	solvable bool
+	// responds tells whether the outage leaves an imbalance for the units to make up. Each one's
+	// share depends on the room of all, so the flows are then not linear in the schedule.
+	responds bool
 
 	ranges  []contingency.Range
 	point   *grid.Point
@@ -60,6 +63,7 @@ func (s *state) apply(t, outage int) bool {
 func (s *state) factor(t, outage int) bool {
 	branches := s.Periods[t].Out
 	s.set, s.outage, s.lost, s.island = s.sets[t], outage, nil, make([]int, len(s.Network.Buses))
+	s.responds = false
 	switch {
 	case s.Model == study.NoNetwork:
 		return true
@@ -67,6 +71,9 @@ func (s *state) factor(t, outage int) bool {
 		s.island, _ = s.Network.Islands(branches...)
 	default:
 		branches, s.lost = slices.Concat(branches, s.Security.Outages[outage].Branches), s.set.Lost(outage)
+		_, before := s.Network.Islands(s.Periods[t].Out...)
+		_, after := s.Network.Islands(branches...)
+		s.responds = after > before || len(s.lost) > 0
 		for bus := range s.island {
 			s.island[bus] = s.set.IslandOf(outage, bus)
 		}
@@ -114,7 +121,7 @@ func (s *state) solve(t int, at *grid.Point) {
 // share is the part of its island's deficit that a unit makes up.
 func (s *state) share(g int, in *island) float64 {
 	bound, room := in.toward(&s.ranges[g])
-	if s.outage == intact || room == 0 || s.ranges[g].Steady {
+	if !s.responds || room == 0 || s.ranges[g].Steady {
 		return 0
 	}
 	return math.Abs(s.point.On[g]*bound-s.point.P[g]) / room
@@ -214,7 +221,7 @@ func (s *state) lineariseFlow(c *cut.Cut, k int, sign float64) []float64 {
 	s.eachUnit(func(g, bus int, in *island) {
 		bound, room := in.toward(&s.ranges[g])
 		used := 0.0
-		if s.outage != intact && room > 0 && !s.ranges[g].Steady {
+		if s.responds && room > 0 && !s.ranges[g].Steady {
 			used = math.Abs(in.deficit) / room
 		}
 		c.P[g], c.On[g] = -byLoad[bus]*(1-used), -byLoad[bus]*used*bound
