@@ -1,7 +1,5 @@
 package highs
 
-import "sync/atomic"
-
 // handle is one Highs object of the C API.
 type handle uintptr
 
@@ -28,8 +26,9 @@ type api struct {
 
 	setSolution func(h handle, colValue, rowValue, colDual, rowDual []float64) int32
 	zeroClocks  func(h handle) int32
-	// run solves, and gives up once stop, which may be nil, is true.
-	run func(h handle, stop *atomic.Bool) int32
+	// run solves, and gives up once it is told to stop. If callsBack, it counts its callbacks too.
+	run       func(h handle, line *lifeline) int32
+	callsBack bool
 
 	modelStatus func(h handle) int32
 	solution    func(h handle, colValue, colDual, rowValue, rowDual []float64) int32

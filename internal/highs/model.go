@@ -2,12 +2,10 @@ package highs
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"math"
 	"runtime"
 	"slices"
-	"time"
 )
 
 // Var is a variable of a Model. They count from 0 in the order of adding, and
@@ -105,28 +103,6 @@ func (m *Model) post(job func()) (done chan struct{}) {
 }
 
 func (m *Model) onThread(job func()) { <-m.post(job) }
-
-// grace is how long HiGHS may take to heed an interrupt.
-var grace = 5 * time.Second
-
-// onThreadUntil leaves a job and its thread behind if it runs on after ctx has ended, as HiGHS has
-// been seen to loop past both its time limit and its interrupt. The model goes on without its basis.
-func (m *Model) onThreadUntil(ctx context.Context, job func()) (finished bool) {
-	done := m.post(job)
-	select {
-	case <-done:
-		return true
-	case <-ctx.Done():
-	}
-	select {
-	case <-done:
-		return true
-	case <-time.After(grace):
-		close(m.jobs)
-		m.startThread()
-		return false
-	}
-}
 
 // Close frees the model. A second call does nothing.
 func (m *Model) Close() {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"runtime"
 	"sync"
-	"sync/atomic"
 
 	"github.com/ebitengine/purego"
 )
@@ -50,26 +49,23 @@ func bindNative(path string) (*api, error) {
 		}
 		purego.RegisterFunc(function, address)
 	}
-	a.run = r.runUntil
+	a.run, a.callsBack = r.runUntil, true
 	return &a, nil
 }
 
 // nativeRunner stops a run through HiGHS's callbacks.
 type nativeRunner struct {
 	run                         func(h handle) int32
-	setCallback                 func(h handle, callback uintptr, stop *atomic.Bool) int32
+	setCallback                 func(h handle, callback uintptr, line *lifeline) int32
 	startCallback, stopCallback func(h handle, kind int32) int32
 }
 
-func (r *nativeRunner) runUntil(h handle, stop *atomic.Bool) int32 {
-	if stop == nil {
-		return r.run(h)
-	}
+func (r *nativeRunner) runUntil(h handle, line *lifeline) int32 {
 	var pinner runtime.Pinner
-	pinner.Pin(stop)
+	pinner.Pin(line)
 	defer pinner.Unpin()
 
-	r.setCallback(h, interruptCallback(), stop)
+	r.setCallback(h, interruptCallback(), line)
 	for _, kind := range []int32{callbackSimplexInterrupt, callbackIpmInterrupt, callbackMipInterrupt} {
 		r.startCallback(h, kind)
 		defer r.stopCallback(h, kind)
@@ -82,9 +78,10 @@ type callbackAnswer struct{ interrupt int32 }
 
 // interruptCallback is made once, because callbacks are few and never freed.
 var interruptCallback = sync.OnceValue(func() uintptr {
-	return purego.NewCallback(func(_ int32, _, _ uintptr, answer *callbackAnswer, stop *atomic.Bool) uintptr {
+	return purego.NewCallback(func(_ int32, _, _ uintptr, answer *callbackAnswer, line *lifeline) uintptr {
+		line.heard.Store(true)
 		answer.interrupt = 0 // HiGHS keeps the answer from one run to the next
-		if stop.Load() {
+		if line.stop.Load() {
 			answer.interrupt = 1
 		}
 		return 0

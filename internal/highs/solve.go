@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
-	"sync/atomic"
 	"time"
 )
 
@@ -22,6 +22,8 @@ type Settings struct {
 	Start []float64
 	// Options are HiGHS's own, by name.
 	Options map[string]any
+
+	line *lifeline
 }
 
 func (s *Settings) options() map[string]any {
@@ -56,22 +58,30 @@ func (m *Model) Solve(ctx context.Context, settings Settings) (Solution, error) 
 	if ctx.Err() != nil {
 		return noSolution(Limit), nil
 	}
-	var solution Solution
-	var err error
-	finished := m.onThreadUntil(ctx, func() {
-		if settings.Relax || !slices.ContainsFunc(m.vars, func(v variable) bool { return v.integer }) {
-			solution, err = m.solveLP(ctx, &settings)
-		} else {
-			solution, err = m.solveMILP(ctx, &settings, m.vars)
-		}
-		if errors.Is(err, errUnboundedOrInfeasible) {
-			solution, err = m.unboundedOrInfeasible(ctx, &settings)
-		}
-	})
-	if !finished {
-		return noSolution(Limit), nil
+	milp := !settings.Relax && slices.ContainsFunc(m.vars, func(v variable) bool { return v.integer })
+	solution, err := m.guarded(ctx, milp, m.jobOf(settings, milp))
+	if errors.Is(err, errStuck) {
+		// Another way through the same model seldom meets the same loop.
+		other := map[string]any{}
+		maps.Copy(other, settings.Options)
+		other["presolve"], other["random_seed"], settings.Options = "off", 1, other
+		return m.guarded(ctx, false, m.jobOf(settings, milp))
 	}
 	return solution, err
+}
+
+func (m *Model) jobOf(settings Settings, milp bool) job {
+	return func(ctx context.Context, line *lifeline) (solution Solution, err error) {
+		if settings.line = line; milp {
+			solution, err = m.solveMILP(ctx, &settings, m.vars)
+		} else {
+			solution, err = m.solveLP(ctx, &settings)
+		}
+		if errors.Is(err, errUnboundedOrInfeasible) {
+			return m.unboundedOrInfeasible(ctx, &settings)
+		}
+		return solution, err
+	}
 }
 
 func (m *Model) checkSolvable(s *Settings) error {
@@ -145,7 +155,7 @@ func (in *instance) solve(ctx context.Context, settings *Settings, milp bool, lo
 			}
 		}
 		var status Status
-		if status, failure = in.run(ctx); failure == nil {
+		if status, failure = in.run(settings.line); failure == nil {
 			return in.readSolution(status, milp)
 		}
 		if err := in.renew(); err != nil {
@@ -166,15 +176,10 @@ func timeLimit(ctx context.Context) map[string]any {
 	return map[string]any{"time_limit": max(time.Until(deadline).Seconds(), 0)}
 }
 
-func (in *instance) run(ctx context.Context) (Status, error) {
-	var stop *atomic.Bool
-	if ctx.Done() != nil {
-		stop = new(atomic.Bool)
-		defer context.AfterFunc(ctx, func() { stop.Store(true) })()
-	}
+func (in *instance) run(line *lifeline) (Status, error) {
 	// time_limit is compared with a clock that adds up over runs.
 	in.api.zeroClocks(in.handle)
-	outcome := in.api.run(in.handle, stop)
+	outcome := in.api.run(in.handle, line)
 	code := in.api.modelStatus(in.handle)
 	if outcome != callFailed {
 		switch code {

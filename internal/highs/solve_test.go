@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -197,9 +196,9 @@ func TestInterruptedLPGoesOn(t *testing.T) {
 	m := newModel(t)
 	knapsack(m, 3, 100, 30)
 	run := m.api.run
-	m.api.run = func(h handle, stop *atomic.Bool) int32 {
-		stop.Store(true)
-		return run(h, stop)
+	m.api.run = func(h handle, line *lifeline) int32 {
+		line.stop.Store(true)
+		return run(h, line)
 	}
 	for range 100 {
 		solve(t, m, Settings{Relax: true}, Limit)
@@ -213,7 +212,7 @@ func TestFailureIsRetriedAndThenAnError(t *testing.T) {
 		m := newModel(t)
 		m.AddRow(1, inf, Term{m.AddInteger(2, 0, 5), 1})
 		run, failures := m.api.run, 1
-		m.api.run = func(h handle, stop *atomic.Bool) int32 {
+		m.api.run = func(h handle, stop *lifeline) int32 {
 			if failures--; failures >= 0 {
 				return callFailed
 			}
@@ -234,7 +233,7 @@ func TestRetryLeavesASpoiltSolverObject(t *testing.T) {
 	expect(t, "objective", solve(t, m, Settings{}, Optimal).Objective, 6.0)
 	m.DeleteRows([]Row{gone})
 	run, spoilt := m.api.run, m.relaxation.handle
-	m.api.run = func(h handle, stop *atomic.Bool) int32 {
+	m.api.run = func(h handle, stop *lifeline) int32 {
 		if h == spoilt {
 			return callFailed
 		}

@@ -3,7 +3,6 @@ package highs
 import (
 	"fmt"
 	"sync"
-	"sync/atomic"
 )
 
 func (e *engine) api() *api {
@@ -40,9 +39,9 @@ func (e *engine) api() *api {
 		setSolution: func(h handle, colValue, rowValue, colDual, rowDual []float64) int32 {
 			return e.invoke(h, "Highs_setSolution", colValue, rowValue, colDual, rowDual)
 		},
-		run: func(h handle, stop *atomic.Bool) int32 {
+		run: func(h handle, line *lifeline) int32 {
 			s := e.sandboxOf(h)
-			s.stop = stop
+			s.stop = &line.stop
 			defer func() { s.stop, s.skew = nil, 0 }()
 			return e.invoke(h, "Highs_run")
 		},
