@@ -1,6 +1,7 @@
 package slave
 
 import (
+	"math"
 	"slices"
 
 	"github.com/acscuc/acscuc/grid"
@@ -62,23 +63,49 @@ func (j *job) linkRamp(later, g int) (added bool) {
 	return true
 }
 
-// linkLevels keeps each storage unit's level within its limits. An hour's range says whether the
-// unit charges or discharges, which makes the level linear in the outputs.
+// linkLevels keeps each storage unit's level within its limits. Where an hour's range lets a unit with losses go
+// both ways, its least level is kept exactly. Its most is kept as if it went the likelier way. That errs safe, and
+// leaves nothing to gain by charging and discharging at once.
 func (j *job) linkLevels() {
 	s := j.hours[0].study
 	for _, store := range s.Storage {
-		var gain []opf.Output
+		g, giving, taking := store.Unit, store.Change(1, s.Hours()), -store.Change(-1, s.Hours())
+		var least, most []opf.Output
 		for t, h := range j.hours {
-			weight := -store.Change(-1, s.Hours())
-			if h.task.High[store.Unit] > 0 {
-				weight = store.Change(1, s.Hours())
+			exact := opf.Output{Problem: t, Unit: g, Weight: giving}
+			if h.task.High[g] <= 0 {
+				exact.Weight = taking
 			}
-			gain = append(gain, opf.Output{Problem: t, Unit: store.Unit, Weight: weight})
-			least := store.Min
+			likely := exact
+			if h.task.Low[g] < 0 && h.task.High[g] > 0 && giving != taking {
+				h.problem.Units[g].TwoWay, exact.Extra = true, taking-giving
+				if !j.isDear(h, g) {
+					likely.Weight = taking
+				}
+			}
+			least, most = append(least, exact), append(most, likely)
+			floor := store.Min
 			if t == len(j.hours)-1 {
-				least = max(least, store.Final)
+				floor = max(floor, store.Final)
 			}
-			j.links = append(j.links, opf.Link{Terms: slices.Clip(gain), Low: least - store.Initial, High: store.Max - store.Initial})
+			j.links = append(j.links,
+				opf.Link{Terms: slices.Clip(most), Low: math.Inf(-1), High: store.Max - store.Initial},
+				opf.Link{Terms: slices.Clip(least), Low: floor - store.Initial, High: math.Inf(1)})
 		}
 	}
+}
+
+// isDear tells whether an hour's warm start has a price at a unit's bus that is above the mean.
+func (j *job) isDear(h *hour, g int) bool {
+	price := func(h *hour) float64 {
+		if h.task.Start == nil {
+			return 0
+		}
+		return h.task.Start.last.PriceP[h.study.Network.Units[g].Bus]
+	}
+	sum := 0.0
+	for _, other := range j.hours {
+		sum += price(other)
+	}
+	return price(h) > sum/float64(len(j.hours))
 }

@@ -154,25 +154,33 @@ func (l *linked) addRow(sum []Output, sign, bound float64) {
 	most := 0.0
 	for _, o := range sum {
 		unit := &l.parts[o.Problem].problem.Units[o.Unit]
-		most += max(sign*o.Weight*unit.Pmin, sign*o.Weight*unit.Pmax)
+		most += max(sign*(o.Weight+o.Extra)*unit.Pmin, sign*o.Weight*unit.Pmax)
 	}
 	if most <= bound {
 		return
 	}
 	for _, o := range sum {
-		bound -= l.parts[o.Problem].addTerm(len(l.bounds), sign*o.Weight, o.Unit)
+		bound -= l.parts[o.Problem].addOutput(len(l.bounds), sign, o)
 	}
 	l.bounds = append(l.bounds, bound)
 }
 
-// addTerm returns the term's fixed part.
-func (p *part) addTerm(row int, weight float64, unit int) float64 {
-	c := p.injections.unitP[unit]
-	if c.first < c.end {
-		shift := int32(2 * len(p.nodes))
-		p.terms = append(p.terms, term{row, weight, control{first: shift + c.first, end: shift + c.end}})
+// addOutput returns its fixed part.
+func (p *part) addOutput(row int, sign float64, o Output) float64 {
+	c, list := p.injections.unitP[o.Unit], p.injections.list
+	giving := c.first
+	for p.problem.Units[o.Unit].TwoWay && giving < c.end && list[giving].offset+list[giving].high < pointRange {
+		giving++
 	}
-	return weight * c.fixed
+	p.addTerm(row, sign*(o.Weight+o.Extra), c.first, giving)
+	p.addTerm(row, sign*o.Weight, giving, c.end)
+	return sign * (o.Weight*c.fixed + o.Extra*min(c.fixed, 0))
+}
+
+func (p *part) addTerm(row int, weight float64, first, end int32) {
+	if shift := int32(2 * len(p.nodes)); first < end {
+		p.terms = append(p.terms, term{row, weight, control{first: shift + first, end: shift + end}})
+	}
 }
 
 // addToRows adds scale times the part's share of each link, at its variables x.

@@ -44,6 +44,8 @@ type Unit struct {
 	Cost, ReactiveCost     grid.Cost
 	// QPerP, if not 0, ties Q to P in place of the reactive range.
 	QPerP float64
+	// TwoWay makes what it takes and what it gives two variables, which a Link may weigh differently.
+	TwoWay bool
 }
 
 // Shunt adds B times a free variable between Low and High to a bus's Bs.
@@ -111,13 +113,13 @@ type Link struct {
 	Low, High float64
 }
 
-// Output is a unit's P in one of the problems, times a weight.
+// Output is a unit's P in one of the problems, times a weight. For what a TwoWay unit takes, Extra is added to that.
 type Output struct {
 	Problem, Unit int
-	Weight        float64
+	Weight, Extra float64
 }
 
 // Ramp returns the link that bounds a unit's change into a problem from the one before.
 func Ramp(later, unit int, down, up float64) Link {
-	return Link{[]Output{{later, unit, 1}, {later - 1, unit, -1}}, -down, up}
+	return Link{[]Output{{Problem: later, Unit: unit, Weight: 1}, {Problem: later - 1, Unit: unit, Weight: -1}}, -down, up}
 }

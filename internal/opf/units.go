@@ -17,6 +17,8 @@ type source struct {
 	// an anchor.
 	cost         grid.Cost
 	anchor, pull float64
+	// twoWay ends a stretch at 0.
+	twoWay bool
 }
 
 // loadInjections turns the problem's units, shunts and fictitious power into
@@ -49,7 +51,7 @@ func (s *system) loadInjections() {
 
 func (s *system) loadUnit(i int, k int32) {
 	u := &s.problem.Units[i]
-	active := source{node: k, p: -1, q: -u.QPerP, low: u.Pmin, high: u.Pmax, cost: u.Cost}
+	active := source{node: k, p: -1, q: -u.QPerP, low: u.Pmin, high: u.Pmax, cost: u.Cost, twoWay: u.TwoWay}
 	if a := s.problem.Anchor; a != nil && len(a.P) > 0 {
 		active.anchor, active.pull = a.P[i], a.PowerWeight
 	}
@@ -86,11 +88,20 @@ func (s *system) addSource(src *source) control {
 		return control{first, first, fixed}
 	}
 	start, offset, knots := src.low, 0.0, src.cost.Knots
-	for i := 1; i < len(knots)-1; i++ {
-		if end := knots[i].Power; end-start >= pointRange && src.high-end >= pointRange {
+	endAt := func(end float64) {
+		if end-start >= pointRange && src.high-end >= pointRange {
 			s.addStretch(src, start, end, offset)
 			start, offset = end, end
 		}
+	}
+	for i := 1; i < len(knots)-1; i++ {
+		if src.twoWay && knots[i].Power > 0 {
+			endAt(0)
+		}
+		endAt(knots[i].Power)
+	}
+	if src.twoWay {
+		endAt(0)
 	}
 	s.addStretch(src, start, src.high, offset)
 	return control{first, int32(len(s.injections.list)), 0}

@@ -8,11 +8,12 @@ import (
 	"github.com/acscuc/acscuc/internal/highs"
 	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/slave"
+	"github.com/acscuc/acscuc/study"
 )
 
 // limitMoves keeps the limits on moves at the least cost that it finds. It is a small Benders decomposition
 // of its own: a MILP picks the devices' paths, and each hour answers with its cost and slopes in dollars.
-// The first path is the nearest to what the hours chose for themselves.
+// Few settings are simply all tried.
 func (d *Dispatcher) limitMoves(ctx context.Context, free *Candidate) (best *Candidate, err error) {
 	if !d.movesTooOften(free.Hours) {
 		return free, nil
@@ -22,10 +23,13 @@ func (d *Dispatcher) limitMoves(ctx context.Context, free *Candidate) (best *Can
 		return nil, err
 	}
 	defer model.Close()
-	var paths [][]float64
-	for _, limited := range model.devices {
-		paths = append(paths, limited.path(d.Study, limited.series(free.Hours)))
+	if settings := d.fewSettings(model.devices); settings != nil {
+		if best, err = d.tryAll(ctx, model, settings); err != nil || best != nil {
+			return best, err
+		}
+		return d.solveOnPaths(ctx, free, model.devices, model.nearest(d.Study))
 	}
+	paths := model.nearest(d.Study)
 	for round := 0; paths != nil && round < d.Paths; round++ {
 		c, err := d.solveOnPaths(ctx, free, model.devices, paths)
 		if err != nil {
@@ -115,6 +119,14 @@ func (d *Dispatcher) newPathModel(free *Candidate) (*pathModel, error) {
 		m.positions = append(m.positions, path)
 	}
 	return m, nil
+}
+
+// nearest returns the paths that are nearest to what the hours chose for themselves.
+func (m *pathModel) nearest(s *study.Study) (paths [][]float64) {
+	for _, limited := range m.devices {
+		paths = append(paths, limited.path(s, limited.series(m.free.Hours)))
+	}
+	return paths
 }
 
 // learn adds a cut for each hour that was solved on a path.

@@ -116,25 +116,17 @@ func (d *Dispatcher) runs(tied []bool) (runs [][]int) {
 }
 
 // reach is each unit's range under a commitment. Storage with losses only charges or only discharges, as
-// in the candidate; where it is idle there, it may discharge if the price is above its mean.
+// in the candidate; where it is idle there, it may do either.
 func (d *Dispatcher) reach(c *Candidate) (low, high [][]float64) {
 	low, high = d.Master.Reach(master.Switches{On: c.On})
 	for _, store := range d.Study.Storage {
-		if store.InEfficiency*store.OutEfficiency == 1 {
-			continue
-		}
-		g, prices := store.Unit, make([]float64, len(c.Hours))
-		mean := 0.0
 		for t, o := range c.Hours {
-			prices[t] = -o.Cuts[len(o.Cuts)-1].P[g]
-			mean += prices[t] / float64(len(prices))
-		}
-		for t, o := range c.Hours {
-			idle := math.Abs(o.Point.P[g])*d.Study.Network.BaseMVA < negligibleMW
-			if idle && prices[t] > mean || !idle && o.Point.P[g] > 0 {
-				low[t][g] = 0
-			} else {
-				high[t][g] = 0
+			switch mw := o.Point.P[store.Unit] * d.Study.Network.BaseMVA; {
+			case store.InEfficiency*store.OutEfficiency == 1:
+			case mw >= negligibleMW:
+				low[t][store.Unit] = 0
+			case mw <= -negligibleMW:
+				high[t][store.Unit] = 0
 			}
 		}
 	}
