@@ -71,6 +71,8 @@ type Options struct {
 	Resume     bool
 	// Workers, if set by the acscuc command, solve the slaves in place of this process.
 	Workers remote.Pool
+	// TrustWorkers has them, if there are any, check the outages at the end too, and takes their word for it.
+	TrustWorkers bool
 
 	// Notify and Progress, if set, are told of unusual events and of each round.
 	Notify   func(string)

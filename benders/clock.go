@@ -60,6 +60,6 @@ func timeOfCheck(s *study.Study, period int, at *grid.Point, threads int) time.D
 	for i := range samples {
 		simulator.Run(i * outages / samples)
 	}
-	flows := float64(outages*len(s.Periods)) / float64(min(threads, len(s.Periods)))
+	flows := float64(outages*len(s.Periods)) / float64(threads)
 	return time.Duration(margin * flows * float64(time.Since(began)) / samples)
 }

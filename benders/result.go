@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -79,7 +80,7 @@ func (r *run) check(ctx context.Context, result *schedule.Result) error {
 	if r.study.Security.Corrective {
 		result.Corrections = r.corrections()
 	}
-	report, err := verify.Check(context.WithoutCancel(ctx), r.study, result, r.Threads)
+	report, err := r.report(ctx, result)
 	if err != nil {
 		return err
 	}
@@ -89,6 +90,18 @@ func (r *run) check(ctx context.Context, result *schedule.Result) error {
 	}
 	report.Apply(result)
 	return nil
+}
+
+// report falls back on this machine if trusted workers fail, or have not finished when ctx ends.
+func (r *run) report(ctx context.Context, result *schedule.Result) (*verify.Report, error) {
+	if r.TrustWorkers && r.hours.Remote != nil && ctx.Err() == nil {
+		report, err := verify.CheckThrough(ctx, r.study, result, r.hours.Remote.Check)
+		if err == nil {
+			return report, nil
+		}
+		r.Notify(fmt.Sprintf("the workers did not finish the final check, so this machine does it: %v", err))
+	}
+	return verify.Check(context.WithoutCancel(ctx), r.study, result, r.Threads)
 }
 
 func (r *run) corrections() []schedule.Correction {

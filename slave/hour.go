@@ -18,6 +18,7 @@ type hour struct {
 	*workspace
 	task    *Hour
 	goal    Goal
+	helpers Helpers
 	ranges  []contingency.Range
 	problem opf.Problem
 	rules   []ruleRow
@@ -153,7 +154,7 @@ func (h *hour) countWork(passes int) { h.work += passes * len(h.point.Vm) }
 // load has outages start from the present point.
 func (h *hour) load() {
 	h.reviewed, h.moved = h.point, false
-	h.simulator.Load(h.task.Period, &h.reviewed, h.ranges)
+	h.standAt(h.task.Period, &h.reviewed, h.ranges)
 }
 
 func (h *hour) eachRow(visit func(*row)) {

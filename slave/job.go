@@ -30,6 +30,7 @@ func (s *Slave) newJob(ctx context.Context, task *Task) *job {
 	for i := range task.Hours {
 		w := s.workspace(task.Hours[i].Period)
 		j.hours = append(j.hours, w.newHour(&task.Hours[i], task.Goal))
+		j.hours[i].helpers = s.helpers
 		j.solvers = append(j.solvers, w.solver(used[w]))
 		used[w]++
 	}
@@ -72,10 +73,15 @@ func (j *job) solveCautiously() ([]*opf.Solution, error) {
 	const dearer, shorter = 100, 100
 	j.allowFictitious(dearer * tuning.fictitiousPrice)
 	defer j.allowFictitious(0)
+	undo := j.snapshot()
 	for _, h := range j.hours {
 		h.weight = max(h.weight, tuning.firstWeight*h.turnover()) * shorter
 	}
-	return j.solvePosed()
+	solutions, err := j.solvePosed()
+	if err != nil {
+		undo()
+	}
+	return solutions, err
 }
 
 func (j *job) allowFictitious(price float64) {

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/acscuc/acscuc/contingency"
+	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/opf"
 	"github.com/acscuc/acscuc/internal/rules"
 	"github.com/acscuc/acscuc/study"
@@ -69,17 +70,25 @@ func (t *topology) margin() float64 { return t.set.Margin() }
 type Slave struct {
 	*Model
 	workspaces map[*topology]*workspace
+	helpers    Helpers
 }
 
 type workspace struct {
 	*topology
 	simulator *contingency.Simulator
 	solvers   []*opf.Solver
+	// helped is the share of another slave's at whose point the simulator stands, or nil.
+	helped *Screening
 }
 
 // NewSlave returns a Slave of the model.
 func (m *Model) NewSlave() *Slave {
-	return &Slave{m, map[*topology]*workspace{}}
+	return m.NewSlaveAmong(nil)
+}
+
+// NewSlaveAmong returns a Slave that shares its screening. Its answers are the same for that.
+func (m *Model) NewSlaveAmong(helpers Helpers) *Slave {
+	return &Slave{m, map[*topology]*workspace{}, helpers}
 }
 
 func (s *Slave) workspace(period int) *workspace {
@@ -88,6 +97,12 @@ func (s *Slave) workspace(period int) *workspace {
 		s.workspaces[top] = &workspace{topology: top, simulator: top.set.NewSimulator()}
 	}
 	return s.workspaces[top]
+}
+
+// standAt has outages start from a point.
+func (w *workspace) standAt(period int, point *grid.Point, ranges []contingency.Range) {
+	w.helped = nil
+	w.simulator.Load(period, point, ranges)
 }
 
 // solver returns the workspace's nth.

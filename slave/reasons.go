@@ -58,7 +58,7 @@ func (s *Slave) Corrections(period int, o *Outcome) [][]contingency.Move {
 
 func (s *Slave) simulatorAt(period int, o *Outcome) *contingency.Simulator {
 	w := s.workspace(period)
-	w.simulator.Load(period, &o.Point, contingency.Ranges(w.study.UnitsIn(period)))
+	w.standAt(period, &o.Point, contingency.Ranges(w.study.UnitsIn(period)))
 	return w.simulator
 }
 

@@ -128,31 +128,6 @@ func (h *hour) keepOutdated(old []row, excess float64, patience int) {
 	}
 }
 
-// screen adds the breaches of some outages, but for those that are relaxed or were looked at.
-func (h *hour) screen(ctx context.Context, outages []int) error {
-	const batch = 512 // between looks at ctx
-	outages = filter(outages, func(outage int) bool { return h.mustSecure(outage) && !contains(h.looked, outage) })
-	for some := range slices.Chunk(outages, batch) {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		h.breaches = h.simulator.Estimate(some, h.breaches)
-	}
-	const outagesPerPass = 8
-	h.countWork(len(outages) / outagesPerPass)
-	h.looked = union(h.looked, outages)
-	return nil
-}
-
-func (h *hour) screenRest(ctx context.Context) error {
-	all := make([]int, len(h.study.Security.Outages))
-	for outage := range all {
-		all[outage] = outage
-	}
-	h.screened = true
-	return h.screen(ctx, all)
-}
-
 func (h *hour) examine(outage int, found []contingency.Breach) []contingency.Breach {
 	h.countWork(1)
 	return h.simulator.Examine(outage, found)

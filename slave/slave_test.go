@@ -1,10 +1,12 @@
 package slave_test
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"runtime"
 	"slices"
+	"sync"
 	"testing"
 	"time"
 
@@ -12,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/acscuc/acscuc/contingency"
 	"github.com/acscuc/acscuc/internal/cut"
 	"github.com/acscuc/acscuc/internal/testenv"
 	"github.com/acscuc/acscuc/slave"
@@ -141,6 +144,36 @@ func TestAnAnswerDependsOnlyOnItsTask(t *testing.T) {
 	}
 	if diff := cmp.Diff(solve(t, s, goal, hourAt(s, 0, 1))[0].Point, last.Hours[0].Point); diff != "" {
 		t.Errorf("a slave that has worked before answers differently:\n%s", diff)
+	}
+}
+
+// colleague helps with one share at a time.
+type colleague struct {
+	sync.Mutex
+	*slave.Slave
+	shares int
+}
+
+func (c *colleague) Idle(context.Context) bool { return true }
+
+func (c *colleague) Screen(_ context.Context, share *slave.Screening) ([]contingency.Breach, error) {
+	c.Lock()
+	defer c.Unlock()
+	c.shares++
+	return c.Slave.Screen(share), nil
+}
+
+func TestHelpWithTheScreeningChangesNoAnswer(t *testing.T) {
+	for _, security := range []string{"{}", "{corrective: true}"} {
+		s := load(t, "case_ACTIVSg500.m", "load: {profile: [0.9]}\nsecurity: "+security)
+		model, goal := slave.NewModel(s), slave.Goal{ScreenAll: true, Concede: true, Ease: true, Precision: 1e-3}
+		helper := &colleague{Slave: model.NewSlave()}
+		helped := testenv.Must(model.NewSlaveAmong(helper).Solve(t.Context(), &slave.Task{Hours: []slave.Hour{hourAt(s, 0, 1)}, Goal: goal}))(t)
+		helper.Lock()
+		if diff := cmp.Diff(solve(t, s, goal, hourAt(s, 0, 1))[0].Point, helped.Hours[0].Point); diff != "" || helper.shares == 0 {
+			t.Errorf("%s: after help with %d shares (-alone +helped):\n%.1000s", security, helper.shares, diff)
+		}
+		helper.Unlock()
 	}
 }
 

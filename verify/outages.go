@@ -29,15 +29,28 @@ type outcome struct {
 	worst []worstFlow // by branch
 }
 
+func (d *day) newOutcome() *outcome {
+	count := len(d.Security.Outages)
+	return &outcome{violations: make([][]schedule.Violation, count), lostLoad: make([]float64, count), worst: make([]worstFlow, len(d.Network.Branches))}
+}
+
+func (o *outcome) raise(worst []worstFlow) {
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	for k, flow := range worst {
+		o.worst[k].raise(flow.Outage, flow.Square)
+	}
+}
+
 // worstFlow is the largest loading of a branch, after the first outage that causes it.
 type worstFlow struct {
-	outage int
-	square float64 // of the apparent power
+	Outage int
+	Square float64 // of the apparent power
 }
 
 func (w *worstFlow) raise(outage int, square float64) {
-	if square > w.square || square == w.square && outage < w.outage {
-		w.outage, w.square = outage, square
+	if square > w.Square || square == w.Square && outage < w.Outage {
+		w.Outage, w.Square = outage, square
 	}
 }
 
@@ -74,10 +87,7 @@ func (d *day) planBatches() (outcomes []*outcome, batches []batch) {
 			outcomes = append(outcomes, outcomes[first])
 			continue
 		}
-		outcomes = append(outcomes, &outcome{
-			violations: make([][]schedule.Violation, count), lostLoad: make([]float64, count),
-			worst: make([]worstFlow, len(d.Network.Branches)),
-		})
+		outcomes = append(outcomes, d.newOutcome())
 		var outages []int
 		for i := range count {
 			if set.Matters(i, t, d.points[t].On) {
@@ -122,23 +132,27 @@ func (d *day) newInspector() *inspector {
 
 func (in *inspector) work(ctx context.Context, queue <-chan batch) error {
 	for b := range queue {
-		if err := ctx.Err(); err != nil {
+		if err := in.check(ctx, b); err != nil {
 			return err
 		}
-		in.take(b)
-		in.simulator.Propose(slices.DeleteFunc(slices.Clone(b.outages), in.isCorrected), in.checkProposal)
-		for _, outage := range b.outages {
-			if !in.proved[outage] && ctx.Err() == nil {
-				in.checkByNewton(outage)
-			}
-		}
-		b.outcome.mutex.Lock()
-		for k, flow := range in.worst {
-			b.outcome.worst[k].raise(flow.outage, flow.square)
-		}
-		b.outcome.mutex.Unlock()
+		b.outcome.raise(in.worst)
 	}
 	return nil
+}
+
+// check fills in the batch's part of its outcome, but for the worst flows.
+func (in *inspector) check(ctx context.Context, b batch) error {
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	in.take(b)
+	in.simulator.Propose(slices.DeleteFunc(slices.Clone(b.outages), in.isCorrected), in.checkProposal)
+	for _, outage := range b.outages {
+		if !in.proved[outage] && ctx.Err() == nil {
+			in.checkByNewton(outage)
+		}
+	}
+	return ctx.Err()
 }
 
 func (in *inspector) take(b batch) {
@@ -231,8 +245,8 @@ func (d *day) worstFlows(outcomes []*outcome) map[int]*schedule.WorstFlow {
 	worst := map[int]*schedule.WorstFlow{}
 	for t, outcome := range outcomes {
 		for k, flow := range outcome.worst {
-			if old, mva := worst[k+1], math.Sqrt(flow.square)*d.Network.BaseMVA; mva > 0 && (old == nil || mva > old.MVA) {
-				worst[k+1] = &schedule.WorstFlow{Period: t + 1, Outage: d.Security.Outages[flow.outage].String(), MVA: mva}
+			if old, mva := worst[k+1], math.Sqrt(flow.Square)*d.Network.BaseMVA; mva > 0 && (old == nil || mva > old.MVA) {
+				worst[k+1] = &schedule.WorstFlow{Period: t + 1, Outage: d.Security.Outages[flow.Outage].String(), MVA: mva}
 			}
 		}
 	}

@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"context"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
@@ -15,6 +16,7 @@ import (
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/opf"
 	"github.com/acscuc/acscuc/internal/testenv"
+	"github.com/acscuc/acscuc/internal/wire"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
 )
@@ -84,7 +86,7 @@ type answer struct {
 func answerOf(o *outcome, worst []worstFlow) answer {
 	a := answer{Violations: slices.Concat(o.violations...), LostLoad: o.lostLoad}
 	for _, flow := range worst {
-		a.Loadings, a.Causes = append(a.Loadings, math.Sqrt(flow.square)), append(a.Causes, flow.outage)
+		a.Loadings, a.Causes = append(a.Loadings, math.Sqrt(flow.Square)), append(a.Causes, flow.Outage)
 	}
 	return a
 }
@@ -161,6 +163,28 @@ func TestProvedStatesGiveTheAnswerOfNewtonsMethod(t *testing.T) {
 			}
 			spoil(rng, &d.points[0])
 		}
+	}
+}
+
+func TestADelegateFindsJustWhatThisMachineDoes(t *testing.T) {
+	d, rng := peakHour(t, "case_ACTIVSg500"), rand.New(rand.NewPCG(5, 6))
+	delegate := NewDelegate(&d.Study)
+	for range 2 { // the second point finds the delegate standing at the first
+		outcomes, batches := d.planBatches()
+		for _, b := range slices.Backward(batches) {
+			if err := d.ask(t.Context(), delegate, b); err != nil {
+				t.Fatal(err)
+			}
+		}
+		got := answerOf(outcomes[0], outcomes[0].worst)
+		if diff := cmp.Diff(onThreads(t, d, 1), got); diff != "" || len(got.Violations) == 0 || len(batches) < 2 {
+			t.Errorf("%d batches with %d violations (-here +delegate):\n%.1000s", len(batches), len(got.Violations), diff)
+		}
+		silent := func(context.Context, []byte) ([]byte, error) { return wire.Encode(reply{}) }
+		if d.ask(t.Context(), silent, batches[0]) == nil {
+			t.Error("an empty answer passes")
+		}
+		spoil(rng, &d.points[0])
 	}
 }
 

@@ -62,6 +62,10 @@ func (report *Report) Apply(r *schedule.Result) {
 // every period, on threads goroutines, or on every core if threads is 0. Its
 // error is an ErrMalformed or that of ctx.
 func Check(ctx context.Context, s *study.Study, r *schedule.Result, threads int) (*Report, error) {
+	return check(s, r, func(d *day) ([]*outcome, error) { return d.simulateOutages(ctx, threads) })
+}
+
+func check(s *study.Study, r *schedule.Result, simulate func(*day) ([]*outcome, error)) (*Report, error) {
 	d, err := readDay(s, r)
 	if err != nil {
 		return nil, err
@@ -70,7 +74,7 @@ func Check(ctx context.Context, s *study.Study, r *schedule.Result, threads int)
 	if !finite(cost) {
 		return nil, fmt.Errorf("%w: its outputs are too large to have a cost", ErrMalformed)
 	}
-	outcomes, err := d.simulateOutages(ctx, threads)
+	outcomes, err := simulate(d)
 	if err != nil {
 		return nil, err
 	}

@@ -78,6 +78,7 @@ func (c *dayCommand) declare(flags *pflag.FlagSet) {
 	declareHiGHS(flags, &c.options.HiGHS)
 	flags.BoolVar(&c.options.Resume, "resume", false, "go on from the checkpoint in --out, if there is one")
 	c.queue.declare(flags)
+	flags.BoolVar(&c.options.TrustWorkers, "trust-workers", false, "let the workers do the final check of the outages too")
 }
 
 // load reads the study and completes the options.
@@ -96,6 +97,9 @@ func (c *dayCommand) load(ctx context.Context, term *terminal) (s *study.Study, 
 	}
 	if c.options.Resume && c.output.dir == "" {
 		return nil, badUsage("--resume needs --out, the folder of the run to go on from")
+	}
+	if c.options.TrustWorkers && c.queue.url+c.queue.listen == "" {
+		return nil, badUsage("--trust-workers needs workers; give --nats or --listen")
 	}
 	c.options.TimeLimit, c.options.Threads = c.budget.timeLimit, c.budget.threads
 	if s, err = c.source.load(term); err != nil {

@@ -127,5 +127,7 @@ func (c *workerCommand) run(ctx context.Context, term *terminal) (exitCode, erro
 	if !c.flags.Changed("area") {
 		return exitOK, conn.Serve(ctx, remote.SlaveQueue, threads, remote.ServeSlaves)
 	}
-	return exitOK, conn.Serve(ctx, remote.AreaQueue(c.area), 1, func(setup []byte) (remote.Handler, error) { return remote.ServeArea(setup, threads) })
+	return exitOK, conn.Serve(ctx, remote.AreaQueue(c.area), 1, func(setup []byte, _ remote.Peers) (remote.Handler, error) {
+		return remote.ServeArea(setup, threads)
+	})
 }

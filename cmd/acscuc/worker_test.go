@@ -101,6 +101,19 @@ func TestWorkersGiveTheLocalScheduleThoughOneIsKilled(t *testing.T) {
 	expectSame(t, run, day...)
 }
 
+func TestTrustedWorkersShareOneHourAndGiveTheLocalVerdict(t *testing.T) {
+	testenv.Long(t)
+	t.Parallel()
+	testenv.HiGHS(t)
+	day := []string{"--study", testenv.Study(t, testenv.Case(t, "case_ACTIVSg500.m"), "load: {profile: [0.9]}"), "--gap", "0.01", "--json"}
+	run := start(t, append(day, "--listen", "0", "--trust-workers")...)
+	url := run.url()
+	for range 2 {
+		start(t, "worker", "--nats", url, "--threads", "1")
+	}
+	expectSame(t, run, append(day, "--threads", "1")...)
+}
+
 func TestARunOutlastsARestartOfTheServer(t *testing.T) {
 	testenv.Long(t)
 	t.Parallel()
@@ -159,24 +172,30 @@ func checkWhole(t *testing.T, dir string) {
 	}
 }
 
-// BenchmarkWorkers compares the time of a day's slaves and screening on two workers and on one.
+// BenchmarkWorkers compares two workers with one: on a day's slaves and screening, and on the screening
+// and the final check of a single hour.
 func BenchmarkWorkers(b *testing.B) {
-	for b.Loop() {
-		var seconds []float64
-		for count := 1; count <= 2; count++ {
-			run := start(b, "--case", testenv.Case(b, "case_ACTIVSg500.m"), "--gap", "0.01", "--json", "--listen", "0")
-			url := run.url()
-			var workers []*process
-			for range count {
-				workers = append(workers, start(b, "worker", "--nats", url, "--threads", "1"))
+	compare := func(name string, seconds func(schedule.Timings) float64, args ...string) {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				one, two := seconds(onWorkers(b, 1, args)), seconds(onWorkers(b, 2, args))
+				b.ReportMetric(one, "s-one")
+				b.ReportMetric(one/two, "one/two")
 			}
-			_, timings := run.answer()
-			seconds = append(seconds, timings.Slaves+timings.Screening)
-			for _, worker := range workers {
-				_ = worker.Process.Kill()
-			}
-		}
-		b.ReportMetric(seconds[0], "s-one")
-		b.ReportMetric(seconds[0]/seconds[1], "one/two")
+		})
 	}
+	compare("day", func(t schedule.Timings) float64 { return t.Slaves + t.Screening }, "--case", testenv.Case(b, "case_ACTIVSg500.m"))
+	compare("hour", func(t schedule.Timings) float64 { return t.Screening + t.Verify },
+		"--study", testenv.Study(b, testenv.Case(b, "case_ACTIVSg2000.m"), "load: {profile: [0.9]}"), "--trust-workers")
+}
+
+func onWorkers(b *testing.B, count int, args []string) schedule.Timings {
+	run := start(b, append(args, "--gap", "0.01", "--json", "--listen", "0")...)
+	url := run.url()
+	for range count {
+		worker := start(b, "worker", "--nats", url, "--threads", "1")
+		defer func() { _ = worker.Process.Kill() }()
+	}
+	_, timings := run.answer()
+	return timings
 }

@@ -37,7 +37,7 @@ func connect(t *testing.T, server *Server, access *Access) *Conn {
 }
 
 // echo answers with the setup and then the request.
-func echo(setup []byte) (remote.Handler, error) {
+func echo(setup []byte, _ remote.Peers) (remote.Handler, error) {
 	return func(_ context.Context, request []byte) ([]byte, error) {
 		if string(request) == "panic" {
 			panic("as asked")
@@ -127,7 +127,9 @@ func TestVersionsShareAServerAndKeepApart(t *testing.T) {
 // serveWith returns a function that waits for the worker's end.
 func serveWith(ctx context.Context, t *testing.T, conn *Conn, handle remote.Handler) (wait func()) {
 	var served sync.WaitGroup
-	served.Go(func() { _ = conn.Serve(ctx, "q", 1, func([]byte) (remote.Handler, error) { return handle, nil }) })
+	served.Go(func() {
+		_ = conn.Serve(ctx, "q", 1, func([]byte, remote.Peers) (remote.Handler, error) { return handle, nil })
+	})
 	t.Cleanup(served.Wait)
 	return served.Wait
 }

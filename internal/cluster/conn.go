@@ -32,6 +32,7 @@ const (
 // The headers of a request and of its answer.
 const (
 	runHeader     = "Acscuc-Run"
+	callerHeader  = "Acscuc-Caller"
 	jobHeader     = "Acscuc-Job"
 	versionHeader = "Acscuc-Version"
 	objectHeader  = "Acscuc-Object"
@@ -147,7 +148,7 @@ func (c *Conn) requestSubject(queue, run string) string {
 	return "acscuc.requests." + c.ownQueue(queue) + "." + run
 }
 
-func answerSubject(run string) string { return "acscuc.answers." + run }
+func answerSubject(caller string) string { return "acscuc.answers." + caller }
 
 func pause(ctx context.Context) error {
 	select {

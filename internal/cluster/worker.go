@@ -20,8 +20,8 @@ import (
 const keptRuns = 4
 
 type worker struct {
-	*Conn
-	load func(setup []byte) (remote.Handler, error)
+	*caller
+	load remote.Loader
 
 	mutex sync.Mutex
 	runs  []knownRun // the latest last
@@ -33,9 +33,9 @@ type knownRun struct {
 }
 
 // Serve answers a queue's requests, so many at a time, until ctx ends. load is called once for each run.
-func (c *Conn) Serve(ctx context.Context, queue string, slots int, load func(setup []byte) (remote.Handler, error)) error {
-	w := &worker{Conn: c, load: load}
+func (c *Conn) Serve(ctx context.Context, queue string, slots int, load remote.Loader) error {
 	group, running := errgroup.WithContext(ctx)
+	w := &worker{caller: c.newCaller(running, queue), load: load}
 	for range slots {
 		group.Go(func() error {
 			return c.consume(running, c.ownQueue(queue), c.requestSubject(queue, "*"), 1, func(request jetstream.Msg) error {
@@ -69,7 +69,7 @@ func (w *worker) answer(ctx context.Context, request jetstream.Msg) error {
 		body = []byte(err.Error())
 	}
 	if err = ctx.Err(); err == nil {
-		_, err = w.send(ctx, answerSubject(run), run+"/answer/"+rand.Text(), header, body)
+		_, err = w.send(ctx, answerSubject(request.Headers().Get(callerHeader)), run+"/answer/"+rand.Text(), header, body)
 	}
 	if err != nil {
 		w.giveBack(ctx, request)
@@ -137,10 +137,19 @@ func (w *worker) handlerOf(ctx context.Context, id string) (remote.Handler, erro
 	if err != nil {
 		return nil, err
 	}
-	handle, err := safely(func() (remote.Handler, error) { return w.load(setup) })
+	peers := remote.Peers{Idle: w.anyIdle, Ask: func(ctx context.Context, request []byte) ([]byte, error) { return w.ask(ctx, id, request) }}
+	handle, err := safely(func() (remote.Handler, error) { return w.load(setup, peers) })
 	if err == nil {
 		w.runs = append(w.runs[max(0, len(w.runs)+1-keptRuns):], knownRun{id, handle})
 		w.Notify(fmt.Sprintf("Serving run %.8s", id))
 	}
 	return handle, err
+}
+
+// anyIdle tells whether a worker of the queue is waiting for a request.
+func (w *worker) anyIdle(ctx context.Context) bool {
+	ctx, cancel := context.WithTimeout(ctx, retryWait)
+	defer cancel()
+	consumer, err := w.js.Consumer(ctx, streamName, w.ownQueue(w.queue))
+	return err == nil && consumer.CachedInfo().NumWaiting > 0
 }

@@ -17,6 +17,16 @@ type Pool interface {
 // Handler answers requests, from any number of goroutines. It may get one more than once.
 type Handler func(ctx context.Context, request []byte) ([]byte, error)
 
+// Peers are the other workers of a run, as one of them sees them.
+type Peers struct {
+	// Idle tells whether any is waiting for a request.
+	Idle func(context.Context) bool
+	Ask  Handler
+}
+
+// Loader is a worker's side of Open.
+type Loader func(setup []byte, peers Peers) (Handler, error)
+
 // ErrFailed marks the error of a solver on a worker, as against one of the transport.
 var ErrFailed = errors.New("on a worker")
 

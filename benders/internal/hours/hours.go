@@ -31,6 +31,7 @@ type Pool struct {
 
 	study    *study.Study
 	workers  []*slave.Slave
+	spare    spare
 	cache    cache
 	lessons  []Lesson
 	progress func(string)
@@ -56,9 +57,10 @@ type Lesson struct {
 // New returns a pool that tells progress how far each batch has come.
 func New(s *study.Study, threads int, progress func(string)) *Pool {
 	p := &Pool{study: s, Periods: make([]Memory, len(s.Periods)), progress: progress}
+	p.spare.wanted = make(chan func(*slave.Slave))
 	model := slave.NewModel(s)
-	for range min(threads, len(s.Periods)) {
-		p.workers = append(p.workers, model.NewSlave())
+	for range threads {
+		p.workers = append(p.workers, model.NewSlaveAmong(&p.spare))
 	}
 	for t := range s.Periods {
 		first := 0

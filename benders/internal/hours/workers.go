@@ -15,17 +15,26 @@ import (
 )
 
 // Each does the jobs from 0 up to count, in that order, on this process's slaves. It stops
-// at the first error.
+// at the first error. A slave that finds no job left helps the others to screen.
 func (p *Pool) Each(ctx context.Context, count int, do func(worker *slave.Slave, job int) error) error {
-	var next atomic.Int64
-	group, running := errgroup.WithContext(ctx)
+	if count == 0 {
+		return ctx.Err()
+	}
+	var next, finished atomic.Int64
+	working, end := context.WithCancel(ctx)
+	defer end()
+	group, running := errgroup.WithContext(working)
 	for _, worker := range p.workers {
 		group.Go(func() error {
 			for job := int(next.Add(1) - 1); job < count && running.Err() == nil; job = int(next.Add(1) - 1) {
 				if err := do(worker, job); err != nil {
 					return err
 				}
+				if int(finished.Add(1)) == count {
+					end()
+				}
 			}
+			p.spare.lend(running, worker)
 			return ctx.Err()
 		})
 	}
