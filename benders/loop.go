@@ -35,7 +35,10 @@ func (r *run) decompose(ctx context.Context) (stop string, err error) {
 		}
 	}
 	r.prover.start(ctx, (*bound.Prover).Branch, r.advice())
-	return r.improve(ctx)
+	if stop, err = r.improve(ctx); err == nil && !r.best.Served() && r.hours.Failure != nil {
+		err = r.serveIntact(ctx) // a slave that fails with the outages is no reason to have no schedule
+	}
+	return stop, err
 }
 
 // try dispatches a commitment, gives the master its cuts, and keeps it if it is the best so far. It returns

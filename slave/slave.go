@@ -104,8 +104,8 @@ func (j *job) converge(rounds int) error {
 		if j.all((*hour).hasConverged) {
 			break
 		}
-		if err := j.optimise(); err != nil {
-			return err
+		if j.optimise() != nil {
+			return j.stay()
 		}
 		if round+1 >= rounds && !j.any((*hour).isDisputed) || round+1 >= 2*rounds {
 			break
@@ -135,8 +135,11 @@ func (j *job) restore() error {
 		if err := j.resolveUnmet(); err != nil || j.stuck {
 			return err
 		}
-		if err := j.optimise(); err != nil {
-			return err
+		if j.optimise() != nil {
+			if err := j.stay(); err != nil {
+				return err
+			}
+			break
 		}
 	}
 	if j.ScreenAll && !j.IntactOnly {
@@ -148,6 +151,14 @@ func (j *job) restore() error {
 		h.finish()
 	}
 	return nil
+}
+
+// stay ends the rounds after an NLP has failed. The last point serves the intact grid, and is better than none.
+func (j *job) stay() error {
+	if err := j.ctx.Err(); err != nil {
+		return err
+	}
+	return j.review(false)
 }
 
 func (j *job) mostRounds() int {
