@@ -67,6 +67,7 @@ bench: cases setup
 	$(PYTHON) bench/day.py
 	$(PYTHON) bench/real_days.py
 	$(GO) test -p 1 -run '^$$' -bench . -benchtime 1x -timeout 1h ./matpower ./slave ./benders ./market/... ./cmd/acscuc
+	$(PYTHON) bench/outages.py
 	$(PYTHON) bench/opf.py $(BENCHFLAGS)
 
 # Needs golangci-lint, ruff and mypy, which .ci/run installs.

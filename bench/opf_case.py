@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 
-def _matrix(text: str, name: str) -> Array:
+def matrix(text: str, name: str) -> Array:
     found = re.search(rf"mpc\.{name}\s*=\s*\[(.*?)\]", text, re.DOTALL)
     if found is None:
         raise ValueError(f"the case has no mpc.{name}")
@@ -22,9 +22,9 @@ class Case:
     def __init__(self, path: Path) -> None:
         text = re.sub(r"%.*", "", path.read_text(encoding="utf-8", errors="replace"))
         self.base = float(re.findall(r"mpc\.baseMVA\s*=\s*([\d.]+)", text)[0])
-        self._read_buses(_matrix(text, "bus"))
-        self._read_units(_matrix(text, "gen"), _matrix(text, "gencost"))
-        self._read_branches(_matrix(text, "branch"))
+        self._read_buses(matrix(text, "bus"))
+        self._read_units(matrix(text, "gen"), matrix(text, "gencost"))
+        self._read_branches(matrix(text, "branch"))
 
     def _read_buses(self, bus: Array) -> None:
         bus = bus[bus[:, 1] != 4]
