@@ -43,7 +43,7 @@ func (h *hour) isLost(r *row) bool {
 func (j *job) resolveUnmet() error {
 	hasLost := func(h *hour) bool { return slices.ContainsFunc(h.rows, func(r row) bool { return h.isLost(&r) }) }
 	if j.any(hasLost) {
-		if stepped, err := j.stepDevices((*hour).leansOnPenalty); err != nil || stepped {
+		if stepped, err := j.stepDevices(); err != nil || stepped {
 			return err
 		}
 	}

@@ -26,53 +26,10 @@ func (j *job) roundDevices() (served bool, err error) {
 			return false, err
 		}
 	}
-	if _, err := j.descend((*hour).leansOnPenalty); err != nil {
+	if _, err := j.descend(); err != nil {
 		return false, err
 	}
 	return j.adoptDevices()
-}
-
-// settleDevices converges with the rounded devices. A limit that had no row may make them far dearer
-// than they seemed, and then other steps are tried.
-func (j *job) settleDevices() error {
-	modelled := j.objective()
-	if err := j.converge(tuning.roundedRounds); err != nil || j.stuck {
-		return err
-	}
-	settled, surprise := j.merit(), 0.0
-	for _, h := range j.hours {
-		surprise += tuning.surprise * h.tolerance()
-	}
-	if settled < modelled+surprise || j.any((*hour).isContested) {
-		return nil
-	}
-	undo, relaxed := j.snapshot(), j.countRelaxed()
-	stepped, err := j.stepDevices(func(*hour) bool { return true })
-	if stepped && err == nil {
-		err = j.converge(tuning.roundedRounds)
-	}
-	if stepped && (err != nil || j.stuck || j.merit() >= settled || j.countRelaxed() > relaxed) {
-		undo()
-		j.stuck = false
-		for _, h := range j.hours {
-			h.moved = true // from where the simulator stands
-		}
-	}
-	return j.ctx.Err()
-}
-
-func (j *job) merit() (dollars float64) {
-	for _, h := range j.hours {
-		dollars += h.solution.Cost + h.easingCost()
-	}
-	return dollars
-}
-
-func (j *job) countRelaxed() (count int) {
-	for _, h := range j.hours {
-		count += len(h.relaxed)
-	}
-	return count
 }
 
 // fixDevices fixes the free devices that are within doubt of a step, and tells whether
@@ -182,13 +139,13 @@ func (h *hour) flip(device int) {
 }
 
 // stepDevices looks for steps of the rounded devices in the hours that need them, and tells whether it took any.
-func (j *job) stepDevices(need func(*hour) bool) (stepped bool, err error) {
+func (j *job) stepDevices() (stepped bool, err error) {
 	if !j.RoundDevices || j.deviceTrials >= tuning.deviceTrials || j.any((*hour).hasFreeDevices) || !j.any((*hour).hasSteps) {
 		return false, nil
 	}
 	undo := j.snapshot()
 	if err = j.optimiseForDevices(); err == nil {
-		stepped, err = j.descend(need)
+		stepped, err = j.descend()
 	}
 	if stepped && err == nil {
 		stepped, err = j.adoptDevices()
@@ -205,12 +162,12 @@ func (j *job) stepDevices(need func(*hour) bool) (stepped bool, err error) {
 	return true, nil
 }
 
-// descend moves one device after another by a step, the steepest first, while an hour needs
-// it. It keeps each step that pays, and tells whether any did.
-func (j *job) descend(need func(*hour) bool) (stepped bool, err error) {
+// descend moves one device after another by a step, the steepest first, while an hour leans on
+// a penalty. It keeps each step that pays, and tells whether any did.
+func (j *job) descend() (stepped bool, err error) {
 	for _, h := range j.hours {
 		var tried []int
-		for j.deviceTrials < tuning.deviceTrials && need(h) {
+		for j.deviceTrials < tuning.deviceTrials && h.leansOnPenalty() {
 			device, position := h.steepestStep(tried)
 			if device < 0 {
 				break

@@ -48,7 +48,7 @@ func (j *job) run() error {
 		if served, err = j.roundDevices(); err != nil || !served {
 			return err
 		}
-		if err := j.settleDevices(); err != nil {
+		if err := j.converge(tuning.roundedRounds); err != nil {
 			return err
 		}
 	}

@@ -41,8 +41,6 @@ var tuning = struct {
 	retrials int
 	// deviceTrials are the most times that rounded devices are tried on other steps.
 	deviceTrials int
-	// They are also tried if the rounding costs surprise times the hour's tolerance more than it seemed to.
-	surprise float64
 }{
 	fictitiousPrice: 1e4, rowPrice: 1e4, hintPrice: 300,
 	newRows: 60, rowsPerOutage: 3, easedRows: 20, nearMVA: 2, farShare: 0.5, farMVA: 10,
@@ -51,7 +49,7 @@ var tuning = struct {
 	firstWeight:   0.2, leastWeight: 0.002, mostWeight: 1000, powerWeight: 1e-3,
 	rounds: 14, warmRounds: 7, roughRounds: 2, roundedRounds: 3, restoringRounds: 16,
 	restoringPrice: 10, insetMVA: 0.1,
-	guides: 12, retrials: 4, deviceTrials: 6, surprise: 20,
+	guides: 12, retrials: 4, deviceTrials: 6,
 }
 
 // negligibleMW is far within the tolerances of the final check.

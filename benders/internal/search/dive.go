@@ -20,30 +20,6 @@ func (p *Planner) Dive(ctx context.Context, relaxed *master.Plan, sweeps int, co
 	return d.run(ctx, relaxed, sweeps, consult)
 }
 
-// smooth solves MILPs around the hours that lack more in a whole plan than in the LP. A dive cannot undo an
-// early choice, and the slaves would take far longer to say that it was wrong.
-func (p *Planner) smooth(ctx context.Context, relaxed, whole *master.Plan) ([][]float64, error) {
-	for pass := 1; pass <= Tuning.Smoothings; pass++ {
-		var short []Failure
-		for t, lack := range whole.Lacks {
-			if lack.Total() > relaxed.Lacks[t].Total()+Tuning.SmoothMW {
-				short = append(short, Failure{Period: t, Count: 2 * pass})
-			}
-		}
-		if short == nil {
-			break
-		}
-		on, err := p.searchAround(ctx, whole.On, relaxed, whole, short)
-		if err != nil || on == nil {
-			return whole.On, err
-		}
-		if whole, err = p.Evaluate(ctx, on); err != nil {
-			return nil, err
-		}
-	}
-	return whole.On, nil
-}
-
 // dive rounds away from a commitment.
 type dive struct {
 	*Planner
@@ -51,9 +27,8 @@ type dive struct {
 }
 
 // run leaves the day to the free MILP if it meets rules other than the minimum times.
-func (d *dive) run(ctx context.Context, relaxed *master.Plan, sweeps int, consult func(*master.Plan) error) ([][]float64, error) {
+func (d *dive) run(ctx context.Context, plan *master.Plan, sweeps int, consult func(*master.Plan) error) ([][]float64, error) {
 	var err error
-	plan := relaxed
 	for step := 0; err == nil && fractional(plan); step++ {
 		if step == Tuning.OpenSteps {
 			fixWhole(d.fixed, plan)
@@ -71,7 +46,7 @@ func (d *dive) run(ctx context.Context, relaxed *master.Plan, sweeps int, consul
 	case err != nil:
 		return nil, err
 	}
-	return d.smooth(ctx, relaxed, plan)
+	return plan.On, nil
 }
 
 // looser times the gap ends a free MILP, as the search goes on from there.

@@ -4,11 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/acscuc/acscuc/benders/internal/dispatch"
 	"github.com/acscuc/acscuc/benders/internal/hours"
-	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/cut"
 	"github.com/acscuc/acscuc/slave"
 )
@@ -21,37 +18,12 @@ func (p *Planner) Learn(lessons []hours.Lesson) {
 		if l.Goal.Rough && l.Goal.Concede && len(cuts) > 2 {
 			cuts = []cut.Cut{cuts[0], cuts[len(cuts)-1]} // the others are of outages that it has waived
 		}
-		if l.Fictitious != nil || !l.Point.Whole() {
-			cuts = p.loosened(l.Period, cuts, &l.Point)
-		}
 		p.Master.Learn(l.Period, cuts, &l.Point)
 		p.Master.Guide(l.Period, l.Guides, &l.Point)
 		if !l.Goal.IntactOnly {
 			p.Admit(l.Period, l.Outcome)
 		}
 	}
-}
-
-// loosened gives leeway to the cuts that ask for less output. Losses are convex, so their tangent
-// bounds the output from below only, and another dispatch may well use up more. The leeway is
-// the losses once more, but a cut that denies its own point still does so by half. A schedule's own cuts get none:
-// the master would go on counting on losses that the hour has been seen not to have.
-func (p *Planner) loosened(t int, cuts []cut.Cut, at *grid.Point) []cut.Cut {
-	output := floats.Sum(at.P)
-	losses, own := math.Abs(output-p.Study.Periods[t].Load()), cuts
-	for i, c := range cuts {
-		reward := floats.Dot(c.P, at.P) / max(math.Abs(output), 1e-9)
-		if reward <= 0 {
-			continue
-		}
-		leeway := reward * losses
-		if denial := c.At(at.P, at.On, at.ShuntOn); denial*p.Study.Network.BaseMVA > LackMW*c.Steepest {
-			leeway = min(leeway, denial/2)
-		}
-		own = slices.Clone(own)
-		own[i].Level -= leeway
-	}
-	return own
 }
 
 // Admit has the master accept an outcome, if that fails only by outages that are waived.

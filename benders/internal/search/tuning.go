@@ -19,9 +19,6 @@ var Tuning = struct {
 	// rough slaves end far from their optimum on such a day, and their cuts mislead.
 	SurelyOn, DiveShare, Harm, MuchEasing float64
 	OpenSteps, DiveCuts                   int
-	// It ends with up to Smoothings sweeps of MILPs around the hours that lack SmoothMW more than in the LP.
-	Smoothings int
-	SmoothMW   float64
 
 	// Repairs is the most commitments that are tried to mend failing hours. On a day that is insecure in any case, an
 	// hour's outages are waived once Patience have failed there, or up to MostWorth times that where more than
@@ -54,7 +51,7 @@ var Tuning = struct {
 }{
 	SlavePrecision: 0.03, TiePrecision: 0.1, Paths: 16,
 	FirstStep: 0.4, StepDecay: 0.5, Settled: 0.2, LastStep: 0.02,
-	SurelyOn: 0.6, DiveShare: 0.25, Harm: 0.002, MuchEasing: 0.05, OpenSteps: 8, DiveCuts: 3, Smoothings: 2, SmoothMW: 5,
+	SurelyOn: 0.6, DiveShare: 0.25, Harm: 0.002, MuchEasing: 0.05, OpenSteps: 8, DiveCuts: 3,
 	Repairs: 12, Patience: 4, MostWorth: 4, Few: 5, Inertia: 0.002, MarginMW: 1, Overshoot: 0.5,
 	WindowSwitches: 400, FreeSwitches: 80, Nodes: 100, DayNodes: 500, WindowGap: 0.15,
 	LeastGain: 0.25, IdleMoves: 3, FarGaps: 10, ExchangeHours: 1500,
