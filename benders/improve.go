@@ -141,12 +141,12 @@ func (r *run) reasonToStop(idle float64) string {
 }
 
 // patience grows with what there is left to gain. The estimate of an insecure day is too rough for
-// that, and where nothing ties the hours, each sweep has the same windows.
+// that, and where nothing ties the hours, each sweep has the same windows. A seed has had its time.
 func (r *run) patience(estimate *float64) (moves float64) {
-	if estimate == nil || r.best.Insecure > 0 || !r.planner.Master.TiesPeriods() {
+	if estimate == nil || r.best.Insecure > 0 || r.seed != nil || !r.planner.Master.TiesPeriods() {
 		return search.Tuning.IdleMoves
 	}
-	return min(max(search.Tuning.IdleMoves, (r.best.Cost-*estimate)/r.allowance()), search.Tuning.FarGaps)
+	return min(max(search.Tuning.IdleMoves, (r.best.Cost-*estimate)/r.allowance()), 2*search.Tuning.IdleMoves)
 }
 
 // tryProved dispatches the bound master's own commitment, once, if that promises more than the gap allows.

@@ -51,8 +51,9 @@ type hour struct {
 	slopes, strain Slopes // with the last cut, and with the first on a failure
 	// finished means that the point has been restored, and unrounded is the merit before
 	// the devices were rounded, if they were.
-	finished  bool
-	unrounded *float64
+	finished         bool
+	unrounded        *float64
+	relaxedUnrounded []int
 	// wanted is where the NLP had each device before it was rounded, and objective what the last
 	// trial of devices gave.
 	wanted    []float64
@@ -150,6 +151,9 @@ func (h *hour) adopt(solution *opf.Solution) {
 
 // countWork counts in buses handled.
 func (h *hour) countWork(passes int) { h.work += passes * len(h.point.Vm) }
+
+// isCheap tells whether more rounds than usual would take no time to speak of.
+func (h *hour) isCheap() bool { return !h.goal.Rough && !h.goal.Hasty && h.work < tuning.cheapWork }
 
 // load has outages start from the present point.
 func (h *hour) load() {

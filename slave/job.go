@@ -21,7 +21,9 @@ type job struct {
 	stuck bool
 	// deviceTrials counts the times that rounded devices were tried on other steps.
 	deviceTrials int
-	solving      time.Duration
+	// reopenings counts the times that restoration was broken off.
+	reopenings int
+	solving    time.Duration
 }
 
 func (s *Slave) newJob(ctx context.Context, task *Task) *job {

@@ -18,6 +18,8 @@ func (h *hour) beginRestoration() {
 	}
 }
 
+func (h *hour) isFarOut() bool { return contingency.WorstExcess(h.breaches) > h.perUnit(tuning.farMVA) }
+
 // harden makes a row one of restoration.
 func (h *hour) harden(r *row) {
 	r.Price, r.curvature = h.penalty(tuning.rowPrice*tuning.restoringPrice), nil

@@ -1,15 +1,94 @@
 package slave
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
+
+// finishOnSteps rounds the devices and finishes. A limit that had no row may make those steps far worse than they
+// seemed. It then rounds once more, with the rows that it ran into, and keeps the better.
+func (j *job) finishOnSteps() error {
+	unround, hoped := j.snapshot(), j.score()
+	if err := j.roundAndFinish(); err != nil {
+		return err
+	}
+	first, lessons := j.score(), make([][]row, len(j.hours))
+	for i, h := range j.hours {
+		lessons[i], hoped.dollars = h.rowsMet(), hoped.dollars+tuning.surprise*h.tolerance()
+	}
+	if dear := j.any(func(h *hour) bool { return h.work > tuning.dearWork }); dear || !hoped.below(first) ||
+		!slices.ContainsFunc(lessons, func(rows []row) bool { return len(rows) > 0 }) {
+		return nil
+	}
+	back, stuck := j.snapshot(), j.stuck
+	unround()
+	for i, h := range j.hours {
+		h.rows = append(h.rows, lessons[i]...)
+	}
+	j.stuck, j.deviceTrials, j.reopenings = false, 0, 0
+	if j.roundAndFinish() != nil || !j.score().below(first) {
+		back()
+		j.stuck = stuck
+	}
+	return j.ctx.Err()
+}
+
+func (j *job) roundAndFinish() error {
+	if served, err := j.roundDevices(); err != nil || !served {
+		return err
+	}
+	if err := j.converge(tuning.roundedRounds); err != nil {
+		return err
+	}
+	return j.finish()
+}
+
+// rowsMet returns the rows that have had a price or been given up since the devices were rounded, of outages that
+// were secured before that.
+func (h *hour) rowsMet() (rows []row) {
+	rows = filter(h.solved, func(r row) bool { return r.idle == 0 })
+	for _, outage := range h.relaxed {
+		if r := h.standing[outage].row; r != nil {
+			rows = append(rows, *r)
+		}
+	}
+	rows = filter(rows, func(r row) bool { return r.limit != sumOfLimits && !contains(h.relaxedUnrounded, r.limit.Outage) })
+	for i := range rows {
+		rows[i].Price, rows[i].outdated, rows[i].unmet, rows[i].curvature = h.penalty(tuning.rowPrice), true, 0, nil
+	}
+	return rows
+}
+
+// score ranks the ends of a job.
+type score struct {
+	unserved, failing int
+	dollars           float64
+}
+
+func (s score) below(other score) bool {
+	return cmp.Or(s.unserved-other.unserved, s.failing-other.failing, cmp.Compare(s.dollars, other.dollars)) < 0
+}
+
+func (j *job) score() (s score) {
+	for _, h := range j.hours {
+		if h.isUnserved() {
+			s.unserved++
+		}
+		s.failing += len(h.relaxed)
+		s.dollars += h.solution.Cost + h.easingCost()
+		if j.stuck || h.finished {
+			s.failing += len(outagesOf(h.breaches))
+		}
+	}
+	return s
+}
 
 // roundDevices puts the free shunts and taps on steps, the clearest first, so that the others can
 // make up for them. It tells whether the intact grid can still be served.
 func (j *job) roundDevices() (served bool, err error) {
 	for _, h := range j.hours {
-		h.unrounded = new(h.solution.Cost + h.easingCost())
+		h.unrounded, h.relaxedUnrounded = new(h.solution.Cost+h.easingCost()), h.relaxed
 	}
 	for _, doubt := range [...]float64{0.15, 0.3, 0.5} {
 		moved := false

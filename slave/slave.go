@@ -45,13 +45,12 @@ func (j *job) run() error {
 	}
 	if j.RoundDevices && !j.Rough && !j.stuck && j.any((*hour).hasFreeDevices) {
 		j.addCuts()
-		if served, err = j.roundDevices(); err != nil || !served {
-			return err
-		}
-		if err := j.converge(tuning.roundedRounds); err != nil {
-			return err
-		}
+		return j.finishOnSteps()
 	}
+	return j.finish()
+}
+
+func (j *job) finish() error {
 	j.addCuts()
 	if j.Rough || j.stuck {
 		return nil
@@ -107,7 +106,7 @@ func (j *job) converge(rounds int) error {
 		if j.optimise() != nil {
 			return j.stay()
 		}
-		if round+1 >= rounds && !j.any((*hour).isDisputed) || round+1 >= 2*rounds {
+		if !j.all((*hour).isCheap) && (round+1 >= rounds && !j.any((*hour).isDisputed) || round+1 >= 2*rounds) {
 			break
 		}
 	}
@@ -127,6 +126,9 @@ func (j *job) restore() error {
 		if j.ScreenAll && j.all((*hour).passes) {
 			if err := j.screenRest(); err != nil {
 				return err
+			}
+			if j.reopenings < tuning.reopenings && !j.Hasty && j.any((*hour).isFarOut) {
+				return j.reopen()
 			}
 		}
 		if j.all((*hour).passes) || round == tuning.restoringRounds {
@@ -151,6 +153,21 @@ func (j *job) restore() error {
 		h.finish()
 	}
 	return nil
+}
+
+// reopen goes back to the elastic problem, since short steps would give up a limit that is far away.
+func (j *job) reopen() error {
+	j.reopenings++
+	for _, h := range j.hours {
+		h.restoring, h.weight = false, h.settledWeight
+		h.weight = h.lighterWeight()
+	}
+	if j.optimise() == nil {
+		if err := j.converge(tuning.roundedRounds); err != nil {
+			return err
+		}
+	}
+	return j.finish()
 }
 
 // stay ends the rounds after an NLP has failed. The last point serves the intact grid, and is better than none.

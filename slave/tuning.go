@@ -32,24 +32,32 @@ var tuning = struct {
 	// The most rounds: of a task, of one that inherits rows, of one that is Rough or Hasty, after rounding the devices, and
 	// of restoration.
 	rounds, warmRounds, roughRounds, roundedRounds, restoringRounds int
+	// An hour that has not converged gets more while its work is under cheapWork, which is some milliseconds.
+	cheapWork int
 	// Restoration raises the rows' price by restoringPrice, and aims insetMVA within a broken
 	// limit, as linear steps come at a curved one from outside.
 	restoringPrice, insetMVA float64
+	// It is broken off at most reopenings times, when the last screening finds a limit that is farMVA away.
+	reopenings int
 	// guides are the most rows that the master is told of one by one.
 	guides int
 	// retrials are the most solves that give relaxed outages another chance.
 	retrials int
 	// deviceTrials are the most times that rounded devices are tried on other steps.
 	deviceTrials int
+	// The devices are rounded anew if that has cost an outage, or surprise times the hour's tolerance, unless
+	// its work is over dearWork, which is about a second.
+	surprise float64
+	dearWork int
 }{
 	fictitiousPrice: 1e4, rowPrice: 1e4, hintPrice: 300,
 	newRows: 60, rowsPerOutage: 3, easedRows: 20, nearMVA: 2, farShare: 0.5, farMVA: 10,
 	watchedPerElement: 3, screenRounds: 3,
 	opposedCosine: -0.3,
 	firstWeight:   0.2, leastWeight: 0.002, mostWeight: 1000, powerWeight: 1e-3,
-	rounds: 14, warmRounds: 7, roughRounds: 2, roundedRounds: 3, restoringRounds: 16,
-	restoringPrice: 10, insetMVA: 0.1,
-	guides: 12, retrials: 4, deviceTrials: 6,
+	rounds: 14, warmRounds: 7, roughRounds: 2, roundedRounds: 3, restoringRounds: 16, cheapWork: 50_000,
+	restoringPrice: 10, insetMVA: 0.1, reopenings: 2,
+	guides: 12, retrials: 4, deviceTrials: 6, surprise: 100, dearWork: 1_500_000,
 }
 
 // negligibleMW is far within the tolerances of the final check.

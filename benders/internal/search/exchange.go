@@ -14,7 +14,7 @@ type Exchange struct {
 
 const nobody = -1
 
-// IsSmall tells whether a day has so few switches that a MILP can free them all, and the slaves try its exchanges.
+// IsSmall tells whether a day has so few switches that the slaves can try its exchanges.
 func (p *Planner) IsSmall() bool {
 	return p.choices()*len(p.Study.Periods) <= Tuning.WindowSwitches
 }

@@ -147,7 +147,7 @@ func (p *Planner) searchAround(ctx context.Context, on [][]float64, relaxed, sta
 		if !p.Master.TiesPeriods() {
 			margin = 0
 		}
-		w := newWindow(max(0, f.Period-margin), min(len(on), f.Period+margin+1))
+		w := window{max(0, f.Period-margin), min(len(on), f.Period+margin+1)}
 		if last := len(windows) - 1; last >= 0 && w.first <= windows[last].end && w.end-windows[last].first <= p.windowWidth() {
 			windows[last].end = max(windows[last].end, w.end)
 		} else {

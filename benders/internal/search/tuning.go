@@ -31,12 +31,11 @@ var Tuning = struct {
 	Inertia, MarginMW, Overshoot float64
 
 	// A window spans about WindowSwitches, of which its MILP may change FreeSwitches. That ends after
-	// Nodes, or within WindowGap of the gap. A day of no more than WindowSwitches
-	// is also solved whole, in DayNodes.
-	WindowSwitches, FreeSwitches, Nodes, DayNodes int
-	WindowGap                                     float64
+	// Nodes, or within WindowGap of the gap. A day of no more than WindowSwitches is small.
+	WindowSwitches, FreeSwitches, Nodes int
+	WindowGap                           float64
 	// LeastGain of the gap counts as progress. The search ends after IdleMoves without any, or on a secure day after
-	// one for each gap that it stands above its estimate, up to FarGaps.
+	// one for each gap that it stands above its estimate, up to twice as many.
 	LeastGain, IdleMoves float64
 	// A small day that is FarGaps times the gap from its bound then tries exchanges, until it has solved ExchangeHours.
 	FarGaps       float64
@@ -53,7 +52,7 @@ var Tuning = struct {
 	FirstStep: 0.4, StepDecay: 0.5, Settled: 0.2, LastStep: 0.02,
 	SurelyOn: 0.6, DiveShare: 0.25, Harm: 0.002, MuchEasing: 0.05, OpenSteps: 8, DiveCuts: 3,
 	Repairs: 12, Patience: 4, MostWorth: 4, Few: 5, Inertia: 0.002, MarginMW: 1, Overshoot: 0.5,
-	WindowSwitches: 400, FreeSwitches: 80, Nodes: 100, DayNodes: 500, WindowGap: 0.15,
+	WindowSwitches: 400, FreeSwitches: 80, Nodes: 100, WindowGap: 0.15,
 	LeastGain: 0.25, IdleMoves: 3, FarGaps: 10, ExchangeHours: 1500,
 	WorkShare: 0.15, LeastWork: 10e6, EffortSwitches: 600, EffortIterations: 4000,
 	HurryShare: 0.3,

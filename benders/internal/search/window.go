@@ -11,15 +11,8 @@ import (
 	"github.com/acscuc/acscuc/slave"
 )
 
-// window is the periods from first up to end. Its MILP may change so many switches, in so many nodes.
-type window struct {
-	first, end      int
-	switches, nodes int
-}
-
-func newWindow(first, end int) window {
-	return window{first: first, end: end, switches: Tuning.FreeSwitches, nodes: Tuning.Nodes}
-}
+// window is the periods from first up to end.
+type window struct{ first, end int }
 
 // Finding is what some windows' MILPs found together.
 type Finding struct {
@@ -32,13 +25,9 @@ type Finding struct {
 }
 
 // Windows tiles the day, differently in each sweep, and searches each tile around a commitment. start is
-// what the master expects of that, and relaxed its LP. Every other sweep of a small day frees
-// all of it, as long minimum times can need units to trade places.
+// what the master expects of that, and relaxed its LP.
 func (p *Planner) Windows(ctx context.Context, on [][]float64, relaxed, start *master.Plan, sweep int) (Finding, error) {
 	periods, width := len(on), p.windowWidth()
-	if sweep%2 == 1 && width < periods && p.Master.TiesPeriods() && p.IsSmall() {
-		return p.searchWindows(ctx, on, relaxed, start, []window{{end: periods, switches: Tuning.WindowSwitches, nodes: Tuning.DayNodes}})
-	}
 	const golden = 0.618 // spreads the offsets evenly
 	_, offset := math.Modf(golden * float64(sweep))
 	if width >= periods {
@@ -46,7 +35,7 @@ func (p *Planner) Windows(ctx context.Context, on [][]float64, relaxed, start *m
 	}
 	var tiles []window
 	for first := -int(offset * float64(width)); first < periods; first += width {
-		tiles = append(tiles, newWindow(max(0, first), min(periods, first+width)))
+		tiles = append(tiles, window{max(0, first), min(periods, first+width)})
 	}
 	found, err := p.searchWindows(ctx, on, relaxed, start, tiles)
 	found.Complete = (width >= periods || !p.Master.TiesPeriods()) && width*p.choices() <= Tuning.FreeSwitches
@@ -108,7 +97,7 @@ func (p *Planner) searchWindow(ctx context.Context, on [][]float64, relaxed, sta
 	}
 	share := float64(w.end-w.first) / float64(len(on))
 	plan, err := p.Master.Near(ctx, start, master.Request{
-		Fixed: p.neighbourhood(on, relaxed, start, w), NodeLimit: w.nodes,
+		Fixed: p.neighbourhood(on, relaxed, start, w), NodeLimit: Tuning.Nodes,
 		Gap: Tuning.WindowGap * p.Gap * share * max(1, math.Abs(start.Cost-start.Operating)) / max(1, math.Abs(start.Objective)),
 	})
 	if errors.Is(err, master.ErrNoPlan) {
@@ -154,7 +143,7 @@ func (p *Planner) neighbourhood(on [][]float64, relaxed, start *master.Plan, w w
 		}
 	}
 	slices.SortStableFunc(cells, func(a, b cell) int { return cmp.Compare(a.rank, b.rank) })
-	for _, cell := range cells[:min(len(cells), w.switches)] {
+	for _, cell := range cells[:min(len(cells), Tuning.FreeSwitches)] {
 		fixed.On[cell.t][cell.g] = master.Free
 	}
 	return fixed
