@@ -52,7 +52,7 @@ func newRun(ctx context.Context, s *study.Study, options Options, library *highs
 	r.prover = &prover{proof: bound.Proof{Bound: math.Inf(-1)}, inline: options.Threads == 1}
 	r.hours = hours.New(s, options.Threads, log.detail)
 	r.planner = &search.Planner{Gap: options.Gap, Dispatcher: &dispatch.Dispatcher{
-		Study: s, Master: m, Hours: r.hours, HiGHS: library, Paths: search.Tuning.Paths,
+		Study: s, Master: m, Hours: r.hours, HiGHS: library, Paths: search.Tuning.Paths, MuchWork: search.Tuning.LeastWork,
 		Precision: search.Tuning.SlavePrecision * options.Gap, Tolerance: search.Tuning.TiePrecision * options.Gap,
 	}}
 	r.prover.Prover, err = bound.New(library, s)

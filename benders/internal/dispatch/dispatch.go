@@ -25,6 +25,8 @@ type Dispatcher struct {
 	Precision, Tolerance float64
 	// Paths is the most that are tried for the devices whose moves are limited.
 	Paths int
+	// MuchWork is what the slaves do in some seconds.
+	MuchWork float64
 	// IntactOnly looks at no outage.
 	IntactOnly bool
 }

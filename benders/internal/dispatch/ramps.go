@@ -15,9 +15,10 @@ import (
 //  1. The outputs are clipped to the ramps. Each hour is then secured alone, in a box that keeps
 //     the ramps whatever its neighbours do in theirs. This is no way for storage.
 //  2. The tied hours are solved roughly as one NLP, and then secured in such boxes.
-//  3. They are solved and secured together, with their devices free. That takes longest, on one core.
+//  3. They are solved and secured together, with their devices free. That takes longest, on one core, so
+//     a day that is insecure in any case goes without it once the other ways have taken long.
 func (d *Dispatcher) keepRamps(ctx context.Context, apart *Candidate) (best *Candidate, err error) {
-	stores := len(d.Study.Storage) > 0
+	stores, before := len(d.Study.Storage) > 0, d.Hours.Work
 	if !stores && d.holdsTogether(apart) {
 		return apart, nil
 	}
@@ -40,6 +41,9 @@ func (d *Dispatcher) keepRamps(ctx context.Context, apart *Candidate) (best *Can
 		if err != nil || linked.Served() && nearEnough(linked) {
 			return best, err
 		}
+	}
+	if best.Served() && apart.Insecure > 0 && float64(d.Hours.Work-before) > d.MuchWork {
+		return best, nil
 	}
 	together, err := d.solveLinked(ctx, apart, false)
 	if err != nil {
