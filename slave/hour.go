@@ -155,6 +155,8 @@ func (h *hour) countWork(passes int) { h.work += passes * len(h.point.Vm) }
 // isCheap tells whether more rounds than usual would take no time to speak of.
 func (h *hour) isCheap() bool { return !h.goal.Rough && !h.goal.Hasty && h.work < tuning.cheapWork }
 
+func (h *hour) isDear() bool { return h.work > tuning.dearWork }
+
 // load has outages start from the present point.
 func (h *hour) load() {
 	h.reviewed, h.moved = h.point, false

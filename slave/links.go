@@ -79,7 +79,7 @@ func (j *job) linkLevels() {
 			likely := exact
 			if h.task.Low[g] < 0 && h.task.High[g] > 0 && giving != taking {
 				h.problem.Units[g].TwoWay, exact.Extra = true, taking-giving
-				if !j.isDear(h, g) {
+				if !j.hasHighPrice(h, g) {
 					likely.Weight = taking
 				}
 			}
@@ -95,8 +95,8 @@ func (j *job) linkLevels() {
 	}
 }
 
-// isDear tells whether an hour's warm start has a price at a unit's bus that is above the mean.
-func (j *job) isDear(h *hour, g int) bool {
+// hasHighPrice tells whether an hour's warm start has a price at a unit's bus that is above the mean.
+func (j *job) hasHighPrice(h *hour, g int) bool {
 	price := func(h *hour) float64 {
 		if h.task.Start == nil {
 			return 0

@@ -18,7 +18,10 @@ func (h *hour) beginRestoration() {
 	}
 }
 
-func (h *hour) isFarOut() bool { return contingency.WorstExcess(h.breaches) > h.perUnit(tuning.farMVA) }
+// isFarOut is false for a dear hour that is insecure in any case.
+func (h *hour) isFarOut() bool {
+	return contingency.WorstExcess(h.breaches) > h.perUnit(tuning.farMVA) && (!h.isDear() || len(h.task.Conceded) == 0)
+}
 
 // harden makes a row one of restoration.
 func (h *hour) harden(r *row) {

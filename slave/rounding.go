@@ -17,8 +17,8 @@ func (j *job) finishOnSteps() error {
 	for i, h := range j.hours {
 		lessons[i], hoped.dollars = h.rowsMet(), hoped.dollars+tuning.surprise*h.tolerance()
 	}
-	if dear := j.any(func(h *hour) bool { return h.work > tuning.dearWork }); dear || !hoped.below(first) ||
-		!slices.ContainsFunc(lessons, func(rows []row) bool { return len(rows) > 0 }) {
+	worthIt := !j.any((*hour).isDear) && hoped.below(first) || hoped.failing == 0 && first.failing > 0
+	if !worthIt || !slices.ContainsFunc(lessons, func(rows []row) bool { return len(rows) > 0 }) {
 		return nil
 	}
 	back, stuck := j.snapshot(), j.stuck

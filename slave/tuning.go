@@ -45,8 +45,8 @@ var tuning = struct {
 	retrials int
 	// deviceTrials are the most times that rounded devices are tried on other steps.
 	deviceTrials int
-	// The devices are rounded anew if that has cost an outage, or surprise times the hour's tolerance, unless
-	// its work is over dearWork, which is about a second.
+	// The devices are rounded anew if that has cost an outage, or surprise times the hour's tolerance. If its work
+	// is over dearWork, which is about a second, that is only for an hour that would else be secure.
 	surprise float64
 	dearWork int
 }{
