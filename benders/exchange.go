@@ -32,15 +32,18 @@ func (r *run) exchange(ctx context.Context, s *improvement) (gained bool, err er
 		if err != nil {
 			return gained, err
 		}
-		if s.exchanged += len(r.hours.Lessons()); r.hours.Work > enough {
-			s.exchanged = search.Tuning.ExchangeHours
-		}
+		r.hours.Lessons()
+		s.exchanged += e.End - e.First
 		if c.Sound() && c.WellBelow(r.best.Score, search.Tuning.SlavePrecision*r.Gap*math.Abs(r.best.Cost)) {
 			r.offer("exchange", c)
 			r.admitBest()
+			s.exchanged = 0
 			// What failed before may work now, but comes last.
 			gained, list = true, r.planner.Exchanges(r.best)
 			slices.SortStableFunc(list, func(a, b search.Exchange) int { return count(tried[a]) - count(tried[b]) })
+		}
+		if r.hours.Work > enough {
+			s.exchanged = search.Tuning.ExchangeHours
 		}
 	}
 	return gained, nil

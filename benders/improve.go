@@ -64,7 +64,7 @@ type improvement struct {
 	relaxed, start *master.Plan
 	sweeps         int
 	trimmed        map[search.Exchange]bool
-	// exchanged counts the hours that were solved for exchanges, and unchanged is the schedule at which they last ended.
+	// exchanged counts the hours that exchanges have changed since one last gained, and unchanged is the schedule at which they last ended.
 	exchanged int
 	unchanged *dispatch.Candidate
 	// least is the estimate of a MILP with every unit free, if there has been one.

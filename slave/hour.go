@@ -152,6 +152,15 @@ func (h *hour) adopt(solution *opf.Solution) {
 // countWork counts in buses handled.
 func (h *hour) countWork(passes int) { h.work += passes * len(h.point.Vm) }
 
+// countFlows counts outages that are solved. One with corrections takes many flows and LPs.
+func (h *hour) countFlows(outages int) {
+	const perCorrected = 100
+	if h.study.Security.Corrective {
+		outages *= perCorrected
+	}
+	h.countWork(outages)
+}
+
 // isCheap tells whether more rounds than usual would take no time to speak of.
 func (h *hour) isCheap() bool { return !h.goal.Rough && !h.goal.Hasty && h.work < tuning.cheapWork }
 

@@ -129,7 +129,7 @@ func (h *hour) keepOutdated(old []row, excess float64, patience int) {
 }
 
 func (h *hour) examine(outage int, found []contingency.Breach) []contingency.Breach {
-	h.countWork(1)
+	h.countFlows(1)
 	return h.simulator.Examine(outage, found)
 }
 

@@ -58,7 +58,7 @@ func (h *hour) screen(ctx context.Context, outages []int) error {
 		}
 	}
 	const outagesPerPass = 8
-	h.countWork(len(outages) / outagesPerPass)
+	h.countFlows(len(outages) / outagesPerPass)
 	h.looked = union(h.looked, outages)
 	return nil
 }
