@@ -48,7 +48,7 @@ func (d *Dispatcher) tryAll(ctx context.Context, m *pathModel, all [][]float64) 
 	insecurePrice := 1.0
 	for _, c := range days {
 		for _, o := range c.Hours {
-			if o.Sound() {
+			if o != nil && o.Sound() {
 				insecurePrice += math.Abs(o.Cost) + o.Easing
 			}
 		}
@@ -78,7 +78,7 @@ func (m *pathModel) chooseAmong(t int, days []*Candidate, all [][]float64, insec
 	var one []highs.Term
 	for k, c := range days {
 		o := c.Hours[t]
-		if !o.Sound() {
+		if o == nil || !o.Sound() {
 			continue
 		}
 		chosen := m.AddInteger(o.Cost+o.Easing+insecurePrice*float64(len(Failing(o))), 0, 1)
