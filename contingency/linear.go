@@ -1,15 +1,13 @@
 package contingency
 
 import (
-	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	ipopt "github.com/acscuc/acscuc/ipopt-go"
 )
 
-// linearProgram is small and dense.
+// linearProgram is small and dense. No cost is negative, and each variable has a lower bound.
 type linearProgram struct {
 	cost, low, high []float64
 	rows            [][]float64
@@ -20,29 +18,113 @@ func (lp *linearProgram) addRow(row []float64, low, high float64) {
 	lp.rows, lp.rowLow, lp.rowHigh = append(lp.rows, row), append(lp.rowLow, low), append(lp.rowHigh, high)
 }
 
-// solve returns nil if it finds no optimum.
-func (lp *linearProgram) solve() *ipopt.Result {
-	all := slices.Concat(lp.rows...)
-	problem := ipopt.Problem{
-		Func:  func(x []float64) float64 { return floats.Dot(lp.cost, x) },
-		Grad:  func(gradient, _ []float64) { copy(gradient, lp.cost) },
-		Lower: lp.low, Upper: lp.high, ConstraintLower: lp.rowLow, ConstraintUpper: lp.rowHigh,
-		Constraints: func(g, x []float64) {
-			for i, row := range lp.rows {
-				g[i] = floats.Dot(row, x)
-			}
-		},
-		Jacobian: func(values, _ []float64) { copy(values, all) },
+// solve is the dual simplex method. A screening solves thousands of these programs, each in less time than it
+// takes to hand one to a library. A row's multiplier is positive at its upper bound. x is nil if there is no optimum.
+func (lp *linearProgram) solve() (x, multipliers []float64) {
+	const mostPivots = 20 // for each variable and row
+	t := newTableau(lp)
+	for range mostPivots * len(t.value) {
+		row, target := t.mostInfeasible()
+		if row < 0 {
+			return t.value[:len(lp.cost)], t.multipliers()
+		}
+		column := t.entering(row, target)
+		if column < 0 {
+			break
+		}
+		t.pivot(row, column, target)
 	}
-	for i := range all {
-		problem.JacobianPattern = append(problem.JacobianPattern, ipopt.Entry{Row: i / len(lp.cost), Column: i % len(lp.cost)})
+	return nil, nil
+}
+
+// tableau has the basic variables as linear functions of the others. The rows' values are variables too, and come last.
+type tableau struct {
+	slopes           [][]float64
+	basic, nonbasic  []int // by row and by column
+	reduced          []float64
+	value, low, high []float64
+}
+
+// newTableau starts with every variable at its lower bound, which no cost can improve on.
+func newTableau(lp *linearProgram) *tableau {
+	t := &tableau{
+		reduced: slices.Clone(lp.cost), value: slices.Clone(lp.low),
+		low: slices.Concat(lp.low, lp.rowLow), high: slices.Concat(lp.high, lp.rowHigh),
 	}
-	for _, method := range []ipopt.Method{ipopt.PredictorCorrector, ipopt.FilterLineSearch} {
-		settings := ipopt.Settings{Method: method, MaxIterations: 100, Tolerance: 1e-10}
-		result, err := ipopt.Minimize(context.Background(), problem, make([]float64, len(lp.cost)), &settings)
-		if err == nil && result.Status.Converged() {
-			return result
+	for column := range lp.cost {
+		t.nonbasic = append(t.nonbasic, column)
+	}
+	for _, row := range lp.rows {
+		t.basic = append(t.basic, len(t.value))
+		t.slopes = append(t.slopes, slices.Clone(row))
+		t.value = append(t.value, floats.Dot(row, lp.low))
+	}
+	return t
+}
+
+// mostInfeasible returns the row whose variable is farthest out, or -1, and the bound that it breaks.
+func (t *tableau) mostInfeasible() (worst int, bound float64) {
+	worst, most := -1, 1e-10
+	for row, v := range t.basic {
+		within := min(max(t.value[v], t.low[v]), t.high[v])
+		if miss := math.Abs(t.value[v] - within); miss > most {
+			worst, bound, most = row, within, miss
 		}
 	}
-	return nil
+	return worst, bound
+}
+
+// entering returns the column that takes a row toward its target at the least cost, or -1. Of equals it takes the steepest.
+func (t *tableau) entering(row int, target float64) (best int) {
+	const leastSlope, equal = 1e-9, 1e-12
+	best, least, steepest := -1, math.Inf(1), 0.0
+	for column, v := range t.nonbasic {
+		slope := t.slopes[row][column]
+		mustRise := slope*(target-t.value[t.basic[row]]) > 0
+		if math.Abs(slope) < leastSlope || mustRise && t.value[v] >= t.high[v] || !mustRise && t.value[v] <= t.low[v] {
+			continue
+		}
+		ratio := math.Abs(t.reduced[column] / slope)
+		if ratio < least-equal || ratio < least+equal && math.Abs(slope) > steepest {
+			best, least, steepest = column, ratio, math.Abs(slope)
+		}
+	}
+	return best
+}
+
+// pivot takes a row's variable to its target by a column's, and swaps the two.
+func (t *tableau) pivot(row, column int, target float64) {
+	own, leaving, entering := t.slopes[row], t.basic[row], t.nonbasic[column]
+	slope := own[column]
+	step := (target - t.value[leaving]) / slope
+	for other, v := range t.basic {
+		t.value[v] += step * t.slopes[other][column]
+	}
+	t.value[entering] += step
+	t.value[leaving] = target
+	t.basic[row], t.nonbasic[column] = entering, leaving
+
+	floats.Scale(-1/slope, own)
+	own[column] = 1 / slope
+	substitute := func(slopes []float64) {
+		weight := slopes[column]
+		slopes[column] = 0
+		floats.AddScaled(slopes, weight, own)
+	}
+	for other, slopes := range t.slopes {
+		if other != row {
+			substitute(slopes)
+		}
+	}
+	substitute(t.reduced)
+}
+
+func (t *tableau) multipliers() []float64 {
+	byRow := make([]float64, len(t.basic))
+	for column, v := range t.nonbasic {
+		if row := v - len(t.nonbasic); row >= 0 {
+			byRow[row] = -t.reduced[column]
+		}
+	}
+	return byRow
 }

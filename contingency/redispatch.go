@@ -149,14 +149,13 @@ func (r *redispatch) plan() (moves []Move, value float64, ok bool) {
 		lp.addRow(r.row(p, movers), math.Inf(-1), -p.unmoved)
 	}
 	addBalances(&lp, islands)
-	result := lp.solve()
-	if result == nil {
+	x, multipliers := lp.solve()
+	if x == nil {
 		return nil, 0, false
 	}
 	for i := range r.planes {
-		r.planes[i].weight = result.Multipliers[i]
+		r.planes[i].weight = multipliers[i]
 	}
-	x := result.X
 	for i, m := range movers {
 		if by := min(max(x[2*i+2]-x[2*i+3], m.low), m.high); math.Abs(by) > leastMove {
 			moves = append(moves, Move{m.unit, by})
