@@ -35,6 +35,40 @@ const (
 // Each island's units share its imbalance, and its first bus keeps its angle.
 func (f *Flow) Solve(limits Limits) bool {
 	f.start()
+	return f.iterate(limits)
+}
+
+// Resume is Solve from voltages that are all but a solution, by bus. A regulated bus that is off its target has let go.
+func (f *Flow) Resume(v []complex128, limits Limits) bool {
+	const offTarget = 1e-7
+	f.start()
+	for i, bus := range f.Buses {
+		if bus.Island == Dead {
+			continue
+		}
+		f.V[i], f.Vm[i] = v[i], math.Sqrt(real(v[i])*real(v[i])+imag(v[i])*imag(v[i]))
+		switch above := f.Vm[i] - bus.Target; {
+		case f.Control[i] != Holding:
+		case limits == IgnoreLimits || math.Abs(above) < offTarget:
+			f.hold(i)
+		case above < 0:
+			f.Control[i] = AtQmax
+		default:
+			f.Control[i] = AtQmin
+		}
+	}
+	f.closeBreakers()
+	f.updatePower()
+	for i, bus := range f.Buses {
+		if bus.Island != Dead {
+			f.Islands[bus.Island].shift(real(f.Power[i]) - bus.P)
+		}
+	}
+	f.share()
+	return f.iterate(limits)
+}
+
+func (f *Flow) iterate(limits Limits) bool {
 	var run progress
 	for first := true; !run.failed() && !f.switching.cycling; first = false {
 		f.updatePower()

@@ -49,16 +49,21 @@ func (c *clock) seconds() float64 {
 
 // timeOfCheck estimates how long the final check takes, from a few outages.
 func timeOfCheck(s *study.Study, period int, at *grid.Point, threads int) time.Duration {
-	const samples, margin = 16, 1.5
+	const samples, margin = 64, 1.5
 	outages := len(s.Security.Outages)
 	if outages == 0 {
 		return 0
 	}
 	simulator := contingency.NewSet(s.WithTopology(period)).NewSimulator()
 	simulator.Load(period, at, contingency.Ranges(s.UnitsIn(period)))
+	sample := make([]int, samples)
+	for i := range sample {
+		sample[i] = i * outages / samples
+	}
 	began := time.Now()
-	for i := range samples {
-		simulator.Run(i * outages / samples)
+	simulator.Foresee(sample)
+	for _, outage := range sample {
+		simulator.Run(outage)
 	}
 	flows := float64(outages*len(s.Periods)) / float64(threads)
 	return time.Duration(margin * flows * float64(time.Since(began)) / samples)

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/acscuc/acscuc/benders/internal/dispatch"
+	"github.com/acscuc/acscuc/benders/internal/lineup"
 	"github.com/acscuc/acscuc/benders/internal/search"
 	"github.com/acscuc/acscuc/master"
 	"github.com/acscuc/acscuc/schedule"
@@ -14,17 +15,22 @@ import (
 // improve takes the moves in turn, and stays with one while it gains. It ends at the gap or when they have stopped
 // gaining, but only once the bound master has nothing better to try.
 func (r *run) improve(ctx context.Context) (stop string, err error) {
-	state := &improvement{trimmed: map[search.Exchange]bool{}, least: math.Inf(-1)}
+	state := &improvement{trimmed: map[search.Spell]bool{}, least: math.Inf(-1)}
 	for move, idle := 0, 0.0; ; {
 		if err := r.reckon(ctx, state); err != nil {
 			return "", err
 		}
 		before := r.best
+		if state.sweeps > 0 || r.reasonToStop(idle) != "" {
+			if err := r.tryLineups(ctx, state); err != nil {
+				return "", err
+			}
+			if r.best != before {
+				continue
+			}
+		}
 		if stop = r.reasonToStop(idle); stop != "" {
 			tried, err := r.tryProved(ctx)
-			if err == nil && !tried {
-				tried, err = r.exchange(ctx, state)
-			}
 			if err != nil || !tried {
 				return stop, err
 			}
@@ -63,10 +69,10 @@ type improvement struct {
 	// relaxed is the master's LP, and start what it expects of the best commitment.
 	relaxed, start *master.Plan
 	sweeps         int
-	trimmed        map[search.Exchange]bool
-	// exchanged counts the hours that exchanges have changed since one last gained, and unchanged is the schedule at which they last ended.
-	exchanged int
-	unchanged *dispatch.Candidate
+	trimmed        map[search.Spell]bool
+	// lineups is the search of a small day, and linedUp the schedule at which it last ended.
+	lineups *lineup.Search
+	linedUp *dispatch.Candidate
 	// least is the estimate of a MILP with every unit free, if there has been one.
 	least float64
 	// round is that after which the plans were made.
@@ -143,7 +149,7 @@ func (r *run) reasonToStop(idle float64) string {
 // patience grows with what there is left to gain. The estimate of an insecure day is too rough for
 // that, and where nothing ties the hours, each sweep has the same windows. A seed has had its time.
 func (r *run) patience(estimate *float64) (moves float64) {
-	if estimate == nil || r.best.Insecure > 0 || r.seed != nil || !r.planner.Master.TiesPeriods() {
+	if estimate == nil || r.best.Insecure > 0 || r.seed != nil || r.cutsSayLittle() || !r.planner.Master.TiesPeriods() {
 		return search.Tuning.IdleMoves
 	}
 	return min(max(search.Tuning.IdleMoves, (r.best.Cost-*estimate)/r.allowance()), 2*search.Tuning.IdleMoves)

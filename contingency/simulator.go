@@ -30,6 +30,7 @@ type Simulator struct {
 	state       State
 	sensitivity *acflow.Sensitivity
 	sieve       sieve
+	foreseen    foreseen
 }
 
 // NewSimulator returns a Simulator, which needs a Load before its first Run.
@@ -48,7 +49,7 @@ func (s *Set) NewSimulator() *Simulator {
 // as from Ranges, times its On. Both must stay unchanged while they are in use.
 func (s *Simulator) Load(period int, point *grid.Point, ranges []Range) {
 	s.period, s.point, s.ranges = period, point, ranges
-	s.sieve.loaded = false
+	s.sieve.loaded, s.foreseen.outages = false, s.foreseen.outages[:0]
 	day := s.set.study
 	for i, tap := range day.Taps {
 		tap.Apply(&s.branches[tap.Branch], point.Tap[i])
@@ -87,7 +88,9 @@ func (s *Simulator) connect(bus int, lost []int, output []float64) acflow.Bus {
 // The units' set points first change by the moves, if there are any.
 func (s *Simulator) Run(outage int, moves ...Move) *State {
 	s.apply(outage, moves)
-	s.solve(acflow.WorstFirst)
+	if len(moves) > 0 || !s.resume() {
+		s.solve(acflow.WorstFirst)
+	}
 	return &s.state
 }
 
@@ -162,13 +165,21 @@ func (s *Simulator) runsAt(bus int, lost []int) bool {
 }
 
 func (s *Simulator) solve(limits acflow.Limits) {
-	if s.set.study.Security.VoltageControl == study.Hold {
-		limits = acflow.IgnoreLimits
-	}
 	const curvePasses = 6
 	for pass := 0; pass == 0 || pass < curvePasses && s.state.Solved && s.followCurves(); pass++ {
-		s.state.Solved = s.solveFromPoint(limits)
+		s.state.Solved = s.solveFromPoint(s.unlessHeld(limits))
 	}
+	s.readIslands()
+}
+
+func (s *Simulator) unlessHeld(limits acflow.Limits) acflow.Limits {
+	if s.set.study.Security.VoltageControl == study.Hold {
+		return acflow.IgnoreLimits
+	}
+	return limits
+}
+
+func (s *Simulator) readIslands() {
 	for i, island := range s.flow.Islands {
 		s.state.Islands[i].Imbalance, s.state.Islands[i].Room = island.Imbalance, island.Room
 	}

@@ -7,19 +7,6 @@ import (
 	"github.com/acscuc/acscuc/internal/highs"
 )
 
-// nearSearch is for a small MILP with a good start. HiGHS's heuristics and
-// restarts would take nine tenths of its time.
-var nearSearch = map[string]any{
-	"mip_heuristic_run_feasibility_jump":  false,
-	"mip_heuristic_run_root_reduced_cost": false,
-	"mip_heuristic_run_rins":              false,
-	"mip_heuristic_run_rens":              false,
-	"mip_heuristic_effort":                0.0,
-	"mip_allow_restart":                   false,
-	"mip_allow_cut_separation_at_nodes":   false,
-	"mip_pscost_minreliable":              0,
-}
-
 // Near solves a request's MILP from a start, which Evaluate gave since the last
 // cut. It works on a copy, so calls may overlap each
 // other, though no other method.
@@ -31,7 +18,7 @@ func (m *Master) Near(ctx context.Context, start *Plan, request Request) (*Plan,
 	defer clone.Close()
 	clone.freeze(request.Fixed, start.solution.Values)
 	return clone.solve(ctx, highs.Settings{
-		Gap: request.Gap, NodeLimit: request.NodeLimit, Start: start.solution.Values, Options: nearSearch,
+		Gap: request.Gap, NodeLimit: request.NodeLimit, Start: start.solution.Values, Lean: true,
 	})
 }
 

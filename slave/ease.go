@@ -23,6 +23,7 @@ func (h *hour) ease() {
 	old, known := h.eased, h.unavoided
 	h.eased, h.unavoided = nil, nil
 	sum := h.set.NewGradient()
+	h.foresee(h.relaxed)
 	for _, outage := range h.relaxed {
 		if h.standing[outage].hopeless && !h.screened && slices.ContainsFunc(known, func(b contingency.Breach) bool { return b.Outage == outage }) {
 			h.unavoided = append(h.unavoided, filter(known, func(b contingency.Breach) bool { return b.Outage == outage })...)

@@ -154,7 +154,7 @@ func (h *hour) countWork(passes int) { h.work += passes * len(h.point.Vm) }
 
 // countFlows counts outages that are solved. One with corrections takes many flows and LPs.
 func (h *hour) countFlows(outages int) {
-	const perCorrected = 100
+	const perCorrected = 15
 	if h.study.Security.Corrective {
 		outages *= perCorrected
 	}

@@ -111,6 +111,8 @@ func (j *job) screenRest() error {
 			if err := h.review(j.ctx, true); err != nil {
 				return err
 			}
+		}
+		if h.screened {
 			continue
 		}
 		h.load()

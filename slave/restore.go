@@ -42,6 +42,7 @@ func (h *hour) finish() {
 	}
 	h.load()
 	h.unavoided = nil
+	h.foresee(h.relaxed)
 	for _, outage := range h.relaxed {
 		if h.set.Matters(outage, h.task.Period, h.task.On) {
 			h.unavoided = h.examine(outage, h.unavoided)

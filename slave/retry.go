@@ -74,6 +74,7 @@ func (h *hour) trialRows() (rows []row) {
 	slices.SortStableFunc(outages, func(a, b int) int {
 		return cmp.Compare(contingency.WorstExcess(byOutage[a]), contingency.WorstExcess(byOutage[b]))
 	})
+	h.foresee(outages)
 	for _, outage := range outages {
 		var own []row
 		for _, b := range h.examine(outage, nil) {

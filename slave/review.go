@@ -42,7 +42,8 @@ func (h *hour) review(ctx context.Context, screenAll bool) error {
 	if err := h.screen(ctx, h.watched); err != nil {
 		return err
 	}
-	if screenAll {
+	// Near a collapse every outage needs an exact flow. The watched ones will move the point, and the rest can wait for that.
+	if screenAll && (h.simulator.IsFast() || len(h.breaches) == 0) {
 		if err := h.screenRest(ctx); err != nil {
 			return err
 		}
@@ -58,6 +59,13 @@ func (h *hour) renewRows() {
 	old := h.rows
 	h.rows = nil
 	slices.SortStableFunc(old, func(a, b row) int { return compareLimits(a.limit, b.limit) })
+	var outages []int
+	for _, r := range old {
+		if r.limit.Kind != contingency.Collapse {
+			outages = append(outages, r.limit.Outage)
+		}
+	}
+	h.foresee(outages)
 	for len(old) > 0 {
 		limit, count := old[0].limit, 1
 		for count < len(old) && old[count].limit == limit {
@@ -128,6 +136,24 @@ func (h *hour) keepOutdated(old []row, excess float64, patience int) {
 	}
 }
 
+// foresee comes before some outages are examined.
+func (h *hour) foresee(outages []int) {
+	h.simulator.Foresee(filter(union(outages, nil), func(outage int) bool { return !h.standing[outage].hopeless }))
+}
+
+// likelyRows returns the outages that are the worst for an element, and have no row for it.
+func (h *hour) likelyRows(worstFirst []contingency.Breach) (outages []int) {
+	seen := map[contingency.Limit]bool{}
+	for _, b := range worstFirst {
+		element := elementOf(b.Limit)
+		if !seen[element] && len(outages) < tuning.newRows && b.Kind != contingency.Collapse && h.rowFor(b.Limit) == nil {
+			outages = append(outages, b.Outage)
+		}
+		seen[element] = true
+	}
+	return outages
+}
+
 func (h *hour) examine(outage int, found []contingency.Breach) []contingency.Breach {
 	h.countFlows(1)
 	return h.simulator.Examine(outage, found)
@@ -139,7 +165,9 @@ func (h *hour) addRows() {
 	rank, added := map[contingency.Limit]int{}, map[int]int{}
 	var watched []int
 	count, contested := 0, h.contestedElements()
-	for _, b := range contingency.WorstFirst(slices.Clone(h.breaches)) {
+	worstFirst := contingency.WorstFirst(slices.Clone(h.breaches))
+	h.foresee(h.likelyRows(worstFirst))
+	for _, b := range worstFirst {
 		element := elementOf(b.Limit)
 		if rank[element] >= tuning.watchedPerElement && !contested[element] || !h.mustSecure(b.Outage) {
 			continue

@@ -9,13 +9,16 @@ import (
 // finishOnSteps rounds the devices and finishes. A limit that had no row may make those steps far worse than they
 // seemed. It then rounds once more, with the rows that it ran into, and keeps the better.
 func (j *job) finishOnSteps() error {
-	unround, hoped := j.snapshot(), j.score()
+	unround, hoped, cuts := j.snapshot(), j.score(), j.cutsSoFar()
 	if err := j.roundAndFinish(); err != nil {
 		return err
 	}
 	first, lessons := j.score(), make([][]row, len(j.hours))
 	for i, h := range j.hours {
 		lessons[i], hoped.dollars = h.rowsMet(), hoped.dollars+tuning.surprise*h.tolerance()
+	}
+	if j.SearchSteps && hoped.below(first) {
+		return j.searchSteps(unround, cuts)
 	}
 	worthIt := !j.any((*hour).isDear) && hoped.below(first) || hoped.failing == 0 && first.failing > 0
 	if !worthIt || !slices.ContainsFunc(lessons, func(rows []row) bool { return len(rows) > 0 }) {
@@ -88,7 +91,7 @@ func (j *job) score() (s score) {
 // make up for them. It tells whether the intact grid can still be served.
 func (j *job) roundDevices() (served bool, err error) {
 	for _, h := range j.hours {
-		h.unrounded, h.relaxedUnrounded = new(h.solution.Cost+h.easingCost()), h.relaxed
+		h.noteUnrounded()
 	}
 	for _, doubt := range [...]float64{0.15, 0.3, 0.5} {
 		moved := false
@@ -109,6 +112,10 @@ func (j *job) roundDevices() (served bool, err error) {
 		return false, err
 	}
 	return j.adoptDevices()
+}
+
+func (h *hour) noteUnrounded() {
+	h.unrounded, h.relaxedUnrounded = new(h.solution.Cost+h.easingCost()), h.relaxed
 }
 
 // fixDevices fixes the free devices that are within doubt of a step, and tells whether

@@ -49,6 +49,8 @@ var tuning = struct {
 	// is over dearWork, which is about a second, that is only for an hour that would else be secure.
 	surprise float64
 	dearWork int
+	// treeWork is the most that a branch and bound over the steps takes.
+	treeWork int
 }{
 	fictitiousPrice: 1e4, rowPrice: 1e4, hintPrice: 300,
 	newRows: 60, rowsPerOutage: 3, easedRows: 20, nearMVA: 2, farShare: 0.5, farMVA: 10,
@@ -58,6 +60,7 @@ var tuning = struct {
 	rounds: 14, warmRounds: 7, roughRounds: 2, roundedRounds: 3, restoringRounds: 16, cheapWork: 50_000,
 	restoringPrice: 10, insetMVA: 0.1, reopenings: 2,
 	guides: 12, retrials: 4, deviceTrials: 6, surprise: 100, dearWork: 1_500_000,
+	treeWork: 150_000,
 }
 
 // negligibleMW is far within the tolerances of the final check.

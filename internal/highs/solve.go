@@ -20,14 +20,31 @@ type Settings struct {
 	NodeLimit int
 	// Start is a point for a MILP to begin with, with a value for each variable.
 	Start []float64
+	// Lean is for a small MILP, or one with a good start. HiGHS's heuristics, restarts and strong branching would
+	// take nine tenths of its time.
+	Lean bool
 	// Options are HiGHS's own, by name.
 	Options map[string]any
 
 	line *lifeline
 }
 
+var leanOptions = map[string]any{
+	"mip_heuristic_run_feasibility_jump":  false,
+	"mip_heuristic_run_root_reduced_cost": false,
+	"mip_heuristic_run_rins":              false,
+	"mip_heuristic_run_rens":              false,
+	"mip_heuristic_effort":                0.0,
+	"mip_allow_restart":                   false,
+	"mip_allow_cut_separation_at_nodes":   false,
+	"mip_pscost_minreliable":              0,
+}
+
 func (s *Settings) options() map[string]any {
 	options := map[string]any{"threads": 1}
+	if s.Lean {
+		maps.Copy(options, leanOptions)
+	}
 	if s.Gap != 0 {
 		options["mip_rel_gap"] = s.Gap
 	}

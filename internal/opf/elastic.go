@@ -38,16 +38,23 @@ func (e *elastic) gradient(gradient []float64, weight float64, z []float64) {
 	}
 }
 
-// condense eliminates the excesses into the diagonal of the rows' Schur
-// complement, and adds a little there for rows that are nearly parallel.
+// cancellation is a share of the terms that a Schur complement is a difference of. Its diagonal gets that much
+// more, for rows that are nearly parallel.
+const cancellation = 1e-15
+
+// condense eliminates the excesses into the diagonal of the rows' Schur complement.
 func (e *elastic) condense(corner *sparse.Dense, shifts, diagonal []float64) {
-	const cancellation = 1e-15 // a share of the terms that the complement is a difference of
-	for r, own := range e.rowsOf(diagonal) {
-		e.weights[r] = 1 / diagonal[r]
-		e.compliance[r] = 1 / (shifts[r] + e.weights[r])
+	for r := range e.prices {
 		entry := &corner.Row(r)[r]
-		*entry += cancellation**entry + own + e.compliance[r]
+		*entry += cancellation**entry + e.condenseRow(r, shifts, diagonal)
 	}
+}
+
+// condenseRow eliminates one excess, and returns how far the row then gives for a unit of its multiplier.
+func (e *elastic) condenseRow(r int, shifts, diagonal []float64) float64 {
+	e.weights[r] = 1 / diagonal[r]
+	e.compliance[r] = 1 / (shifts[r] + e.weights[r])
+	return e.rowsOf(diagonal)[r] + e.compliance[r]
 }
 
 // reduce sets the rows' part of stepZ to their right-hand side.

@@ -40,10 +40,10 @@ func (s *system) factor(weight float64, y, z []float64, d *ipopt.Vector) (surplu
 	negative, ok := s.matrix.Factor()
 	if ok && len(s.problem.Rows) > 0 {
 		var more int
-		more, ok = s.factorRows(weight, excessShifts, diagonal.rows)
-		negative += more - len(s.problem.Springs)
+		more, ok = s.factorRows(weight, meanGap(z, d.Z), excessShifts, diagonal.rows)
+		negative += more
 	}
-	return negative - 2*len(s.nodes) - len(s.problem.Rows), ok
+	return negative - 2*len(s.nodes), ok
 }
 
 func (s *system) setNodes(y []float64, d *ipopt.Vector, weights []float64) {
@@ -151,4 +151,12 @@ func (s *system) addTap(b *branch, state *acflow.BranchState, h *acflow.BranchHe
 	s.matrix.Diagonal[b.tap][magnitudeSlot][magnitudeSlot] += second.Tap + softest
 	s.matrix.Add(b.from, b.tap, &sparse.Block{magnitudeSlot: {second.Angle, second.From, first.PFrom, first.QFrom}})
 	s.matrix.Add(b.to, b.tap, &sparse.Block{magnitudeSlot: {-second.Angle, second.To, first.PTo, first.QTo}})
+}
+
+// meanGap is that of slacks times multipliers. The diagonal holds their ratios.
+func meanGap(z, diagonal []float64) (mean float64) {
+	for i, price := range z {
+		mean += diagonal[i] * price * price
+	}
+	return mean / float64(len(z))
 }

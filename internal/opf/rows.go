@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/acscuc/acscuc/internal/sparse"
-	ipopt "github.com/acscuc/acscuc/ipopt-go"
 )
 
 // rows holds a Problem's rows with only the columns that matter: the controls
@@ -22,7 +21,7 @@ type rows struct {
 	coefficients sparse.Dense
 	bounds       []float64 // less the part of the fixed controls
 
-	border  sparse.Border
+	border
 	columns []float64 // scratch
 	// controlCompliance is, by control, the sum of its injections' compliance.
 	controlCompliance []float64
@@ -97,7 +96,7 @@ func (s *system) loadRows() {
 	}
 	r.columns = sparse.Zeroed(r.columns, len(r.origins))
 	r.controlCompliance = sparse.Zeroed(r.controlCompliance, len(r.controls))
-	r.border.Reset(s.matrix, len(given), r.nodes)
+	r.resetBorder(s.matrix)
 }
 
 func (s *system) addControlColumns(field int, controls []control) {
@@ -175,61 +174,4 @@ func (s *system) addRowGradients(gradient []float64, weight float64, z []float64
 		gradient[2*r.nodes[column]+magnitudeSlot] += r.columns[column]
 	}
 	r.gradient(excesses, weight, z)
-}
-
-func (s *system) factorRows(weight float64, shifts, diagonal []float64) (negative int, ok bool) {
-	r := &s.rows
-	for column, c := range r.controls {
-		r.controlCompliance[column] = c.value(s.injections.compliance)
-	}
-	corner := &r.border.Corner
-	corner.Reset(len(r.all), len(r.all))
-	corner.AddGram(&r.coefficients, r.controlCompliance)
-	r.condense(corner, shifts, diagonal)
-	for i, stiffness := range r.stiffness {
-		const slackest = 1e-12 // restoration has no objective
-		at := len(shifts) + i
-		corner.Row(at)[at] += 1 / max(weight*stiffness, slackest)
-	}
-	return r.border.Factor(s.scatterRow)
-}
-
-// scatterRow writes row i as it stands once the injections are eliminated.
-func (s *system) scatterRow(i int, nodes []sparse.Vec) {
-	r := &s.rows
-	row := r.coefficients.Row(i)
-	for column, c := range r.controls {
-		j, k := &s.injections.list[c.first], -row[column]*r.controlCompliance[column]
-		nodes[j.node].Add(0, k*j.v, k*j.p, k*j.q)
-	}
-	for column := len(r.controls); column < len(row); column++ {
-		nodes[r.nodes[column]][magnitudeSlot] += row[column]
-	}
-}
-
-// solveWithRows solves for the nodes and the rows, and moves the injections by
-// the change of the rows' multipliers.
-func (s *system) solveWithRows(step, residual *ipopt.Vector) {
-	r := &s.rows
-	_, injections, excesses := s.variables(step.X)
-	_, _, excessResidual := s.variables(residual.X)
-	found, given := s.inequalities(step.Z).rows, s.inequalities(residual.Z).rows
-	prices := r.byRow
-
-	r.reduce(excesses, found, excessResidual, given)
-	clear(prices[copy(prices, r.rowsOf(found)):])
-	clear(r.columns)
-	for column, c := range r.controls {
-		r.columns[column] = c.value(injections)
-	}
-	r.coefficients.AddProduct(prices, -1, r.columns)
-	r.border.Solve(s.work, prices)
-	r.coefficients.TransposedProduct(r.columns, prices)
-	for column, c := range r.controls {
-		for i := c.first; i < c.end; i++ {
-			injections[i] -= s.injections.compliance[i] * r.columns[column]
-		}
-	}
-	copy(r.rowsOf(found), prices)
-	r.expand(excesses, found, given)
 }

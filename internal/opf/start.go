@@ -22,6 +22,7 @@ const coldPenalty, coldRowSlack = 0.01, 0.1
 // startCold sets a start that uses nothing but the problem. The iterate is zero,
 // and scratch has its sizes.
 func (s *system) startCold(at *ipopt.Iterate, scratch *ipopt.Vector) {
+	s.rows.reduces = false
 	voltages, injections, _ := s.variables(at.X)
 	copy(voltages, s.start)
 	s.holdTaps(voltages)
@@ -90,6 +91,7 @@ func (s *system) meanMarginalCost() float64 {
 // startWarm sets a start near the problem's earlier solution. The iterate is
 // zero, and scratch has its sizes.
 func (s *system) startWarm(at *ipopt.Iterate, scratch *ipopt.Vector) {
+	s.rows.reduces = true
 	s.recallVariables(at.X)
 	s.recallMultipliers(at)
 	s.Evaluate(at.X, scratch.Y, scratch.Z)

@@ -21,6 +21,9 @@ func (s *system) Solve(step, residual *ipopt.Vector) {
 		s.solveWithRows(step, residual)
 	}
 	s.injections.expand(s.work, injectionStep, found.bounds, given.bounds)
+	if len(s.problem.Rows) > 0 {
+		s.expandRows(step, residual)
+	}
 	s.expandNodes(step, residual)
 	s.expandBranchLimits(&found, &given)
 }

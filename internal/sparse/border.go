@@ -10,6 +10,8 @@ package sparse
 type Border struct {
 	// Corner holds the lower triangle of C until Factor overwrites it.
 	Corner Dense
+	// Diagonal is that of the Schur complement, after Factor.
+	Diagonal []float64
 
 	matrix  *BlockMatrix
 	reached []bool
@@ -41,7 +43,15 @@ func (b *Border) Reset(matrix *BlockMatrix, rows int, nodes []int32) {
 	b.row = Zeroed(b.row, len(plan.Order))
 	b.pivots = Zeroed(b.pivots, 4*len(b.reach))
 	b.packed = Zeroed(b.packed, 4*len(b.reach))
-	b.reduced.Reset(rows, 4*len(b.reach))
+	b.Resize(rows)
+}
+
+// Resize prepares for another number of rows at the same nodes, and clears the Corner.
+func (b *Border) Resize(rows int) {
+	if b.reduced.rows != rows || b.reduced.columns != 4*len(b.reach) {
+		b.reduced.Reset(rows, 4*len(b.reach))
+	}
+	b.Diagonal = Zeroed(b.Diagonal, rows)
 	b.Corner.Reset(rows, rows)
 }
 
@@ -63,6 +73,9 @@ func (b *Border) Factor(scatter func(r int, row []Vec)) (negative int, ok bool) 
 		}
 	}
 	b.Corner.AddGram(&b.reduced, b.pivots)
+	for r := range b.Diagonal {
+		b.Diagonal[r] = b.Corner.Row(r)[r]
+	}
 	positive, ok := b.Corner.Factor()
 	return b.reduced.rows - positive, ok
 }

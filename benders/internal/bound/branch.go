@@ -8,20 +8,8 @@ import (
 	"github.com/acscuc/acscuc/internal/highs"
 )
 
-// milpOptions spend the time on the bound. The rows are tight already, and the start is good.
-// Presolve has been seen to cut an optimum off.
-var milpOptions = map[string]any{
-	"mip_heuristic_run_feasibility_jump":  false,
-	"mip_heuristic_run_root_reduced_cost": false,
-	"mip_heuristic_run_rins":              false,
-	"mip_heuristic_run_rens":              false,
-	"mip_allow_restart":                   false,
-	"mip_heuristic_effort":                0.0,
-	"mip_pscost_minreliable":              0,
-	"mip_allow_cut_separation_at_nodes":   false,
-	"mip_detect_symmetry":                 false,
-	"presolve":                            "off",
-}
+// milpOptions do without presolve, which has been seen to cut an optimum off.
+var milpOptions = map[string]any{"mip_detect_symmetry": false, "presolve": "off"}
 
 func (p *part) branch(ctx context.Context) error {
 	if p.milps == 0 {
@@ -64,7 +52,7 @@ func (p *part) solveMILP(ctx context.Context, nodes int) (*dispatch, error) {
 	if err != nil {
 		return nil, err
 	}
-	solution, err := p.model.Solve(ctx, highs.Settings{Gap: p.gap, NodeLimit: nodes, Start: start, Options: milpOptions})
+	solution, err := p.model.Solve(ctx, highs.Settings{Gap: p.gap, NodeLimit: nodes, Start: start, Lean: true, Options: milpOptions})
 	if err != nil {
 		return nil, err
 	}
@@ -73,7 +61,7 @@ func (p *part) solveMILP(ctx context.Context, nodes int) (*dispatch, error) {
 		return nil, nil
 	}
 	found := p.read(solution)
-	err = p.tryUnservable(ctx, found, highs.Settings{NodeLimit: nodes, Options: milpOptions})
+	err = p.tryUnservable(ctx, found, highs.Settings{NodeLimit: nodes, Lean: true, Options: milpOptions})
 	if found.cost-solution.Bound > hopeless*math.Abs(solution.Bound)+1 {
 		return nil, err
 	}

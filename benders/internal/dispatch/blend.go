@@ -65,17 +65,12 @@ func (d *Dispatcher) widen(ctx context.Context, blend *Candidate, sources ...*Ca
 	var tasks []slave.Task
 	for t := range held {
 		if held[t] {
-			tasks = append(tasks, d.task(d.sequel(blend, t, low[t], high[t])))
+			tasks = append(tasks, d.Task(d.sequel(blend, t, low[t], high[t])))
 		}
 	}
 	if tasks == nil {
 		return blend, nil
 	}
 	solved, err := d.solve(ctx, blend, tasks)
-	for t, o := range blend.Hours {
-		if !d.scoreOf(solved.Hours[t]).Below(d.scoreOf(o)) {
-			solved.Hours[t] = o
-		}
-	}
-	return d.Assess(blend.On, solved.Hours), err
+	return d.betterHours(blend, solved), err
 }

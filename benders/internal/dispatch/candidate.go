@@ -74,6 +74,14 @@ func (c *Candidate) Served() bool { return c != nil && c.Lack == 0 }
 // Sound tells whether it is served, and known to be secure but for the outages that it lists.
 func (c *Candidate) Sound() bool { return c.Served() && c.Unchecked == 0 }
 
+// Apart returns an hour as it was before ramps and limits on moves tied it to the others. It is nil if that is not known.
+func (c *Candidate) Apart(t int) *slave.Outcome {
+	if c.apart == nil {
+		return nil
+	}
+	return c.apart.Hours[t]
+}
+
 // Points needs every hour.
 func (c *Candidate) Points() []grid.Point {
 	points := make([]grid.Point, len(c.Hours))

@@ -39,6 +39,45 @@ type Dispatcher struct {
 // it lacks power anyway. If ctx ends, there may be both a candidate and an error.
 func (d *Dispatcher) Dispatch(ctx context.Context, switches master.Switches, best *Candidate) (*Candidate, error) {
 	c, err := d.solveApart(ctx, switches, best)
+	return d.finish(ctx, c, best, err)
+}
+
+// DispatchLike is Dispatch for a commitment whose hours are known to be sound, but for ramps and for which of
+// like units run. The rounding of devices that made them so is not left to chance a second time.
+func (d *Dispatcher) DispatchLike(ctx context.Context, switches master.Switches, like []*slave.Outcome, best *Candidate) (*Candidate, error) {
+	low, high := d.Master.Reach(switches)
+	known := &Candidate{On: switches.On, Hours: like}
+	var held, free []slave.Task
+	for t, o := range like {
+		if !slices.Equal(o.Point.On, switches.On[t]) || !d.within(o.Point.P, low[t], high[t]) {
+			hour := d.sequel(known, t, low[t], high[t])
+			held = append(held, d.Task(hour))
+			d.freeDevices(&hour)
+			free = append(free, d.Task(hour))
+		}
+	}
+	c, err := d.solve(ctx, known, held)
+	if err == nil {
+		var other *Candidate
+		other, err = d.solve(ctx, known, free)
+		c = d.betterHours(c, other)
+	}
+	return d.finish(ctx, c, best, err)
+}
+
+// betterHours takes each hour from the better of two dispatches of one commitment.
+func (d *Dispatcher) betterHours(c, other *Candidate) *Candidate {
+	outcomes := slices.Clone(c.Hours)
+	for t, o := range other.Hours {
+		if d.scoreOf(o).Below(d.scoreOf(outcomes[t])) {
+			outcomes[t] = o
+		}
+	}
+	return d.Assess(c.On, outcomes)
+}
+
+// finish ties hours that were solved apart, until err if there is one.
+func (d *Dispatcher) finish(ctx context.Context, c, best *Candidate, err error) (*Candidate, error) {
 	stores := len(d.Study.Storage) > 0
 	if (best.Sound() || best != nil && d.IntactOnly) && best.apart != nil && !stores {
 		other := c
@@ -99,7 +138,7 @@ func (d *Dispatcher) solveApart(ctx context.Context, switches master.Switches, b
 		if o != nil {
 			continue
 		}
-		task := d.task(d.Hours.Hour(t, switches.On[t], low[t], high[t]))
+		task := d.Task(d.Hours.Hour(t, switches.On[t], low[t], high[t]))
 		// An hour that has to give up one more outage would go back in any case.
 		task.Concede = !best.Sound() || len(hours.Without(Failing(best.Hours[t]), d.Hours.Periods[t].Waived)) > 0 || len(d.Study.Storage) > 0
 		tasks = append(tasks, task)
@@ -123,7 +162,8 @@ func (d *Dispatcher) reusable(on, low, high [][]float64, best *Candidate) []*sla
 	return outcomes
 }
 
-func (d *Dispatcher) task(hour ...slave.Hour) slave.Task {
+// Task secures some hours, with their devices on steps.
+func (d *Dispatcher) Task(hour ...slave.Hour) slave.Task {
 	return slave.Task{Hours: hour, Goal: slave.Goal{
 		ScreenAll: true, Concede: true, Ease: true, RoundDevices: true, Unpriced: true,
 		IntactOnly: d.IntactOnly, Precision: d.Precision,

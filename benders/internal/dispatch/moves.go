@@ -59,7 +59,7 @@ func (d *Dispatcher) solveOnPaths(ctx context.Context, free *Candidate, devices 
 			moved = moved || math.Abs(paths[i][t]-*limited.of(o.Point.ShuntOn, o.Point.Tap)) > leastMove/2
 		}
 		if moved {
-			tasks = append(tasks, d.task(hour))
+			tasks = append(tasks, d.Task(hour))
 		}
 	}
 	return d.solve(ctx, free, tasks)
@@ -173,7 +173,7 @@ func (m *pathModel) propose(ctx context.Context, dollars float64) (paths [][]flo
 			m.SetBounds(v, max(0, low-leastMove), min(high, limited.position(limited.high))+leastMove)
 		}
 	}
-	found, err := m.Solve(ctx, highs.Settings{Gap: gap, AbsoluteGap: dollars / 2, NodeLimit: nodes})
+	found, err := m.Solve(ctx, highs.Settings{Gap: gap, AbsoluteGap: dollars / 2, NodeLimit: nodes, Lean: true})
 	if err != nil || found.Values == nil || found.Objective > m.least-dollars {
 		return nil, err
 	}

@@ -93,7 +93,7 @@ func (d *Dispatcher) joinBroken(c *Candidate, tied []bool) (fresh []bool) {
 }
 
 func (d *Dispatcher) linkedTask(apart *Candidate, run []int, low, high [][]float64, rough bool) slave.Task {
-	task := d.task()
+	task := d.Task()
 	task.Levels = len(d.Study.Storage) > 0
 	if rough {
 		task.Rough, task.Concede, task.ScreenAll = true, false, false
@@ -154,7 +154,7 @@ func (d *Dispatcher) solveBoxed(ctx context.Context, c *Candidate) (*Candidate, 
 			continue
 		}
 		d.holdStorage(course[t], low[t], high[t])
-		task := d.task(d.sequel(c, t, low[t], high[t]))
+		task := d.Task(d.sequel(c, t, low[t], high[t]))
 		task.Hasty = c.Hours[t].Sound() // it has little to move
 		tasks = append(tasks, task)
 	}

@@ -57,7 +57,7 @@ func (d *Dispatcher) tryAll(ctx context.Context, m *pathModel, all [][]float64) 
 	for t := range choices {
 		choices[t] = m.chooseAmong(t, days, all, insecurePrice)
 	}
-	found, err := m.Solve(ctx, highs.Settings{Gap: 1e-9, AbsoluteGap: d.tolerance(m.free)})
+	found, err := m.Solve(ctx, highs.Settings{Gap: 1e-9, AbsoluteGap: d.tolerance(m.free), Lean: true})
 	if err != nil || found.Values == nil {
 		return nil, err
 	}

@@ -104,6 +104,12 @@ func (p *Pool) Ask(ctx context.Context, tasks []slave.Task) ([]*slave.Answer, er
 	return p.answer(ctx, tasks, func(int) {})
 }
 
+// AskAnew is Ask for tasks that may have been solved before, from other starts.
+func (p *Pool) AskAnew(ctx context.Context, tasks []slave.Task) ([]*slave.Answer, error) {
+	p.cache.replies = nil
+	return p.Ask(ctx, tasks)
+}
+
 // Lessons returns what the slaves have found since it was last called.
 func (p *Pool) Lessons() []Lesson {
 	lessons := p.lessons

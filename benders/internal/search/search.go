@@ -108,6 +108,11 @@ func (p *Planner) original(t int) int {
 	return p.Hours.Twin[t]
 }
 
+// IsSmall tells whether a day has so few switches that the slaves can try its lineups.
+func (p *Planner) IsSmall() bool {
+	return p.choices()*len(p.Study.Periods) <= Tuning.WindowSwitches
+}
+
 // choices counts the units that may be on or off.
 func (p *Planner) choices() (count int) {
 	for g := range p.Study.Units {

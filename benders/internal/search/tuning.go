@@ -37,9 +37,10 @@ var Tuning = struct {
 	// LeastGain of the gap counts as progress. The search ends after IdleMoves without any, or on a secure day after
 	// one for each gap that it stands above its estimate, up to twice as many.
 	LeastGain, IdleMoves float64
-	// A small day that is FarGaps times the gap from its bound then tries exchanges, until they have changed ExchangeHours in vain.
-	FarGaps       float64
-	ExchangeHours int
+	// A small day that is FarGaps times the gap from its bound has its lineups tried after the first sweep of windows,
+	// for LineupWork.
+	FarGaps    float64
+	LineupWork int
 	// A try counts once more for each WorkShare of the slaves' work up to the first schedule, or LeastWork
 	// if that is more, which is some seconds. It must then gain so much more, and uses up so much more patience.
 	// So it does for each EffortSwitches or EffortIterations in its MILPs.
@@ -53,7 +54,7 @@ var Tuning = struct {
 	SurelyOn: 0.6, DiveShare: 0.25, Harm: 0.002, MuchEasing: 0.05, OpenSteps: 8, DiveCuts: 3,
 	Repairs: 12, Patience: 4, MostWorth: 4, Few: 5, Inertia: 0.002, MarginMW: 1, Overshoot: 0.5,
 	WindowSwitches: 400, FreeSwitches: 80, Nodes: 100, WindowGap: 0.15,
-	LeastGain: 0.25, IdleMoves: 3, FarGaps: 10, ExchangeHours: 500,
+	LeastGain: 0.25, IdleMoves: 3, FarGaps: 3, LineupWork: 7e6,
 	WorkShare: 0.15, LeastWork: 10e6, EffortSwitches: 600, EffortIterations: 4000,
 	HurryShare: 0.3,
 }
