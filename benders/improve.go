@@ -113,6 +113,9 @@ func (r *run) reckon(ctx context.Context, s *improvement) (err error) {
 		}
 		estimate = r.estimateAfter(s.start, s.start.Objective-estimate)
 	}
+	if s.least > r.best.Cost { // by cuts that a schedule has since disproved
+		s.least = math.Inf(-1)
+	}
 	r.estimate = max(s.least, estimate)
 	return nil
 }
