@@ -54,6 +54,8 @@ func TestAnOptionNeverHurts(t *testing.T) {
 	const slow = "security: {contingencies: none}\nload: {profile: [0.55, 0.5, 0.72, 0.78, 0.6]}\n" +
 		"units: [{gen: [3, 4, 7, 8, 9, 10, 11, 12, 13, 14, 21, 22, 23, 24, 31, 32, 33], ramp_up: 35, ramp_down: 35}]\n"
 	const held = "load: {profile: [0.47, 0.47, 0.45]}\nsecurity: {voltage_control: hold}\nunits: [{gen: 2, min_up: 4, startup_cost: 200}]\n"
+	const heavy = "load: {profile: [1.22, 1.3]}\nsecurity: {voltage_control: hold}\nmaintenance: [{gen: 1, periods: 2}]\n" +
+		"renewables: [{bus: 2, available: [24, 48], curtailment_price: 36}]\n"
 	devices := func(moves int) string {
 		return fmt.Sprintf("load: {profile: [0.6, 1.3, 0.55, 1.25]}\nsecurity: {voltage: [0.92, 1.1]}\n"+
 			"shunts: [{bus: 9, mvar: 8, steps: 3, max_moves: %d}]\ntaps: [{branch: [8, 9, 10], min: 0.9, max: 1.1, step: 0.025, max_moves: %[1]d}]\n", moves)
@@ -64,6 +66,7 @@ func TestAnOptionNeverHurts(t *testing.T) {
 		{"case30.m", "load: {profile: [0.55, 0.8]}\n", "load: {profile: [0.55, 0.8]}\nsecurity: {corrective: true}\n"},
 		{"case39.m", "load: {profile: [0.47]}\nsecurity: {voltage_control: hold}\n", "load: {profile: [0.47]}\n"},
 		{"case14.m", held, held + "storage: [{bus: 9, mw: 13, mwh: 26}]\n"},
+		{"case14.m", heavy, heavy + "shedding: {price: 10800}\n"},
 		{"case14.m", devices(0), devices(1)},
 		{"case14.m", devices(1), devices(2)},
 	} {

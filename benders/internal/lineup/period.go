@@ -144,7 +144,7 @@ func (s *Search) gather(t int, r ring) {
 
 // doubt opens a stand-in for each option that has done worse than was hoped. AC flow is not convex, and from another
 // start it may do better.
-func (s *Search) doubt(t int) {
+func (s *Search) doubt(t int, r ring) {
 	p := s.periods[t]
 	var standIns []*option
 	for _, o := range p.tried {
@@ -153,7 +153,7 @@ func (s *Search) doubt(t int) {
 		}
 	}
 	for _, o := range p.tried {
-		if o.stage == confirmed {
+		if o.stage == confirmed && !r.blind {
 			p.temper(o, standIns)
 		}
 	}

@@ -54,8 +54,8 @@ func (s *Search) Improve(ctx context.Context, best *dispatch.Candidate) (better 
 			break
 		}
 		for t := range s.periods {
-			if r == doubting {
-				s.doubt(t)
+			if r.doubts() {
+				s.doubt(t, r)
 			} else {
 				s.gather(t, r)
 			}

@@ -7,11 +7,11 @@ type ring struct {
 	blind bool
 }
 
-// doubting stands among the rings for a second look at what has been tried.
-var doubting = ring{}
+// doubts tells whether a ring stands for a second look at what has been tried.
+func (r ring) doubts() bool { return r.groups == 0 }
 
 // rings are searched in turn, and from the first again after each gain.
-var rings = []ring{{2, 2, false}, {3, 3, false}, doubting, {2, 2, true}, {2, mostUnits, false}, {4, 4, false}, doubting}
+var rings = []ring{{2, 2, false}, {3, 3, false}, {0, 0, false}, {2, 2, true}, {2, mostUnits, false}, {4, 4, false}, {0, 0, true}}
 
 const (
 	// hopedSaving is the share of an hour's cost that another lineup may save in losses.
