@@ -3,6 +3,8 @@ package contingency
 import (
 	"math"
 	"slices"
+
+	"github.com/acscuc/acscuc/internal/denselp"
 )
 
 const (
@@ -136,20 +138,20 @@ func (r *redispatch) addPlanes() {
 // plan solves the linear model, and weighs the planes by their multipliers. Its variables are the
 // worst excess, that of the limits which are only kept, and each unit's rise and fall.
 func (r *redispatch) plan() (moves []Move, value float64, ok bool) {
-	lp := linearProgram{cost: []float64{1, otherCost}, low: []float64{r.floor, 0}, high: []float64{math.Inf(1), math.Inf(1)}}
+	lp := denselp.Program{Cost: []float64{1, otherCost}, Low: []float64{r.floor, 0}, High: []float64{math.Inf(1), math.Inf(1)}}
 	islands := r.movers()
 	for i := range islands {
 		islands[i] = slices.DeleteFunc(islands[i], func(m mover) bool { return m.high-m.low < leastMove })
 	}
 	movers := slices.Concat(islands...)
 	for _, m := range movers {
-		lp.cost, lp.low, lp.high = append(lp.cost, moveCost, moveCost), append(lp.low, 0, 0), append(lp.high, m.high, -m.low)
+		lp.Cost, lp.Low, lp.High = append(lp.Cost, moveCost, moveCost), append(lp.Low, 0, 0), append(lp.High, m.high, -m.low)
 	}
 	for _, p := range r.planes {
-		lp.addRow(r.row(p, movers), math.Inf(-1), -p.unmoved)
+		lp.AddRow(r.row(p, movers), math.Inf(-1), -p.unmoved)
 	}
 	addBalances(&lp, islands)
-	x, multipliers := lp.solve()
+	x, multipliers := lp.Solve()
 	if x == nil {
 		return nil, 0, false
 	}
@@ -176,17 +178,17 @@ func (r *redispatch) row(p plane, movers []mover) []float64 {
 }
 
 // addBalances has the moves of each island add up to nothing.
-func addBalances(lp *linearProgram, islands [][]mover) {
+func addBalances(lp *denselp.Program, islands [][]mover) {
 	column := 2
 	for _, movers := range islands {
 		if len(movers) == 0 {
 			continue
 		}
-		row := make([]float64, len(lp.cost))
+		row := make([]float64, len(lp.Cost))
 		for range movers {
 			row[column], row[column+1] = 1, -1
 			column += 2
 		}
-		lp.addRow(row, 0, 0)
+		lp.AddRow(row, 0, 0)
 	}
 }

@@ -4,6 +4,8 @@ package market
 import (
 	"context"
 	"errors"
+	"fmt"
+	"math"
 	"time"
 
 	"github.com/acscuc/acscuc/internal/highs"
@@ -78,6 +80,14 @@ func NewHead(s *study.Study, model string, own study.Notes) Head {
 	return Head{
 		Format: day.Format, Model: model, Study: s.Name, Status: day.Status, Periods: day.Periods, PeriodMinutes: day.PeriodMinutes,
 		Assumptions: notes.Assumptions, Warnings: notes.Warnings, Versions: day.Versions,
+	}
+}
+
+// WarnIfAbove warns if one figure in dollars is above another that it cannot be, by more than the solvers' tolerances on some size.
+func (h *Head) WarnIfAbove(name string, value float64, otherName string, other, size float64) {
+	const tolerance = 1e-5
+	if value > other+tolerance*math.Abs(size) {
+		h.Warnings = append(h.Warnings, fmt.Sprintf("%s of $%.2f is above %s of $%.2f, so one of them is wrong", name, value, otherName, other))
 	}
 }
 

@@ -3,6 +3,7 @@ package summary
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -43,6 +44,12 @@ func Clear(r *stochastic.Result) *Summary {
 	s.Field("Cost", "%s, %s", Dollars(*r.Cost), map[bool]string{true: "if nothing fails", false: "expected"}[r.Deterministic])
 	s.Field("Gap", "%s from the bound of %s", OrDash(r.Gap, Percent), OrDash(r.Bound, Dollars))
 	s.Field("Scenarios", "%d, and no failure at a probability of %.4f", len(r.Scenarios), r.Calm)
+	s.Field("Evaluated", "each scenario has a response that keeps every rule; better ones could save at most %s", OrDash(r.ResponseGap, Dollars))
+	if r.PriceGap == nil {
+		s.Field("Prices", "none, as their LP was not solved")
+	} else {
+		s.Field("Prices", "from an LP within %s of the cost", Dollars(math.Abs(*r.PriceGap)))
+	}
 	headings, hours := []string{""}, float64(r.PeriodMinutes)/60
 	rows := [][]string{{"expected cost"}, {"less the demands' benefit of"}, {"energy, if nothing fails"}, {"reserve"}, {"load not served, MWh"}}
 	for _, c := range r.Criteria {

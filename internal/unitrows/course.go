@@ -143,6 +143,30 @@ func (u *Unit) Reach(on []float64) (low, high []float64) {
 	return low, high
 }
 
+// Narrow cuts some ranges of output, by period, to those from which the unit can keep its rules and all the other
+// ranges, under a series of whole switches. It tells whether any are left.
+func (u *Unit) Narrow(on, low, high []float64) bool {
+	c := u.initialCourse(on[0] > 0)
+	for t := range on {
+		next, obstacle := u.step(c, t, on[t] > 0)
+		if obstacle.Rule != "" || !next.output.meets(span{low[t], high[t]}) {
+			return false
+		}
+		next.output = next.output.within(span{low[t], high[t]})
+		c, low[t], high[t] = next, next.output.low, next.output.high
+	}
+	for t := len(on) - 2; t >= 0; t-- {
+		ramps := u.beforeStop()
+		if on[t+1] > 0 {
+			ramps = u.before(span{low[t+1], high[t+1]})
+		}
+		if on[t] > 0 {
+			low[t], high[t] = max(low[t], ramps.low), min(high[t], ramps.high)
+		}
+	}
+	return true
+}
+
 // Conflict is a period in which a unit can be neither on nor off, whatever it did before.
 type Conflict struct {
 	Period int

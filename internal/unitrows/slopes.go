@@ -28,6 +28,3 @@ func (r *Rows) slopeAt(period int, p float64) float64 {
 	}
 	return o.firstSlope() + highest.slope
 }
-
-// TiesPeriods tells whether any of the unit's rules or costs spans two periods.
-func (u *Unit) TiesPeriods() bool { return u.switchingMatters() }

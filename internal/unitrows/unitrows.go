@@ -60,7 +60,7 @@ func (r *Rows) addCommitment(end int) {
 		low, high := r.Forced(t)
 		r.On = append(r.On, r.model.AddInteger(r.At(t).Cost.At(r.At(t).Pmin), low, high))
 	}
-	if r.switchingMatters() {
+	if r.TiesPeriods() {
 		for t := first; t < end; t++ {
 			r.addTransition(t)
 			r.addMinimumTimes(t)
@@ -102,7 +102,8 @@ func (u *Unit) canRampToStop(period int) bool {
 	return last.meets(u.beforeStop())
 }
 
-func (u *Unit) switchingMatters() bool {
+// TiesPeriods tells whether any rule or cost of the unit spans two periods.
+func (u *Unit) TiesPeriods() bool {
 	var all span // of every output that it can have, 0 included
 	if u.InitialP != nil {
 		all = span{min(0, *u.InitialP), max(0, *u.InitialP)}

@@ -1,7 +1,6 @@
 package stochastic
 
 import (
-	"context"
 	"math"
 	"slices"
 
@@ -10,258 +9,210 @@ import (
 	"github.com/acscuc/acscuc/internal/highs"
 )
 
-// merged stands in the master for the scenarios of one failure in one period.
-type merged struct {
-	used   bool
-	weight float64
-	// cost is the change from the schedule's, and allowance the most load that is shed.
-	cost, allowance highs.Var
-	// bounded tells whether any cut bounds the cost yet.
-	bounded bool
-	rows    []cutRow
-}
-
-// cut says that level plus its terms is at most the merged cost, or if it denies, at most 0.
-// Its variables are those of every master of the criterion.
+// cut says that level plus its terms is at most a group's cost. If it denies, that sum is at most 0, or failure k
+// could not be met. Its variables are those of every master of one search.
 type cut struct {
-	period, k int
-	denies    bool
-	level     float64
-	terms     []highs.Term
+	denies bool
+	k      int
+	level  float64
+	terms  []highs.Term
+	// byLoad and byBalance are as in slopes.
+	byLoad, byBalance []float64
 	// kept means that it prices a commitment which was tried, and which the master would else try again.
 	kept bool
 }
 
+func (c *cut) at(x []float64) float64 { return c.level + highs.Sum(c.terms, x) }
+
 type cutRow struct {
 	*cut
-	row highs.Row
+	row   highs.Row
+	scale float64
 	// excess is how far a cut that denies gives way, and idle counts the LPs since it last bound.
 	excess highs.Var
 	idle   int
 }
 
-// recourse is the LP of one period's merged states, each on its own copy of the schedule.
-type recourse struct {
-	model  *highs.Model
-	states []*state
-	// copies and originals pair the variables of each state's copy with the master's.
-	copies, originals [][]highs.Var
-	// values are the states' costs when last solved.
-	values []float64
-}
-
-// lpEmergency is the $/MWh at which a merged state gives way. Far dearer would spoil its cuts.
+// lpEmergency is the price at which a merged state gives way. Far dearer would spoil its cuts.
 func (m *clearing) lpEmergency(t int) float64 {
 	const margin, least = 3, 1e3
 	return margin * max(slices.Max(m.LostLoad[t]), least*m.study.Network.BaseMVA)
 }
 
-func (x *master) newRecourse(t int) (*recourse, error) {
-	model, err := x.library.NewModel()
-	if err != nil {
-		return nil, err
-	}
-	r := &recourse{model: model, values: make([]float64, len(x.Failures))}
-	for k := range x.Failures {
-		s, held := x.newState(model, k, t, 0), x.hours[t].heldIn(model, nil)
-		for i := range x.units {
-			if u, on := &x.units[i], held.units[i].on; !x.fails(k, u) {
-				if u.quick {
-					low, high := u.rules.Forced(t)
-					on = model.AddVar(0, low, high)
-				}
-				s.addResponse(i, &held.units[i], on)
-			}
-		}
-		var copies, originals []highs.Var
-		held.each(func(v *highs.Var) { copies = append(copies, *v) })
-		x.hours[t].each(func(v *highs.Var) { originals = append(originals, *v) })
-		if !x.deterministic {
-			s.addShedding()
-		}
-		if x.capped() {
-			allowance := model.AddVar(0, 0, 0)
-			s.atMost(0, s.shed, one(-1, allowance))
-			copies, originals = append(copies, allowance), append(originals, x.merged[t][k].allowance)
-		}
-		s.addBalance(held.moreLoad)
-		r.states, r.copies, r.originals = append(r.states, s), append(r.copies, copies), append(r.originals, originals)
-	}
-	return r, nil
-}
-
-// cutsAt returns a cut on each state's cost, and one that denies the point for each that cannot be met.
-func (r *recourse) cutsAt(ctx context.Context, x []float64, deterministic bool) (cuts []*cut, err error) {
-	for k, copies := range r.copies {
-		for i, v := range copies {
-			r.model.SetBounds(v, x[r.originals[k][i]], x[r.originals[k][i]])
-		}
-	}
-	strained := deterministic
-	for _, denies := range []bool{false, true} {
-		if denies != strained {
+// cutsAt returns a cut on a group's cost, and one that denies the point if a state cannot be met. Either may be nil.
+func (x *master) cutsAt(t int, g *group, schedule []position, point []float64) (cost, denial *cut, err error) {
+	// A little more of each reserve makes the prices those of the next move, where else any would do. Where costs
+	// do not count, a trace of them keeps the simplex method from cycling.
+	const spare, trace = 1e-8, 1e-12
+	sum, worst := x.newSlopes(t), x.tolerance()/10
+	r := &relief{clearing: x.clearing, period: t, schedule: schedule, sheds: !x.deterministic, allowance: math.Inf(1), spare: spare}
+	for _, own := range g.states {
+		if !own.used {
 			continue
 		}
-		solution, err := r.solve(ctx, denies)
-		if err != nil {
-			return nil, err
+		r.k, r.modes = own.k, own.modes
+		if x.capped() {
+			r.allowance = point[own.allowance]
 		}
-		for k, s := range r.states {
-			excess := highs.Sum(s.emergency, solution.Values)
-			if strained = strained || excess > s.tolerance()/10; !denies {
-				r.values[k] = highs.Sum(s.costs, solution.Values) + s.price*excess
-				cuts = append(cuts, r.newCut(k, false, r.values[k], &solution))
-			} else if excess > s.tolerance()/10 {
-				cuts = append(cuts, r.newCut(k, true, excess, &solution))
+		if own.weight > 0 {
+			r.weight, r.emergency = 1, x.lpEmergency(t)
+			if err := r.solve(); err != nil {
+				return nil, nil, err
+			}
+			sum.add(r, own.weight/g.weight, 1, own.allowance)
+			if own.value = r.change() + r.emergency*r.excess; r.excess <= worst {
+				continue
 			}
 		}
+		r.weight, r.emergency = trace, 1
+		if err := r.solve(); err != nil {
+			return nil, nil, err
+		}
+		if r.excess > worst {
+			missed := x.newSlopes(t)
+			missed.add(r, 1, 0, own.allowance)
+			denial, worst = x.newCut(t, missed), r.excess
+			denial.denies, denial.k = true, own.k
+		}
 	}
-	return cuts, nil
+	if g.weight > 0 {
+		cost = x.newCut(t, sum)
+	}
+	return cost, denial, nil
 }
 
-// solve minimises the costs, or only what gives way.
-func (r *recourse) solve(ctx context.Context, onlyEmergency bool) (highs.Solution, error) {
-	for _, s := range r.states {
-		weight := 1.0
-		if s.price = s.lpEmergency(s.period); onlyEmergency {
-			weight, s.price = 0, 1
-		}
-		for _, t := range s.costs {
-			r.model.SetCost(t.Var, weight*t.Coefficient)
-		}
-		for _, t := range s.emergency {
-			r.model.SetCost(t.Var, s.price)
-		}
-	}
-	return solveWithin(ctx, r.model, r.states, highs.Settings{Relax: true})
+func (x *master) newCut(t int, s *slopes) *cut {
+	s.takeOffBalance(x.clearing, t)
+	return &cut{level: s.level, terms: s.terms(x.clearing, t, x.hours[t]), byLoad: s.byLoad, byBalance: s.byBalance}
 }
 
-func (r *recourse) newCut(k int, denies bool, value float64, solution *highs.Solution) *cut {
-	const faint = 1e-7
-	c := &cut{period: r.states[k].period, k: k, denies: denies, level: value}
-	for i, v := range r.copies[k] {
-		if slope := solution.ReducedCosts[v]; math.Abs(slope) > faint {
-			c.terms, c.level = append(c.terms, term(slope, r.originals[k][i])), c.level-slope*solution.Values[v]
-		}
-	}
-	return c
-}
-
-func (x *master) addCut(c *cut) {
-	own := &x.merged[c.period][c.k]
-	if !own.used {
-		return
-	}
+func (x *master) addCut(g *group, c *cut) {
 	row, steepest := cutRow{cut: c}, 1.0
-	slack := term(-1, own.cost)
+	slack := term(-1, g.cost)
 	if c.denies {
 		row.excess = x.model.AddVar(x.emergencyPrice(), 0, math.Inf(1))
 		slack.Var = row.excess
-	} else if !own.bounded {
-		own.bounded = true
-		x.model.SetBounds(own.cost, math.Inf(-1), math.Inf(1))
+	} else if !g.bounded {
+		g.bounded = true
+		x.model.SetBounds(g.cost, math.Inf(-1), math.Inf(1))
 	}
 	for _, t := range c.terms {
 		steepest = max(steepest, math.Abs(t.Coefficient))
 	}
-	scale := 1 / math.Sqrt(steepest) // halfway, as the row has both dollars and powers
-	row.row = x.model.AddRow(math.Inf(-1), -scale*c.level, highs.Scaled(scale, append(c.terms[:len(c.terms):len(c.terms)], slack))...)
-	own.rows = append(own.rows, row)
+	row.scale = 1 / math.Sqrt(steepest) // halfway, as the row has both dollars and powers
+	row.row = x.model.AddRow(math.Inf(-1), -row.scale*c.level, highs.Scaled(row.scale, append(slices.Clip(c.terms), slack))...)
+	g.rows = append(g.rows, row)
 }
 
-// separate makes cuts at a point, and adds those that a solution breaks. It returns the dollars by
-// which they raise that solution's objective, and whether any denies it.
-func (s *search) separate(ctx context.Context, at, solution []float64) (missed float64, denied bool, err error) {
-	byPeriod := make([][]*cut, len(s.recourse))
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(s.options.Threads)
-	for t, r := range s.recourse {
-		group.Go(func() (err error) {
-			byPeriod[t], err = r.cutsAt(ctx, at, s.deterministic)
+// separate makes cuts at a point, and adds those that a solution breaks by a part of some dollars. It returns the dollars by
+// which all raise that solution's objective, and whether any denies it.
+func (x *master) separate(at, solution []float64, worthwhile float64) (missed float64, denied bool, err error) {
+	cuts, groups := make([][][2]*cut, x.periods), 0
+	var work errgroup.Group
+	work.SetLimit(x.options.Threads)
+	for t := range x.periods {
+		cuts[t], groups = make([][2]*cut, len(x.groups[t])), groups+len(x.groups[t])
+		work.Go(func() (err error) {
+			schedule := x.hours[t].positions(x.clearing, t, at)
+			for i := 0; i < len(cuts[t]) && err == nil; i++ {
+				cuts[t][i][0], cuts[t][i][1], err = x.cutsAt(t, x.groups[t][i], schedule, at)
+			}
 			return err
 		})
 	}
-	if err := group.Wait(); err != nil {
+	if err := work.Wait(); err != nil {
 		return 0, false, err
 	}
-	least := s.worthwhile() / float64(max(1, 4*s.periods*len(s.Failures)))
-	for _, c := range slices.Concat(byPeriod...) {
-		own, value := &s.merged[c.period][c.k], c.level+highs.Sum(c.terms, solution)
-		switch shortfall := own.weight * (value - solution[own.cost]); {
-		case !own.used:
-		case c.denies:
-			if value > own.givesWay(solution)+s.tolerance()/10 {
-				s.addCut(c)
+	for t := range cuts {
+		for i, g := range x.groups[t] {
+			cost, denial := cuts[t][i][0], cuts[t][i][1]
+			if denial != nil && denial.at(solution) > g.givesWay(solution).amount+x.tolerance()/10 {
+				x.addCut(g, denial)
 				denied = true
 			}
-		case !own.bounded:
-			s.addCut(c)
-			missed = math.Inf(1)
-		case shortfall > least:
-			s.addCut(c)
-			missed += shortfall
+			if cost == nil {
+				continue
+			}
+			shortfall := g.weight * (cost.at(solution) - solution[g.cost])
+			if !g.bounded {
+				shortfall = math.Inf(1)
+			}
+			if shortfall > worthwhile/float64(4*groups) {
+				x.addCut(g, cost)
+				missed += shortfall
+			}
 		}
 	}
 	return missed, denied, nil
 }
 
+// shortage is how far a failure is from being met.
+type shortage struct {
+	k      int
+	amount float64
+}
+
 // givesWay is the most by which a solution already passes a cut that denies it.
-func (m *merged) givesWay(x []float64) (most float64) {
-	for _, row := range m.rows {
-		if row.denies && int(row.excess) < len(x) {
-			most = max(most, x[row.excess])
+func (g *group) givesWay(x []float64) (worst shortage) {
+	for _, row := range g.rows {
+		if row.denies && int(row.excess) < len(x) && x[row.excess] > worst.amount {
+			worst = shortage{row.k, x[row.excess]}
 		}
 	}
-	return most
+	return worst
 }
 
 // purge drops the cuts that have been idle in so many LPs, but leaves each cost its last.
 func (x *master) purge(solution *highs.Solution, patience int) {
 	var dropped []highs.Row
-	for t := range x.merged {
-		for k := range x.merged[t] {
-			own := &x.merged[t][k]
-			last := -1
-			for i := range own.rows {
-				row := &own.rows[i]
-				if row.idle++; row.kept || solution.Dual(row.row) != 0 || math.IsNaN(solution.Activity(row.row)) {
-					row.idle = 0
-				}
-				if !row.denies {
-					last = i
-				}
+	for _, g := range slices.Concat(x.groups...) {
+		last := -1
+		for i := range g.rows {
+			row := &g.rows[i]
+			if row.idle++; row.kept || solution.Dual(row.row) != 0 || math.IsNaN(solution.Activity(row.row)) {
+				row.idle = 0
 			}
-			if last >= 0 {
-				own.rows[last].idle = 0
+			if !row.denies {
+				last = i
 			}
-			own.rows = slices.DeleteFunc(own.rows, func(row cutRow) bool {
-				if row.idle > patience {
-					dropped = append(dropped, row.row)
-				}
-				return row.idle > patience
-			})
 		}
+		if last >= 0 {
+			g.rows[last].idle = 0
+		}
+		g.rows = slices.DeleteFunc(g.rows, func(row cutRow) bool {
+			if row.idle > patience {
+				dropped = append(dropped, row.row)
+			}
+			return row.idle > patience
+		})
 	}
 	x.model.DeleteRows(dropped)
 }
 
 func (x *master) keepBinding(solution *highs.Solution) {
-	for _, byFailure := range x.merged {
-		for _, own := range byFailure {
-			for _, row := range own.rows {
-				row.kept = row.kept || solution.Dual(row.row) != 0
+	for _, g := range slices.Concat(x.groups...) {
+		for _, row := range g.rows {
+			row.kept = row.kept || solution.Dual(row.row) != 0
+		}
+	}
+}
+
+// inherit takes the cuts that still hold from a master of other depths.
+func (x *master) inherit(old *master) {
+	for t := range x.groups {
+		for i, g := range x.groups[t] {
+			for _, row := range old.groups[t][i].rows {
+				if row.denies || g.weight > 0 && g.hasWeightsOf(old.groups[t][i]) {
+					x.addCut(g, row.cut)
+				}
 			}
 		}
 	}
 }
 
-func (x *master) cuts() (all []*cut) {
-	for _, byFailure := range x.merged {
-		for _, own := range byFailure {
-			for _, row := range own.rows {
-				all = append(all, row.cut)
-			}
-		}
+func (x *master) countCuts() (count int) {
+	for _, g := range slices.Concat(x.groups...) {
+		count += len(g.rows)
 	}
-	return all
+	return count
 }

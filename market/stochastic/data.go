@@ -1,6 +1,7 @@
 package stochastic
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -31,9 +32,17 @@ type clearing struct {
 	options *Options
 	library *highs.Library
 	began   time.Time
+	// grace ends a while after the time is up. Until then the LPs that lead to a schedule are finished.
+	grace context.Context
 
 	periods int
 	units   []unit
+	// demandsAt lists, by bus, the units that only draw power.
+	demandsAt [][]int
+	// open has each unit's mode before any scenario is decided.
+	open []mode
+	// isRated tells whether any branch has a limit after a failure.
+	isRated bool
 	// grids go by period, and by failure from noFailure up.
 	grids [][]*dcgrid.Grid
 }
@@ -47,13 +56,19 @@ type unit struct {
 	reserve [study.ReserveKinds]study.ReserveOffer
 	// quick means that a scenario may change its commitment.
 	quick bool
+	// tied means that its rules or costs span periods.
+	tied bool
 }
 
 // offer is the cost of running at Pmin, and blocks above it.
 type offer struct {
 	pmin, pmax, least float64
 	widths, prices    []float64
+	// fromOff is the convex hull of that cost and of being off.
+	fromOff []block
 }
+
+type block struct{ width, price float64 }
 
 func newMarket(s *study.Study, options *Options, library *highs.Library) (*clearing, error) {
 	m := &clearing{Clearing: &s.Markets.Clear, study: s, options: options, library: library, began: time.Now(), periods: len(s.Periods)}
@@ -62,6 +77,14 @@ func newMarket(s *study.Study, options *Options, library *highs.Library) (*clear
 			m.units = append(m.units, m.newUnit(g))
 		}
 	}
+	m.demandsAt = make([][]int, len(s.Network.Buses))
+	for i, u := range m.units {
+		if u.draws() {
+			m.demandsAt[u.bus] = append(m.demandsAt[u.bus], i)
+		}
+		m.open = append(m.open, map[bool]mode{true: undecided, false: stays}[u.quick])
+	}
+	m.isRated = s.Model != study.NoNetwork && slices.ContainsFunc(s.Security.Rating, func(rating float64) bool { return rating > 0 })
 	if size := len(m.Failures) * m.periods * len(m.units); size > maxStates {
 		return nil, &study.InputError{File: s.Name, Field: "clear.failures", Cause: fmt.Sprintf(
 			"failures times periods times units is %d, past the limit of %d; list fewer failures", size, maxStates)}
@@ -83,7 +106,21 @@ func (m *clearing) newUnit(g int) unit {
 		}
 		u.offers, u.rules.Offers = append(u.offers, own), append(u.rules.Offers, unitrows.Offer{Pmin: own.pmin, Pmax: own.pmax, Out: !data.InService})
 	}
+	u.tied = u.rules.TiesPeriods()
 	return u
+}
+
+// draws tells whether the unit is a load in some period, and produces in none.
+func (u *unit) draws() bool {
+	return slices.ContainsFunc(u.offers, func(o offer) bool { return o.pmin < 0 }) && !slices.ContainsFunc(u.offers, func(o offer) bool { return o.pmax > 0 })
+}
+
+func (m *clearing) modesOf(switched []int) []mode {
+	modes := make([]mode, len(m.units))
+	for _, i := range switched {
+		modes[i] = switches
+	}
+	return modes
 }
 
 func offerOf(u *grid.Unit) offer {
@@ -92,6 +129,24 @@ func offerOf(u *grid.Unit) offer {
 	for i, end := range corners[1:] {
 		width := end.Power - corners[i].Power
 		o.widths, o.prices = append(o.widths, width), append(o.prices, (end.Cost-corners[i].Cost)/width)
+	}
+	return o.withHull()
+}
+
+// withHull joins blocks to the first while that lowers its mean price.
+func (o offer) withHull() offer {
+	width, cost, b := o.pmin, o.least, 0
+	if o.pmin == 0 {
+		cost = max(0, cost) // a gain at no output needs no block
+	}
+	for ; b < len(o.widths) && (width == 0 || o.prices[b]*width < cost); b++ {
+		width, cost = width+o.widths[b], cost+o.prices[b]*o.widths[b]
+	}
+	if width > 0 {
+		o.fromOff = append(o.fromOff, block{width, cost / width})
+	}
+	for ; b < len(o.widths); b++ {
+		o.fromOff = append(o.fromOff, block{o.widths[b], o.prices[b]})
 	}
 	return o
 }

@@ -1,8 +1,11 @@
 package stochastic
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"math"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 
@@ -11,11 +14,12 @@ import (
 	"github.com/acscuc/acscuc/study"
 )
 
-// outcome is a plan with every scenario solved whole.
+// outcome is a plan with a course for every scenario.
 type outcome struct {
 	*plan
-	on, p   [][]float64 // by period and unit
-	courses [][]course  // by failure and first period
+	schedule [][]position // by period and unit
+	freedoms [][]freedom  // by first period and unit
+	courses  [][]course   // by failure and first period
 	// reserve is by period and unit the most that any scenario uses.
 	reserve [][][study.ReserveKinds]float64
 
@@ -25,88 +29,156 @@ type outcome struct {
 	calmCost, reserveCost float64
 	// excess is the most by which any state misses its balance or a limit.
 	excess float64
-	worst  *course
 	prices *prices
 }
 
-// course is how a scenario runs, from its first period on.
-type course struct {
-	k, first    int
-	on, p, shed [][]float64
-	// change is its cost beyond the schedule's, as the master counts it.
-	change, excess float64
-	// unmet is the first period with an excess.
-	unmet int
+// on is a unit's switch in a course, even if it has failed.
+func (o *outcome) on(c *course, t, i int) float64 {
+	if t >= c.first && slices.Contains(c.states[t-c.first].switched, i) {
+		return 1 - o.schedule[t][i].on
+	}
+	return o.schedule[t][i].on
 }
 
-func (m *clearing) evaluate(ctx context.Context, c *criterion, p *plan) (*outcome, error) {
+// evaluate finds each scenario a course that keeps the units' rules, with the switches of fixed unless that is nil. Then it solves
+// the most doubtful ones whole, until better courses could save under some dollars, the work is spent or ctx ends.
+func (m *clearing) evaluate(ctx context.Context, c *criterion, p *plan, fixed *outcome, dollars float64) (*outcome, error) {
 	o := &outcome{plan: p, courses: make([][]course, len(m.Failures))}
 	for t, h := range p.hours {
-		o.on, o.p = append(o.on, nil), append(o.p, nil)
-		for i, own := range h.units {
-			o.on[t], o.p[t] = append(o.on[t], p.x[own.on]), append(o.p[t], highs.Sum(own.output(&m.units[i].offers[t]), p.x))
+		o.schedule = append(o.schedule, h.positions(m, t, p.x))
+		for i := range m.units {
+			m.decide(&m.units[i], t, &o.schedule[t][i])
 		}
 	}
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(m.options.Threads)
+	o.freedoms = freedomsOf(o.schedule)
+	byState := dollars / float64(4*m.periods)
+	if c.deterministic {
+		byState = m.emergencyPrice() * m.tolerance() / 10
+	}
+	var work errgroup.Group
+	work.SetLimit(m.options.Threads)
 	for k := range m.Failures {
-		o.courses[k] = make([]course, m.periods)
-		for first := range m.periods {
-			group.Go(func() (err error) {
-				o.courses[k][first], err = m.follow(ctx, c, p, k, first)
-				return err
-			})
-		}
+		work.Go(func() (err error) {
+			var kept []course
+			if fixed != nil {
+				kept = fixed.courses[k]
+			}
+			f := &follower{clearing: m, criterion: c, outcome: o, k: k}
+			o.courses[k], err = f.courses(kept, byState)
+			return err
+		})
 	}
-	if err := group.Wait(); err != nil {
+	if err := work.Wait(); err != nil {
+		return nil, err
+	}
+	for _, own := range m.mostDoubtful(c, o, fixed != nil, dollars) {
+		work.Go(func() error { return m.solveWhole(ctx, c, o, own, fixed != nil) })
+	}
+	if err := work.Wait(); err != nil && ctx.Err() == nil {
 		return nil, err
 	}
 	m.account(c, o)
 	return o, nil
 }
 
-// follow solves one scenario, with the schedule and its reserves held.
-func (m *clearing) follow(ctx context.Context, c *criterion, p *plan, k, first int) (course, error) {
+// doubt is the most that another course of a scenario could save, in the objective.
+func (m *clearing) doubt(c *criterion, own *course, fixed bool) float64 {
+	switch chance := c.chance[own.k][own.first]; {
+	case own.excess > m.tolerance():
+		return math.Inf(1)
+	case chance == 0:
+		return 0
+	case fixed:
+		return chance * own.ramping
+	default:
+		return chance * (m.worth(own) - own.floor)
+	}
+}
+
+func (m *clearing) mostDoubtful(c *criterion, o *outcome, fixed bool, dollars float64) []*course {
+	var doubtful []*course
+	for k := range o.courses {
+		for first := range o.courses[k] {
+			if own := &o.courses[k][first]; m.doubt(c, own, fixed) > 0 && !math.IsInf(own.excess, 1) {
+				doubtful = append(doubtful, own)
+			}
+		}
+	}
+	slices.SortStableFunc(doubtful, func(a, b *course) int { return cmp.Compare(m.doubt(c, b, fixed), m.doubt(c, a, fixed)) })
+	for left := 0.0; len(doubtful) > 0; doubtful = doubtful[:len(doubtful)-1] {
+		if left += m.doubt(c, doubtful[len(doubtful)-1], fixed); left > dollars {
+			break
+		}
+	}
+	work := m.patience() * wholeWork
+	for i, own := range doubtful {
+		if work -= float64(len(own.states) * len(m.units)); work < 0 {
+			return doubtful[:i]
+		}
+	}
+	return doubtful
+}
+
+// solveWhole improves a course by one MILP of all its periods, with the schedule and its reserves held.
+func (m *clearing) solveWhole(ctx context.Context, c *criterion, o *outcome, own *course, fixed bool) error {
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
 	model, err := m.library.NewModel()
 	if err != nil {
-		return course{}, err
+		return err
 	}
 	defer model.Close()
-	held := &plan{hours: make([]*hour, m.periods), rows: make([]*unitrows.Rows, len(m.units))}
-	for i, rows := range p.rows {
-		held.rows[i] = rows.Fixed(model, p.x)
-	}
-	for t := first; t < m.periods; t++ {
-		held.hours[t] = p.hours[t].heldIn(model, p.x)
-		for i, rows := range held.rows {
-			held.hours[t].units[i].on = rows.On[t]
-		}
-	}
-	weight := 1.0
-	if c.deterministic {
-		weight = 0
-	}
-	states, switches := m.addScenario(model, c, held, k, first, m.periods, weight)
+	freedoms := o.freedoms[own.first]
+	states, switches := m.addScenario(model, c, m.held(model, o, own.first), span{own.k, own.first, m.periods}, flag(!c.deterministic), freedoms)
 	for _, s := range states {
-		if c.capped() && p.allowance != nil {
-			s.atMost(p.allowance(k, first, s.period), s.shed)
+		if c.capped() && o.allowance != nil {
+			most, _ := o.allowance(own.k, own.first, s.period)
+			s.atMost(most, s.shed)
 		}
+	}
+	if fixed {
+		m.fixScenario(states, o, own)
 	}
 	solution, err := solveWithin(ctx, model, states, highs.Settings{Relax: true})
 	if err == nil && !whole(switches, solution.Values) {
-		const gap, dollars = 1e-9, 1e-3
-		solution, err = solveWithin(ctx, model, states, highs.Settings{Gap: gap, AbsoluteGap: dollars, NodeLimit: mostNodes, Options: smallSearch})
+		const gap, dollars, nodes = 1e-9, 1e-3, 200
+		solution, err = solveWithin(ctx, model, states, highs.Settings{Gap: gap, AbsoluteGap: dollars, NodeLimit: nodes, Lean: true})
 	}
-	if err != nil {
-		return course{}, err
+	if errors.Is(err, errNoSolution) { // by the rounding of what is held
+		return nil
+	} else if err != nil {
+		return err
 	}
-	return m.readCourse(states, &solution), nil
+	found := m.readCourse(o, states, solution.Values)
+	if found.floor = own.floor; solution.Status == highs.Optimal && !c.deterministic && (!fixed || switches == nil) {
+		found.floor = m.worth(&found)
+	}
+	if m.worth(&found) > m.worth(own) {
+		own.floor, own.ramping = min(found.floor, m.worth(own)), 0
+	} else {
+		*own = found
+	}
+	return nil
 }
 
-// smallSearch is for MILPs on which HiGHS's heuristics would take most of the time.
-var smallSearch = map[string]any{
-	"mip_heuristic_run_feasibility_jump": false, "mip_heuristic_run_root_reduced_cost": false,
-	"mip_heuristic_run_rins": false, "mip_heuristic_run_rens": false, "mip_allow_restart": false,
+// held returns the schedule in another model, as far as a scenario needs it.
+func (m *clearing) held(model *highs.Model, o *outcome, first int) *plan {
+	held := &plan{hours: make([]*hour, m.periods), rows: make([]*unitrows.Rows, len(m.units))}
+	for t := first; t < m.periods; t++ {
+		held.hours[t] = &hour{units: make([]unitHour, len(m.units))}
+	}
+	for i, rows := range o.rows {
+		held.rows[i] = rows.Fixed(model, o.x)
+		for t := first; t < m.periods; t++ {
+			own := &held.hours[t].units[i]
+			if o.freedoms[first][i].moves {
+				*own = o.hours[t].units[i].heldIn(model, o.x)
+			}
+			own.on, own.above = held.rows[i].On[t], held.rows[i].Above[t]
+		}
+	}
+	return held
 }
 
 const wholeTolerance = 1e-6
@@ -120,90 +192,17 @@ func whole(switches []highs.Var, x []float64) bool {
 	return true
 }
 
-func (m *clearing) readCourse(states []*state, solution *highs.Solution) course {
-	x := solution.Values
-	c := course{k: states[0].k, first: states[0].period, change: solution.Objective, unmet: -1}
+func (m *clearing) readCourse(o *outcome, states []*state, x []float64) course {
+	c := course{k: states[0].k, first: states[0].period}
 	for _, s := range states {
-		on, p := make([]float64, len(m.units)), make([]float64, len(m.units))
+		r := &response{p: make([]float64, len(m.units)), shed: s.shedAt(x), change: highs.Sum(s.costs, x), excess: highs.Sum(s.emergency, x)}
 		for i, output := range s.outputs {
-			if output != nil {
-				on[i], p[i] = math.Round(x[s.switches[i]]), highs.Sum(output, x)
+			if r.p[i] = highs.Sum(output, x); output != nil && math.Round(x[s.switches[i]]) != o.schedule[s.period][i].on {
+				r.switched = append(r.switched, i)
 			}
 		}
-		c.on, c.p, c.shed = append(c.on, on), append(c.p, p), append(c.shed, s.shedAt(x))
-		if c.excess = max(c.excess, highs.Sum(s.emergency, x)); c.excess > m.tolerance() && c.unmet < 0 {
-			c.unmet = s.period
-		}
+		c.states = append(c.states, r)
 	}
+	m.sum(o, &c)
 	return c
-}
-
-// account works out objective (11), or (1), from the outputs alone.
-func (m *clearing) account(c *criterion, o *outcome) {
-	o.reserve = make([][][study.ReserveKinds]float64, m.periods)
-	for t := range o.reserve {
-		o.reserve[t] = make([][study.ReserveKinds]float64, len(m.units))
-	}
-	cost, benefit := m.costOf(o, &course{k: noFailure, first: m.periods})
-	o.calmCost, o.cost, o.benefit = cost, c.calm*cost, c.calm*benefit
-	for k := range o.courses {
-		for first := range o.courses[k] {
-			own := &o.courses[k][first]
-			cost, benefit := m.costOf(o, own)
-			o.cost, o.benefit = o.cost+c.chance[k][first]*cost, o.benefit+c.chance[k][first]*benefit
-			if m.holdReserve(o, own); own.excess > o.excess {
-				o.excess, o.worst = own.excess, own
-			}
-		}
-	}
-	for t := range o.reserve {
-		for i, held := range o.reserve[t] {
-			for kind, amount := range held {
-				o.reserveCost += amount * m.units[i].reserve[kind].Price
-			}
-		}
-	}
-	o.cost += c.calm * o.reserveCost
-}
-
-func (m *clearing) costOf(o *outcome, c *course) (cost, benefit float64) {
-	for i := range m.units {
-		u, on := &m.units[i], make([]float64, 0, m.periods)
-		for t := range m.periods {
-			running, p := o.on[t][i], o.p[t][i]
-			if t >= c.first && m.fails(c.k, u) {
-				break
-			} else if t >= c.first {
-				running, p = c.on[t-c.first][i], c.p[t-c.first][i]
-			}
-			own := u.offers[t].cost(running, p)
-			if on, cost = append(on, running), cost+own; u.offers[t].pmax <= 0 && u.offers[t].pmin < 0 {
-				benefit -= own
-			}
-		}
-		if len(on) > 0 {
-			cost += u.rules.SwitchingCost(on)
-		}
-	}
-	for i, shed := range c.shed {
-		for bus, amount := range shed {
-			cost += m.LostLoad[c.first+i][bus] * amount
-		}
-	}
-	return cost, benefit
-}
-
-func (m *clearing) holdReserve(o *outcome, c *course) {
-	for step := range c.p {
-		t := c.first + step
-		for i := range m.units {
-			rise, up, down := c.p[step][i]-o.p[t][i], study.SpinningUp, study.SpinningDown
-			if c.on[step][i] != o.on[t][i] {
-				up, down = study.NonSpinningUp, study.NonSpinningDown
-			}
-			if held := &o.reserve[t][i]; !m.fails(c.k, &m.units[i]) {
-				held[up], held[down] = max(held[up], rise), max(held[down], -rise)
-			}
-		}
-	}
 }

@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/acscuc/acscuc/internal/highs"
 	"github.com/acscuc/acscuc/market"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
@@ -17,9 +16,13 @@ import (
 type Result struct {
 	market.Head
 	// Cost is the criterion's objective: (11), or if Deterministic (1).
-	Cost          *float64 `json:"cost"`
-	Bound         *float64 `json:"bound"`
-	Gap           *float64 `json:"gap"`
+	Cost  *float64 `json:"cost"`
+	Bound *float64 `json:"bound"`
+	Gap   *float64 `json:"gap"`
+	// ResponseGap is the most dollars that better responses to the failures could take off the Cost of this schedule.
+	ResponseGap *float64 `json:"response_gap"`
+	// PriceGap is the dollars by which the LP that gave the prices is below the Cost. At 0 they are exact.
+	PriceGap      *float64 `json:"price_gap"`
 	Deterministic bool     `json:"deterministic"`
 	// Calm is the probability that nothing fails.
 	Calm float64 `json:"calm_probability"`
@@ -115,52 +118,6 @@ type Round struct {
 	Seconds float64 `json:"seconds"`
 }
 
-// prices are from the LP at a fixed commitment, in dollars for a per unit and a period.
-type prices struct {
-	energy, security [][]float64 // by period and bus
-	reserve          [][]float64 // by period and kind
-}
-
-// pricesOf divides each dual by the probability with which its cost is paid.
-func (x *master) pricesOf(solution *highs.Solution, o *outcome) *prices {
-	p := new(prices)
-	for t, h := range x.hours {
-		var energy, security []float64
-		for bus, v := range h.moreLoad {
-			security = append(security, solution.ReducedCosts[v]/x.total)
-			energy = append(energy, security[bus]+solution.ReducedCosts[x.moreLoad[t][bus]]/x.total)
-		}
-		reserve := slices.Repeat([]float64{math.NaN()}, int(study.ReserveKinds))
-		for i, rows := range x.offered[t] {
-			for kind, row := range rows {
-				if worth := -solution.Dual(row) / x.calm; o.reserve[t][i][kind] > x.tolerance() && !(worth < reserve[kind]) {
-					reserve[kind] = worth
-				}
-			}
-		}
-		p.energy, p.security, p.reserve = append(p.energy, energy), append(p.security, security), append(p.reserve, reserve)
-	}
-	return p
-}
-
-// expectedShed is (10), by period and bus.
-func (m *clearing) expectedShed(o *outcome) [][]float64 {
-	shed := make([][]float64, m.periods)
-	for t := range shed {
-		shed[t] = make([]float64, len(m.study.Network.Buses))
-		for k, f := range m.Failures {
-			for first, c := range o.courses[k][:t+1] {
-				floats.AddScaled(shed[t], f.Chance[first], c.shed[t-first])
-			}
-		}
-	}
-	return shed
-}
-
-func (m *clearing) elns(o *outcome) float64 {
-	return floats.Sum(slices.Concat(m.expectedShed(o)...)) * m.study.Hours()
-}
-
 func (m *clearing) describe(r *Result, chosen, sure *found) {
 	r.Calm, r.Stop, r.Rounds = m.Calm, chosen.stop, chosen.rounds
 	m.library.Record(r.Versions)
@@ -171,9 +128,7 @@ func (m *clearing) describe(r *Result, chosen, sure *found) {
 		return
 	}
 	r.Status, r.Cost = schedule.Optimal, &chosen.best.cost
-	if bound := min(chosen.bound, *r.Cost); !math.IsInf(bound, 0) {
-		r.Bound, r.Gap = &bound, new((*r.Cost-bound)/max(1, math.Abs(*r.Cost+chosen.best.benefit)))
-	}
+	m.addGaps(r, chosen)
 	if chosen != sure {
 		m.addCriterion(r, "stochastic", chosen)
 	}
@@ -183,10 +138,32 @@ func (m *clearing) describe(r *Result, chosen, sure *found) {
 	for k, f := range m.Failures {
 		for first, c := range chosen.priced.courses[k] {
 			cost, _ := m.costOf(chosen.priced, &c)
+			shed := 0.0
+			for _, state := range c.states {
+				shed += floats.Sum(state.shed)
+			}
 			r.Scenarios = append(r.Scenarios, Scenario{
-				f.String(), first + 1, f.Chance[first], cost, floats.Sum(slices.Concat(c.shed...)) * m.study.Network.BaseMVA * m.study.Hours(),
+				f.String(), first + 1, f.Chance[first], cost, shed * m.study.Network.BaseMVA * m.study.Hours(),
 			})
 		}
+	}
+}
+
+func (m *clearing) addGaps(r *Result, f *found) {
+	o, c, doubt := f.best, m.newCriterion(m.options.Deterministic), 0.0
+	for k := range o.courses {
+		for first := range o.courses[k] {
+			doubt += max(0, m.doubt(c, &o.courses[k][first], false))
+		}
+	}
+	size := max(1, math.Abs(o.cost+o.benefit))
+	if !math.IsInf(f.bound, 0) {
+		r.Bound, r.Gap = &f.bound, new((o.cost-f.bound)/size)
+		r.ResponseGap = new(min(doubt, math.Abs(o.cost-f.bound))) // either bounds it
+		r.WarnIfAbove("the bound", f.bound, "the cost", o.cost, size)
+	}
+	if o.prices != nil {
+		r.PriceGap = new(o.cost - o.prices.bound)
 	}
 }
 
@@ -203,9 +180,7 @@ func (m *clearing) addCriterion(r *Result, name string, f *found) {
 			for _, held := range o.reserve[t] {
 				own.MW[t] += held[kind] * base
 			}
-		}
-		if f.best.prices != nil {
-			own.Price = market.Column(f.best.prices.reserve, int(kind), 1/base/m.study.Hours())
+			own.Price[t] = m.reservePrice(f.best, t, kind) / base / m.study.Hours()
 		}
 		r.Reserves = append(r.Reserves, own)
 	}
@@ -229,15 +204,18 @@ func (m *clearing) addUnits(r *Result, o *outcome) {
 	}
 	for i, u := range m.units {
 		var held [study.ReserveKinds]schedule.Series
+		var on, p schedule.Series
 		for t := range m.periods {
+			on, p = append(on, o.schedule[t][i].on), append(p, o.schedule[t][i].p*net.BaseMVA)
 			for kind, amount := range o.reserve[t][i] {
 				held[kind] = append(held[kind], amount*net.BaseMVA)
 			}
 		}
 		if name := net.Units[u.index].Name; u.rules.Role == study.Demand {
-			r.Demands = append(r.Demands, Demand{u.rules.Number, name, market.Column(o.p, i, -net.BaseMVA), held[0], held[1]})
+			floats.Scale(-1, p)
+			r.Demands = append(r.Demands, Demand{u.rules.Number, name, p, held[0], held[1]})
 		} else {
-			r.Units[u.index] = Unit{u.index + 1, name, market.Column(o.on, i, 1), market.Column(o.p, i, net.BaseMVA), held[0], held[1], held[2], held[3]}
+			r.Units[u.index] = Unit{u.index + 1, name, on, p, held[0], held[1], held[2], held[3]}
 		}
 	}
 }
@@ -255,8 +233,8 @@ func (m *clearing) addNetwork(r *Result, o *outcome) {
 	for t := range m.periods {
 		injections := m.load(noFailure, t)
 		floats.Scale(-1, injections)
-		for i, p := range o.p[t] {
-			injections[m.units[i].bus] += p
+		for i, at := range o.schedule[t] {
+			injections[m.units[i].bus] += at.p
 		}
 		flows = append(flows, m.grid(noFailure, t).Flows(injections))
 	}

@@ -20,56 +20,108 @@ const (
 // hour is the variables of one period of the schedule.
 type hour struct {
 	units []unitHour
-	// moreLoad is 0 at each bus. It is there for its reduced cost, which is the part of the price
-	// of energy that is due to failures.
+	// moreLoad is 0 at each bus, or nil. It is there for its reduced cost, which is the part of the price
+	// of energy that is due to the scenarios that are written out.
 	moreLoad []highs.Var
 }
 
 type unitHour struct {
-	on      highs.Var
-	blocks  []highs.Var
-	reserve [study.ReserveKinds]highs.Var
+	// above is the sum of the blocks. The rest is as in a position.
+	on, above, standby, stoppable highs.Var
+	blocks                        []highs.Var
+	reserve                       [study.ReserveKinds]highs.Var
 }
 
-// each visits all variables, in an order that is the same for every copy.
-func (h *hour) each(visit func(*highs.Var)) {
-	for i := range h.units {
-		u := &h.units[i]
-		visit(&u.on)
-		for b := range u.blocks {
-			visit(&u.blocks[b])
+// positions returns the values of a point.
+func (h *hour) positions(m *clearing, t int, x []float64) []position {
+	all := make([]position, len(h.units))
+	for i, own := range h.units {
+		at := position{on: x[own.on], standby: x[own.standby], stoppable: x[own.stoppable], p: highs.Sum(own.output(&m.units[i].offers[t]), x)}
+		for _, block := range own.blocks {
+			at.blocks = append(at.blocks, x[block])
 		}
-		for kind := range u.reserve {
-			visit(&u.reserve[kind])
+		for kind, v := range own.reserve {
+			at.reserve[kind] = max(0, x[v])
 		}
+		all[i] = at
 	}
-	for bus := range h.moreLoad {
-		visit(&h.moreLoad[bus])
-	}
+	return all
 }
 
-// heldIn returns a copy in another model, held at some values if there are any.
-func (h *hour) heldIn(model *highs.Model, values []float64) *hour {
-	held := &hour{slices.Clone(h.units), slices.Clone(h.moreLoad)}
-	for i := range held.units {
-		held.units[i].blocks = slices.Clone(held.units[i].blocks)
+// heldIn returns a copy in another model, held at some values.
+func (u unitHour) heldIn(model *highs.Model, x []float64) unitHour {
+	hold := func(v *highs.Var) { *v = model.AddVar(0, x[*v], x[*v]) }
+	u.blocks = slices.Clone(u.blocks)
+	for b := range u.blocks {
+		hold(&u.blocks[b])
 	}
-	held.each(func(v *highs.Var) {
-		value := 0.0
-		if values != nil {
-			value = values[*v]
-		}
-		*v = model.AddVar(0, value, value)
-	})
-	return held
+	for kind := range u.reserve {
+		hold(&u.reserve[kind])
+	}
+	return u
 }
 
 func (u *unitHour) output(o *offer) []highs.Term {
-	terms := []highs.Term{term(o.pmin, u.on)}
-	for _, block := range u.blocks {
-		terms = append(terms, term(1, block))
+	return []highs.Term{term(o.pmin, u.on), term(1, u.above)}
+}
+
+// span is the periods of a failure from first up to end.
+type span struct{ k, first, end int }
+
+// freedom is what a unit may do in a scenario.
+type freedom struct{ moves, switches bool }
+
+// addScenario adds the states of a span. All before is shared with the schedule, which is (13) to (16). It returns them with
+// their own switches. freedoms, unless nil, spares the rows of what the units' reserves rule out.
+func (m *clearing) addScenario(model *highs.Model, c *criterion, p *plan, in span, weight float64, freedoms []freedom) (states []*state, switches []highs.Var) {
+	for t := in.first; t < in.end; t++ {
+		states = append(states, m.newState(model, in.k, t, m.emergencyPrice()))
 	}
-	return terms
+	for i := 0; i < len(m.units) && states != nil; i++ {
+		u, may := &m.units[i], freedom{true, m.units[i].quick}
+		if freedoms != nil {
+			may = freedoms[i]
+		}
+		if m.fails(in.k, u) {
+			continue
+		}
+		if !may.moves {
+			for _, s := range states {
+				base := &p.hours[s.period].units[i]
+				s.switches[i], s.outputs[i] = base.on, base.output(&u.offers[s.period])
+			}
+			continue
+		}
+		fork := p.rows[i].Fork(in.first, in.end, may.switches, weight)
+		if may.switches {
+			switches = append(switches, fork.On[in.first:]...)
+		}
+		for _, s := range states {
+			s.addResponse(i, &p.hours[s.period].units[i], fork.On[s.period])
+			output := fork.Output(s.period, -1)
+			model.AddRow(0, 0, append(output[:], s.outputs[i]...)...)
+		}
+	}
+	for _, s := range states {
+		if !c.deterministic {
+			s.addShedding(p.hours[s.period].moreLoad)
+		}
+		s.addBalance(p.hours[s.period].moreLoad)
+		s.charge(weight)
+	}
+	return states, switches
+}
+
+// fixScenario holds the switches of some states as in a course.
+func (m *clearing) fixScenario(states []*state, o *outcome, c *course) {
+	for _, s := range states {
+		for i, v := range s.switches {
+			if !m.fails(c.k, &m.units[i]) {
+				on := o.on(c, s.period, i)
+				s.model.SetBounds(v, on, on)
+			}
+		}
+	}
 }
 
 // state is the grid in one period, as scheduled or after a failure.
@@ -145,22 +197,20 @@ func (s *state) limitSwitching(base *unitHour, o *offer, on highs.Var, rise []hi
 }
 
 // addShedding is (9).
-func (s *state) addShedding() {
+func (s *state) addShedding(moreLoad []highs.Var) {
 	for bus, load := range s.load(s.k, s.period) {
 		var drawn []highs.Term
-		for i := range s.units {
-			if u := &s.units[i]; u.bus == bus && u.offers[s.period].pmin < 0 && u.offers[s.period].pmax <= 0 {
-				drawn = append(drawn, s.outputs[i]...)
-			}
+		for _, i := range s.demandsAt[bus] {
+			drawn = append(drawn, s.outputs[i]...)
 		}
 		if load <= 0 && drawn == nil {
 			continue
 		}
-		shed := s.model.AddVar(0, 0, max(load, 0))
-		if drawn != nil {
-			s.model.SetBounds(shed, 0, math.Inf(1))
-			s.atMost(max(load, 0), one(1, shed), drawn)
+		if moreLoad != nil && load >= 0 {
+			drawn = append(drawn, term(-1, moreLoad[bus]))
 		}
+		shed := s.model.AddVar(0, 0, math.Inf(1))
+		s.atMost(max(load, 0), one(1, shed), drawn)
 		s.shed, s.injections[bus] = append(s.shed, term(1, shed)), append(s.injections[bus], term(1, shed))
 		s.costs = append(s.costs, term(s.LostLoad[s.period][bus], shed))
 	}
@@ -192,7 +242,9 @@ func (s *state) addBalance(moreLoad []highs.Var) {
 	g := s.grid(s.k, s.period)
 	terms, loads := make([][]highs.Term, g.Islands), make([]float64, g.Islands)
 	for bus, load := range s.load(s.k, s.period) {
-		s.injections[bus] = append(s.injections[bus], term(-1, moreLoad[bus]))
+		if moreLoad != nil {
+			s.injections[bus] = append(s.injections[bus], term(-1, moreLoad[bus]))
+		}
 		terms[g.Island[bus]], loads[g.Island[bus]] = append(terms[g.Island[bus]], s.injections[bus]...), loads[g.Island[bus]]+load
 	}
 	for island, load := range loads {
@@ -260,7 +312,7 @@ func solveWithin(ctx context.Context, model *highs.Model, states []*state, setti
 		for _, s := range states {
 			added = s.enforce(solution.Values) || added
 		}
-		if settings.Start = nil; !added {
+		if !added {
 			return solution, nil
 		}
 	}

@@ -5,12 +5,14 @@
 // A scenario is a failure and the period in which it happens. The master holds the day with no
 // failure. In each period it merges the scenarios of one failure into one state, which it knows
 // by cuts. That leaves out what ties a scenario's periods together, and so gives a bound. Each
-// scenario is then solved whole, and those that the bound misjudged join the master.
+// scenario is then followed through the day, and those that the bound misjudged join the master.
+// In the end the same is done with every switch fixed, which gives the dispatch and its prices.
 package stochastic
 
 import (
 	"cmp"
 	"context"
+	"math"
 	"runtime"
 	"time"
 
@@ -55,6 +57,9 @@ func Clear(ctx context.Context, s *study.Study, options Options) (*Result, error
 	}
 	limited, cancel := options.Limit(ctx)
 	defer cancel()
+	grace, end := graceAfter(limited)
+	defer end()
+	m.grace = grace
 	result := &Result{Head: market.NewHead(s, "clear", s.Markets.Clear.Notes), Deterministic: options.Deterministic}
 	sure, likely, err := m.clearBoth(limited)
 	if err != nil {
@@ -73,6 +78,14 @@ func Clear(ctx context.Context, s *study.Study, options Options) (*Result, error
 	return result, nil
 }
 
+// graceAfter returns a context that ends a while after another.
+func graceAfter(ctx context.Context) (context.Context, context.CancelFunc) {
+	const while = 20 * time.Second
+	grace, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	context.AfterFunc(ctx, func() { time.AfterFunc(while, cancel) })
+	return grace, cancel
+}
+
 // clearBoth gives the deterministic criterion a third of any time limit, unless it is all that is
 // asked. Its schedule is the first that the stochastic one must beat.
 func (m *clearing) clearBoth(ctx context.Context) (sure, likely *found, err error) {
@@ -87,7 +100,8 @@ func (m *clearing) clearBoth(ctx context.Context) (sure, likely *found, err erro
 	}
 	expected := m.newCriterion(false)
 	if sure.best != nil {
-		if sure.priced, err = m.evaluate(context.WithoutCancel(ctx), expected, sure.best.plan); err != nil {
+		dollars := courseShare * m.gap() * expected.total * math.Abs(sure.best.cost+sure.best.benefit)
+		if sure.priced, err = m.evaluate(first, expected, sure.best.plan, nil, dollars); err != nil {
 			return nil, nil, err
 		}
 	}

@@ -1,4 +1,5 @@
-package contingency
+// Package denselp solves small, dense linear programs, each in less time than it takes to hand one to a library.
+package denselp
 
 import (
 	"math"
@@ -7,26 +8,26 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// linearProgram is small and dense. No cost is negative, and each variable has a lower bound.
-type linearProgram struct {
-	cost, low, high []float64
-	rows            [][]float64
-	rowLow, rowHigh []float64
+// Program is a minimisation. Each variable has a lower bound, and an upper one too if its cost is negative.
+type Program struct {
+	Cost, Low, High []float64
+	Rows            [][]float64
+	RowLow, RowHigh []float64
 }
 
-func (lp *linearProgram) addRow(row []float64, low, high float64) {
-	lp.rows, lp.rowLow, lp.rowHigh = append(lp.rows, row), append(lp.rowLow, low), append(lp.rowHigh, high)
+// AddRow adds a row with a coefficient for each variable.
+func (lp *Program) AddRow(row []float64, low, high float64) {
+	lp.Rows, lp.RowLow, lp.RowHigh = append(lp.Rows, row), append(lp.RowLow, low), append(lp.RowHigh, high)
 }
 
-// solve is the dual simplex method. A screening solves thousands of these programs, each in less time than it
-// takes to hand one to a library. A row's multiplier is positive at its upper bound. x is nil if there is no optimum.
-func (lp *linearProgram) solve() (x, multipliers []float64) {
+// Solve is the dual simplex method. A row's multiplier is positive at its upper bound. x is nil if there is no optimum.
+func (lp *Program) Solve() (x, multipliers []float64) {
 	const mostPivots = 20 // for each variable and row
 	t := newTableau(lp)
 	for range mostPivots * len(t.value) {
 		row, target := t.mostInfeasible()
 		if row < 0 {
-			return t.value[:len(lp.cost)], t.multipliers()
+			return t.value[:len(lp.Cost)], t.multipliers()
 		}
 		column := t.entering(row, target)
 		if column < 0 {
@@ -45,19 +46,23 @@ type tableau struct {
 	value, low, high []float64
 }
 
-// newTableau starts with every variable at its lower bound, which no cost can improve on.
-func newTableau(lp *linearProgram) *tableau {
+// newTableau starts with every variable at its cheaper bound.
+func newTableau(lp *Program) *tableau {
 	t := &tableau{
-		reduced: slices.Clone(lp.cost), value: slices.Clone(lp.low),
-		low: slices.Concat(lp.low, lp.rowLow), high: slices.Concat(lp.high, lp.rowHigh),
+		reduced: slices.Clone(lp.Cost), value: slices.Clone(lp.Low),
+		low: slices.Concat(lp.Low, lp.RowLow), high: slices.Concat(lp.High, lp.RowHigh),
 	}
-	for column := range lp.cost {
-		t.nonbasic = append(t.nonbasic, column)
+	t.nonbasic = make([]int, len(lp.Cost))
+	for column, cost := range lp.Cost {
+		t.nonbasic[column] = column
+		if cost < 0 {
+			t.value[column] = lp.High[column]
+		}
 	}
-	for _, row := range lp.rows {
+	for _, row := range lp.Rows {
 		t.basic = append(t.basic, len(t.value))
 		t.slopes = append(t.slopes, slices.Clone(row))
-		t.value = append(t.value, floats.Dot(row, lp.low))
+		t.value = append(t.value, floats.Dot(row, t.value[:len(row)]))
 	}
 	return t
 }

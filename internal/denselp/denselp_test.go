@@ -1,4 +1,4 @@
-package contingency
+package denselp
 
 import (
 	"math"
@@ -13,40 +13,40 @@ func TestLinearProgramsCloseTheirDualityGap(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for trial := range 2000 {
 		lp := randomRedispatch(random)
-		x, multipliers := lp.solve()
+		x, multipliers := lp.Solve()
 		if x == nil {
 			t.Fatalf("trial %d has no optimum", trial)
 		}
-		reduced, bound := append([]float64(nil), lp.cost...), 0.0
-		for i, row := range lp.rows {
-			if value := floats.Dot(row, x); value > lp.rowHigh[i]+1e-8 || value < lp.rowLow[i]-1e-8 {
+		reduced, bound := append([]float64(nil), lp.Cost...), 0.0
+		for i, row := range lp.Rows {
+			if value := floats.Dot(row, x); value > lp.RowHigh[i]+1e-8 || value < lp.RowLow[i]-1e-8 {
 				t.Fatalf("trial %d breaks row %d", trial, i)
 			}
-			if multipliers[i] < -1e-9 && math.IsInf(lp.rowLow[i], 0) {
+			if multipliers[i] < -1e-9 && math.IsInf(lp.RowLow[i], 0) {
 				t.Fatalf("trial %d has the multiplier %g on an upper bound", trial, multipliers[i])
 			}
 			floats.AddScaled(reduced, multipliers[i], row)
-			bound -= multipliers[i] * lp.rowHigh[i]
+			bound -= multipliers[i] * lp.RowHigh[i]
 		}
 		for j, cost := range reduced {
-			if x[j] < lp.low[j]-1e-8 || x[j] > lp.high[j]+1e-8 {
+			if x[j] < lp.Low[j]-1e-8 || x[j] > lp.High[j]+1e-8 {
 				t.Fatalf("trial %d has variable %d out of bounds", trial, j)
 			}
-			bound += min(cost*lp.low[j], cost*min(lp.high[j], 100))
+			bound += min(cost*lp.Low[j], cost*min(lp.High[j], 100))
 		}
-		if cost := floats.Dot(lp.cost, x); math.Abs(cost-bound) > 1e-7 {
+		if cost := floats.Dot(lp.Cost, x); math.Abs(cost-bound) > 1e-7 {
 			t.Fatalf("trial %d costs %g, and its bound is %g", trial, cost, bound)
 		}
 	}
 }
 
 // randomRedispatch has few distinct slopes, so that ties are common.
-func randomRedispatch(random *rand.Rand) *linearProgram {
-	lp := &linearProgram{cost: []float64{1}, low: []float64{-0.01}, high: []float64{math.Inf(1)}}
+func randomRedispatch(random *rand.Rand) *Program {
+	lp := &Program{Cost: []float64{1}, Low: []float64{-0.01}, High: []float64{math.Inf(1)}}
 	units, balance := 1+random.IntN(30), []float64{0}
 	for range units {
-		lp.cost, lp.low = append(lp.cost, moveCost, moveCost), append(lp.low, 0, 0)
-		lp.high = append(lp.high, float64(random.IntN(3))/4, random.Float64())
+		lp.Cost, lp.Low = append(lp.Cost, 0.001, float64(random.IntN(3)-1)/1000), append(lp.Low, 0, 0)
+		lp.High = append(lp.High, float64(random.IntN(3))/4, random.Float64())
 		balance = append(balance, 1, -1)
 	}
 	for range 1 + random.IntN(12) {
@@ -55,16 +55,16 @@ func randomRedispatch(random *rand.Rand) *linearProgram {
 			slope := float64(random.IntN(7)-3) / 5
 			row = append(row, slope, -slope)
 		}
-		lp.addRow(row, math.Inf(-1), -random.Float64())
+		lp.AddRow(row, math.Inf(-1), -random.Float64())
 	}
-	lp.addRow(balance, 0, 0)
+	lp.AddRow(balance, 0, 0)
 	return lp
 }
 
 func TestAnInfeasibleLinearProgramHasNoPoint(t *testing.T) {
-	lp := &linearProgram{cost: []float64{1, 1}, low: []float64{0, 0}, high: []float64{1, 1}}
-	lp.addRow([]float64{1, 1}, 3, 3)
-	if x, _ := lp.solve(); x != nil {
+	lp := &Program{Cost: []float64{1, 1}, Low: []float64{0, 0}, High: []float64{1, 1}}
+	lp.AddRow([]float64{1, 1}, 3, 3)
+	if x, _ := lp.Solve(); x != nil {
 		t.Errorf("got %v", x)
 	}
 }
