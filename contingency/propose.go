@@ -28,6 +28,25 @@ func (s *Simulator) Propose(outages []int, offer func(Proposal) (accepted bool))
 	})
 }
 
+// Confirm appends the breaches of those outages that Screen has cleared, but that have no solution after all. The fast path
+// stops once no limit is in doubt, and at the edge of a collapse that is too soon.
+func (s *Simulator) Confirm(cleared []int, found []Breach) []Breach {
+	if len(cleared) == 0 || !s.IsFast() {
+		return found
+	}
+	solved := map[int]bool{}
+	s.Propose(cleared, func(p Proposal) bool {
+		solved[p.Outage] = true
+		return true
+	})
+	for _, outage := range cleared {
+		if !solved[outage] && s.isSimple(outage) && !s.Run(outage).Solved {
+			found = s.Examine(outage, found)
+		}
+	}
+	return found
+}
+
 // IslandsAfter appends the IslandOf every bus.
 func (s *Set) IslandsAfter(outage int, islands []int) []int {
 	first := len(islands)

@@ -18,6 +18,22 @@ func (h *hour) beginRestoration() {
 	}
 }
 
+// confirm takes a closer look at the outages of an hour that passes, as an optimum is drawn to the edge of a collapse.
+// Unless that is cheap, it takes only those that have been near a limit.
+func (h *hour) confirm() {
+	if !h.passes() {
+		return
+	}
+	outages := h.watched
+	if len(h.study.Network.Buses)*len(h.study.Security.Outages) < tuning.cheapWork {
+		outages = h.allOutages()
+	}
+	h.load()
+	if h.breaches = h.simulator.Confirm(filter(outages, h.mustSecure), nil); h.breaches != nil {
+		h.addRows()
+	}
+}
+
 // isFarOut is false for a dear hour that is insecure in any case.
 func (h *hour) isFarOut() bool {
 	return contingency.WorstExcess(h.breaches) > h.perUnit(tuning.farMVA) && (!h.isDear() || len(h.task.Conceded) == 0)

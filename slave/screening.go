@@ -64,12 +64,16 @@ func (h *hour) screen(ctx context.Context, outages []int) error {
 }
 
 func (h *hour) screenRest(ctx context.Context) error {
+	h.screened = true
+	return h.screen(ctx, h.allOutages())
+}
+
+func (h *hour) allOutages() []int {
 	all := make([]int, len(h.study.Security.Outages))
 	for outage := range all {
 		all[outage] = outage
 	}
-	h.screened = true
-	return h.screen(ctx, all)
+	return all
 }
 
 type share struct {

@@ -130,6 +130,9 @@ func (j *job) restore() error {
 			if j.reopenings < tuning.reopenings && !j.Hasty && j.any((*hour).isFarOut) {
 				return j.reopen()
 			}
+			for _, h := range j.hours {
+				h.confirm()
+			}
 		}
 		if j.all((*hour).passes) || round == tuning.restoringRounds {
 			break
