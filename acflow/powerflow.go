@@ -116,19 +116,36 @@ func (s *Solution) readUnits(f *Flow, unitsAt [][]int) {
 		if len(units) == 0 {
 			continue
 		}
-		low, span := 0.0, 0.0
-		for _, g := range units {
-			low, span = low+net.Units[g].Qmin, span+net.Units[g].Qmax-net.Units[g].Qmin
+		ranges, low, span := reactiveRanges(net, units, f.UnitsQ(i)), 0.0, 0.0
+		for _, own := range ranges {
+			low, span = low+own[0], span+own[1]-own[0]
 		}
-		for _, g := range units {
+		for k, g := range units {
 			unit := &net.Units[g]
-			s.P[g], s.Q[g] = unit.P, f.UnitsQ(i)/float64(len(units))
+			s.P[g], s.Q[g] = unit.P, ranges[k][0]+(f.UnitsQ(i)-low)/float64(len(units))
 			if net.Buses[i].Kind == grid.LoadBus && f.Control[i] == Unregulated {
 				s.Q[g] = unit.Q
-			} else if span > 0 && !math.IsInf(span, 0) {
-				s.Q[g] = unit.Qmin + (unit.Qmax-unit.Qmin)*(f.UnitsQ(i)-low)/span
+			} else if span > 0 {
+				s.Q[g] = ranges[k][0] + (ranges[k][1]-ranges[k][0])*(f.UnitsQ(i)-low)/span
 			}
 		}
 		s.P[units[0]] += real(f.Power[i]) - f.Buses[i].P
 	}
+}
+
+// reactiveRanges has, as in MATPOWER, a finite stand-in for each infinite limit: the size of the
+// output and of all finite limits together.
+func reactiveRanges(net *grid.Network, units []int, output float64) (ranges [][2]float64) {
+	ample := math.Abs(output)
+	for _, g := range units {
+		for _, limit := range []float64{net.Units[g].Qmin, net.Units[g].Qmax} {
+			if !math.IsInf(limit, 0) {
+				ample += math.Abs(limit)
+			}
+		}
+	}
+	for _, g := range units {
+		ranges = append(ranges, [2]float64{max(net.Units[g].Qmin, -ample), min(net.Units[g].Qmax, ample)})
+	}
+	return ranges
 }

@@ -3,6 +3,7 @@ package matpower
 import (
 	"slices"
 
+	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/input"
 	"github.com/acscuc/acscuc/internal/matlab"
 )
@@ -46,7 +47,20 @@ func (r *reader) warnOfUnusedFields() {
 }
 
 func (r *reader) warnOfIslands() {
-	if _, count := r.Network.Islands(); count > 1 {
+	island, count := r.Network.Islands()
+	references := make([][]int, count)
+	for i, bus := range r.Network.Buses {
+		if bus.Kind == grid.ReferenceBus {
+			references[island[i]] = append(references[island[i]], bus.Number)
+		}
+	}
+	for _, buses := range references {
+		if len(buses) > 1 {
+			r.warn(r.fields.line("bus"), "%s are reference buses of one island; only one holds its angle and takes up the imbalance, "+
+				"where MATPOWER's OPF holds all their angles", input.List("bus", buses))
+		}
+	}
+	if count > 1 {
 		r.warn(r.fields.line("branch"), "the branches in service leave the grid in %d islands, each of which must balance on its own", count)
 	}
 }

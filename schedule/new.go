@@ -1,6 +1,7 @@
 package schedule
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
 	"runtime"
@@ -78,7 +79,7 @@ func (d day) units() []Unit {
 		}
 		unit := &units[g]
 		unit.P, unit.Q = d.injection(g, 1)
-		unit.FinalHours = finalHours(unit.On, d.Hours(), d.Units[g].InitialPeriods)
+		unit.FinalHours = finalHours(unit.On, d.Hours(), d.Units[g].InitialSpell()*cmp.Compare(d.Units[g].InitialPeriods, 0))
 		unit.Always = d.Units[g].InitialPeriods == 0 && !slices.Contains(unit.On, 1-unit.On[0])
 		for t := 0; d.Units[g].Role == study.Renewable && t < len(d.points); t++ {
 			unit.Available = append(unit.Available, unit.On[t]*d.UnitsIn(t)[g].Pmax*d.Network.BaseMVA)

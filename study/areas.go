@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/acscuc/acscuc/internal/input"
 	"github.com/acscuc/acscuc/internal/table"
 )
 
@@ -35,6 +36,8 @@ type Areas struct {
 	// Damping is the rise of a tie's price, in dollars for a per unit and a period, with each per
 	// unit that the areas differ on its flow.
 	Damping float64
+	// NoPremium has reserve deployed at the cost of its energy alone.
+	NoPremium bool
 }
 
 // Wind is a plant with its Offer by period, and what is available by day and period.
@@ -51,27 +54,62 @@ type LikelyOutage struct {
 }
 
 func (b *builder) readAreas(v value) {
-	keys := v.Mapping("by", "reserve", "lost_load", "lost_load_at", "wind", "file", "sheet", "probabilities", "keep", "outages", "damping")
+	keys := v.Mapping("by", "areas", "premium", "reserve", "lost_load", "lost_load_at", "wind", "file", "sheet", "where", "probabilities", "keep", "outages", "damping")
 	a := &b.Markets.Areas
 	b.needFiniteLimits(v)
 	b.warnOfRoles("areas", Store, Converter, Demand, Shed)
 	b.readBorders(keys)
 	a.Offers, a.LostLoad = b.readReserveOffers(keys.Get("reserve"), NonSpinningUp), b.readLostLoad(keys)
 	a.Damping = b.mw(b.mw(optional(keys.Get("damping"), value.Positive, usualDamping))) * b.Hours()
-	b.assume("costs: each unit runs from 0 MW on the quadratic nearest to its cost, and deploying reserve adds a premium as curved as that")
+	b.assume("costs: each unit runs on the quadratic nearest to its cost, whose constant is paid whether it runs or not")
+	if v := keys.Get("premium"); v.Given() {
+		a.NoPremium = !v.Flag()
+	} else {
+		b.assume("premium: deploying reserve adds a cost as curved as that quadratic")
+	}
 	b.readWind(keys)
 	b.readLikelyOutages(keys.Get("outages"))
 }
 
+// readAreaList numbers the entries from 1. The buses that none names are one more area.
+func (b *builder) readAreaList(v value) []int {
+	entries := v.Items("a list of entries such as {bus: [1, 2, 3]}")
+	of := make([]int, len(b.Network.Buses))
+	for i, entry := range entries {
+		buses := b.busesOf(entry.Mapping("bus", "area", "zone"))
+		if len(buses) == 0 {
+			entry.Fail("this area has no bus; list its buses, or remove it")
+		}
+		for _, bus := range buses {
+			if of[bus] != 0 {
+				entry.Fail("bus %d is in area %d already; leave it in one", b.Network.Buses[bus].Number, of[bus])
+			}
+			of[bus] = i + 1
+		}
+	}
+	rest := where(len(of), func(bus int) bool { return of[bus] == 0 })
+	for _, bus := range rest {
+		of[bus] = len(entries) + 1
+	}
+	if rest != nil {
+		b.assume("areas: area %d is the %s that no entry names", len(entries)+1, input.Count(len(rest), "bus"))
+	}
+	return of
+}
+
 func (b *builder) readBorders(keys mapping) {
 	a, byZone := &b.Markets.Areas, areaColumn(keys.Get("by")) == "zone"
+	if list := keys.Get("areas"); list.Given() && keys.Get("by").Given() {
+		list.Fail("give either the list of areas or by")
+	} else if list.Given() {
+		a.Of = b.readAreaList(list)
+	}
+	for _, bus := range b.Network.Buses[len(a.Of):] {
+		a.Of = append(a.Of, map[bool]int{false: bus.Area, true: bus.Zone}[byZone])
+	}
 	tied := map[int]bool{}
-	for _, bus := range b.Network.Buses {
-		number := bus.Area
-		if byZone {
-			number = bus.Zone
-		}
-		a.Of, tied[number] = append(a.Of, number), false
+	for _, number := range a.Of {
+		tied[number] = false
 	}
 	for _, branch := range b.Network.Branches {
 		if branch.InService && a.Of[branch.From] != a.Of[branch.To] {
@@ -81,7 +119,7 @@ func (b *builder) readBorders(keys mapping) {
 	a.Numbers = slices.Sorted(maps.Keys(tied))
 	for _, number := range a.Numbers {
 		if !tied[number] {
-			keys.Fail(`area %d has no tie to another; give the buses their areas in BUS_AREA, or in ZONE with "by: zone"`, number)
+			keys.Fail(`area %d has no tie to another; list the areas' buses under areas.areas, or give them in BUS_AREA, or in ZONE with "by: zone"`, number)
 		}
 	}
 }
@@ -106,6 +144,9 @@ func (b *builder) readWind(keys mapping) {
 			available := make([]float64, len(b.Periods))
 			for t := range available {
 				available[t] = map[bool]float64{true: b.UnitsIn(t)[g].Pmax}[b.UnitsIn(t)[g].InService]
+			}
+			if unit := &b.Network.Units[g]; unit.Pmin > 0 || unit.Cost.At(unit.Pmax) != 0 {
+				b.warn("areas takes gen %d as wind that is free to run and to spill, and leaves out its prices and any least output", g+1)
 			}
 			a.Wind = append(a.Wind, Wind{b.Network.Units[g].Bus, available, slices.Repeat([][]float64{available}, len(a.Probabilities))})
 		}
@@ -145,8 +186,10 @@ func (b *builder) windDays(keys, plant mapping) (days [][]float64) {
 		for _, item := range plant.Need("days").Items("a list with a series for each day") {
 			days = append(days, b.powers(item, 0))
 		}
-	} else if file := b.table(keys, table.HeadedBy(plant.Get("column").Text())); file != nil {
-		days = b.daysOf(file, file.Column(table.Fold(plant.Get("column").Text())))
+	} else if file := b.table(keys, table.Naming(plant.Get("column").Text())); file != nil {
+		if column := findColumn(file, plant.Get("column")); column >= 0 {
+			days = b.daysOf(file, column)
+		}
 	}
 	for _, day := range days {
 		floats.Scale(optional(plant.Get("scale"), value.NonNegative, 1), day)
@@ -157,6 +200,7 @@ func (b *builder) windDays(keys, plant mapping) (days [][]float64) {
 // daysOf cuts a table into days: by its column "scenario" if it has one, and else in the order of time.
 func (b *builder) daysOf(file *timedTable, column int) (days [][]float64) {
 	for _, line := range file.Timelines(file.Column("scenario"), table.Window{Zone: b.files.window.Zone}) {
+		b.tell(&line)
 		length := len(b.Periods)
 		if line.Minutes > 0 {
 			length = max(1, length*b.PeriodMinutes/line.Minutes)

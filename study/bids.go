@@ -36,7 +36,7 @@ func (b *builder) readBlocks(v value) [][]block {
 		first, second := item.Pair("[up to MW, $/MWh]")
 		upTo, prices := b.series(first, anyNumber), b.series(second, anyNumber)
 		for t := range blocks {
-			blocks[t] = append(blocks[t], block{upTo[t], prices[t], InputError{File: b.doc.Path, Line: item.Line(), Field: item.Field()}})
+			blocks[t] = append(blocks[t], block{upTo[t], prices[t], InputError{File: item.File(), Line: item.Line(), Field: item.Field()}})
 		}
 	}
 	return blocks
@@ -115,7 +115,7 @@ func (b *builder) readBidFile(v value) map[int][][]block {
 	if !v.Given() {
 		return nil
 	}
-	file := b.table(v.Mapping("file", "sheet"), table.HeadedBy("price"))
+	file := b.table(v.Mapping("file", "sheet", "where"), table.HeadedBy("price"))
 	if file == nil {
 		return nil
 	}

@@ -119,11 +119,12 @@ func (b *builder) changeStatus(t int, file *changeFile, c *matpower.Change, i in
 	switch {
 	case !switchesOff(c) && (ofBranch && !b.Network.Branches[i].InService || !ofBranch && !b.Network.Units[i].InService):
 		b.doc.Fail(file.fault(c, "row %d is out of service in the case; switch it in with in_service in the study", i+1))
-	case !switchesOff(c):
-	case ofBranch:
+	case !ofBranch:
+		b.unitIn(t, i).InService = !switchesOff(c) && (c.Offset > 0 || b.UnitsIn(t)[i].InService)
+	case switchesOff(c):
 		b.takeOut(t, i)
-	default:
-		b.unitIn(t, i).InService = false
+	case c.Offset > 0: // a factor leaves a status of 0 as it is
+		b.Periods[t].Out = slices.DeleteFunc(b.Periods[t].Out, func(out int) bool { return out == i })
 	}
 }
 

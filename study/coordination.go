@@ -25,6 +25,8 @@ type Coordination struct {
 	LoadBids   []LoadBid
 	QuickStart []bool      // by unit
 	LostLoad   [][]float64 // as in a Clearing
+	// Trading lets the operator move power between producers. Otherwise each one's portfolio stays in balance.
+	Trading bool
 }
 
 // Genco is a producer with its Units, the Load that it serves and its forecasts, all by period.
@@ -37,6 +39,10 @@ type Genco struct {
 	PurchaseBus  int
 	MostPurchase []float64
 	Contracts    []Contract
+	// LastResort means that it buys only what its own units cannot give.
+	LastResort bool
+	// Buses are those of whose load it serves a share, in rising order, or nil for all.
+	Buses []int
 }
 
 // Contract is a part of a producer's load that its own units must serve, at a price.
@@ -51,10 +57,11 @@ type LoadBid struct {
 }
 
 func (b *builder) readCoordination(v value) {
-	keys := v.Mapping("gencos", "price", "spinning_price", "non_spinning_price", "quick_start", "by", "zones", "loads", "lost_load", "lost_load_at")
+	keys := v.Mapping("gencos", "trading", "price", "spinning_price", "non_spinning_price", "quick_start", "by", "zones", "loads", "lost_load", "lost_load_at")
 	c := &b.Markets.Coordinate
 	b.needFiniteLimits(v)
 	b.warnOfRoles("coordinate", Store, Converter, Demand, Shed)
+	c.Trading = keys.Get("trading").Given() && keys.Get("trading").Flag()
 	b.readCongestionZones(keys)
 	b.keepBranchOutages(v)
 	c.LostLoad, c.QuickStart = b.readLostLoad(keys), make([]bool, len(b.Units))
@@ -214,7 +221,7 @@ func (b *builder) readPortfolio(keys mapping, g *Genco) {
 	} else if !keys.Get("share").Given() {
 		keys.Fail("say what load it serves: a share of all, or serves: {bus: [...]}")
 	}
-	g.Load, g.MostPurchase = b.loadOf(buses, optional(keys.Get("share"), value.NonNegative, 1)), make([]float64, len(b.Periods))
+	g.Buses, g.Load, g.MostPurchase = buses, b.loadOf(buses, optional(keys.Get("share"), value.NonNegative, 1)), make([]float64, len(b.Periods))
 	if v := keys.Get("purchase"); v.Given() {
 		purchase := v.Mapping("bus", "mw")
 		g.PurchaseBus, g.MostPurchase = b.bus(purchase.Need("bus")), b.powers(purchase.Get("mw"), max(0, slices.Max(g.Load)))
@@ -231,19 +238,33 @@ func (b *builder) readPortfolio(keys mapping, g *Genco) {
 }
 
 func (b *builder) defaultGencos(usual Genco) {
-	byArea, capacity, total := map[int][]int{}, map[int]float64{}, 0.0
-	for g, unit := range b.Network.Units[:b.gens()] {
-		if unit.InService {
-			area := b.Network.Buses[unit.Bus].Area
-			byArea[area], capacity[area], total = append(byArea[area], g), capacity[area]+max(0, unit.Pmax), total+max(0, unit.Pmax)
-		}
+	byArea, all := map[int][]int{}, where(b.gens(), func(g int) bool { return b.Network.Units[g].InService })
+	for _, g := range all {
+		area := b.Network.Buses[b.Network.Units[g].Bus].Area
+		byArea[area] = append(byArea[area], g)
 	}
 	for _, area := range slices.Sorted(maps.Keys(byArea)) {
 		g := usual
-		g.Name, g.Units, g.Load = fmt.Sprint("area ", area), byArea[area], b.loadOf(nil, capacity[area]/cmp.Or(total, 1))
+		g.Name, g.Units, g.Load, g.LastResort = fmt.Sprint("area ", area), byArea[area], b.loadOf(nil, 1), true
+		for t := range g.Load {
+			if total := b.capacity(t, all); total > 0 {
+				g.Load[t] *= b.capacity(t, g.Units) / total
+			} else {
+				g.Load[t] /= float64(len(byArea))
+			}
+		}
 		g.PurchaseBus = b.Network.Units[slices.MaxFunc(g.Units, func(i, j int) int { return cmp.Compare(b.Network.Units[i].Pmax, b.Network.Units[j].Pmax) })].Bus
 		g.MostPurchase = slices.Repeat([]float64{max(0, slices.Max(g.Load))}, len(b.Periods))
 		b.Markets.Coordinate.Gencos = append(b.Markets.Coordinate.Gencos, g)
 	}
-	b.assume("producers: one for each area's units, which serves the load in proportion to its capacity and may buy at its largest unit's bus")
+	b.assume("producers: one for each area's units, which serves the load in proportion to its capacity, and buys only what they cannot give")
+}
+
+func (b *builder) capacity(t int, units []int) (sum float64) {
+	for _, g := range units {
+		if unit := &b.UnitsIn(t)[g]; unit.InService {
+			sum += max(0, unit.Pmax)
+		}
+	}
+	return sum
 }

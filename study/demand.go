@@ -3,14 +3,11 @@ package study
 import (
 	"cmp"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"time"
 
 	"github.com/acscuc/acscuc/grid"
-	"github.com/acscuc/acscuc/internal/input"
-	"github.com/acscuc/acscuc/internal/table"
 )
 
 // maxLoadFactor tells factors from percentages and MW.
@@ -32,10 +29,10 @@ func DefaultProfile() []float64 { return slices.Clone(winterWeekday) }
 // readLoad makes the periods. The first of these that is given says how many: the key
 // periods, the file, the profile, the scenarios, MOST's profiles, and else the days.
 func (b *builder) readLoad(v, periods value) {
-	keys := v.Mapping("profile", "file", "sheet", "scenarios", "first_label", "areas")
+	keys := v.Mapping("profile", "file", "sheet", "where", "column", "columns", "scale", "scenarios", "first_label", "areas")
 	var file *timedTable
-	if keys.Get("file").Given() || keys.Get("sheet").Given() {
-		file = b.timedTable(keys, table.Format{IsHeader: b.isLoadHeader, Wanted: `a column such as "total", "area 1" or a bus's number`})
+	if slices.ContainsFunc([]string{"file", "sheet", "where", "column", "columns", "scale"}, func(key string) bool { return keys.Get(key).Given() }) {
+		file = b.timedTable(keys, b.loadFormat(keys))
 	}
 	profile := readProfile(keys.Get("profile"))
 	inFile := b.periodsIn(file)
@@ -63,7 +60,7 @@ func (b *builder) readLoad(v, periods value) {
 	}
 	b.followProfile(keys.Get("profile"), profile)
 	if file != nil {
-		b.followFile(file, profile != nil)
+		b.followFile(file, keys, profile != nil)
 	}
 	b.followScenarios(keys)
 	b.followMOST(keys.Get("areas"))
@@ -124,86 +121,6 @@ func (b *builder) followProfile(v value, profile []float64) {
 		for _, bus := range b.Network.Buses {
 			period.Pd, period.Qd = append(period.Pd, factor*bus.Pd), append(period.Qd, factor*bus.Qd)
 		}
-	}
-}
-
-var loadHeading = regexp.MustCompile(`^(?:(total)(?: load)?|(area|zone|bus)? ?(\d{1,9}))$`)
-
-// isLoadHeader takes bare numbers for buses only if nothing but times stands beside them,
-// as a title may well hold a year.
-func (b *builder) isLoadHeader(cells []string) bool {
-	buses, others := 0, 0
-	for _, cell := range cells {
-		switch parts := loadHeading.FindStringSubmatch(cell); {
-		case parts != nil && parts[1]+parts[2] != "":
-			return true
-		case parts != nil:
-			buses++
-		case cell != "" && !table.IsTimeHeading(cell):
-			others++
-		}
-	}
-	return buses > 0 && (others == 0 || slices.ContainsFunc(cells, table.IsTimeHeading))
-}
-
-// followFile sets the buses' own columns first. Each area, each zone and then the total
-// scales the buses that it has left.
-func (b *builder) followFile(file *timedTable, hasProfile bool) {
-	buses := b.Network.Buses
-	set := make([]bool, len(buses))
-	for _, kind := range []string{"bus", "area", "zone", "total"} {
-		for _, heading := range file.Header.Cells {
-			parts := loadHeading.FindStringSubmatch(heading)
-			if parts == nil || cmp.Or(parts[1], parts[2], "bus") != kind {
-				continue
-			}
-			number, _ := strconv.Atoi(parts[3])
-			inside := where(len(buses), func(i int) bool {
-				return kind == "total" || kind == "bus" && buses[i].Number == number || inRegion(kind, number)(&buses[i])
-			})
-			column, check := file.Column(heading), notNegative
-			switch {
-			case inside == nil:
-				file.Fail(file.Header, column, "the case has no %s %d in use", kind, number)
-			case kind == "bus" && set[inside[0]]:
-				file.Fail(file.Header, column, "bus %d has two columns; keep one", number)
-			case kind != "total":
-				check = anyNumber
-			}
-			b.spreadColumn(file, column, b.column(file, column, check), inside, set)
-		}
-	}
-	left := where(len(buses), func(i int) bool { return !set[i] && buses[i].Pd != 0 })
-	if left != nil && !hasProfile {
-		b.assume("load: the case's, all day, at %s with no column in %s", input.Count(len(left), "bus"), filepath.Base(file.Path))
-	}
-	b.doc.Fail(file.Err())
-}
-
-// spreadColumn makes some buses add up to a column's MW, by scaling those that are not yet set.
-func (b *builder) spreadColumn(file *timedTable, column int, mw []float64, inside []int, set []bool) {
-	const mismatchShare = 1e-3
-	free := slices.DeleteFunc(slices.Clone(inside), func(i int) bool { return set[i] })
-	for t := range b.Periods {
-		period, wanted := &b.Periods[t], b.perUnit(mw[t])
-		scalable := sumAt(period.Pd, free)
-		rest, slack := wanted-(sumAt(period.Pd, inside)-scalable), mismatchShare*max(wanted, -wanted)+b.perUnit(roundingMW)
-		switch {
-		case len(inside) == 1 && len(free) == 1 && scalable == 0:
-			period.Pd[free[0]] = wanted
-		case scalable != 0 && (len(inside) == 1 || rest/scalable >= 0):
-			scaleAt(period.Pd, free, rest/scalable)
-			scaleAt(period.Qd, free, rest/scalable)
-		case max(rest, -rest) > slack:
-			rows := file.Timeline.Rows
-			file.Fail(rows[t*len(rows)/len(b.Periods)], column, "%g MW cannot be met: its buses that other columns set have %.6g MW, and the rest have %.6g MW to scale",
-				mw[t], b.mw(wanted-rest), b.mw(scalable))
-		default:
-			scaleAt(period.Pd, free, 0)
-		}
-	}
-	for _, i := range inside {
-		set[i] = true
 	}
 }
 

@@ -88,7 +88,7 @@ func parse(path, source string, readCase func(path string) (*matpower.Case, erro
 
 var topKeys = []string{
 	"version", "case", "network", "periods", "period_minutes", "date", "days", "time_zone", "decimal",
-	"load", "reserve", "units", "branches", "bids", "renewables", "storage", "demands", "shedding", "hvdc",
+	"load", "reserve", "units", "unit_table", "branches", "bids", "renewables", "storage", "demands", "shedding", "hvdc",
 	"maintenance", "shunts", "taps", "phase_shifters", "security", "most", "clear", "areas", "coordinate", "offer",
 }
 
@@ -145,7 +145,7 @@ func build(top mapping, c *matpower.Case) (*Study, error) {
 	b.readBranches(top.Get("branches"))
 	b.readMOST(top.Get("most"))
 	renewables := b.addRenewables(top.Get("renewables"))
-	settings := b.collectSettings(top.Get("units"))
+	settings := b.collectSettings(top.Get("units"), top.Get("unit_table"))
 	if b.readLoad(top.Get("load"), top.Get("periods")); b.doc.Err() != nil {
 		return nil, b.doc.Err() // all that follows goes by period
 	}
@@ -161,6 +161,7 @@ func build(top mapping, c *matpower.Case) (*Study, error) {
 	b.readSecurity(top.Get("security"))
 	b.scaleCosts()
 	b.readMarkets(top)
+	b.checkDate()
 	b.warnOfUnusedColumns()
 	if b.doc.Err() != nil {
 		return nil, b.doc.Err()

@@ -122,17 +122,21 @@ func (m *most) changesLoad() bool {
 func (b *builder) followMOST(areas value) {
 	for i := range b.most.profiles {
 		file := &b.most.profiles[i]
-		if last := &file.changes[len(file.changes)-1]; last.Label != len(b.Periods) {
+		last := &file.changes[len(file.changes)-1]
+		if last.Label != len(b.Periods) && last.Label != 1 {
 			b.doc.Fail(file.fault(last, "it has %d periods, and the study has %d", last.Label, len(b.Periods)))
 			return
 		}
-		for k := range file.changes {
-			b.applyChange(file.changes[k].Label-1, file, &file.changes[k], areaColumn(areas))
+		for first := 0; first < len(b.Periods); first += last.Label { // one period stands for all
+			for k := range file.changes {
+				b.applyChange(first+file.changes[k].Label-1, file, &file.changes[k], areaColumn(areas))
+			}
 		}
 	}
 }
 
-// followRules gives a unit what an xgd_table says of it, whose times and ramps are by period.
+// followRules gives a unit what an xgd_table says of it, whose times and ramps are by period. As in MOST,
+// RAMP_30 limits the ramps too.
 func (b *builder) followRules(g int) {
 	unit, machine, rules := &b.Units[g], &b.Network.Units[g], b.most.rules[g]
 	if rules == nil {
@@ -142,10 +146,10 @@ func (b *builder) followRules(g int) {
 	unit.MustRun = rules["CommitKey"] == 2 && machine.InService
 	unit.MinUp, unit.MinDown = max(1, periods(rules["MinUp"])), max(1, periods(rules["MinDown"]))
 	if mw, given := rules["PositiveLoadFollowReserveQuantity"]; given {
-		unit.RampUp = b.perUnit(mw)
+		unit.RampUp = min(unit.RampUp, b.perUnit(mw))
 	}
 	if mw, given := rules["NegativeLoadFollowReserveQuantity"]; given {
-		unit.RampDown = b.perUnit(mw)
+		unit.RampDown = min(unit.RampDown, b.perUnit(mw))
 	}
 	state, given := rules["InitialState"]
 	if scheduled, said := rules["CommitSched"]; !given && (scheduled > 0 || !said) {
@@ -178,7 +182,7 @@ func (b *builder) addMOSTStorage() {
 			Min: b.perUnit(column("MinStorageLevel", 0)), Max: b.perUnit(column("MaxStorageLevel", 0)), Initial: b.perUnit(column("InitialStorage", 0)),
 			InEfficiency: column("InEff", 1), OutEfficiency: column("OutEff", 1),
 		}
-		store.Final = store.Initial
+		store.Final, store.FinalFollows = store.Initial, true
 		if fault := b.addStore(machine, store); fault != "" {
 			b.doc.Fail(&InputError{File: added.Storage.Path, Line: table.Line, Field: "sd_table", Cause: fmt.Sprintf("row %d: %s", i+1, fault)})
 		}

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/acscuc/acscuc/internal/table"
 )
 
@@ -15,7 +17,7 @@ const (
 	// leastHistory leaves, after a back-test's share, several prices for each hour's mean.
 	leastHistory = 7 * hoursADay
 	maxHorizon   = 366 * hoursADay
-	maxFailures  = 4
+	maxFailures  = 100
 )
 
 // Producer is the section of a study for one unit that sells energy and reserve. It has no
@@ -27,8 +29,11 @@ type Producer struct {
 	Fleet []Plant
 	// Hours is the horizon, and Start the hour of the day, from 0, at which it begins.
 	Hours, Start int
-	// Price is that of the hour before, or 0 for that hour's mean.
-	Price float64
+	// Price is that of the hour before. If it is 0 and not HasPrice, that hour's mean is taken.
+	Price    float64
+	HasPrice bool
+	// Signed has a History fitted with a model that admits any price.
+	Signed bool
 	// Model is given unless there is a History of hourly prices to fit it to.
 	Model   PriceModel
 	History []PastPrice
@@ -40,7 +45,7 @@ type Producer struct {
 	Call, CallElasticity float64
 	// Failure is the unit's own chance in an hour.
 	Failure float64
-	// Failures is the most units that the capacity outage table has out at once, and Insurance
+	// Failures is the most units that the capacity outage table has out at once, or 0 for all, and Insurance
 	// what an interrupted customer is paid for a MWh.
 	Failures  int
 	Insurance float64
@@ -58,11 +63,31 @@ type Plant struct {
 	OutageRate float64
 }
 
-// PriceModel has the log price return toward the Mean of its hour: each hour keeps Persistence of
+// PriceModel has the Level of the price return toward the Mean of its hour: each hour keeps Persistence of
 // its distance, and adds normal noise of deviation Volatility.
 type PriceModel struct {
 	Mean                    [hoursADay]float64
 	Persistence, Volatility float64
+	// Scale is 0 for a model in logs, and Centre then means nothing.
+	Centre, Scale float64
+}
+
+// Level is the log of a price or, with a Scale, the inverse hyperbolic sine of its distance from the Centre. That
+// takes any price, and is like a log on spikes of either sign: see Uniejewski, Weron and Ziel, "Variance stabilizing
+// transformations for electricity spot price forecasting".
+func (m *PriceModel) Level(price float64) float64 {
+	if m.Scale == 0 {
+		return math.Log(price)
+	}
+	return math.Asinh((price - m.Centre) / m.Scale)
+}
+
+// Price is the inverse of Level.
+func (m *PriceModel) Price(level float64) float64 {
+	if m.Scale == 0 {
+		return math.Exp(level)
+	}
+	return m.Centre + m.Scale*math.Sinh(level)
 }
 
 // PastPrice is an hour's, with its hour of the day.
@@ -72,23 +97,41 @@ type PastPrice struct {
 }
 
 func (b *builder) readProducer(v value) {
-	keys := v.Mapping("gen", "hours", "start_hour", "last_price", "prices", "model", "payment", "markup", "variance",
+	keys := v.Mapping("gen", "hours", "start_hour", "last_price", "prices", "model", "price_model", "payment", "markup", "variance",
 		"call", "call_elasticity", "failure", "outage_rates", "failures", "insurance")
 	p := &b.Markets.Offer
 	b.needFiniteLimits(v)
 	b.readFleet(keys)
 	p.Hours = wholeWithin(keys.Get("hours"), 1, maxHorizon, hoursADay)
-	p.Failures, p.Insurance = wholeWithin(keys.Get("failures"), 1, maxFailures, 2), optional(keys.Get("insurance"), value.NonNegative, 1000)
+	p.Failures, p.Insurance = wholeWithin(keys.Get("failures"), 1, maxFailures, 0), optional(keys.Get("insurance"), value.NonNegative, 1000)
+	kind := keys.Get("price_model")
+	p.Signed = kind.Given() && kind.Choice("log", "signed") == 1
+	check := func(price float64) string {
+		if price <= 0 && kind.Given() && !p.Signed {
+			return fmt.Sprintf(`the price is %g, which has no log; write "price_model: signed"`, price)
+		}
+		p.Signed = p.Signed || price <= 0
+		return ""
+	}
+	last := keys.Get("last_price")
+	if last.Given() {
+		if fault := check(last.Number()); fault != "" {
+			last.Fail("%s", fault)
+		}
+	}
 	switch history, model := keys.Get("prices"), keys.Get("model"); {
 	case history.Given() == model.Given():
 		v.Fail("give one of offer.prices, a file of past prices, and offer.model")
 	case history.Given():
-		b.readHistory(history.Mapping("file", "sheet", "column"))
+		b.readHistory(history.Mapping("file", "sheet", "where", "column"), check)
 	default:
-		b.readPriceModel(model.Mapping("mean", "persistence", "volatility"))
+		b.readPriceModel(model.Mapping("mean", "persistence", "volatility", "centre", "scale"), check)
 	}
 	p.Start = wholeWithin(keys.Get("start_hour"), 0, hoursADay-1, p.Start)
-	p.Price = optional(keys.Get("last_price"), value.Positive, p.Price)
+	p.Price, p.HasPrice = optional(last, value.Number, p.Price), p.HasPrice || last.Given()
+	if p.Signed && !kind.Given() {
+		b.assume("prices: the signed model, as a price is 0 or less")
+	}
 	b.readReserveMarket(keys)
 }
 
@@ -149,14 +192,7 @@ func (b *builder) plantOf(g int, outageRate float64) Plant {
 	return p
 }
 
-func positivePrice(price float64) string {
-	if price <= 0 {
-		return fmt.Sprintf("the price is %g, and the model is in logs; replace it with a small positive floor, such as 1", price)
-	}
-	return ""
-}
-
-func (b *builder) readPriceModel(keys mapping) {
+func (b *builder) readPriceModel(keys mapping, check func(float64) string) {
 	const mostVolatility = 2
 	m := &b.Markets.Offer.Model
 	means := keys.Need("mean").Items("a list of 24 prices, from midnight on")
@@ -165,10 +201,21 @@ func (b *builder) readPriceModel(keys mapping) {
 		return
 	}
 	for hour, item := range means {
-		if fault := positivePrice(item.Number()); fault != "" {
+		if fault := check(item.Number()); fault != "" {
 			item.Fail("%s", fault)
 		}
-		m.Mean[hour] = math.Log(item.Number())
+		m.Mean[hour] = item.Number()
+	}
+	switch scale, centre := keys.Get("scale"), keys.Get("centre"); {
+	case b.Markets.Offer.Signed && !scale.Given():
+		keys.Fail("the signed model needs a scale: the $/MWh by which the price usually strays, such as 20")
+	case b.Markets.Offer.Signed:
+		m.Scale, m.Centre = scale.Positive(), optional(centre, value.Number, stat.Mean(m.Mean[:], nil))
+	case scale.Given() || centre.Given():
+		keys.Fail(`scale and centre go with "price_model: signed"`)
+	}
+	for hour, price := range m.Mean {
+		m.Mean[hour] = m.Level(price)
 	}
 	if m.Persistence = keys.Need("persistence").NonNegative(); m.Persistence >= 1 {
 		keys.Get("persistence").Fail("at %g the price never returns to its mean; give less than 1", m.Persistence)
@@ -179,19 +226,20 @@ func (b *builder) readPriceModel(keys mapping) {
 }
 
 // readHistory takes the mean of each hour's rows. The horizon begins where the history ends.
-func (b *builder) readHistory(keys mapping) {
+func (b *builder) readHistory(keys mapping, check func(float64) string) {
 	p, heading := &b.Markets.Offer, "price"
 	if v := keys.Get("column"); v.Given() {
 		heading = v.Text()
 	}
-	file := b.table(keys, table.HeadedBy(heading))
+	file := b.table(keys, table.Naming(heading))
 	if file == nil {
 		return
 	}
 	defer func() { b.doc.Fail(file.Err()) }()
-	column, zone := file.Column(table.Fold(heading)), b.files.window.Zone
-	line := file.Table.Timeline(table.Window{Zone: zone})
-	if file.Err() != nil {
+	line := file.Table.Timeline(table.Window{Zone: b.files.window.Zone})
+	b.tell(&line)
+	column := b.chooseColumn(file, keys, "price")
+	if file.Err() != nil || column < 0 {
 		return
 	}
 	step, last := cmp.Or(line.Minutes, 60), line.Rows[len(line.Rows)-1]
@@ -199,16 +247,15 @@ func (b *builder) readHistory(keys mapping) {
 		file.Fail(last, -1, "the rows are %d minutes apart; give a price for every hour", step)
 		return
 	}
-	at, _ := time.ParseInLocation("2006-01-02 15:04", cmp.Or(line.Date, "2001-01-01")+" "+cmp.Or(line.Clock, "00:00"), cmp.Or(zone, time.UTC))
 	sum, count := 0.0, 0.0
-	for _, row := range line.Rows {
-		price, hour := file.Number(row, column), at.Hour()
-		if fault := positivePrice(price); fault != "" {
+	for i, row := range line.Rows {
+		price, start := file.Number(row, column), line.Start(i)
+		if fault := check(price); fault != "" {
 			file.Fail(row, column, "%s", fault)
 		}
-		if sum, count, at = sum+price, count+1, at.Add(time.Duration(step)*time.Minute); at.Minute() < step {
-			p.History, p.Price, p.Start = append(p.History, PastPrice{hour, sum / count}), sum/count, at.Hour()
-			sum, count = 0, 0
+		if sum, count = sum+price, count+1; start.Minute()+step >= 60 {
+			p.History, p.Price, p.HasPrice = append(p.History, PastPrice{start.Hour(), sum / count}), sum/count, true
+			p.Start, sum, count = start.Add(time.Duration(step)*time.Minute).Hour(), 0, 0
 		}
 	}
 	if len(p.History) < leastHistory {

@@ -98,7 +98,7 @@ func (b *builder) addStorage(v value) {
 		machine.Pmax = b.perUnit(keys.Need("mw").Positive())
 		machine.Pmin = -power("charge_mw", machine.Pmax)
 		store.Initial = power("initial_mwh", (store.Min+store.Max)/2)
-		store.Final = power("final_mwh", store.Initial)
+		store.Final, store.FinalFollows = power("final_mwh", store.Initial), !keys.Get("final_mwh").Given()
 		store.InEfficiency = math.Sqrt(optional(keys.Get("efficiency"), value.Positive, 1))
 		store.OutEfficiency = store.InEfficiency
 		if fault := b.addStore(machine, store); fault != "" {
@@ -108,7 +108,7 @@ func (b *builder) addStorage(v value) {
 			b.assume("%sstorage %d is half full", freeStart, len(b.Storage))
 		}
 		if !keys.Get("final_mwh").Given() {
-			b.assume("storage %d ends with at least %.6g MWh", len(b.Storage), b.mw(store.Final))
+			b.assume("storage %d ends at least as full as it starts", len(b.Storage))
 		}
 		if !keys.Get("efficiency").Given() {
 			b.assume("storage %d has no losses", len(b.Storage))

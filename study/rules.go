@@ -124,10 +124,11 @@ func (s *Study) StartFrom(state State) error {
 	base := s.Network.BaseMVA
 	for g, hours := range state.Hours {
 		unit, machine := &s.Units[g], &s.Network.Units[g]
-		periods := max(1, int(min(math.Abs(hours), maxHours)/s.Hours()))
+		periods := int(min(math.Abs(hours), maxHours) / s.Hours())
 		if slices.Contains(state.Always, g) {
 			periods = max(periods, unit.memory())
 		}
+		unit.JustSwitched, periods = periods == 0, max(1, periods)
 		if unit.InitialPeriods, unit.InitialP = -periods, nil; hours > 0 && machine.InService {
 			unit.InitialPeriods, unit.InitialP = periods, new(min(max(state.MW[g]/base, machine.Pmin), machine.Pmax))
 		}
@@ -137,7 +138,9 @@ func (s *Study) StartFrom(state State) error {
 		if mwh < store.Min*base-1 || mwh > store.Max*base+1 {
 			return fmt.Errorf("storage %d ends at %g MWh, outside its limits in the study", i+1, mwh)
 		}
-		store.Initial = min(max(mwh/base, store.Min), store.Max)
+		if store.Initial = min(max(mwh/base, store.Min), store.Max); store.FinalFollows {
+			store.Final = store.Initial
+		}
 	}
 	if s.unfilledStorage() >= 0 {
 		return errors.New("from that level, a storage unit cannot reach its final_mwh")

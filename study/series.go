@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -24,7 +25,9 @@ var periodLengths = []int{15, 30, 60}
 
 // files is how a study's tables are read, and those that have been.
 type files struct {
-	window  table.Window
+	window table.Window
+	// date is the key that sets the window.
+	date    value
 	decimal byte
 	tables  []*timedTable
 }
@@ -32,7 +35,8 @@ type files struct {
 type timedTable struct {
 	*table.Table
 	table.Timeline
-	sheet string
+	// sheet and where are as the study has them.
+	sheet, where string
 }
 
 func (b *builder) readClock(top mapping) {
@@ -45,6 +49,7 @@ func (b *builder) readClock(top mapping) {
 	var err error
 	if v := top.Get("date"); v.Given() {
 		var plain bool
+		b.files.date = v
 		if w.Date, plain = table.Date(v.Text()); !plain {
 			v.FailKind("a date such as 2026-03-31")
 		}
@@ -70,9 +75,14 @@ func (b *builder) table(keys mapping, format table.Format) *timedTable {
 	if sheet := keys.Get("sheet"); sheet.Given() {
 		format.Sheet = sheet.Text()
 	}
+	headings, values := keys.Get("where").Named("a heading and its value, such as {zone: North}")
+	where := fmt.Sprint(headings)
+	for _, v := range values {
+		where += strconv.Quote(v.Text())
+	}
 	found, _ := readFile(keys.Need("file"), func(path string) (*timedTable, error) {
 		for _, known := range b.files.tables {
-			if known.Path == path && known.sheet == format.Sheet && format.IsHeader(known.Header.Cells) {
+			if known.Path == path && known.sheet == format.Sheet && known.where == where && (format.IsHeader(known.Header.Cells) || format.OrAny && known.AnyHeader) {
 				return known, nil
 			}
 		}
@@ -80,10 +90,86 @@ func (b *builder) table(keys mapping, format table.Format) *timedTable {
 		if err != nil {
 			return nil, err
 		}
-		b.files.tables = append(b.files.tables, &timedTable{Table: read, sheet: format.Sheet})
+		b.files.tables = append(b.files.tables, &timedTable{Table: read, sheet: format.Sheet, where: where})
+		for i, v := range values {
+			column, cause := read.Find(headings[i])
+			if cause == "" {
+				cause = read.Where(column, v.Text())
+			}
+			if cause != "" {
+				v.Fail("%s", cause)
+			}
+		}
 		return b.files.tables[len(b.files.tables)-1], nil
 	})
+	if b.doc.Err() != nil {
+		return nil
+	}
 	return found
+}
+
+// findColumn returns the column that a key names, or -1 after a fault.
+func findColumn(t *timedTable, heading value) int {
+	column, cause := t.Find(heading.Text())
+	if cause != "" {
+		heading.Fail("%s", cause)
+	}
+	return column
+}
+
+// chooseColumn returns the column that some keys name, or else that of a usual heading, or else the only one with numbers.
+// It is -1 after a fault.
+func (b *builder) chooseColumn(t *timedTable, keys mapping, usual string) int {
+	if v := keys.Get("column"); v.Given() {
+		return findColumn(t, v)
+	}
+	if column := t.Column(usual); column >= 0 {
+		return column
+	}
+	switch numeric := t.Numeric(); len(numeric) {
+	case 0:
+		t.Fail(t.Header, -1, "no column has numbers")
+	case 1:
+		b.assume("data: the %s is %s, the only column of numbers in %s", usual, t.List(numeric), filepath.Base(t.Path))
+		return t.Column(t.Header.Cells[numeric[0]])
+	default:
+		t.Fail(t.Header, -1, "say with the key column which has the %s: %s", usual, t.List(numeric))
+	}
+	b.doc.Fail(t.Err())
+	return -1
+}
+
+// tell passes on how a table's times were read.
+func (b *builder) tell(line *table.Timeline) {
+	for _, text := range line.Assumptions {
+		if !slices.Contains(b.Assumptions, "data: "+text) {
+			b.assume("data: %s", text)
+		}
+	}
+	for _, text := range line.Warnings {
+		b.warn("%s", text)
+	}
+}
+
+// checkDate refuses a date that picks no rows, and does not set the day's length either.
+func (b *builder) checkDate() {
+	w := b.files.window
+	if w.Date.IsZero() || b.periodsOfDays()*b.PeriodMinutes != w.Days*24*60 && len(b.Periods) == b.periodsOfDays() {
+		return
+	}
+	var undated []string
+	for _, t := range b.files.tables {
+		if t.Timeline.Rows != nil && t.Start(0).Year() > 1 {
+			return
+		} else if t.Timeline.Rows != nil {
+			undated = append(undated, filepath.Base(t.Path))
+		}
+	}
+	if undated != nil {
+		b.files.date.Fail("it picks nothing, as %s has no dates; add a column of them, or remove this key", undated[0])
+	} else {
+		b.warn("date picks nothing, as the study reads no table of times")
+	}
 }
 
 // timedTable is table for one with a row a period. All must start at the same time.
@@ -96,6 +182,7 @@ func (b *builder) timedTable(keys mapping, format table.Format) *timedTable {
 		b.doc.Fail(t.Err())
 		return nil
 	}
+	b.tell(&t.Timeline)
 	differ := func(a, b string) bool { return a != "" && b != "" && a != b }
 	for _, other := range b.files.tables {
 		if differ(t.Clock, other.Clock) || differ(t.Date, other.Date) {
@@ -111,6 +198,9 @@ func (t *timedTable) start() string { return strings.TrimSpace(t.Date + " " + t.
 
 // column returns a column's values by period.
 func (b *builder) column(t *timedTable, column int, check func(float64) string) []float64 {
+	if column < 0 {
+		return make([]float64, len(b.Periods))
+	}
 	rows := t.Timeline.Rows
 	values := make([]float64, len(rows))
 	for i, row := range rows {
@@ -168,7 +258,7 @@ func (b *builder) series(v value, check func(float64) string) []float64 {
 	}
 	switch {
 	case v.Is(yaml.MappingNode):
-		return b.fileSeries(v.Mapping("file", "column", "sheet", "scale"), check)
+		return b.fileSeries(v.Mapping("file", "column", "sheet", "where", "scale"), check)
 	case !v.Is(yaml.SequenceNode):
 		return slices.Repeat([]float64{number(v)}, len(b.Periods))
 	}
@@ -184,12 +274,18 @@ func (b *builder) series(v value, check func(float64) string) []float64 {
 }
 
 func (b *builder) fileSeries(keys mapping, check func(float64) string) []float64 {
-	heading := keys.Need("column").Text()
-	t := b.timedTable(keys, table.HeadedBy(heading))
+	format := table.Format{IsHeader: func(cells []string) bool { return slices.ContainsFunc(cells, table.IsTimeHeading) }, Wanted: "a column of times", OrAny: true}
+	if v := keys.Get("column"); v.Given() {
+		format = table.Naming(v.Text())
+	}
+	if t := b.table(keys, format); t != nil && t.Timeline.Rows == nil && !keys.Get("column").Given() {
+		t.Unpivot()
+	}
+	t := b.timedTable(keys, format)
 	if t == nil {
 		return make([]float64, len(b.Periods))
 	}
-	values := b.column(t, t.Column(table.Fold(heading)), check)
+	values := b.column(t, b.chooseColumn(t, keys, "value"), check)
 	if scale := keys.Get("scale"); scale.Given() {
 		for i := range values {
 			values[i] *= scale.NonNegative()

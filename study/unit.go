@@ -37,8 +37,10 @@ type Unit struct {
 	// InitialPeriods counts the periods on (+) or off (-) before the first period.
 	// At 0 the unit enters the day free of cost and limits.
 	InitialPeriods int
-	InitialP       *float64 // nil if unknown
-	MustRun        bool
+	// JustSwitched means that this was for less than a period, though InitialPeriods is 1 or -1.
+	JustSwitched bool
+	InitialP     *float64 // nil if unknown
+	MustRun      bool
 
 	StartupCost, ShutdownCost float64
 	// ColdStarts, in rising order of hours and cost, replace StartupCost after a
@@ -50,6 +52,14 @@ type Unit struct {
 type ColdStart struct {
 	After int
 	Cost  float64
+}
+
+// InitialSpell counts the whole periods for which the unit has been as it enters the day.
+func (u *Unit) InitialSpell() int {
+	if u.JustSwitched {
+		return 0
+	}
+	return max(u.InitialPeriods, -u.InitialPeriods)
 }
 
 // StartCost returns the cost of a start after some periods off.
@@ -74,7 +84,7 @@ func (u *Unit) memory() int {
 
 // SwitchingCost returns what the starts and stops in a series of whole switches cost.
 func (u *Unit) SwitchingCost(on []float64) (cost float64) {
-	was, since := float64(min(1, max(0, u.InitialPeriods))), -math.Abs(float64(u.InitialPeriods))
+	was, since := float64(min(1, max(0, u.InitialPeriods))), -float64(u.InitialSpell())
 	if u.InitialPeriods == 0 {
 		was, since = on[0], math.Inf(-1)
 	}
@@ -103,6 +113,8 @@ type Storage struct {
 	Unit int
 	// The level starts at Initial, stays from Min to Max, and ends at Final or above.
 	Min, Max, Initial, Final float64
+	// FinalFollows means that Final is whatever Initial is, as the study gave none.
+	FinalFollows bool
 	// Charging stores InEfficiency of what it draws, and discharging gives OutEfficiency of
 	// what it takes out.
 	InEfficiency, OutEfficiency float64

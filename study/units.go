@@ -23,9 +23,9 @@ var unitKeys = []string{
 type settings map[string]value
 
 // collectSettings sets names and statuses at once, as later entries and keys go by them.
-func (b *builder) collectSettings(v value) []settings {
+func (b *builder) collectSettings(v, unitTable value) []settings {
 	byUnit := make([]settings, len(b.Network.Units))
-	for _, entry := range v.UnlessBlank().Items("a list of entries such as {gen: 1, min_up: 4}") {
+	for _, entry := range slices.Concat(b.readUnitTable(unitTable), v.UnlessBlank().Items("a list of entries such as {gen: 1, min_up: 4}")) {
 		keys := entry.Mapping(unitKeys...)
 		rows := b.unitRows(keys.Need("gen"))
 		if len(rows) == 0 {

@@ -78,7 +78,7 @@ func (d *day) initialState(g int) (on bool, periods float64) {
 	if initial == 0 {
 		return d.isOn(g, 0), math.Inf(1)
 	}
-	return initial > 0, math.Abs(float64(initial))
+	return initial > 0, float64(d.Units[g].InitialSpell())
 }
 
 // checkMinimumTimes reports a short spell in the period that cuts it short.

@@ -34,6 +34,7 @@ func (c *coordinateCommand) declare(flags *pflag.FlagSet) {
 	c.declareFor("coordinate", flags)
 	flags.Float64Var(&c.options.Gap, "gap", congestion.DefaultGap, "solve each commitment to within this `fraction`")
 	flags.IntVar(&c.options.Rounds, "rounds", congestion.DefaultRounds, "let the producers bid `N` times at most")
+	flags.BoolVar(&c.options.Trading, "trading", false, "let the operator move power between producers")
 	declareHiGHS(flags, &c.highs)
 }
 

@@ -58,7 +58,11 @@ type Reply struct {
 
 // New returns the solver of an area.
 func New(d *Data, settings Settings) *Area {
-	return &Area{system: newSystem(d, max(1, settings.Threads)), settings: settings, heard: make([]*Message, len(d.Ties)), tolerance: loosestTolerance}
+	s := newSystem(d, max(1, settings.Threads))
+	if settings.Stiffness == 0 {
+		s.anchors = d.Reference
+	}
+	return &Area{system: s, settings: settings, heard: make([]*Message, len(d.Ties)), tolerance: loosestTolerance}
 }
 
 // Round takes the neighbours' latest messages, and solves again.
@@ -175,9 +179,9 @@ func (a *Area) startCold() {
 		p := &s.periods[t]
 		for place, i := range p.units {
 			u := &s.Units[i]
-			x[p.at(output, place)] = u.Pmax[t] / 2
+			x[p.at(output, place)] = (max(u.Pmin[t], u.Low[t]) + min(u.Pmax[t], u.High[t])) / 2
 			for kind, offer := range u.Reserve {
-				x[p.at(kind, place)] = min(offer.Most/2, u.Pmax[t]/4)
+				x[p.at(kind, place)] = min(offer.Most/2, (u.Pmax[t]-u.floor(t))/4)
 			}
 		}
 		for i := range p.states {

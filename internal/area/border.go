@@ -17,7 +17,7 @@ const (
 	freeShare = 1e-3
 )
 
-// pinned holds the far angle in the plain iteration.
+// pinned holds the far angles and the reference in the plain iteration.
 const pinned = 1e12
 
 // border is what an area pays, in one state, for the angles at the ends of one tie: a price, and a

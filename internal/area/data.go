@@ -11,10 +11,12 @@ type Data struct {
 	Number int
 	// Nodes below Buses are the area's own. Each tie has another for its far end.
 	Buses int
-	Lines []Line
-	Ties  []Tie
-	Units []Unit
-	Winds []Wind
+	// Reference lists the buses whose angle the plain iteration holds at 0.
+	Reference []int
+	Lines     []Line
+	Ties      []Tie
+	Units     []Unit
+	Winds     []Wind
 	// Load and LostLoad, its value, are by period and bus.
 	Load, LostLoad [][]float64
 	// Out lists, by period, the lines that are out of service by plan.
@@ -37,7 +39,9 @@ type Tie struct {
 // Unit costs A·p² + B·p, and Premium times the square of what it deploys.
 type Unit struct {
 	Bus              int
-	Pmax, A, B       []float64 // by period
+	Pmin, Pmax, A, B []float64 // by period
+	// Low and High, by period, bound its schedule too, where it ramps from or to a known output.
+	Low, High        []float64
 	Premium          float64
 	Reserve          [2]Offer // up and down
 	RampUp, RampDown float64

@@ -99,6 +99,9 @@ func (s *system) evaluateState(p *period, st *state, c, h []float64) (objective 
 	for i := range st.borders {
 		objective += st.borders[i].cost(angles)
 	}
+	for _, bus := range s.anchors {
+		objective += pinned / 2 * angles[bus] * angles[bus]
+	}
 	return st.weight * objective
 }
 
@@ -158,6 +161,9 @@ func (s *system) stateGradient(p *period, st *state, gradient []float64, weight 
 		b := &st.borders[i]
 		slopes := b.slopes(angles)
 		byAngle[b.from], byAngle[b.to] = byAngle[b.from]+weight*slopes[0], byAngle[b.to]+weight*slopes[1]
+	}
+	for _, bus := range s.anchors {
+		byAngle[bus] += weight * pinned * angles[bus]
 	}
 	for i, source := range st.sources {
 		bySource[i] = weight*source.cost - prices[source.bus]

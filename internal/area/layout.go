@@ -33,6 +33,8 @@ type system struct {
 	periods []period
 	scale   float64
 	threads int
+	// anchors are the buses whose angle is held at 0.
+	anchors []int
 	// sizes counts the variables, the equalities and the inequalities, and x is the point that was
 	// evaluated last.
 	sizes [3]int
@@ -151,6 +153,8 @@ func (s *system) addPeriod(t int) {
 	}
 }
 
+func (u *Unit) floor(t int) float64 { return min(u.Pmin[t], u.Pmax[t]-leastRange) }
+
 func (s *system) addLimits(p *period, place int) {
 	u, t := &s.Units[p.units[place]], p.index
 	power := p.at(output, place)
@@ -160,7 +164,13 @@ func (s *system) addLimits(p *period, place int) {
 			p.limits = append(p.limits, limit{v, v, 1, 0, max(offer.Most, leastRange)})
 		}
 	}
-	p.limits = append(p.limits, limit{power, p.at(reserveUp, place), 1, 1, u.Pmax[t]}, limit{power, p.at(reserveDown, place), -1, 1, 0})
+	p.limits = append(p.limits, limit{power, p.at(reserveUp, place), 1, 1, u.Pmax[t]}, limit{power, p.at(reserveDown, place), -1, 1, -u.floor(t)})
+	if u.High[t] < u.Pmax[t] {
+		p.limits = append(p.limits, limit{power, power, 1, 0, max(u.High[t], u.floor(t)+leastRange)})
+	}
+	if u.Low[t] > u.Pmin[t] {
+		p.limits = append(p.limits, limit{power, power, -1, 0, -min(u.Low[t], min(u.High[t], u.Pmax[t])-leastRange)})
+	}
 	if p.ramps[place].before = -1; t == 0 {
 		return
 	}

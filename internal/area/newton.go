@@ -95,6 +95,9 @@ func (s *system) factorState(p *period, st *state, weight float64, d *ipopt.Vect
 	for _, node := range st.pinned {
 		own(int(node)).PA += pinWeight
 	}
+	for _, bus := range s.anchors {
+		own(bus).PA += weight * st.weight * pinned
+	}
 	_, sourceShifts, outputShifts := s.split(st, d.X)
 	_, ofSources, ofUnits := st.pairs(s.inverse)
 	for i, source := range st.sources {

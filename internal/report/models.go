@@ -117,7 +117,7 @@ func Offer(r *producer.Result) *Market {
 	}
 	day := r.Policy[0]
 	m.plot("Policy", "A unit that is free to choose runs if the last hour's price was above its line.", "$/MWh", 2).by("hour").
-		add("start", "line", day.StartAbove).add("keep running", "line", day.StayAbove).add("median price", "dashes", day.Price)
+		add("start", "line", day.StartThreshold).add("keep running", "line", day.StayThreshold).add("median price", "dashes", day.Price)
 	m.plot("Sales", "Of a running unit at the median price.", "MW", 1).by("hour").add("spot", "bars", day.Spot).add("reserve", "bars", day.Reserve)
 	quantities := m.plot("Sales by price", "On average over the reserve price.", "MW", 1).by("spot price, $/MWh")
 	for _, p := range r.Payments[:len(r.Payments)-1] {

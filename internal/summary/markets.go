@@ -100,8 +100,8 @@ func (s *Summary) unserved(all []stochastic.ELNS) {
 func Areas(r *multiarea.Result) *Summary {
 	s, hours := ofMarket(&r.Head), float64(r.PeriodMinutes)/60
 	if r.Cost != nil {
-		s.Field("Cost", "%s expected: energy %s, reserve %s, deployment %s, shedding %s",
-			Dollars(*r.Cost), Dollars(r.EnergyCost), Dollars(r.ReserveCost), Dollars(r.DeploymentCost), Dollars(r.SheddingCost))
+		s.Field("Cost", "%s expected: no load %s, energy %s, reserve %s, deployment %s, shedding %s",
+			Dollars(*r.Cost), Dollars(r.NoLoadCost), Dollars(r.EnergyCost), Dollars(r.ReserveCost), Dollars(r.DeploymentCost), Dollars(r.SheddingCost))
 		s.Field("Scenarios", "%d, in which %.2f MWh are expected to be shed and %.1f MWh of wind spilt", len(r.Scenarios), floats.Sum(r.Shed)*hours, floats.Sum(r.Spilt)*hours)
 	}
 	if r.Method == "central" || len(r.Rounds) == 0 {
@@ -132,6 +132,10 @@ func Coordinate(r *congestion.Result) *Summary {
 	if r.CentralCost != nil {
 		s.Field("Central", "%s; the producers' outcome costs %s more", Dollars(*r.CentralCost), Percent(*r.Distance))
 	}
+	s.purchases(r)
+	if r.RoundsNeeded != nil {
+		s.Field("Shedding", "with --rounds %d, no load would be shed", *r.RoundsNeeded)
+	}
 	var rounds, profits [][]string
 	headings := []string{"producer"}
 	for _, round := range r.Rounds {
@@ -158,4 +162,21 @@ func Coordinate(r *congestion.Result) *Summary {
 	}
 	s.List("Load shed", shed)
 	return s.endMarket(&r.Head)
+}
+
+func (s *Summary) purchases(r *congestion.Result) {
+	var bought, load, traded float64
+	for _, g := range r.Gencos {
+		bought, load, traded = bought+floats.Sum(g.Purchase), load+floats.Sum(g.Load), traded+floats.Norm(g.Traded, 1)/2
+	}
+	const traceMW = 0.05
+	hours := float64(r.PeriodMinutes) / 60
+	if bought > traceMW {
+		s.Field("Bought", "%s MWh from outside the grid, which is %.1f%% of the load", tenths(bought*hours), 100*bought/load)
+	} else if r.Cost != nil {
+		s.Field("Bought", "nothing from outside the grid")
+	}
+	if traded > traceMW {
+		s.Field("Traded", "%s MWh between producers", tenths(traded*hours))
+	}
 }

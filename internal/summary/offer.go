@@ -2,6 +2,7 @@ package summary
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/acscuc/acscuc/market/producer"
@@ -14,7 +15,7 @@ func Offer(r *producer.Result) *Summary {
 		return s.endMarket(&r.Head)
 	}
 	s.Field("Profit", "%s expected of gen %d in %s from %02d:00", Dollars(*r.Profit), r.Gen, Count(r.Periods, "hour", "hours"), r.StartHour)
-	s.Field("Prices", "persistence %.3f, volatility %.3f", r.Persistence, r.Volatility)
+	s.Field("Prices", "the %s model, with persistence %.3f and volatility %.3f", r.PriceModel, r.Persistence, r.Volatility)
 	if f := r.Fit; f != nil {
 		s.Field("Fit", "to %d hours: R² %s an hour ahead, persistence ±%.3f, autocorrelation of the errors %s", f.Hours, OrDash(f.R2, small), f.PersistenceError, OrDash(f.Autocorrelation, small))
 	}
@@ -48,17 +49,23 @@ func (s *Summary) decisions(r *producer.Result, payment, with string) {
 	}
 }
 
-// contracts merges the levels of the outage table into a few tiers, the firmest first.
+// contracts merges the levels of the outage table into tiers by their nines of reliability, the firmest first.
 func (s *Summary) contracts(levels []producer.Contract) {
-	const tiers = 6
-	var rows [][]string
-	for tier := range slices.Chunk(levels, max(1, (len(levels)+tiers-1)/tiers)) {
-		mw := 0.0
-		for _, level := range tier {
-			mw += level.MW
+	const mostNines = 5
+	tierOf := func(level producer.Contract) float64 {
+		if level.Reliability < 0.5 {
+			return -1
 		}
-		rows = append(rows, []string{fmt.Sprintf("%.6f", tier[0].Reliability), tenths(mw), Cents(tier[0].Premium)})
+		return min(mostNines, math.Floor(-math.Log10(1-level.Reliability)))
+	}
+	var rows [][]string
+	for len(levels) > 0 {
+		first, mw := levels[0], 0.0
+		for ; len(levels) > 0 && tierOf(levels[0]) == tierOf(first); levels = levels[1:] {
+			mw += levels[0].MW
+		}
+		rows = append(rows, []string{fmt.Sprintf("%.6f", first.Reliability), tenths(mw), Cents(first.Premium)})
 	}
 	slices.Reverse(rows)
-	s.table("Interruptible contracts", []string{"reliability", "MW", "premium a MWh"}, rows)
+	s.table("Interruptible contracts", []string{"reliability, at least", "MW", "premium a MWh"}, rows)
 }

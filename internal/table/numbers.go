@@ -67,8 +67,6 @@ func (t *Table) decimalMark(cell string) byte {
 		own = '.'
 	}
 	switch {
-	case t.workbook && own == '.':
-		return '.'
 	case t.stated != 0:
 		return t.stated
 	case t.shown['.'] && !t.shown[',']:
@@ -87,6 +85,8 @@ func (t *Table) Number(row Row, column int) float64 {
 	switch point, comma := readings(cell); {
 	case cell == "":
 		t.Fail(row, column, "the cell is empty, which leaves a gap; write a number")
+	case cell == unsavedFormula:
+		t.Fail(row, column, "the formula has no stored value; open the workbook and save it again")
 	case math.IsNaN(point) && math.IsNaN(comma):
 		t.Fail(row, column, "expected a number, not %.20q", cell)
 	case math.IsNaN(point):

@@ -23,7 +23,7 @@ var (
 	dottedText = regexp.MustCompile(`(^|\s)(\d{1,2})\.(\d\d)$`)
 	offsetText = regexp.MustCompile(`^(?:z|utc|gmt)?([-+])(\d{1,2}):?(\d\d)?$`)
 	// restText is the end of a range, or the name of a zone.
-	restText  = regexp.MustCompile(`^((-|–|to)\s*\d.*|[a-z]*)$`)
+	restText  = regexp.MustCompile(`^(\([a-z]+\)\s*|[a-z]{3,4}\s+)?((-|–|to)\s*\d.*|[a-z]*|\*)$`)
 	dateWords = regexp.MustCompile(`[a-z]+|\d+`)
 )
 

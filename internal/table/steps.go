@@ -3,6 +3,7 @@ package table
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -10,23 +11,72 @@ import (
 	"github.com/acscuc/acscuc/internal/input"
 )
 
-// locate sets the instant of each row that has a clock.
-func locate(rows []timedRow, zone *time.Location) {
+// locate sets the instant at which each row starts. Their clocks are those of the zone written, and the instants are given in
+// the zone shown. Either may be nil. It leaves out the rows with no number that stand for an hour which the clocks skip.
+func locate(rows []timedRow, written, shown *time.Location, ends, byNewClock bool) []timedRow {
+	setWallClocks(rows, ends)
+	if rows[0].at.After(rows[len(rows)-1].at) {
+		slices.Reverse(rows)
+	}
+	var before, after time.Duration // what is taken off an end, before and after the zone is applied
+	if ends && byNewClock {
+		after = usualStep(rows)
+	} else if ends {
+		before = usualStep(rows)
+	}
+	seen, kept := map[int64]bool{}, rows[:0]
+	for _, row := range rows {
+		switch wall := row.at.Add(-before); {
+		case row.offset != nil:
+			row.at = wall.Add(-*row.offset).In(cmp.Or(shown, time.FixedZone("", int(row.offset.Seconds()))))
+		case written != nil && !row.date.IsZero():
+			row.at = inZone(wall, written, seen[wall.Unix()])
+			if row.at.Hour() != wall.Hour() && !slices.ContainsFunc(row.Cells, IsNumber) && len(kept) > 0 {
+				continue
+			}
+			row.at, seen[wall.Unix()] = row.at.In(shown), true
+		default:
+			row.at = wall
+		}
+		row.at = row.at.Add(-after)
+		kept = append(kept, row)
+	}
+	return kept
+}
+
+// setWallClocks counts the midnights of rows with no dates, and takes the 00:00 that ends a day for its 24:00.
+func setWallClocks(rows []timedRow, ends bool) {
 	var days time.Duration
-	seen := map[int64]bool{}
+	isDescending := descends(rows)
 	for i := range rows {
 		row := &rows[i]
-		if row.date.IsZero() && i > 0 && *rows[i-1].clock-*row.clock > day/2 && !descends(rows) {
+		fellBack := i > 0 && *rows[i-1].clock-*row.clock > day/2 && !isDescending
+		if row.date.IsZero() && fellBack {
 			days += day
 		}
-		switch row.at = row.date.Add(days + *row.clock); {
-		case row.offset != nil:
-			row.at = row.at.Add(-*row.offset).In(cmp.Or(zone, time.FixedZone("", int(row.offset.Seconds()))))
-		case zone != nil && !row.date.IsZero():
-			row.at = inZone(row.at, zone, seen[row.at.Unix()])
-			seen[row.date.Add(*row.clock).Unix()] = true
+		if row.at = row.date.Add(days + *row.clock); ends && fellBack && *row.clock == 0 && !row.date.IsZero() && row.date.Equal(rows[i-1].date) {
+			row.at = row.at.Add(day)
 		}
 	}
+}
+
+// usualStep is the median between neighbours, or an hour.
+func usualStep(rows []timedRow) time.Duration {
+	var instants []time.Time
+	for _, row := range rows {
+		instants = append(instants, row.at)
+	}
+	slices.SortFunc(instants, time.Time.Compare)
+	instants = slices.CompactFunc(instants, time.Time.Equal)
+	var steps []time.Duration
+	for i, at := range instants[1:] {
+		steps = append(steps, at.Sub(instants[i]))
+	}
+	if steps == nil {
+		return time.Hour
+	}
+	slices.Sort(steps)
+	return steps[(len(steps)-1)/2]
 }
 
 func descends(rows []timedRow) bool {
@@ -48,18 +98,18 @@ func inZone(wall time.Time, zone *time.Location, again bool) time.Time {
 
 // checkSteps returns the minutes between rows, which must all be the same.
 func (t *Table) checkSteps(rows []timedRow, w Window) (int, error) {
-	var steps []time.Duration
-	for i, row := range rows[1:] {
-		steps = append(steps, row.at.Sub(rows[i].at))
-	}
-	if len(steps) == 0 {
+	if len(rows) == 1 {
 		return 0, nil
 	}
-	usual := slices.Sorted(slices.Values(steps))[(len(steps)-1)/2]
-	for i, step := range steps {
+	usual := usualStep(rows)
+	for i := range rows[1:] {
+		step := rows[i+1].at.Sub(rows[i].at)
 		hint := ""
 		if w.Zone == nil && rows[i].offset == nil && rows[i].at.Hour() <= 3 && (step == 0 || step == usual+time.Hour) {
 			hint = `; if the clocks change there, give dates and a time_zone such as "Europe/Madrid", or number the periods`
+		}
+		if differing := t.wordsApart(rows[i].Row, rows[i+1].Row); step == 0 && differing != nil {
+			hint = fmt.Sprintf("; pick the rows of one %s with the key where", t.List(differing))
 		}
 		switch row := rows[i+1]; {
 		case step == 0:
@@ -72,9 +122,39 @@ func (t *Table) checkSteps(rows []timedRow, w Window) (int, error) {
 	return int(usual.Minutes()), nil
 }
 
+// wordsApart returns the columns in which two rows have different words.
+func (t *Table) wordsApart(a, b Row) (columns []int) {
+	for column, cell := range a.Cells {
+		if _, isTime := asStamp(cell); cell != b.Cells[column] && !IsNumber(cell) && !isTime {
+			columns = append(columns, column)
+		}
+	}
+	return columns
+}
+
+// renumber counts anew the periods of each day on which the clocks change, if it has as many as it should. Operators skip or repeat
+// a number there.
+func renumber(rows []timedRow, zone *time.Location) {
+	for rest := rows; len(rest) > 0 && !rest[0].date.IsZero(); {
+		date, count := rest[0].date, 1
+		for count < len(rest) && rest[count].date.Equal(date) {
+			count++
+		}
+		midnight := time.Date(date.Year(), date.Month(), date.Day(), 0, 0, 0, 0, zone)
+		hours := int(midnight.AddDate(0, 0, 1).Sub(midnight).Hours())
+		for i := 1; i < count && hours != 24 && slices.Contains([]int{hours, 2 * hours, 4 * hours}, count); i++ {
+			rest[i].number = new(*rest[0].number + i)
+		}
+		rest = rest[count:]
+	}
+}
+
 // checkNumbers wants periods counted from 0 or 1, through the table or anew each day. It
 // returns their minutes if a whole dated day shows them.
-func (t *Table) checkNumbers(rows []timedRow) (minutes int, err error) {
+func (t *Table) checkNumbers(rows []timedRow, zone *time.Location) (minutes int, err error) {
+	if zone != nil {
+		renumber(rows, zone)
+	}
 	first, inFirstDay := *rows[0].number, 1
 	if first > 1 && rows[0].date.IsZero() {
 		return 0, t.fault(rows[0].Row, -1, "there is a gap: the first period is %d; count them from 1", first)

@@ -4,7 +4,11 @@
 package table
 
 import (
+	"bytes"
+	"compress/gzip"
 	"fmt"
+	"io"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -32,10 +36,15 @@ type Table struct {
 	Rows   []Row
 	// OtherSheets names those of a workbook that hold anything.
 	OtherSheets []string
+	// AnyHeader means that no row passed the format's IsHeader.
+	AnyHeader bool
 
 	notation
-	used []bool // by column
-	err  error
+	// written has the headings as they stand, and picking lists the columns that have picked the rows.
+	written []string
+	picking []int
+	used    []bool // by column
+	err     error
 }
 
 // Format is what is known of a file beforehand.
@@ -43,6 +52,8 @@ type Format struct {
 	// IsHeader is given a row as Fold has it. Wanted says what it looks for.
 	IsHeader func(cells []string) bool
 	Wanted   string
+	// OrAny takes the first row of words above values, if no row passes IsHeader.
+	OrAny bool
 	// Sheet, if empty, is the first that has a header.
 	Sheet string
 	// Decimal is '.' or ',', or 0 to tell it from the numbers.
@@ -57,6 +68,21 @@ func HeadedBy(names ...string) Format {
 			return slices.ContainsFunc(names, func(name string) bool { return slices.Contains(cells, Fold(name)) })
 		},
 	}
+}
+
+// Naming returns the format of a table in which Find is to look for a heading.
+func Naming(heading string) Format {
+	f := HeadedBy(heading)
+	f.OrAny = true
+	return f
+}
+
+// finders are the ways to look for the header among some rows, in order. Each returns -1 if it finds none.
+func (f *Format) finders() []func([]Row) int {
+	if f.OrAny {
+		return []func([]Row) int{f.headerOf, anyHeaderOf}
+	}
+	return []func([]Row) int{f.headerOf}
 }
 
 func (f *Format) headerOf(rows []Row) int {
@@ -75,6 +101,11 @@ func Read(path string, format Format) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	if bytes.HasPrefix(data, []byte(gzipMagic)) {
+		if data, err = unzip(data); err != nil {
+			return nil, &input.Error{File: path, Cause: "it cannot be unpacked: " + err.Error()}
+		}
+	}
 	if isWorkbook(data) {
 		return parseWorkbook(path, data, format)
 	}
@@ -84,6 +115,21 @@ func Read(path string, format Format) (*Table, error) {
 	}
 	return ParseText(text, format)
 }
+
+const gzipMagic = "\x1f\x8b"
+
+func unzip(data []byte) ([]byte, error) {
+	reader, err := gzip.NewReader(bytes.NewReader(data))
+	if err != nil {
+		return nil, err
+	}
+	if data, err = io.ReadAll(io.LimitReader(reader, maxFileBytes+1)); len(data) > maxFileBytes {
+		return nil, fmt.Errorf("it holds more than the limit of %d MiB", maxFileBytes>>20)
+	}
+	return data, err
+}
+
+func (t *Table) name() string { return filepath.Base(t.Path) }
 
 // unitWord is a unit that a heading may end in, or a row under the header may hold.
 var unitWord = regexp.MustCompile(`(^| )(in )?[(\[]?(mw|\$?/mwh?|usd/mwh?)[)\]]?$`)
@@ -114,8 +160,8 @@ func keep(rows []Row, line int, cells []string) []Row {
 
 // fromRows drops the columns with no heading, which must be empty. A first one may also be
 // an index that a program has put there.
-func fromRows(path string, rows []Row, numbers notation) (*Table, error) {
-	t := &Table{Path: path, Header: Row{Line: rows[0].Line}, notation: numbers}
+func fromRows(path string, rows []Row, numbers notation, anyHeader bool) (*Table, error) {
+	t := &Table{Path: path, Header: Row{Line: rows[0].Line}, notation: numbers, AnyHeader: anyHeader}
 	var kept []int
 	for column, cell := range rows[0].Cells {
 		heading := Fold(cell)
@@ -125,7 +171,7 @@ func fromRows(path string, rows []Row, numbers notation) (*Table, error) {
 		if slices.Contains(t.Header.Cells, heading) {
 			t.Fail(t.Header, -1, "there are two columns %q; keep one", heading)
 		} else if heading != "" {
-			kept, t.Header.Cells = append(kept, column), append(t.Header.Cells, heading)
+			kept, t.Header.Cells, t.written = append(kept, column), append(t.Header.Cells, heading), append(t.written, cell)
 		}
 	}
 	if len(rows)*len(kept) > maxCells {
@@ -162,11 +208,7 @@ func holdsUnits(row Row) bool {
 
 // Column returns the first column with one of some headings, or -1, and counts it as used.
 func (t *Table) Column(headings ...string) int {
-	column := slices.IndexFunc(t.Header.Cells, func(heading string) bool { return slices.Contains(headings, heading) })
-	if column >= 0 {
-		t.used[column] = true
-	}
-	return column
+	return t.use(slices.IndexFunc(t.Header.Cells, func(heading string) bool { return slices.Contains(headings, heading) }))
 }
 
 // Unused returns the headings that Column has not given.

@@ -5,35 +5,47 @@ import (
 	"errors"
 	"io"
 	"math"
+	"regexp"
 	"strings"
 
 	"github.com/acscuc/acscuc/internal/input"
 )
 
+// errorCell starts a line with what a spreadsheet shows for a failed formula, in any of its languages. That is no comment.
+var errorCell = regexp.MustCompile(`(?im)^#(?:[¡¿]?[\pL/0.]+[!?]|n/[abd]|nv|n\.?a\.?)(?:[,;\t|]|\s*$)`)
+
 // ParseText takes for the separator the one that splits the header into most cells.
 func ParseText(text input.Text, format Format) (*Table, error) {
-	separator, widest, lines := ',', 0, strings.Count(text.Content, "\n")
-	for _, candidate := range "\t,;|" {
+	const separators = "\t,;|"
+	lines := strings.Count(text.Content, "\n")
+	for _, candidate := range separators {
 		if lines > maxRows || lines+strings.Count(text.Content, string(candidate)) > maxCells {
 			return nil, tooManyCells(text.Path)
 		}
-		rows, _ := split(text, candidate, titleRows)
-		if at := format.headerOf(rows); at >= 0 && len(rows[at].Cells) > widest {
-			separator, widest = candidate, len(rows[at].Cells)
+	}
+	text.Content = errorCell.ReplaceAllString(text.Content, " $0")
+	for way, find := range format.finders() {
+		separator, widest := ',', 0
+		for _, candidate := range separators {
+			rows, _ := split(text, candidate, titleRows+2)
+			if at := find(rows); at >= 0 && len(rows[at].Cells) > widest {
+				separator, widest = candidate, len(rows[at].Cells)
+			}
 		}
+		if widest == 0 {
+			continue
+		}
+		rows, err := split(text, separator, math.MaxInt)
+		if err != nil {
+			return nil, err
+		}
+		numbers := notation{stated: format.Decimal, usual: '.'}
+		if separator == ';' {
+			numbers.usual = ','
+		}
+		return fromRows(text.Path, rows[find(rows):], numbers, way > 0)
 	}
-	if widest == 0 {
-		return nil, &input.Error{File: text.Path, Line: 1, Cause: "there is no header with " + format.Wanted}
-	}
-	rows, err := split(text, separator, math.MaxInt)
-	if err != nil {
-		return nil, err
-	}
-	numbers := notation{stated: format.Decimal, usual: '.'}
-	if separator == ';' {
-		numbers.usual = ','
-	}
-	return fromRows(text.Path, rows[format.headerOf(rows):], numbers)
+	return nil, &input.Error{File: text.Path, Line: 1, Cause: "there is no header with " + format.Wanted}
 }
 
 // split leaves out empty rows and comments.

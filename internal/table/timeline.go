@@ -2,11 +2,14 @@ package table
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
 	"time"
 	_ "time/tzdata" // for machines that have no zones installed
+
+	"github.com/acscuc/acscuc/internal/input"
 )
 
 // Window picks a table's rows by their dates.
@@ -25,17 +28,29 @@ type Timeline struct {
 	Minutes int
 	// Date and Clock are those of the first row, or empty if they are not known.
 	Date, Clock string
+	// Assumptions say how the times were read where the table does not, and Warnings what was passed over.
+	Assumptions, Warnings []string
+
+	// starts are those of the rows, if they have clocks. Otherwise first is that of the first.
+	starts []time.Time
+	first  time.Time
 }
 
-var (
-	timeHeadings   = []string{"time", "timestamp", "datetime", "date time", "date/time", "start", "start time", "utc"}
-	dateHeadings   = []string{"date", "day"}
-	numberHeadings = []string{"period", "hour", "interval", "hour ending"}
-)
+// Start returns when a row begins, on the clock of its place. Rows with no time are hours from midnight.
+func (l *Timeline) Start(row int) time.Time {
+	if l.starts != nil {
+		return l.starts[row]
+	}
+	return l.first.Add(time.Duration(row*cmp.Or(l.Minutes, 60)) * time.Minute)
+}
 
-// IsTimeHeading tells whether a folded heading is one that Timeline reads.
-func IsTimeHeading(heading string) bool {
-	return slices.Contains(slices.Concat(timeHeadings, dateHeadings, numberHeadings, []string{"year", "month"}), heading)
+// timeCells is what a table has of its times.
+type timeCells struct {
+	// texts hold each row's date and clock, and numbers is the column of its number, or -1.
+	texts   []string
+	numbers int
+	timeHeading
+	assumptions []string
 }
 
 type timedRow struct {
@@ -47,10 +62,10 @@ type timedRow struct {
 
 // Timeline reads the table's times, or takes its rows as they stand if it has none.
 func (t *Table) Timeline(w Window) Timeline {
-	texts, numbers := t.timeCells()
-	line, err := t.arrange(texts, numbers, w, true)
-	if slices.ContainsFunc(texts, func(text string) bool { return strings.ContainsAny(text, "/-") }) {
-		switch other, otherErr := t.arrange(texts, numbers, w, false); {
+	cells := t.timeCells(w.Zone)
+	line, err := t.arrangeEitherWay(&cells, w, true)
+	if slices.ContainsFunc(cells.texts, func(text string) bool { return strings.ContainsAny(text, "/-") }) {
+		switch other, otherErr := t.arrangeEitherWay(&cells, w, false); {
 		case otherErr != nil:
 			if err != nil && lineOf(otherErr) > lineOf(err) {
 				err = otherErr // the reading that got further is the likelier
@@ -63,14 +78,14 @@ func (t *Table) Timeline(w Window) Timeline {
 			line.Date = ""
 		}
 	}
+	line.Assumptions = cells.assumptions
 	t.Keep(err)
 	return line
 }
 
-// timeCells returns, by row, its date and clock as one text, and the column of its number.
-func (t *Table) timeCells() (texts []string, numbers int) {
-	year, month, date := t.Column("year"), t.Column("month"), t.Column(dateHeadings...)
-	clock, numbers := t.Column(timeHeadings...), t.Column(numberHeadings...)
+func (t *Table) timeCells(zone *time.Location) (cells timeCells) {
+	year, month, date := t.Column("year"), t.Column("month"), t.timeColumn(dateKind, zone)
+	clock, numbers := t.timeColumn(clockKind, zone), t.timeColumn(numberKind, zone)
 	if clock < 0 {
 		clock, numbers = numbers, -1
 	}
@@ -80,17 +95,47 @@ func (t *Table) timeCells() (texts []string, numbers int) {
 	if date >= 0 && (year < 0 || month < 0) && t.counts(date) {
 		date = -1 // days that are only counted add nothing to the order of the rows
 	}
+	guess := func(withDate bool, what string) int {
+		column := t.columnOfTimes(withDate)
+		if column >= 0 {
+			cells.assumptions = append(cells.assumptions, fmt.Sprintf("the column %s of %s has the %s of each period", t.List([]int{column}), t.name(), what))
+		}
+		return column
+	}
+	if clock < 0 && numbers < 0 && (date < 0 || t.startsWith(date).clock == nil) {
+		clock = guess(false, "time")
+	}
+	if date < 0 && (clock < 0 || t.startsWith(clock).date.IsZero()) {
+		date = guess(true, "date")
+	}
+	if column := cmp.Or(clock+1, numbers+1, date+1) - 1; column >= 0 {
+		cells.timeHeading = readHeading(t.Header.Cells[column])
+	}
+	if cells.zone == time.UTC && zone == nil {
+		cells.assumptions = append(cells.assumptions, fmt.Sprintf("the days of %s are those of UTC; time_zone gives local ones", t.name()))
+	}
 	dates, clocks := t.spelled(date, clock < 0 && numbers < 0), t.spelled(clock, true)
 	for i, row := range t.Rows {
 		if min(year, month, date) >= 0 {
 			dates[i] = row.Cells[year] + "-" + row.Cells[month] + "-" + row.Cells[date]
 		}
-		if s, _ := parseStamp(dates[i], true); clock >= 0 && s.clock != nil {
+		if s, _ := asStamp(dates[i]); clock >= 0 && s.clock != nil {
 			dates[i] = dates[i][:max(0, strings.IndexAny(dates[i], " T"))] // a date saved with its midnight
 		}
-		texts = append(texts, strings.TrimSpace(dates[i]+" "+clocks[i]))
+		if s, _ := asStamp(clocks[i]); dates[i] != "" && !s.date.IsZero() {
+			dates[i] = ""
+		}
+		cells.texts = append(cells.texts, strings.TrimSpace(dates[i]+" "+clocks[i]))
 	}
-	return texts, numbers
+	cells.numbers = numbers
+	return cells
+}
+
+func (t *Table) startsWith(column int) (s stamp) {
+	if cells := t.spelled(column, true); len(cells) > 0 {
+		s, _ = asStamp(cells[0])
+	}
+	return s
 }
 
 // counts tells whether a column starts with small whole numbers, and not with times.
@@ -122,21 +167,33 @@ func (t *Table) spelled(column int, withClock bool) []string {
 	return cells
 }
 
-func (t *Table) arrange(texts []string, numbers int, w Window, dayFirst bool) (Timeline, error) {
-	rows, err := t.stampRows(texts, numbers, dayFirst)
+// arrangeEitherWay tries both ways in which operators write the end of the hour before the clocks change: by the
+// old clock, and by the new.
+func (t *Table) arrangeEitherWay(cells *timeCells, w Window, dayFirst bool) (Timeline, error) {
+	line, err := t.arrange(cells, w, dayFirst, false)
+	if err != nil && cells.ends {
+		if other, otherErr := t.arrange(cells, w, dayFirst, true); otherErr == nil {
+			return other, nil
+		}
+	}
+	return line, err
+}
+
+func (t *Table) arrange(cells *timeCells, w Window, dayFirst, byNewClock bool) (line Timeline, err error) {
+	rows, err := t.stampRows(cells.texts, cells.numbers, dayFirst)
 	if err != nil {
-		return Timeline{}, err
+		return line, err
 	}
 	if len(rows) == 0 {
-		return Timeline{}, t.fault(t.Header, -1, "there is no row under the header")
+		return line, t.fault(t.Header, -1, "there is no row under the header")
 	}
-	if rows[0].clock != nil {
-		locate(rows, w.Zone)
+	if w.Zone = cmp.Or(w.Zone, cells.zone); rows[0].clock != nil {
+		rows = locate(rows, cmp.Or(cells.zone, w.Zone), w.Zone, cells.ends, byNewClock)
 	}
 	if first, last := rows[0], rows[len(rows)-1]; !w.Date.IsZero() && !first.date.IsZero() {
 		if rows = slices.DeleteFunc(rows, w.excludes); len(rows) == 0 {
-			return Timeline{}, t.fault(first.Row, -1, "no row is dated %s; they run from %s to %s",
-				w.Date.Format(time.DateOnly), first.date.Format(time.DateOnly), last.date.Format(time.DateOnly))
+			return line, t.fault(first.Row, -1, "no row is dated %s; they run from %s to %s",
+				w.Date.Format(time.DateOnly), first.at.Format(time.DateOnly), last.at.Format(time.DateOnly))
 		}
 	}
 	slices.SortStableFunc(rows, func(a, b timedRow) int {
@@ -145,20 +202,49 @@ func (t *Table) arrange(texts []string, numbers int, w Window, dayFirst bool) (T
 		}
 		return cmp.Or(a.at.Compare(b.at), *a.number-*b.number)
 	})
-	var line Timeline
+	first := rows[0]
 	for _, row := range rows {
-		line.Rows = append(line.Rows, row.Row)
+		if line.Rows = append(line.Rows, row.Row); first.clock != nil {
+			line.starts = append(line.starts, row.at)
+		}
 	}
-	if first := rows[0]; !first.date.IsZero() {
+	line.first = time.Date(first.at.Year(), first.at.Month(), first.at.Day(), 0, 0, 0, 0, cmp.Or(w.Zone, time.UTC))
+	if !first.date.IsZero() {
 		line.Date = first.at.Format(time.DateOnly)
 	}
-	if rows[0].clock != nil {
-		line.Clock = rows[0].at.Format("15:04")
+	switch {
+	case first.clock != nil:
+		line.Clock = first.at.Format("15:04")
 		line.Minutes, err = t.checkSteps(rows, w)
-	} else if rows[0].number != nil {
-		line.Minutes, err = t.checkNumbers(rows)
+	case first.number != nil:
+		line.Minutes, err = t.checkNumbers(rows, w.Zone)
+	case first.date.IsZero():
+		line.Warnings = t.skippedLines()
+	}
+	if err == nil && !w.Date.IsZero() && !first.date.IsZero() {
+		line.Warnings = t.partOfWindow(&line, w)
 	}
 	return line, err
+}
+
+// skippedLines warns of the first empty line or comment among rows that are told apart only by their order.
+func (t *Table) skippedLines() []string {
+	for i := 2; i <= len(t.Rows); i++ {
+		if before, row := t.Rows[i-2], t.Rows[i-1]; row.Line > before.Line+1 && t.picking == nil {
+			return []string{fmt.Sprintf("%s:%d: this line is empty or a comment, and is no period", t.name(), before.Line+1)}
+		}
+	}
+	return nil
+}
+
+// partOfWindow warns if the rows do not run from the first midnight to the last.
+func (t *Table) partOfWindow(line *Timeline, w Window) []string {
+	const layout = "2006-01-02 15:04"
+	start, end := line.Start(0), line.Start(len(line.Rows)-1).Add(time.Duration(cmp.Or(line.Minutes, 60))*time.Minute)
+	if start.Format(layout) == w.Date.Format(layout) && end.Format(layout) == w.Date.AddDate(0, 0, w.Days).Format(layout) {
+		return nil
+	}
+	return []string{fmt.Sprintf("%s has only %g hours of the %s from %s", t.name(), end.Sub(start).Hours(), input.Count(w.Days, "day"), w.Date.Format(time.DateOnly))}
 }
 
 func (w *Window) excludes(row timedRow) bool {

@@ -3,6 +3,7 @@ package table
 import (
 	"bytes"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -38,32 +39,33 @@ func parseWorkbook(path string, data []byte, format Format) (*Table, error) {
 	if format.Sheet != "" && !slices.ContainsFunc(sheets, named) {
 		return nil, fault("there is no sheet %q; it has %s", format.Sheet, strings.Join(sheets, ", "))
 	}
-	var found []Row
-	var others []string
+	sheets = slices.DeleteFunc(sheets, func(sheet string) bool { return format.Sheet != "" && !named(sheet) })
+	rows, hidden := map[string][]Row{}, map[string]bool{}
 	for _, sheet := range sheets {
-		if format.Sheet != "" && !named(sheet) {
-			continue
-		}
-		rows, err := sheetRows(book, sheet)
-		if err != nil {
+		if rows[sheet], err = sheetRows(book, sheet); err != nil {
 			return nil, fault("sheet %q cannot be read: %v", sheet, err)
 		}
-		if at := format.headerOf(rows); at >= 0 && found == nil {
-			found = rows[at:]
-		} else if len(rows) > 0 {
-			others = append(others, sheet)
+		visible, _ := book.GetSheetVisible(sheet)
+		hidden[sheet] = !visible
+	}
+	for _, isHidden := range []bool{false, true} {
+		for way, find := range format.finders() {
+			i := slices.IndexFunc(sheets, func(sheet string) bool { return hidden[sheet] == isHidden && find(rows[sheet]) >= 0 })
+			if i < 0 {
+				continue
+			}
+			found := sheets[i]
+			t, err := fromRows(path, rows[found][find(rows[found]):], notation{stated: format.Decimal, usual: '.', workbook: true}, way > 0)
+			if err != nil {
+				return nil, err
+			}
+			properties, _ := book.GetWorkbookProps()
+			t.OtherSheets = slices.DeleteFunc(sheets, func(sheet string) bool { return sheet == found || len(rows[sheet]) == 0 })
+			t.from1904 = properties.Date1904 != nil && *properties.Date1904
+			return t, nil
 		}
 	}
-	if found == nil {
-		return nil, fault("there is no header with %s", format.Wanted)
-	}
-	t, err := fromRows(path, found, notation{stated: format.Decimal, usual: '.', workbook: true})
-	if err != nil {
-		return nil, err
-	}
-	properties, _ := book.GetWorkbookProps()
-	t.OtherSheets, t.from1904 = others, properties.Date1904 != nil && *properties.Date1904
-	return t, nil
+	return nil, fault("there is no header with %s", format.Wanted)
 }
 
 // sheetRows takes numbers as they are stored, since their display may round them.
@@ -81,7 +83,53 @@ func sheetRows(book *excelize.File, sheet string) (rows []Row, err error) {
 		if count += len(cells); count > maxCells || line > excelize.TotalRows {
 			return nil, fmt.Errorf("it holds more than the limit of %d million cells", maxCells/1_000_000)
 		}
+		settleCells(book, sheet, line, cells)
 		rows = keep(rows, line, cells)
 	}
-	return rows, cursor.Error()
+	if err := cursor.Error(); err != nil {
+		return nil, err
+	}
+	return rows, fillMerged(book, sheet, rows)
+}
+
+// unsavedFormula stands for a formula that a program has written without its value.
+const unsavedFormula = "=formula"
+
+// threeDecimals could be thousands, if it is text.
+var threeDecimals = regexp.MustCompile(`^-?\d{1,3}\.\d{3}$`)
+
+// settleCells rewrites those whose text alone would mislead. A row ends in an empty cell only if that has a formula.
+func settleCells(book *excelize.File, sheet string, line int, cells []string) {
+	for column, cell := range cells {
+		isFormula := cell == "" && column == len(cells)-1
+		if !isFormula && !threeDecimals.MatchString(cell) {
+			continue
+		}
+		name, _ := excelize.CoordinatesToCellName(column+1, line)
+		switch kind, _ := book.GetCellType(sheet, name); {
+		case kind != excelize.CellTypeUnset && kind != excelize.CellTypeNumber:
+		case isFormula:
+			cells[column] = unsavedFormula
+		default:
+			cells[column] += "0"
+		}
+	}
+}
+
+// fillMerged gives the value of cells that are merged down a column to each of their rows.
+func fillMerged(book *excelize.File, sheet string, rows []Row) error {
+	merged, err := book.GetMergeCells(sheet, true)
+	for _, area := range merged {
+		column, top, _ := excelize.CellNameToCoordinates(area.GetStartAxis())
+		_, bottom, _ := excelize.CellNameToCoordinates(area.GetEndAxis())
+		first, found := slices.BinarySearchFunc(rows, top, func(row Row, line int) int { return row.Line - line })
+		if !found || column < 1 || column > len(rows[first].Cells) {
+			continue
+		}
+		for i := first + 1; i < len(rows) && rows[i].Line <= bottom; i++ {
+			cells := append(rows[i].Cells, make([]string, max(0, column-len(rows[i].Cells)))...)
+			cells[column-1], rows[i].Cells = rows[first].Cells[column-1], cells
+		}
+	}
+	return err
 }

@@ -44,7 +44,7 @@ func freeCourses() []course {
 
 // initialCourse is the unit's past, given whether it is on in the first period.
 func (u *Unit) initialCourse(on bool) course {
-	c := course{on: u.InitialPeriods > 0, spell: math.Abs(float64(u.InitialPeriods)), output: span{math.Inf(-1), math.Inf(1)}}
+	c := course{on: u.InitialPeriods > 0, spell: float64(u.InitialSpell()), output: span{math.Inf(-1), math.Inf(1)}}
 	if u.InitialPeriods == 0 {
 		c.on, c.spell = on, math.Inf(1)
 	}

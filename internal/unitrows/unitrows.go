@@ -79,12 +79,12 @@ func (u *Unit) weight(period int) float64 {
 // Forced returns the bounds that the initial state, must-run and maintenance put on the
 // switch in a period. They cross if those rules conflict.
 func (u *Unit) Forced(period int) (low, high float64) {
-	stillUp := u.InitialPeriods > 0 && period < u.MinUp-u.InitialPeriods
+	stillUp := u.InitialPeriods > 0 && period < u.MinUp-u.InitialSpell()
 	out := u.At(period).Out
 	if u.MustRun && !out || stillUp || !u.canRampToStop(period) {
 		low = 1
 	}
-	if !out && (u.InitialPeriods >= 0 || period >= u.MinDown+u.InitialPeriods) {
+	if !out && (u.InitialPeriods >= 0 || period >= u.MinDown-u.InitialSpell()) {
 		high = 1
 	}
 	return low, high
@@ -155,7 +155,7 @@ func (r *Rows) addWarmStarts(first int) {
 		return pairs
 	}
 	if r.InitialPeriods < 0 {
-		if pairs := pair(r.InitialPeriods); pairs != nil {
+		if pairs := pair(-r.InitialSpell()); pairs != nil {
 			r.atMost(1, pairs...)
 		}
 	}

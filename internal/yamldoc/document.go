@@ -3,6 +3,7 @@
 package yamldoc
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -35,6 +36,8 @@ type Value struct {
 	node  *yaml.Node
 	field string // as in "units[2].min_up"
 	line  int
+	// file is empty unless the value comes from another than the document's.
+	file string
 }
 
 // Err returns the first fault.
@@ -62,6 +65,15 @@ func (d *Document) Forgive() *input.Error {
 // Document returns the file that the value is in.
 func (v Value) Document() *Document { return v.doc }
 
+// File returns the path that the value comes from.
+func (v Value) File() string { return cmp.Or(v.file, v.doc.Path) }
+
+// InFile returns a value that was made from another file. Its faults name that one, and are kept with the document's.
+func (v Value) InFile(path string, node *yaml.Node) Value {
+	v.file = path
+	return v.child(node, "")
+}
+
 // Field names the value's place, as in "units[2].min_up".
 func (v Value) Field() string { return v.field }
 
@@ -87,7 +99,7 @@ func (v Value) isBlank() bool { return v.Is(yaml.ScalarNode) && v.node.ShortTag(
 // Fail records a fault in the value.
 func (v Value) Fail(format string, args ...any) {
 	if v.doc.err == nil {
-		v.doc.Fail(&input.Error{File: v.doc.Path, Line: v.line, Field: v.field, Cause: fmt.Sprintf(format, args...)})
+		v.doc.Fail(&input.Error{File: v.File(), Line: v.line, Field: v.field, Cause: fmt.Sprintf(format, args...)})
 	}
 }
 
@@ -107,7 +119,7 @@ func (v Value) FailKind(wanted string) {
 
 // child follows aliases. After a fault it finds nothing, which ends the reading.
 func (v Value) child(node *yaml.Node, field string) Value {
-	child := Value{doc: v.doc, field: field, line: v.line}
+	child := Value{doc: v.doc, field: field, line: v.line, file: v.file}
 	if v.doc.visits++; v.doc.visits > maxVisits {
 		v.Fail("with its aliases written out, the file passes the limit of %d million values", maxVisits/1_000_000)
 	}

@@ -16,9 +16,9 @@ func (g *genco) lambda(t int) float64 {
 }
 
 // bids returns one for each unit, and last one for the purchase.
-func (g *genco) bids(t int) (bids []iso.Bid) {
+func (g *genco) bids(portfolio, t int) (bids []iso.Bid) {
 	for i, unit := range g.Units {
-		bid := iso.Bid{Bus: g.study.Network.Units[unit].Bus, Power: g.output(i, t)}
+		bid := iso.Bid{Bus: g.study.Network.Units[unit].Bus, Portfolio: portfolio, Power: g.output(i, t)}
 		if bid.Low, bid.High = g.reach(i, t); g.on(i, t) > 0 {
 			bid.Up, bid.Down = g.blocks(i, t, bid.Power, bid.High), g.blocks(i, t, bid.Power, bid.Low)
 		}
@@ -26,7 +26,7 @@ func (g *genco) bids(t int) (bids []iso.Bid) {
 	}
 	bought := g.x[g.purchase[t]]
 	return append(bids, iso.Bid{
-		Bus: g.PurchaseBus, Power: bought,
+		Bus: g.PurchaseBus, Portfolio: portfolio, Power: bought,
 		Up: []iso.Block{{Width: g.mostPurchase(t) - bought, Price: g.Price[t]}}, Down: []iso.Block{{Width: bought, Price: g.Price[t]}},
 	})
 }

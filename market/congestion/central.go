@@ -2,6 +2,7 @@ package congestion
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -16,6 +17,7 @@ import (
 type central struct {
 	*run
 	model *highs.Model
+	rows  [][]*unitrows.Rows // by producer and unit
 	// injections go by period and bus.
 	injections [][][]highs.Term
 	limited    []map[iso.Limit]bool
@@ -33,18 +35,53 @@ func (r *run) compare(ctx context.Context) error {
 	for t, p := range r.periods {
 		model.AddRow(floats.Sum(p.Load), floats.Sum(p.Load), slices.Concat(c.injections[t]...)...)
 	}
-	var solution highs.Solution
-	for _, settings := range []highs.Settings{{Relax: true}, {Gap: r.options.Gap, NodeLimit: mostNodes}} {
-		for again := true; again; again = c.enforce(solution.Values) {
-			if solution, err = solve(ctx, model, settings); err != nil {
-				return err
+	// The producers' commitment is open to it, and is where its search starts.
+	release := c.holdProducers()
+	start, err := c.solve(ctx, highs.Settings{Relax: true})
+	if release(); errors.Is(err, errUnserved) {
+		r.result.Warnings = append(r.result.Warnings, "the central model cannot run the producers' commitment, so one of the two is wrong")
+	} else if err != nil {
+		return err
+	}
+	if _, err := c.solve(ctx, highs.Settings{Relax: true}); err != nil {
+		return err
+	}
+	solution, err := c.solve(ctx, highs.Settings{Gap: r.options.Gap, NodeLimit: mostNodes, Start: start.Values})
+	if err != nil {
+		return err
+	}
+	cost := solution.Objective
+	r.result.CentralCost, r.result.Distance = &cost, new((*r.result.Cost-cost)/max(1, math.Abs(cost)))
+	r.result.WarnIfAbove("the central cost", cost, "the producers' own", *r.result.Cost, cost)
+	return nil
+}
+
+// solve adds the flow limits as they are broken.
+func (c *central) solve(ctx context.Context, settings highs.Settings) (solution highs.Solution, err error) {
+	for again := true; again; again = c.enforce(solution.Values) {
+		if solution, err = solve(ctx, c.model, settings); err != nil {
+			break
+		}
+	}
+	return solution, err
+}
+
+func (c *central) holdProducers() (release func()) {
+	var undo []func()
+	for m, g := range c.gencos {
+		for i, rows := range c.rows[m] {
+			for t, on := range rows.On {
+				low, high := c.model.Bounds(on)
+				c.model.SetBounds(on, g.on(i, t), g.on(i, t))
+				undo = append(undo, func() { c.model.SetBounds(on, low, high) })
 			}
 		}
 	}
-	// The producers' own outcome is one of the schedules open to it.
-	cost := min(solution.Objective, *r.result.Cost)
-	r.result.CentralCost, r.result.Distance = &cost, new((*r.result.Cost-cost)/max(1, math.Abs(cost)))
-	return nil
+	return func() {
+		for _, own := range undo {
+			own()
+		}
+	}
 }
 
 func (c *central) inject(t, bus int, price, most float64) {
@@ -66,10 +103,12 @@ func (c *central) addLoads() {
 }
 
 func (c *central) addProducers() {
-	for _, g := range c.gencos {
+	c.rows = make([][]*unitrows.Rows, len(c.gencos))
+	for m, g := range c.gencos {
 		for i, unit := range g.Units {
 			rows, bus := unitrows.AddCommitment(c.model, g.rows[i].Unit, len(c.periods)), c.study.Network.Units[unit].Bus
 			rows.AddDispatch(nil)
+			c.rows[m] = append(c.rows[m], rows)
 			for t := range c.periods {
 				output := rows.Output(t, 1)
 				c.injections[t][bus] = append(c.injections[t][bus], output[:]...)

@@ -8,11 +8,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"reflect"
 	"runtime"
 	"slices"
 	"time"
 
 	"golang.org/x/sync/errgroup"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/acscuc/acscuc/internal/highs"
 	"github.com/acscuc/acscuc/internal/jsontext"
@@ -38,6 +40,8 @@ type Options struct {
 	Gap float64
 	// Rounds is how often the producers may bid. In the last, the operator may shed load.
 	Rounds int
+	// Trading lets the operator move power between producers, whatever the study says.
+	Trading bool
 }
 
 type run struct {
@@ -106,13 +110,38 @@ func (r *run) coordinate(ctx context.Context) error {
 			return err
 		}
 		r.recordAnswers(sent)
-		sent = r.sendCuts(round)
+		sent = r.sendCuts()
 		r.record(round, sent)
 	}
-	if r.describe(); r.result.Status != schedule.Optimal {
-		return nil
+	if r.describe(); r.result.Status == schedule.Optimal {
+		if err := r.compare(ctx); err != nil {
+			return err
+		}
 	}
-	return r.compare(ctx)
+	if slices.ContainsFunc(r.reliefs, func(relief *iso.Relief) bool { return relief.Step == iso.Shedding }) {
+		return r.lookFurther(ctx)
+	}
+	return nil
+}
+
+// lookFurther goes on past the last round, to tell whether more would do without shedding. It changes nothing else in the result.
+func (r *run) lookFurther(ctx context.Context) error {
+	const mostMore = 10
+	for round := r.options.Rounds; round <= r.options.Rounds+mostMore; round++ {
+		before := r.bids
+		if err := r.bidAndRelieve(ctx, false); err != nil {
+			return err
+		}
+		if r.sendCuts() == nil {
+			r.result.RoundsNeeded = &round
+			r.result.Warnings = append(r.result.Warnings, fmt.Sprintf("with --rounds %d, no load would be shed", round))
+			return nil
+		}
+		if round > r.options.Rounds && reflect.DeepEqual(before, r.bids) {
+			break
+		}
+	}
+	return nil
 }
 
 // periodOf is all that the operator is told but for the bids.
@@ -125,12 +154,41 @@ func (r *run) periodOf(t int) *iso.Period {
 	for bus := range p.Load {
 		p.Load[bus] += p.Buses[bus].Gs
 	}
+	p.Serves, p.Trading = r.sharesOf(t, p.Load), r.Trading || r.options.Trading
 	for _, o := range r.Outages {
 		if _, islands := s.Network.Islands(slices.Concat(s.Periods[t].Out, o.Branches)...); o.AppliesIn(t) && islands == 1 {
 			p.Outages = append(p.Outages, iso.Outage{Name: o.String(), Branches: o.Branches})
 		}
 	}
 	return p
+}
+
+// sharesOf returns, by producer and bus, its part of the load there.
+func (r *run) sharesOf(t int, load []float64) (shares [][]float64) {
+	const trace = 1e-12 // a bus that no producer names is shared equally
+	sums := make([]float64, len(load))
+	for _, g := range r.Gencos {
+		own, named := slices.Repeat([]float64{1}, len(load)), floats.Sum(load)
+		if g.Buses != nil {
+			own, named = make([]float64, len(load)), 0
+			for _, bus := range g.Buses {
+				own[bus], named = 1, named+load[bus]
+			}
+		}
+		if named != 0 {
+			floats.Scale(max(0, g.Load[t]/named), own)
+		}
+		floats.Add(sums, own)
+		shares = append(shares, own)
+	}
+	for _, own := range shares {
+		for bus, sum := range sums {
+			if own[bus] /= max(sum, trace); sum < trace {
+				own[bus] = 1 / float64(len(shares))
+			}
+		}
+	}
+	return shares
 }
 
 func (r *run) each(count int, do func(i int) error) error {
@@ -162,14 +220,14 @@ func (r *run) bidAndRelieve(ctx context.Context, last bool) error {
 	}
 	r.bids, r.reliefs = make([][]iso.Bid, len(r.periods)), make([]*iso.Relief, len(r.periods))
 	return r.each(len(r.periods), func(t int) (err error) {
-		for _, g := range r.gencos {
-			r.bids[t] = append(r.bids[t], g.bids(t)...)
+		for portfolio, g := range r.gencos {
+			r.bids[t] = append(r.bids[t], g.bids(portfolio, t)...)
 		}
 		left := slices.Clone(r.periods[t].Load)
 		for _, load := range r.LoadBids {
 			block := iso.Block{Width: max(0, min(load.Most[t], left[load.Bus])), Price: load.Price[t]}
 			left[load.Bus] -= block.Width
-			r.bids[t] = append(r.bids[t], iso.Bid{Bus: load.Bus, Up: []iso.Block{block}, OfLoad: true})
+			r.bids[t] = append(r.bids[t], r.periods[t].LoadBids(load.Bus, block)...)
 		}
 		r.reliefs[t], err = iso.Relieve(ctx, r.library, r.periods[t], r.bids[t], last)
 		return err
@@ -184,8 +242,8 @@ func (r *run) firstBid(genco int) (place int) {
 	return place
 }
 
-// sendCuts gives each producer its share of each cut, and returns all in the order of result.Cuts.
-func (r *run) sendCuts(round int) (sent []*share) {
+// sendCuts gives each producer its share of each cut, and returns all by period and producer.
+func (r *run) sendCuts() (sent []*share) {
 	const faint = 1e-9
 	for t, relief := range r.reliefs {
 		if relief.Cut == nil {
@@ -201,10 +259,9 @@ func (r *run) sendCuts(round int) (sent []*share) {
 			}
 		}
 		for m, need := range split(relief.Cut.Overload, present, able) {
-			g, own, base := r.gencos[m], &shares[m], r.study.Network.BaseMVA
-			own.level = present[m] - need
+			g, own := r.gencos[m], &shares[m]
+			own.level, own.period, own.overload, own.need = present[m]-need, t, relief.Cut.Overload, need
 			g.shares, sent = append(g.shares, own), append(sent, own)
-			r.result.Cuts = append(r.result.Cuts, Cut{Round: round, Period: t + 1, Genco: g.Name, Overload: relief.Cut.Overload * base, Share: need * base})
 		}
 	}
 	return sent

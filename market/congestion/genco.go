@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/highs"
@@ -41,6 +42,9 @@ type genco struct {
 type share struct {
 	terms        []highs.Term
 	level, short float64
+	// need is its part of the overload of a period.
+	need, overload float64
+	period         int
 }
 
 func unitOf(s *study.Study, g int) unitrows.Unit {
@@ -75,7 +79,7 @@ func newGenco(s *study.Study, data *study.Genco, library *highs.Library) (*genco
 		g.rows, g.spinning = append(g.rows, rows), append(g.spinning, spinning)
 	}
 	for t, load := range g.Load {
-		g.purchase = append(g.purchase, model.AddVar(g.Price[t], 0, g.mostPurchase(t)))
+		g.purchase = append(g.purchase, model.AddVar(g.purchasePenalty(t), 0, g.allowedPurchase(t)))
 		terms := []highs.Term{{Var: g.purchase[t], Coefficient: 1}}
 		for _, rows := range g.rows {
 			output := rows.Output(t, 1)
@@ -105,8 +109,23 @@ func (g *genco) mostNonSpinning(unit, t int) float64 {
 	return 0
 }
 
-// mostPurchase leaves the contracts to its own units.
+// purchasePenalty is what a purchase counts for in its commitment.
+func (g *genco) purchasePenalty(t int) float64 {
+	if !g.LastResort {
+		return g.Price[t]
+	}
+	const farAbove = 10
+	return farAbove * max(g.Price[t], slices.Max(g.study.Markets.Coordinate.LostLoad[t]))
+}
+
+// mostPurchase is, in the last resort, no more than its first answer needed.
 func (g *genco) mostPurchase(t int) float64 {
+	_, most := g.model.Bounds(g.purchase[t])
+	return most
+}
+
+// allowedPurchase leaves the contracts to its own units.
+func (g *genco) allowedPurchase(t int) float64 {
 	free := g.Load[t]
 	for _, contract := range g.Contracts {
 		free -= contract.Power[t]
@@ -135,6 +154,9 @@ func (g *genco) commit(ctx context.Context, gap float64) error {
 	}
 	solution, err := solve(ctx, g.model, highs.Settings{Gap: gap, NodeLimit: mostNodes})
 	if err == nil {
+		if g.LastResort && g.x == nil {
+			g.limitPurchases(solution.Values)
+		}
 		err = g.dispatch(ctx, solution.Values)
 	}
 	for i := 0; i < len(g.shares) && err == nil; i++ {
@@ -144,6 +166,14 @@ func (g *genco) commit(ctx context.Context, gap float64) error {
 	}
 	g.shares = nil
 	return err
+}
+
+// limitPurchases holds them to what a first answer needs, and from then on they cost only their price.
+func (g *genco) limitPurchases(x []float64) {
+	for t, v := range g.purchase {
+		g.model.SetCost(v, g.Price[t])
+		g.model.SetBounds(v, 0, max(0, x[v]))
+	}
 }
 
 func (g *genco) limitShorts(ctx context.Context, shorts []highs.Term) error {

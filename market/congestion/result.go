@@ -18,6 +18,8 @@ type Result struct {
 	CentralCost *float64 `json:"central_cost"`
 	// Distance is how far Cost is above CentralCost, as a share of that.
 	Distance *float64 `json:"distance"`
+	// RoundsNeeded is how many rounds would shed no load, if this run sheds some and a few more would not.
+	RoundsNeeded *int `json:"rounds_needed"`
 
 	Rounds    []Round       `json:"rounds"`
 	Profits   []Profit      `json:"profits"`
@@ -89,6 +91,9 @@ type Genco struct {
 	Spinning          schedule.Series `json:"spinning_mw"`
 	NonSpinning       schedule.Series `json:"non_spinning_mw"`
 	Lambda            schedule.Series `json:"lambda"`
+	// Curtailed is the part of its Load that gives way or is shed, and Traded what it gives to other producers.
+	Curtailed schedule.Series `json:"curtailed_mw"`
+	Traded    schedule.Series `json:"traded_mw"`
 }
 
 // Unit is a row of the gen table, as its owner preferred it and as the operator left it.
@@ -134,6 +139,9 @@ func (r *run) record(number int, sent []*share) {
 			round.Before, round.After, r.result.Overloads = round.Before+over.Before, round.After+over.After, append(r.result.Overloads, over)
 		}
 	}
+	for i, s := range sent {
+		r.result.Cuts = append(r.result.Cuts, Cut{Round: number, Period: s.period + 1, Genco: r.gencos[i%len(r.gencos)].Name, Overload: s.overload * base, Share: s.need * base})
+	}
 	for _, g := range r.gencos {
 		r.result.Profits = append(r.result.Profits, Profit{number, g.Name, g.profit()})
 	}
@@ -174,6 +182,9 @@ func (r *run) describe() {
 		over := r.reliefs[t].After[0]
 		result.Status, result.Cause = schedule.Infeasible, fmt.Sprintf("even with load shed, the bids leave branch %d overloaded by %.2f MW in period %d",
 			over.Branch+1, over.Excess*r.study.Network.BaseMVA, t+1)
+		if !r.periods[t].Trading && len(r.gencos) > 1 {
+			result.Cause += "; --trading would let the operator move power between producers"
+		}
 		return
 	}
 	result.Status, result.Cost = schedule.Optimal, new(r.addGencos()+r.addLoads())
@@ -210,6 +221,8 @@ func (r *run) addGencos() (cost float64) {
 		}
 		own := Genco{Name: g.Name, PurchaseBus: net.Buses[g.PurchaseBus].Number, Lambda: r.series(1, g.lambda)}
 		own.PreferredPurchase, own.Purchase = powers(len(g.Units))
+		own.Curtailed = r.series(net.BaseMVA, func(t int) float64 { return r.reliefs[t].ShedBy[m] + r.moved(t, m, true) })
+		own.Traded = r.series(net.BaseMVA, func(t int) float64 { return r.reliefs[t].ShedBy[m] + r.moved(t, m, true) + r.moved(t, m, false) })
 		for t, load := range g.Load {
 			spinning, nonSpinning := g.reserves(t)
 			own.Load, own.Spinning, own.NonSpinning = append(own.Load, load*net.BaseMVA), append(own.Spinning, spinning*net.BaseMVA), append(own.NonSpinning, nonSpinning*net.BaseMVA)
@@ -219,15 +232,25 @@ func (r *run) addGencos() (cost float64) {
 	return cost
 }
 
+// moved sums the operator's moves in a portfolio: those of its loads' bids, or all others.
+func (r *run) moved(t, portfolio int, ofLoad bool) (sum float64) {
+	for i, bid := range r.bids[t] {
+		if bid.Portfolio == portfolio && bid.OfLoad == ofLoad {
+			sum += r.reliefs[t].Moves[i]
+		}
+	}
+	return sum
+}
+
 func (r *run) addLoads() (cost float64) {
 	net, first := r.study.Network, r.firstBid(len(r.gencos))
 	for bus, data := range net.Buses {
 		own := Load{data.Number, make(schedule.Series, len(r.periods)), make(schedule.Series, len(r.periods))}
 		for t, relief := range r.reliefs {
 			own.Shed[t], cost = relief.Shed[bus]*net.BaseMVA, cost+relief.Shed[bus]*r.LostLoad[t][bus]
-			for i, bid := range r.LoadBids {
+			for i, bid := range r.bids[t][first:] {
 				if move := relief.Moves[first+i]; bid.Bus == bus {
-					own.Adjusted[t], cost = own.Adjusted[t]+move*net.BaseMVA, cost+move*bid.Price[t]
+					own.Adjusted[t], cost = own.Adjusted[t]+move*net.BaseMVA, cost+move*bid.Up[0].Price
 				}
 			}
 		}

@@ -67,6 +67,10 @@ func Clear(ctx context.Context, s *study.Study, options Options) (*Result, error
 	options.Threads = cmp.Or(options.Threads, runtime.GOMAXPROCS(0))
 	m := &model{Study: s, Areas: &s.Markets.Areas, tieFactor: 1}
 	result := &Result{Head: market.NewHead(s, "areas", m.Notes), Method: options.method()}
+	for _, warning := range m.leftOut() {
+		result.Warnings = append(result.Warnings, warning)
+		options.Tell("Warning: " + warning)
+	}
 	var distance float64
 	m.days, distance = reduce(m.Areas, cmp.Or(options.Days, m.Keep))
 	if len(m.days) < len(m.Probabilities) {
@@ -102,6 +106,10 @@ func (o *Options) method() string {
 }
 
 func (m *model) solve(ctx context.Context, options *Options, result *Result) error {
+	if result.Cause = m.conflict(); result.Cause != "" {
+		result.Status = schedule.Infeasible
+		return nil
+	}
 	run, err := m.newRun(ctx, options)
 	if err != nil {
 		return err
@@ -224,12 +232,12 @@ func (r *run) round(ctx context.Context) error {
 }
 
 func (r *run) iterate(ctx context.Context, result *Result) error {
-	began, agreed := time.Now(), 0
+	began, agreed, noLoad := time.Now(), 0, r.noLoadCost()
 	for number := 1; number <= r.options.Rounds; number++ {
 		if err := r.round(ctx); err != nil {
 			return err
 		}
-		round := Round{Number: number, Seconds: time.Since(began).Seconds()}
+		round := Round{Number: number, Cost: noLoad, Seconds: time.Since(began).Seconds()}
 		for _, reply := range r.replies {
 			round.Cost, round.Dollars, round.Iterations = round.Cost+reply.Schedule.Cost(), round.Dollars+reply.Dollars, round.Iterations+reply.Iterations
 			round.MismatchMW = max(round.MismatchMW, reply.Flow*r.Network.BaseMVA)
@@ -238,7 +246,7 @@ func (r *run) iterate(ctx context.Context, result *Result) error {
 		r.trace(result)
 		r.options.Tell(fmt.Sprintf("round %d: cost $%.0f, ties differ by up to %.2f MW and $%.0f in all, %d steps, %.1f s",
 			number, round.Cost, round.MismatchMW, round.Dollars, round.Iterations, round.Seconds))
-		if agreed++; round.MismatchMW > agreedMW || round.Dollars > r.options.Gap*max(1, math.Abs(round.Cost)) {
+		if agreed++; round.MismatchMW > agreedMW || round.Dollars > r.options.Gap*max(1, math.Abs(round.Cost-noLoad)) {
 			agreed = 0
 		}
 		const roundsInARow = 3

@@ -14,8 +14,9 @@ import (
 // Result is a cleared market. docs/areas.md explains its keys.
 type Result struct {
 	market.Head
-	// Cost is expected, and the sum of the four that follow.
+	// Cost is expected, and the sum of the five that follow.
 	Cost           *float64 `json:"cost"`
+	NoLoadCost     float64  `json:"no_load_cost"`
 	EnergyCost     float64  `json:"energy_cost"`
 	ReserveCost    float64  `json:"reserve_cost"`
 	DeploymentCost float64  `json:"deployment_cost"`
@@ -191,7 +192,8 @@ func (r *run) describe(result *Result) {
 		result.Status, result.Cause = schedule.Infeasible, fmt.Sprintf("the market cannot serve %.2f MW of the load in period %d", unserved[t], t+1)
 		return
 	}
-	result.Cost = new(result.EnergyCost + result.ReserveCost + result.DeploymentCost + result.SheddingCost)
+	result.NoLoadCost = r.noLoadCost()
+	result.Cost = new(result.NoLoadCost + result.EnergyCost + result.ReserveCost + result.DeploymentCost + result.SheddingCost)
 	r.addElements(result, schedules)
 	r.addAreas(result)
 	for _, d := range r.days {

@@ -4,12 +4,10 @@ import (
 	"slices"
 
 	"github.com/acscuc/acscuc/acflow"
+	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/area"
 	"github.com/acscuc/acscuc/study"
 )
-
-// leastPremium, in $/MWh, is what deploying a unit's whole range adds to its price at the least.
-const leastPremium = 2
 
 // part is one area's data, with the study's index of each of its elements.
 type part struct {
@@ -46,9 +44,14 @@ func (m *model) cut(number int, inside func(bus int) bool) *part {
 		}
 	}
 	p.Buses = len(p.buses)
+	for _, bus := range m.references() {
+		if inside(bus) {
+			p.Reference = append(p.Reference, node[bus])
+		}
+	}
 	m.addLines(p, node)
 	for g := range m.Gens() {
-		if bus, own := node[m.Network.Units[g].Bus]; own && m.Network.Units[g].InService && m.Units[g].Role == study.Generator {
+		if bus, own := node[m.Network.Units[g].Bus]; own && m.takesPart(g) {
 			p.units, p.Units = append(p.units, g), append(p.Units, m.newUnit(g, bus))
 		}
 	}
@@ -72,6 +75,18 @@ func (m *model) cut(number int, inside func(bus int) bool) *part {
 		}
 	}
 	return p
+}
+
+// references returns one bus of each island: the case's own reference, if it has one there.
+func (m *model) references() []int {
+	of, islands := m.Network.Islands()
+	buses := slices.Repeat([]int{-1}, islands)
+	for bus, island := range of {
+		if known := buses[island]; known < 0 || m.Network.Buses[bus].Kind == grid.ReferenceBus && m.Network.Buses[known].Kind != grid.ReferenceBus {
+			buses[island] = bus
+		}
+	}
+	return buses
 }
 
 func placesOf(some, all []int) (places []int) {
@@ -103,24 +118,4 @@ func (m *model) addLines(p *part, node map[int]int) {
 		}
 		p.branches, p.Lines = append(p.branches, k), append(p.Lines, line)
 	}
-}
-
-// newUnit runs from 0 MW, as the model has no commitment, on the quadratic nearest to its cost.
-func (m *model) newUnit(g, bus int) area.Unit {
-	u := area.Unit{Bus: bus, RampUp: m.Units[g].RampUp, RampDown: m.Units[g].RampDown}
-	for kind := range u.Reserve {
-		u.Reserve[kind] = area.Offer(m.Offers[g][kind])
-	}
-	for t := range m.Periods {
-		data, most := &m.UnitsIn(t)[g], 0.0
-		if data.InService {
-			most = max(0, data.Pmax)
-		}
-		a, b, _ := data.Cost.Quadratic(max(0, data.Pmin), most)
-		u.Pmax, u.A, u.B = append(u.Pmax, most), append(u.A, max(0, a)), append(u.B, b)
-	}
-	if most := slices.Max(u.Pmax); most > 0 {
-		u.Premium = max(slices.Max(u.A), leastPremium*m.Network.BaseMVA*m.Hours()/most/2)
-	}
-	return u
 }

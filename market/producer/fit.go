@@ -3,6 +3,7 @@ package producer
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -19,7 +20,7 @@ const (
 
 func deviationsOf(m *study.PriceModel, history []study.PastPrice) (deviations []float64) {
 	for _, past := range history {
-		deviations = append(deviations, math.Log(past.Price)-m.Mean[past.Hour])
+		deviations = append(deviations, m.Level(past.Price)-m.Mean[past.Hour])
 	}
 	return deviations
 }
@@ -35,14 +36,28 @@ func surprises(m *study.PriceModel, history []study.PastPrice) (all []float64) {
 
 func rootMeanSquare(values []float64) float64 { return math.Sqrt(stat.MomentAbout(2, values, 0, nil)) }
 
+// centreAndScale are the median and the standard deviation of the prices.
+func centreAndScale(history []study.PastPrice) (centre, scale float64) {
+	const leastScale = 0.01
+	var prices []float64
+	for _, past := range history {
+		prices = append(prices, past.Price)
+	}
+	slices.Sort(prices)
+	return prices[len(prices)/2], max(leastScale, stat.StdDev(prices, nil))
+}
+
 // fit takes each hour's mean, and regresses each deviation on the one before.
-func fit(history []study.PastPrice) (m study.PriceModel) {
+func fit(history []study.PastPrice, signed bool) (m study.PriceModel) {
+	if signed {
+		m.Centre, m.Scale = centreAndScale(history)
+	}
 	var byHour [len(m.Mean)][]float64
 	for _, past := range history {
-		byHour[past.Hour] = append(byHour[past.Hour], math.Log(past.Price))
+		byHour[past.Hour] = append(byHour[past.Hour], m.Level(past.Price))
 	}
-	for hour, logs := range byHour {
-		m.Mean[hour] = stat.Mean(logs, nil)
+	for hour, levels := range byHour {
+		m.Mean[hour] = stat.Mean(levels, nil)
 	}
 	deviations := deviationsOf(&m, history)
 	if _, slope := stat.LinearRegression(deviations[:len(deviations)-1], deviations[1:], nil, true); slope > 0 {
@@ -54,14 +69,14 @@ func fit(history []study.PastPrice) (m study.PriceModel) {
 }
 
 func qualityOf(m *study.PriceModel, history []study.PastPrice) *Fit {
-	var logs []float64
+	var levels []float64
 	for _, past := range history[1:] {
-		logs = append(logs, math.Log(past.Price))
+		levels = append(levels, m.Level(past.Price))
 	}
 	missed := surprises(m, history)
 	f := &Fit{Hours: len(history), PersistenceError: math.Sqrt((1 - m.Persistence*m.Persistence) / float64(len(missed)))}
 	if rootMeanSquare(missed) > leastVolatility {
-		f.R2 = new(1 - math.Pow(rootMeanSquare(missed), 2)/stat.PopVariance(logs, nil))
+		f.R2 = new(1 - math.Pow(rootMeanSquare(missed), 2)/stat.PopVariance(levels, nil))
 		f.Autocorrelation = new(stat.Correlation(missed[1:], missed[:len(missed)-1], nil))
 	}
 	return f
@@ -71,8 +86,8 @@ func qualityOf(m *study.PriceModel, history []study.PastPrice) *Fit {
 // prices and calls are not known, so each hour earns what it is expected to at its spot price.
 func backTest(ctx context.Context, s seller, step float64) (*BackTest, error) {
 	seen := int(float64(len(s.History)) * (1 - heldOut))
-	model, later := fit(s.History[:seen]), s.History[seen-1:]
-	s.typical = stat.Mean(model.Mean[:], nil)
+	model, later := fit(s.History[:seen], s.Signed), s.History[seen-1:]
+	s.expectPrices(model)
 	deviations, hours := deviationsOf(&model, later), len(later)-1
 	p, err := newPolicy(ctx, &s, newGrid(&model, deviations[0], step), later[1].Hour, hours)
 	if err != nil {

@@ -1,52 +1,62 @@
 package producer
 
 import (
-	"maps"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/acscuc/acscuc/study"
 )
 
-// contracts is Section V. It builds the capacity outage table of up to so many failures at once,
-// with capacities in whole steps. Each level's load is served unless more is out.
+// contracts is Section V. Each level of the capacity outage table has the load that is served unless more is out.
 func contracts(p *study.Producer) (all []Contract) {
-	const levels = 1000
+	const stepsOfLargest, mostSteps = 1000, 20_000
 	capacity, largest := 0.0, 0.0
 	for _, u := range p.Fleet {
 		capacity, largest = capacity+u.Pmax, max(largest, u.Pmax)
 	}
-	step := math.Pow(10, math.Ceil(math.Log10(largest/levels)))
-	byFailures := make([]map[int]float64, p.Failures+1)
-	for count := range byFailures {
-		byFailures[count] = map[int]float64{}
+	step := math.Pow(10, math.Ceil(math.Log10(max(largest/stepsOfLargest, capacity/mostSteps))))
+	reliability := 0.0
+	for out, chance := range outageTable(p, step) {
+		if chance == 0 {
+			continue
+		}
+		reliability = min(1, reliability+chance) // the sum may be rounded past 1
+		available := max(0, capacity-float64(out)*step)
+		if all != nil {
+			all[len(all)-1].MW -= available
+		}
+		all = append(all, Contract{float64(out) * step, chance, reliability, available, (1 - reliability) * p.Insurance})
 	}
-	byFailures[0][0] = 1
+	return all
+}
+
+// outageTable returns the chance that each whole number of steps is out. Under a limit on failures, it keeps one
+// table for each count of them.
+func outageTable(p *study.Producer, step float64) []float64 {
+	steps, size := func(u study.Plant) int { return int(math.Round(u.Pmax / step)) }, 1
 	for _, u := range p.Fleet {
-		for count := p.Failures; count >= 0; count-- {
-			for out, chance := range byFailures[count] {
-				if byFailures[count][out] *= 1 - u.OutageRate; count < p.Failures && u.OutageRate > 0 {
-					byFailures[count+1][out+int(math.Round(u.Pmax/step))] += chance * u.OutageRate
-				}
+		size += steps(u)
+	}
+	tables := make([][]float64, 1+p.Failures)
+	for count := range tables {
+		tables[count] = make([]float64, size)
+	}
+	tables[0][0] = 1
+	for _, u := range p.Fleet {
+		for count, table := range slices.Backward(tables) {
+			failed := slices.Clone(table[:size-steps(u)])
+			floats.Scale(1-u.OutageRate, table)
+			if more := count + min(1, p.Failures); more < len(tables) {
+				floats.AddScaled(tables[more][steps(u):], u.OutageRate, failed)
 			}
 		}
 	}
-	table := map[int]float64{}
-	for _, chances := range byFailures {
-		for out, chance := range chances {
-			table[out] += chance
-		}
+	for _, table := range tables[1:] {
+		floats.Add(tables[0], table)
 	}
-	reliability := 0.0
-	for i, out := range slices.Sorted(maps.Keys(table)) {
-		reliability = min(1, reliability+table[out])
-		available := max(0, capacity-float64(out)*step)
-		if i > 0 {
-			all[i-1].MW -= available
-		}
-		all = append(all, Contract{float64(out) * step, table[out], reliability, available, (1 - reliability) * p.Insurance})
-	}
-	return all
+	return tables[0]
 }
 
 // backup is Section VI: the price at which the other units would deliver so much more than they

@@ -79,7 +79,7 @@ func (r *rules) initial(value func(status) float64) status {
 	return r.up
 }
 
-// priceGrid holds deviations of the log price from its hour's mean.
+// priceGrid holds deviations of the price's level from its hour's mean.
 type priceGrid struct {
 	*study.PriceModel
 	low, step float64
@@ -145,7 +145,7 @@ func newPolicy(ctx context.Context, s *seller, grid priceGrid, start, hours int)
 	for k := hours - 1; k >= 0; k-- {
 		hour := p.hourOf(k)
 		for i := len(profits[hour]); i < p.size; i++ {
-			profits[hour] = append(profits[hour], s.expect(math.Exp(p.Mean[hour]+p.node(i))).profit)
+			profits[hour] = append(profits[hour], s.expect(p.Price(p.Mean[hour]+p.node(i))).profit)
 		}
 		for st := range p.up {
 			floats.Add(values[st+1], profits[hour])
@@ -211,15 +211,15 @@ func (p *policy) follow(k int, s status, deviation float64) (next status, cost f
 	return p.stay(s), 0
 }
 
-// threshold is the last hour's price above which a free unit runs: 0 if always, and NaN if never.
+// threshold is the last hour's price above which a free unit runs: -Inf if always, and NaN if never.
 func (p *policy) threshold(k, free int) float64 {
 	row := p.advantage[k][free]
 	switch i := slices.IndexFunc(row, func(advantage float64) bool { return advantage > 0 }); i {
 	case -1:
 		return math.NaN()
 	case 0:
-		return 0
+		return math.Inf(-1)
 	default:
-		return math.Exp(p.Mean[p.hourOf(k-1)] + p.node(i) - p.step*row[i]/(row[i]-row[i-1]))
+		return p.Price(p.Mean[p.hourOf(k-1)] + p.node(i) - p.step*row[i]/(row[i]-row[i-1]))
 	}
 }

@@ -6,10 +6,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"time"
-
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/acscuc/acscuc/internal/jsontext"
 	"github.com/acscuc/acscuc/market"
@@ -23,7 +20,7 @@ const DefaultStep = 0.125
 // Options steer a run. The zero value is ready to use.
 type Options struct {
 	market.Options
-	// Step is that of the grid of log prices, as a share of the volatility.
+	// Step is that of the grid of price levels, as a share of the volatility.
 	Step float64
 }
 
@@ -61,22 +58,23 @@ func Offer(ctx context.Context, s *study.Study, options Options) (*Result, error
 
 func (r *run) offer(ctx context.Context) (err error) {
 	if r.History != nil {
-		r.model = fit(r.History)
+		r.model = fit(r.History, r.Signed)
 		r.result.Fit = qualityOf(&r.model, r.History)
 		r.options.Tell(fmt.Sprintf("fitted to %d hours: persistence %.3f, volatility %.3f", len(r.History), r.model.Persistence, r.model.Volatility))
 		if r.result.BackTest, err = backTest(ctx, r.seller, r.options.Step); err != nil {
 			return err
 		}
+		r.judge(r.result.BackTest)
 	}
-	r.typical = stat.Mean(r.model.Mean[:], nil)
-	if hours := len(r.model.Mean); r.Price > 0 {
-		r.deviation = math.Log(r.Price) - r.model.Mean[(r.Start+hours-1)%hours]
+	r.expectPrices(r.model)
+	if hours := len(r.model.Mean); r.Price > 0 || r.HasPrice {
+		r.deviation = r.model.Level(r.Price) - r.model.Mean[(r.Start+hours-1)%hours]
 	}
 	sellers := []seller{r.seller}
 	if other, exists := r.other(); exists {
 		sellers = append(sellers, other)
 	}
-	for _, s := range append(sellers, seller{Producer: r.Producer, rule: noMarket, typical: r.typical}) {
+	for _, s := range append(sellers, seller{Producer: r.Producer, rule: noMarket, prices: r.model, typical: r.typical}) {
 		p, err := newPolicy(ctx, &s, newGrid(&r.model, r.deviation, r.options.Step), r.Start, r.Hours)
 		if err != nil {
 			return err
@@ -86,4 +84,18 @@ func (r *run) offer(ctx context.Context) (err error) {
 	r.result.Contracts = contracts(r.Producer)
 	r.result.Status, r.result.Profit = schedule.Optimal, &r.result.Payments[0].Profit
 	return nil
+}
+
+// judge warns if the model of prices has misled on the history.
+func (r *run) judge(test *BackTest) {
+	const tooMuch = 1.5
+	if test.Expected <= max(1, tooMuch*test.Profit) {
+		return
+	}
+	warning := fmt.Sprintf("the back-test earned $%.0f where it expected $%.0f, so the expected profit is likely too high", test.Profit, test.Expected)
+	if !r.Signed {
+		warning += `; prices near 0 mislead a model in logs, so try "price_model: signed"`
+	}
+	r.result.Warnings = append(r.result.Warnings, warning)
+	r.options.Tell("Warning: " + warning)
 }

@@ -19,6 +19,10 @@ type Result struct {
 	Mean        schedule.Series `json:"mean"`
 	Persistence float64         `json:"persistence"`
 	Volatility  float64         `json:"volatility"`
+	// PriceModel is "log" or "signed". Only the latter has a Centre and a Scale.
+	PriceModel string   `json:"price_model"`
+	Centre     *float64 `json:"centre"`
+	Scale      *float64 `json:"scale"`
 	// Fit and BackTest are nil if the model was given.
 	Fit      *Fit      `json:"fit"`
 	BackTest *BackTest `json:"back_test"`
@@ -31,7 +35,7 @@ type Result struct {
 	Contracts  []Contract `json:"contracts"`
 }
 
-// Fit says how well the model foresees the log price an hour ahead, on the history.
+// Fit says how well the model foresees the price's level an hour ahead, on the history.
 type Fit struct {
 	Hours            int      `json:"hours"`
 	R2               *float64 `json:"r2"`
@@ -48,7 +52,7 @@ type BackTest struct {
 	Expected  float64 `json:"expected"`
 	AlwaysOn  float64 `json:"always_on"`
 	Hindsight float64 `json:"hindsight"`
-	// Error is the root mean square of the log price an hour ahead, and MeanError that of the hourly means alone.
+	// Error is the root mean square of the price's level an hour ahead, and MeanError that of the hourly means alone.
 	Error     float64 `json:"error"`
 	MeanError float64 `json:"mean_error"`
 	// Coverage is the share of the prices within the model's 90% range.
@@ -84,9 +88,15 @@ type Decision struct {
 // Policy is the day under one rule.
 type Policy struct {
 	Payment string `json:"payment"`
-	// A unit that is free to do so keeps running, or starts, if the last hour's price was above these.
+	// A unit that is free to do so keeps running, or starts, if the last hour's price was above these. They are for
+	// positive prices, and so are 0 if any such will do.
 	StayAbove  schedule.Series `json:"stay_above"`
 	StartAbove schedule.Series `json:"start_above"`
+	// The thresholds are the same for any price. Where there is none they are NaN, and Always is 1 if the unit runs at any price.
+	StayThreshold  schedule.Series `json:"stay_threshold"`
+	StartThreshold schedule.Series `json:"start_threshold"`
+	StayAlways     schedule.Series `json:"stay_always"`
+	StartAlways    schedule.Series `json:"start_always"`
 	// Price is the median, and the rest is for a running unit at that price.
 	Price   schedule.Series `json:"price"`
 	Spot    schedule.Series `json:"spot_mw"`
@@ -119,7 +129,10 @@ func (r *run) describe(s *seller, p *policy) {
 	result, name := r.result, s.rule.String()
 	result.Mean, result.Persistence, result.Volatility = nil, p.Persistence, p.Volatility
 	for _, mean := range p.Mean {
-		result.Mean = append(result.Mean, math.Exp(mean))
+		result.Mean = append(result.Mean, p.Price(mean))
+	}
+	if result.PriceModel = "log"; p.Scale > 0 {
+		result.PriceModel, result.Centre, result.Scale = "signed", &p.Centre, &p.Scale
 	}
 	_, profit := p.begin(r.deviation)
 	result.Payments = append(result.Payments, Payment{name, s.markup, profit})
@@ -132,18 +145,29 @@ func (r *run) describe(s *seller, p *policy) {
 			}
 		}
 		deviation *= p.Persistence
-		price := math.Exp(p.Mean[p.hourOf(k)] + deviation)
+		price := p.Price(p.Mean[p.hourOf(k)] + deviation)
 		sold := s.expect(price)
 		pooled, bilateral := backup(r.Producer, price, sold.spot)
-		day.StayAbove, day.StartAbove = append(day.StayAbove, p.threshold(k, 0)), append(day.StartAbove, p.threshold(k, 1))
+		addThreshold(p.threshold(k, 0), &day.StayAbove, &day.StayThreshold, &day.StayAlways)
+		addThreshold(p.threshold(k, 1), &day.StartAbove, &day.StartThreshold, &day.StartAlways)
 		day.Price, day.Spot, day.Reserve = append(day.Price, price), append(day.Spot, sold.spot), append(day.Reserve, sold.total-sold.spot)
 		day.Pooled, day.Bilateral = append(day.Pooled, pooled), append(day.Bilateral, bilateral)
 	}
 	result.Policy = append(result.Policy, day)
 	const prices = 40
+	lowest := min(0, 2*slices.Min(result.Mean))
 	for i := range prices {
-		price := 2 * slices.Max(result.Mean) * float64(i+1) / prices
+		price := lowest + (max(2*slices.Max(result.Mean), p.Scale)-lowest)*float64(i+1)/prices
 		sold := s.expect(price)
 		result.Quantities = append(result.Quantities, Quantity{name, price, sold.spot, sold.total - sold.spot, sold.profit})
+	}
+}
+
+func addThreshold(price float64, above, threshold, always *schedule.Series) {
+	*above = append(*above, max(0, price))
+	if math.IsInf(price, -1) {
+		*threshold, *always = append(*threshold, math.NaN()), append(*always, 1)
+	} else {
+		*threshold, *always = append(*threshold, price), append(*always, 0)
 	}
 }

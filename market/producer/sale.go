@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/integrate/quad"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/acscuc/acscuc/study"
 )
@@ -24,7 +25,8 @@ type seller struct {
 	*study.Producer
 	rule   rule
 	markup float64
-	// typical is the log price at which the chance of a call is the study's.
+	// typical is the level of the prices at which the chance of a call is the study's.
+	prices  study.PriceModel
 	typical float64
 }
 
@@ -46,9 +48,11 @@ func best(u *study.Plant, price float64) float64 {
 
 func cost(u *study.Plant, p float64) float64 { return (u.A*p+u.B)*p + u.C }
 
+func (s *seller) expectPrices(m study.PriceModel) { s.prices, s.typical = m, stat.Mean(m.Mean[:], nil) }
+
 func (s *seller) call(price float64) float64 {
 	const most = 0.99
-	return min(most, s.Call*math.Exp(s.CallElasticity*(math.Log(price)-s.typical)))
+	return min(most, s.Call*math.Exp(s.CallElasticity*(s.prices.Level(price)-s.typical)))
 }
 
 // terms returns what a MW of reserve is expected to earn, and what a MW that was sold earns if the
@@ -95,10 +99,10 @@ var normalNodes, normalWeights = func() (nodes, weights []float64) {
 	return nodes, weights
 }()
 
-// expect averages the sale at a spot price over the reserve price of (26).
+// expect averages the sale at a spot price over the reserve price of (26), which is never negative.
 func (s *seller) expect(price float64) (mean sale) {
 	for i, weight := range normalWeights {
-		one := s.sell(price, price*math.Exp(s.markup+math.Sqrt(s.Variance)*normalNodes[i]))
+		one := s.sell(price, max(0, price)*math.Exp(s.markup+math.Sqrt(s.Variance)*normalNodes[i]))
 		mean = sale{mean.spot + weight*one.spot, mean.total + weight*one.total, mean.profit + weight*one.profit}
 	}
 	return mean

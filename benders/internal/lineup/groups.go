@@ -96,7 +96,7 @@ func (f *fleet) priceSwitching(g *group) {
 		start, stop = min(start, u.StartCost(0)), min(stop, u.ShutdownCost)
 		firstOn, firstOff = append(firstOn, 0), append(firstOff, 0)
 		if last := len(firstOn) - 1; u.InitialPeriods < 0 {
-			firstOn[last] = u.StartCost(float64(-u.InitialPeriods))
+			firstOn[last] = u.StartCost(float64(u.InitialSpell()))
 		} else if u.InitialPeriods > 0 {
 			firstOff[last] = u.ShutdownCost
 		}

@@ -22,6 +22,9 @@ type Period struct {
 	// Emergency is each branch's rating after an outage.
 	Emergency []float64
 	Outages   []Outage
+	// Serves is, by portfolio and bus, its share of the load. The moves of each portfolio sum to 0, unless Trading.
+	Serves  [][]float64
+	Trading bool
 }
 
 // Outage leaves the grid in one piece.
@@ -32,9 +35,9 @@ type Outage struct {
 
 // Bid is a preferred injection with the blocks by which it may rise and fall, nearest first.
 type Bid struct {
-	Bus      int
-	Power    float64
-	Up, Down []Block
+	Bus, Portfolio int
+	Power          float64
+	Up, Down       []Block
 	// Low and High are a unit's range if it runs, and 0 for what has no switch.
 	Low, High float64
 	// OfLoad means that its one block up is some of the bus's load.
@@ -64,6 +67,8 @@ type Relief struct {
 	Step Step
 	// Moves go by bid, Shed by bus, Settings by tap, and Flows by branch of the intact grid.
 	Moves, Shed, Settings, Flows []float64
+	// ShedBy is the same load by portfolio.
+	ShedBy []float64
 	// Before are the overloads of the preferred schedule, and After those that are left.
 	Before, After []Overload
 	// Cost is what the moves are paid, with the value of the load that is shed.
@@ -108,9 +113,11 @@ func Relieve(ctx context.Context, library *highs.Library, p *Period, bids []Bid,
 		return nil, err
 	}
 	o.Shed, o.Flows = make([]float64, len(p.Buses)), o.States.grids[0].Flows(o.injections())
+	o.ShedBy = make([]float64, len(p.Serves))
 	for i, bid := range o.bids {
 		if o.Cost += bid.pay(o.Moves[i]); i >= len(bids) {
-			o.Shed[bid.Bus] = o.Moves[i]
+			o.Shed[bid.Bus] += o.Moves[i]
+			o.ShedBy[bid.Portfolio] += o.Moves[i]
 		}
 	}
 	o.Moves = o.Moves[:len(bids)]
@@ -155,10 +162,21 @@ func (o *operator) lastResort(ctx context.Context, mayShed bool) (err error) {
 	o.bids = slices.Clip(o.bids)
 	for bus, load := range left {
 		if load > 0 {
-			o.bids, o.Moves = append(o.bids, Bid{Bus: bus, Up: []Block{{load, o.LostLoad[bus]}}}), append(o.Moves, 0)
+			o.bids = append(o.bids, o.LoadBids(bus, Block{load, o.LostLoad[bus]})...)
 		}
 	}
+	o.Moves = append(o.Moves, make([]float64, len(o.bids)-len(o.Moves))...)
 	return o.perform(ctx, all)
+}
+
+// LoadBids splits some load that may give way among the portfolios that serve it.
+func (p *Period) LoadBids(bus int, block Block) (bids []Bid) {
+	for portfolio, shares := range p.Serves {
+		if shares[bus] > 0 {
+			bids = append(bids, Bid{Bus: bus, Portfolio: portfolio, Up: []Block{{shares[bus] * block.Width, block.Price}}, OfLoad: true})
+		}
+	}
+	return bids
 }
 
 // perform solves again after a ratio moves, as flows are not linear in it, and last with all

@@ -34,7 +34,7 @@ type program struct {
 	base []float64
 	// moved goes by bid, and turned by tap.
 	moved, turned [][]highs.Term
-	// probes are, by bus, an injection of 0 that is there for its reduced cost.
+	// probes are, by bid, an injection of 0 that is there for its reduced cost.
 	probes []highs.Var
 	// gains are, by state and tap, the flow that turning it forces through its branch.
 	gains         [][]float64
@@ -87,40 +87,50 @@ func (p *program) addDevices() {
 	}
 }
 
-// addBids prices a block by its distance from the going price. As rises and falls balance, that is
-// what they cost, but two bids that cross are not traded for the gain alone.
 func (p *program) addBids() {
-	going := p.goingPrice()
+	p.moved, p.probes = make([][]highs.Term, len(p.bids)), make([]highs.Var, len(p.bids))
+	if p.Trading {
+		p.addPortfolio(func(*Bid) bool { return true })
+		return
+	}
+	for portfolio := range p.Serves {
+		p.addPortfolio(func(bid *Bid) bool { return bid.Portfolio == portfolio })
+	}
+}
+
+// addPortfolio keeps some bids in balance. It prices a block by its distance from their going price. As rises and falls
+// balance, that is what they cost, but two bids that cross are not traded for the gain alone.
+func (p *program) addPortfolio(has func(*Bid) bool) {
+	going := p.goingPrice(has)
 	least := leastShare * max(math.Abs(going), 1/leastShare)
 	var all []highs.Term
 	total := 0.0
 	for i, bid := range p.bids {
-		var terms []highs.Term
+		if !has(&bid) {
+			continue
+		}
 		if p.moves(bid.Bus) {
 			for _, block := range bid.Up {
-				terms = append(terms, p.add(1, block.Width, least+max(0, block.Price-going)))
+				p.moved[i] = append(p.moved[i], p.add(1, block.Width, least+max(0, block.Price-going)))
 			}
 			for _, block := range bid.Down {
-				terms = append(terms, p.add(-1, block.Width, least+max(0, going-block.Price)))
+				p.moved[i] = append(p.moved[i], p.add(-1, block.Width, least+max(0, going-block.Price)))
 			}
 			p.base[bid.Bus], total = p.base[bid.Bus]-p.Moves[i], total+p.Moves[i]
 		}
-		p.moved, all = append(p.moved, terms), append(all, terms...)
-	}
-	for range p.Buses {
-		probe := p.model.AddVar(0, 0, 0)
-		p.probes, all = append(p.probes, probe), append(all, highs.Term{Var: probe, Coefficient: 1})
+		p.probes[i] = p.model.AddVar(0, 0, 0)
+		all = append(append(all, p.moved[i]...), highs.Term{Var: p.probes[i], Coefficient: 1})
 	}
 	p.model.AddRow(total, total, all...)
 }
 
-func (o *operator) goingPrice() float64 {
+func (o *operator) goingPrice(has func(*Bid) bool) float64 {
 	rise, fall := math.Inf(1), math.Inf(-1)
 	for _, bid := range o.bids {
-		if len(bid.Up) > 0 {
+		if has(&bid) && len(bid.Up) > 0 {
 			rise = min(rise, bid.Up[0].Price)
 		}
-		if len(bid.Down) > 0 {
+		if has(&bid) && len(bid.Down) > 0 {
 			fall = max(fall, bid.Down[0].Price)
 		}
 	}
@@ -143,9 +153,7 @@ func (p *program) addRow(l Limit, low, high float64) {
 	}
 	for i, bid := range p.bids {
 		include(factors[bid.Bus], p.moved[i]...)
-	}
-	for bus, probe := range p.probes {
-		include(factors[bus], highs.Term{Var: probe, Coefficient: 1})
+		include(factors[bid.Bus], highs.Term{Var: p.probes[i], Coefficient: 1})
 	}
 	for i, tap := range p.Taps {
 		if b := &p.Branches[tap.Branch]; p.turned[i] != nil {
@@ -257,8 +265,8 @@ func (o *operator) cut(ctx context.Context, t task) (*Cut, error) {
 		}
 	}
 	c := &Cut{Overload: max(solution.Objective, tolerance)}
-	for _, bid := range o.bids {
-		slope := solution.ReducedCosts[p.probes[bid.Bus]]
+	for i, bid := range o.bids {
+		slope := solution.ReducedCosts[p.probes[i]]
 		c.Slopes = append(c.Slopes, min(slope*bid.Low, slope*bid.High))
 	}
 	return c, nil
