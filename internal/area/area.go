@@ -118,8 +118,9 @@ func (a *Area) aim(_ *state, b *border, own Ends, other *Ends, _ int) {
 	susceptance := a.system.Lines[tie.Line].Susceptance
 	switch {
 	case other == nil:
-		b.stiffness = usual
-		b.setPull(freeShare*max(usual, a.system.meanPrice()), susceptance)
+		free := freeShare * max(usual, a.system.meanPrice())
+		b.stiffness = [2]float64{usual, usual}
+		b.setPull([2]float64{free, free}, susceptance)
 		return
 	case usual == 0:
 		far := map[bool]int{true: 1}[b.to >= a.system.Buses]

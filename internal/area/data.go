@@ -77,8 +77,8 @@ type Message struct {
 // dollars that the sender would save for each radian that they rose.
 type Ends struct {
 	Angles, Multipliers [2]float64
-	// Stiffness is how firmly both sides pull toward each other.
-	Stiffness float64
+	// Stiffness is how firmly both sides pull toward each other, on the flow and on the level of the angles.
+	Stiffness [2]float64
 }
 
 // Schedule is an area's answer.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -14,6 +15,8 @@ import (
 const (
 	// The back-test keeps this share of the history from the fit.
 	heldOut = 0.25
+	// An hour counts half as much as one that is halfLife hours later.
+	halfLife = 60 * 24
 	// A history that never moves, or never returns, still gives a model.
 	leastVolatility, mostPersistence = 1e-3, 0.99
 )
@@ -47,24 +50,31 @@ func centreAndScale(history []study.PastPrice) (centre, scale float64) {
 	return prices[len(prices)/2], max(leastScale, stat.StdDev(prices, nil))
 }
 
-// fit takes each hour's mean, and regresses each deviation on the one before.
+// fit takes each hour's mean, and regresses each deviation on the one before. The level of real prices drifts, so
+// the signed model takes only the day's shape from all hours alike, and otherwise gives older ones less weight.
 func fit(history []study.PastPrice, signed bool) (m study.PriceModel) {
+	weights := slices.Repeat([]float64{1}, len(history))
 	if signed {
 		m.Centre, m.Scale = centreAndScale(history)
+		for i := range weights {
+			weights[i] = math.Exp2(-float64(len(history)-1-i) / halfLife)
+		}
 	}
-	var byHour [len(m.Mean)][]float64
+	var counts [len(m.Mean)]float64
 	for _, past := range history {
-		byHour[past.Hour] = append(byHour[past.Hour], m.Level(past.Price))
+		m.Mean[past.Hour] += m.Level(past.Price)
+		counts[past.Hour]++
 	}
-	for hour, levels := range byHour {
-		m.Mean[hour] = stat.Mean(levels, nil)
+	floats.Div(m.Mean[:], counts[:])
+	if signed {
+		floats.AddConst(stat.Mean(deviationsOf(&m, history), weights), m.Mean[:])
 	}
 	deviations := deviationsOf(&m, history)
-	if _, slope := stat.LinearRegression(deviations[:len(deviations)-1], deviations[1:], nil, true); slope > 0 {
+	if _, slope := stat.LinearRegression(deviations[:len(deviations)-1], deviations[1:], weights[1:], true); slope > 0 {
 		m.Persistence = min(slope, mostPersistence)
 	}
-	n := float64(len(history) - 1)
-	m.Volatility = max(leastVolatility, rootMeanSquare(surprises(&m, history))*math.Sqrt(n/(n-float64(len(m.Mean)+1))))
+	n := floats.Sum(weights[1:])
+	m.Volatility = max(leastVolatility, math.Sqrt(stat.MomentAbout(2, surprises(&m, history), 0, weights[1:])*n/(n-float64(len(m.Mean)+1))))
 	return m
 }
 

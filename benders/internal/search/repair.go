@@ -22,10 +22,9 @@ type Failure struct {
 	Outcome *slave.Outcome
 }
 
-// Repair proposes a commitment that mends the failing hours of another, whose cuts the master has. It
-// first changes as little as it can. If that is not enough, it solves a MILP around those hours, and then the free one.
+// repairByCuts first changes as little as it can. If that is not enough, it solves a MILP around those hours, and then the free one.
 // It returns nil if the master sees no better way.
-func (p *Planner) Repair(ctx context.Context, on [][]float64, failures []Failure) ([][]float64, error) {
+func (p *Planner) repairByCuts(ctx context.Context, on [][]float64, failures []Failure) ([][]float64, error) {
 	for _, f := range failures {
 		p.insist(f)
 	}

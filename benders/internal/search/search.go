@@ -22,6 +22,8 @@ type Planner struct {
 	Effort float64
 
 	freedInVain bool
+	// switched has the units that were tried for each outcome that has failed.
+	switched map[failedHour][]int
 }
 
 func (p *Planner) clock() (stop func()) {

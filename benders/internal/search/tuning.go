@@ -37,6 +37,8 @@ var Tuning = struct {
 	// LeastGain of the gap counts as progress. The search ends after IdleMoves without any, or on a secure day after
 	// one for each gap that it stands above its estimate, up to twice as many.
 	LeastGain, IdleMoves float64
+	// A stuck hour tries no switch that makes up under LeastMend of what it lacks.
+	LeastMend float64
 	// A small day that is FarGaps times the gap from its bound has its lineups tried after the first sweep of windows,
 	// for LineupWork.
 	FarGaps    float64
@@ -52,7 +54,7 @@ var Tuning = struct {
 	SlavePrecision: 0.03, TiePrecision: 0.1, Paths: 16,
 	FirstStep: 0.4, StepDecay: 0.5, Settled: 0.2, LastStep: 0.02,
 	SurelyOn: 0.6, DiveShare: 0.25, Harm: 0.002, MuchEasing: 0.05, OpenSteps: 8, DiveCuts: 3,
-	Repairs: 12, Patience: 4, MostWorth: 4, Few: 5, Inertia: 0.002, MarginMW: 1, Overshoot: 0.5,
+	Repairs: 12, Patience: 4, MostWorth: 4, Few: 5, Inertia: 0.002, MarginMW: 1, Overshoot: 0.5, LeastMend: 0.02,
 	WindowSwitches: 400, FreeSwitches: 80, Nodes: 100, WindowGap: 0.15,
 	LeastGain: 0.25, IdleMoves: 3, FarGaps: 3, LineupWork: 7e6,
 	WorkShare: 0.15, LeastWork: 10e6, EffortSwitches: 600, EffortIterations: 4000,
