@@ -89,7 +89,7 @@ var quirks = []struct {
 	warning string
 }{
 	{"mpc.bus(1, BASE_KV) = 0; mpc.bus(:, 17) = NaN;", func(n *network) { n.Buses[0].BaseKV = 0 }, ""},
-	{"mpc.bus(2, BUS_TYPE) = REF;", func(n *network) { n.Buses[1].Kind = grid.ReferenceBus }, ""},
+	{"mpc.bus(2, BUS_TYPE) = REF;", func(n *network) { n.Buses[1].Kind = grid.ReferenceBus }, "are reference buses of one island"},
 	{"mpc.bus_name = {'O''Hare '; ''; ''};", func(n *network) { n.Buses[0].Name = "O'Hare" }, ""},
 	{"mpc.bus(3, BUS_TYPE) = NONE;", func(n *network) {
 		n.Buses, n.Isolated = n.Buses[:2], []int{20}

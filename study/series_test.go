@@ -77,7 +77,7 @@ func TestFaultsInSeriesAndResources(t *testing.T) {
 		{"load: {file: data}", "time,total\n0:00,5\n0:05,5", "5 minutes apart"},
 		{"load: {file: nothing}", "", "day.yaml:3: load.file: there is no file"},
 		{"units: [{gen: 1, available: {file: data, column: wind}}]", "wind\n5\n6", "data:3: wind: it has 2 values of 60 minutes, and the study has 24 periods"},
-		{"units: [{gen: 1, available: {file: data, column: sun}}]", "wind\n5", "there is no header with a column such as sun"},
+		{"units: [{gen: 1, available: {file: data, column: sun}}]", "wind\n5", `no column "sun"; it has "wind"`},
 		{"units: [{gen: 1, output: 5000}]", "", "outside the limits of gen 1"},
 		{"date: 1/3/2026", "", "expected a date such as"},
 		{"units: [{gen: North}]", "", `there is no gen named "North"`},
@@ -103,7 +103,7 @@ func TestMOSTsStorageAndContingencies(t *testing.T) {
 	file := func(name string) string { return "'" + testenv.Shared(t, "public/most/"+name+".m") + "'" }
 	keys := "most: {storage: " + file("ex_storage") + ", contab: " + file("ex_contab") + "}"
 	s := testenv.Must(Load(testenv.Study(t, testenv.Shared(t, "public/most/ex_case3b.m"), keys)))(t)
-	checkEqual(t, []Storage{{Unit: 4, Max: 2, InEfficiency: 1, OutEfficiency: 1}}, s.Storage)
+	checkEqual(t, []Storage{{Unit: 4, Max: 2, FinalFollows: true, InEfficiency: 1, OutEfficiency: 1}}, s.Storage)
 	checkEqual(t, []float64{-0.8, 0.8}, []float64{s.Network.Units[4].Pmin, s.Network.Units[4].Pmax})
 	checkEqual(t, []Outage{{Units: []int{1}}, {Branches: []int{1}}}, s.Security.Outages)
 	checkEqual(t, true, strings.Contains(strings.Join(s.Warnings, ""), "TerminalStoragePrice"))

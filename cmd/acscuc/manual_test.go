@@ -4,6 +4,7 @@ package main
 
 import (
 	"cmp"
+	"encoding/json"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -47,7 +48,9 @@ func TestTheManualsCommands(t *testing.T) {
 			}
 			for _, path := range testenv.Must(filepath.Glob(filepath.Join(shell.Dir, "*", "units.csv")))(t) {
 				text := testenv.Must(os.ReadFile(filepath.Join(path, "..", "result.json")))(t)
-				if err := testenv.Validate(t, "result", text); err != nil && !strings.Contains(string(text), `"model":`) {
+				var head struct{ Model string }
+				_ = json.Unmarshal(text, &head) // or the schema finds fault
+				if err := testenv.Validate(t, cmp.Or(head.Model, "result"), text); err != nil {
 					t.Errorf("%s: %v", path, err)
 				}
 			}

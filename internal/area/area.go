@@ -143,11 +143,12 @@ func (a *Area) aim(_ *state, b *border, own Ends, other *Ends, _ int) {
 
 func (a *Area) solve(ctx context.Context) (total int, err error) {
 	settings := ipopt.Settings{Method: ipopt.PredictorCorrector, Tolerance: a.tolerance, MaxIterations: mostIterations}
-	if len(a.heard) == 0 {
+	isPlain := a.settings.Stiffness == 0 && !a.settings.OneStep // whose borders jump, so that the last point is of no use
+	if len(a.heard) == 0 || isPlain {
 		settings.Tolerance = finalTolerance
 	}
 	var status ipopt.Status
-	if a.solved {
+	if a.solved && !isPlain {
 		warm := settings
 		if warm.MaxIterations = mostWarmIterations; a.settings.OneStep {
 			warm.MaxIterations = 1

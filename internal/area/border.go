@@ -20,7 +20,7 @@ const (
 )
 
 // pinned holds the far angles and the reference in the plain iteration.
-const pinned = 1e12
+const pinned = 1e10
 
 // border is what an area pays, in one state, for the angles at the ends of one tie: a price, and a
 // pull toward a target. It is by unit of the state's probability.

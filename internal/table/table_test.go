@@ -2,6 +2,7 @@ package table
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
@@ -83,10 +84,7 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 }
 
 func TestDaysOnWhichTheClocksChange(t *testing.T) {
-	madrid, err := time.LoadLocation("Europe/Madrid")
-	if err != nil {
-		t.Fatal(err)
-	}
+	madrid := testZone(t, "Europe/Madrid")
 	for date, hours := range map[time.Time]int{time.Date(2026, 3, 29, 0, 0, 0, 0, time.UTC): 23, time.Date(2026, 10, 25, 0, 0, 0, 0, time.UTC): 25} {
 		for _, layout := range []string{time.DateTime, time.RFC3339} {
 			text, midnight := "time,total", time.Date(date.Year(), date.Month(), date.Day(), 0, 0, 0, 0, madrid)
@@ -133,5 +131,73 @@ func TestWorkbook(t *testing.T) {
 	}
 	if _, err := parseWorkbook("f", workbook(t)[:900], HeadedBy("total")); err == nil {
 		t.Error("a workbook that is cut off was read")
+	}
+}
+
+func TestOperatorsWaysWithTheClocks(t *testing.T) {
+	chicago, spring, autumn := testZone(t, "America/Chicago"), time.Date(2026, 3, 8, 0, 0, 0, 0, time.UTC), time.Date(2026, 11, 1, 0, 0, 0, 0, time.UTC)
+	for _, c := range []struct {
+		heading, times string
+		date           time.Time
+	}{
+		{"Hour Ending", "03/07/2026 24:00|03/08/2026 01:00|03/08/2026 02:00|03/08/2026 04:00|03/08/2026 05:00", spring},
+		{"Interval End", "2026-03-08 00:00|2026-03-08 01:00|2026-03-08 03:00|2026-03-08 04:00|2026-03-08 05:00", spring},
+		{"Hour Ending", "10/31/2026 24:00|11/01/2026 01:00|11/01/2026 02:00|11/01/2026 02:00 DST|11/01/2026 03:00", autumn},
+		{"End Time", "2026-11-01 00:00|2026-11-01 01:00|2026-11-01 01:00|2026-11-01 02:00|2026-11-01 03:00", autumn},
+		{"datetime_beginning_utc", "11/1/2026 4:00 AM|11/1/2026 5:00 AM|11/1/2026 6:00 AM|11/1/2026 7:00 AM|11/1/2026 8:00 AM", autumn},
+		{"Time (CET/CEST)", "08.03.2026 06:00 - 08.03.2026 07:00|08.03.2026 07:00 - 08:00|08.03.2026 08:00|08.03.2026 09:00|08.03.2026 10:00", spring},
+		{"Zeitstempel", "2026-03-07 23:00|2026-03-08 00:00|2026-03-08 01:00|2026-03-08 03:00|2026-03-08 04:00", spring},
+	} {
+		text := c.heading + ",total"
+		for i, at := range strings.Split(c.times, "|") {
+			text += fmt.Sprintf("//%s,%d", at, i)
+		}
+		if got := fromText(text, Window{c.date, 1, chicago}); got != "[1 2 3 4] 60" {
+			t.Errorf("%s: %s", text, got)
+		}
+	}
+}
+
+func testZone(t *testing.T, name string) *time.Location {
+	zone, err := time.LoadLocation(name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return zone
+}
+
+func TestAnEmptyRowForTheSkippedHourIsNoPeriod(t *testing.T) {
+	if got := fromText("MTU (CET/CEST),total//29.03.2026 01:00 - 02:00,1//29.03.2026 02:00 - 03:00,//29.03.2026 03:00 - 04:00,2", Window{}); got != "[1 2] 60" {
+		t.Error(got)
+	}
+}
+
+func TestWorkbooksThatMislead(t *testing.T) {
+	for want, fill := range map[string]func(book *excelize.File) error{
+		"the formula has no stored value": func(book *excelize.File) error {
+			return errors.Join(book.SetSheetCol("Sheet1", "A1", &[]any{"total", 1, nil, 3}), book.SetCellFormula("Sheet1", "A3", "A2*2"))
+		},
+		"[7] 0": func(book *excelize.File) error {
+			shown, err := book.NewSheet("New")
+			book.SetActiveSheet(shown)
+			return errors.Join(err, book.SetSheetCol("Sheet1", "A1", &[]any{"total", 1}), book.SetSheetCol("New", "A1", &[]any{"total", 7}), book.SetSheetVisible("Sheet1", false))
+		},
+		"[1 2] 60": func(book *excelize.File) error {
+			return errors.Join(book.SetSheetCol("Sheet1", "A1", &[]any{"date", "2026-03-01"}), book.MergeCell("Sheet1", "A2", "A3"),
+				book.SetSheetCol("Sheet1", "B1", &[]any{"time", "00:00", "01:00"}), book.SetSheetCol("Sheet1", "C1", &[]any{"total", 1, 2}))
+		},
+		"[1125 1.125] 0": func(book *excelize.File) error {
+			return book.SetSheetCol("Sheet1", "A1", &[]any{"total", "1.125", 1.125})
+		},
+	} {
+		book, format := excelize.NewFile(), HeadedBy("total")
+		var data bytes.Buffer
+		if err := errors.Join(fill(book), book.Write(&data)); err != nil {
+			t.Fatal(err)
+		}
+		format.Decimal = ','
+		if read, err := parseWorkbook("f", data.Bytes(), format); !strings.Contains(totals(read, err, Window{}), want) {
+			t.Errorf("got %s, want %s", totals(read, err, Window{}), want)
+		}
 	}
 }

@@ -75,6 +75,7 @@ func sheetRows(book *excelize.File, sheet string) (rows []Row, err error) {
 		return nil, err
 	}
 	defer func() { _ = cursor.Close() }()
+	padding := 0
 	for line, count := 1, 0; cursor.Next(); line++ {
 		cells, err := cursor.Columns(excelize.Options{RawCellValue: true})
 		if err != nil {
@@ -84,8 +85,15 @@ func sheetRows(book *excelize.File, sheet string) (rows []Row, err error) {
 			return nil, fmt.Errorf("it holds more than the limit of %d million cells", maxCells/1_000_000)
 		}
 		settleCells(book, sheet, line, cells)
+		// Formulas that give nothing may pad a table, but within it they are a gap.
+		if len(cells) > 0 && strings.Join(cells, "") == "" {
+			cells[len(cells)-1], padding = unsavedFormula, padding+1
+		} else if strings.TrimSpace(strings.Join(cells, "")) != "" {
+			padding = 0
+		}
 		rows = keep(rows, line, cells)
 	}
+	rows = rows[:len(rows)-padding]
 	if err := cursor.Error(); err != nil {
 		return nil, err
 	}

@@ -117,12 +117,31 @@ func checkUnits(t *testing.T, s *study.Study, r *Result) {
 
 func TestSmallTakesSeveralRoundsAndShedsOnlyIfItHasOne(t *testing.T) {
 	s := testenv.Must(study.Example("coordinate/small"))(t)
-	r := coordinated(t, s, Options{})
+	r := coordinated(t, s, Options{Rounds: 5})
 	if last := r.Rounds[len(r.Rounds)-1]; last.Number < 2 || last.Shed > 0 || r.Rounds[0].After == 0 || *r.CentralCost >= *r.Cost {
 		t.Errorf("%+v, at $%.0f against $%.0f", r.Rounds, *r.Cost, *r.CentralCost)
 	}
 	if hasty := coordinated(t, s, Options{Rounds: 1}); hasty.Rounds[0].Shed == 0 || *hasty.Cost <= *r.Cost {
 		t.Errorf("one round gives %+v", hasty.Rounds)
+	} else if hasty.RoundsNeeded == nil || *hasty.RoundsNeeded != len(r.Rounds) || r.RoundsNeeded != nil {
+		t.Errorf("%d rounds would shed nothing, and one round says %q", len(r.Rounds), hasty.Warnings)
+	}
+}
+
+func TestByDefaultOnlyWhatTheUnitsCannotGiveIsBought(t *testing.T) {
+	g := testenv.RandomGrid(3, 6)
+	s := testenv.Must(study.Load(testenv.Study(t, g.Write(t), "load: {profile: [1, 1, 4]}\nmaintenance: [{gen: [1, 2], periods: [2]}]\n"+
+		"coordinate: {price: 1}\nsecurity: {contingencies: none}")))(t)
+	lacking := s.Periods[2].Load() * g.BaseMVA
+	for k := range s.Network.Branches {
+		s.Network.Branches[k].Ratings[0] = 0
+	}
+	for _, gen := range g.Gens {
+		lacking -= gen[8]
+	}
+	r := testenv.Must(Coordinate(t.Context(), s, Options{}))(t)
+	if bought := floats.AddTo(make([]float64, 3), r.Gencos[0].Purchase, r.Gencos[1].Purchase); !floats.EqualApprox(bought, []float64{0, 0, lacking}, 1e-6) {
+		t.Errorf("they buy %v, and lack %g in the last period", bought, lacking)
 	}
 }
 

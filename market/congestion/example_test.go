@@ -19,5 +19,5 @@ func ExampleCoordinate() {
 		log.Fatal(err)
 	}
 	fmt.Println(result.Status, "after", len(result.Rounds), "rounds")
-	// Output: optimal after 2 rounds
+	// Output: optimal after 3 rounds
 }

@@ -117,7 +117,14 @@ func TestTheExample(t *testing.T) {
 }
 
 func TestOutageTableIsThatOfEveryCombination(t *testing.T) {
-	data := &allen(t).Markets.Offer
+	for _, failures := range []int{0, 2} {
+		data := &allen(t).Markets.Offer
+		data.Failures = failures
+		checkOutageTable(t, data)
+	}
+}
+
+func checkOutageTable(t *testing.T, data *study.Producer) {
 	served := 0.0
 	for _, level := range contracts(data) {
 		want := 0.0
@@ -127,7 +134,7 @@ func TestOutageTableIsThatOfEveryCombination(t *testing.T) {
 				fails := bits >> i & 1
 				chance, out, failed = chance*[]float64{0.96, 0.04}[fails], out+float64(fails)*u.Pmax, failed+fails
 			}
-			if failed <= data.Failures && out <= level.Out+1e-9 {
+			if (data.Failures == 0 || failed <= data.Failures) && out <= level.Out+1e-9 {
 				want += chance
 			}
 		}

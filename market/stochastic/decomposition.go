@@ -18,7 +18,7 @@ type decomposition struct {
 	gap    float64
 	// size is about the cost that the gap is a share of.
 	size float64
-	// variables counts those of the last LP, and spent adds them up over the rounds.
+	// variables counts those of the last LP, and spent is the work so far.
 	variables, spent int
 }
 
@@ -52,14 +52,16 @@ func (d *decomposition) rebuild() error {
 
 func (d *decomposition) worthwhile() float64 { return cutShare * d.gap * d.size }
 
-// affordsRound tells whether there is work left for another, and books it.
-func (d *decomposition) affordsRound() bool {
-	d.spent += d.variables
-	return float64(d.spent+d.variables) <= d.patience()*roundWork
+func (d *decomposition) affordsRound() bool { return float64(d.spent) < d.patience()*searchWork }
+
+func (d *decomposition) solve(ctx context.Context, settings highs.Settings) (highs.Solution, error) {
+	solution, err := solveWithin(ctx, d.model, d.states, settings)
+	d.spent += solution.Iterations * d.variables
+	return solution, err
 }
 
 func (d *decomposition) relax() (highs.Solution, error) {
-	solution, err := solveWithin(d.grace, d.model, d.states, highs.Settings{Relax: true})
+	solution, err := d.solve(d.grace, highs.Settings{Relax: true})
 	if err == nil {
 		d.size, d.variables = d.sizeAt(solution.Values), len(solution.Values)
 	}
@@ -113,23 +115,33 @@ func (d *decomposition) evaluateAt(ctx context.Context, x []float64) (*outcome, 
 
 // unmet names the first state that a solution of the master does not keep within its limits.
 func (d *decomposition) unmet(x []float64) string {
-	describe := func(k, t int, excess float64) string {
-		mw := excess * d.study.Network.BaseMVA
-		if k == noFailure {
+	for t := range d.periods {
+		if cause := d.unmetIn(t, x); cause != "" {
+			return cause
+		}
+	}
+	return ""
+}
+
+func (d *decomposition) unmetIn(t int, x []float64) string {
+	describe := func(short shortage) string {
+		mw := short.amount * d.study.Network.BaseMVA
+		if short.k == noFailure {
 			return fmt.Sprintf("period %d cannot be served: it misses its balance or a flow limit by %.2f MW", t+1, mw)
 		}
-		return fmt.Sprintf("no reserve on offer covers %s in period %d: %.2f MW are missing", &d.Failures[k].Outage, t+1, mw)
+		return fmt.Sprintf("no reserve on offer covers %s in period %d: %.2f MW are missing", &d.Failures[short.k].Outage, t+1, mw)
 	}
 	for _, state := range d.states {
+		if state.period != t {
+			continue
+		}
 		if excess := highs.Sum(state.emergency, x); excess > d.tolerance() {
-			return describe(state.k, state.period, excess)
+			return describe(shortage{state.k, excess})
 		}
 	}
-	for t, groups := range d.groups {
-		for _, g := range groups {
-			if short := g.givesWay(x); short.amount > d.tolerance() {
-				return describe(short.k, t, short.amount)
-			}
+	for _, g := range d.groups[t] {
+		if short := g.givesWay(x); short.amount > d.tolerance() {
+			return describe(short)
 		}
 	}
 	return ""

@@ -112,7 +112,11 @@ func (m *clearing) mostDoubtful(c *criterion, o *outcome, fixed bool, dollars fl
 	}
 	work := m.patience() * wholeWork
 	for i, own := range doubtful {
-		if work -= float64(len(own.states) * len(m.units)); work < 0 {
+		size := float64(len(own.states) * len(m.units))
+		if !fixed && slices.ContainsFunc(o.freedoms[own.first], func(may freedom) bool { return may.switches }) {
+			size *= milpWork
+		}
+		if work -= size; work < 0 {
 			return doubtful[:i]
 		}
 	}

@@ -70,7 +70,7 @@ func (m *clearing) newMaster(c *criterion, depths [][]int, fixed *outcome) (*mas
 	}
 	x.merge(depths)
 	for t := range m.periods {
-		s := m.newState(model, noFailure, t, m.emergencyPrice())
+		s := m.newState(model, noFailure, t, scheduleFirst*m.emergencyPrice())
 		for i := range m.units {
 			s.outputs[i] = x.hours[t].units[i].output(&m.units[i].offers[t])
 		}

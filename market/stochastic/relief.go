@@ -54,6 +54,7 @@ type row struct {
 	coefficient func(column) float64
 	// rating is 0 unless it is a branch's, which carries idleFlow when nothing is injected.
 	rating, idleFlow float64
+	isAllowance      bool
 }
 
 // change is the cost beyond the schedule's.
@@ -76,20 +77,21 @@ func (r *relief) solve() error {
 	r.outputs, r.shed = lowest, nil
 	injected := r.injections()
 	r.addBalances(injected)
-	if r.sheds {
-		r.addShedding()
-	}
-	for limited := map[int]bool{}; ; {
+	for limited, mayShed := map[int]bool{}, r.sheds; ; {
 		x, multipliers := r.program().Solve()
 		if x == nil {
 			return fmt.Errorf("no dispatch was found after %s in period %d", &r.Failures[r.k].Outage, r.period+1)
 		}
 		r.read(x, lowest, leastChanges)
+		if r.readPrices(multipliers); mayShed && r.wouldShed() {
+			mayShed = false
+			r.addShedding(lowest)
+			continue
+		}
 		known := len(r.rows)
 		r.addBrokenRatings(injected, limited)
 		r.addBrokenShedding(lowest)
 		if len(r.rows) == known {
-			r.readPrices(multipliers)
 			return nil
 		}
 	}
@@ -120,12 +122,22 @@ func (r *relief) addBalances(injected []float64) {
 	}
 }
 
+// wouldShed tells whether the price is anywhere above the value of load. Most states can do without those columns.
+func (r *relief) wouldShed() bool {
+	for bus, price := range r.prices {
+		if price > r.weight*r.LostLoad[r.period][bus] {
+			return true
+		}
+	}
+	return false
+}
+
 // addShedding is (9). A demand may be shed too, as far as it draws.
-func (r *relief) addShedding() {
+func (r *relief) addShedding(lowest []float64) {
 	for bus, load := range r.loads {
 		most := max(load, 0)
 		for _, i := range r.demandsAt[bus] {
-			most -= r.outputs[i]
+			most -= lowest[i]
 		}
 		if most > 0 {
 			r.columns = append(r.columns, column{shedding, bus, r.LostLoad[r.period][bus], most})
@@ -133,7 +145,7 @@ func (r *relief) addShedding() {
 	}
 	if !math.IsInf(r.allowance, 1) {
 		isShed := func(c column) float64 { return flag(c.unit == shedding) }
-		r.rows = append(r.rows, row{low: math.Inf(-1), high: max(0, r.allowance), coefficient: isShed})
+		r.rows = append(r.rows, row{low: math.Inf(-1), high: max(0, r.allowance), coefficient: isShed, isAllowance: true})
 	}
 }
 
@@ -227,9 +239,9 @@ func (r *relief) readPrices(multipliers []float64) {
 			r.prices[bus] -= multipliers[i] * factor
 		}
 		r.rent += math.Abs(multipliers[i])*own.rating - multipliers[i]*own.idleFlow
-	}
-	if r.sheds && !math.IsInf(r.allowance, 1) {
-		r.shedRent = max(0, multipliers[r.grid(r.k, r.period).Islands])
+		if own.isAllowance {
+			r.shedRent = max(0, multipliers[i])
+		}
 	}
 }
 

@@ -1,12 +1,10 @@
 package stochastic
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"github.com/acscuc/acscuc/internal/highs"
@@ -66,7 +64,7 @@ func (s *search) run(ctx context.Context) error {
 	for round, stalls := 0, 0; round < mostRounds && stalls < 2; round++ {
 		bound, reached := s.bound, s.reached()
 		switches, err := s.commit(ctx, round == 0 && !s.options.Plain)
-		if err != nil {
+		if err != nil || s.cause != "" {
 			return err
 		}
 		deepened := false
@@ -95,11 +93,15 @@ func (s *search) run(ctx context.Context) error {
 }
 
 // commit raises the bound, and returns a point whose switches are whole. A dive is quicker than
-// the MILP, but leaves the bound that of the relaxation.
+// the MILP, but leaves the bound that of the relaxation. If even that cannot be met, it sets the cause.
 func (s *search) commit(ctx context.Context, dive bool) ([]float64, error) {
 	relaxed, err := s.gather(ctx)
 	if err != nil {
 		return nil, err
+	}
+	if cause := s.unmet(relaxed.Values); cause != "" && s.best == nil {
+		s.cause = cause
+		return nil, nil
 	}
 	if s.bound = max(s.bound, relaxed.Objective); dive || ctx.Err() != nil {
 		if x, err := s.dive(ctx, relaxed.Values); !errors.Is(err, errNoSolution) {
@@ -108,62 +110,13 @@ func (s *search) commit(ctx context.Context, dive bool) ([]float64, error) {
 	}
 	// A penalty or a benefit in the objective must not make the gap look closed.
 	const none = 1e-12
-	settings := highs.Settings{Gap: none, AbsoluteGap: 0.6 * s.gap * s.size, NodeLimit: mostNodes}
-	solution, err := solveWithin(ctx, s.model, s.states, settings)
+	nodes := 1 + int(s.patience()*nodeWork)/s.variables
+	solution, err := s.solve(ctx, highs.Settings{Gap: none, AbsoluteGap: 0.6 * s.gap * s.size, NodeLimit: nodes})
 	s.bound = max(s.bound, solution.Bound)
 	if err != nil && ctx.Err() != nil && s.best == nil {
 		return s.dive(ctx, relaxed.Values)
 	}
 	return solution.Values, err
-}
-
-// dive switches on the units of which the relaxation has most, until it is whole. It then does the same for what stands by.
-func (s *search) dive(ctx context.Context, x []float64) ([]float64, error) {
-	const share, sure = 0.2, 0.8
-	defer s.hold(nil)()
-	for {
-		isWhole := func(v highs.Var) bool { return whole([]highs.Var{v}, x) }
-		open := slices.DeleteFunc(slices.Clone(s.switches), isWhole)
-		if len(open) == 0 {
-			for _, v := range s.switches {
-				s.model.SetBounds(v, math.Round(x[v]), math.Round(x[v]))
-			}
-			if open = slices.DeleteFunc(slices.Clone(s.standbys), isWhole); len(open) == 0 {
-				return x, nil
-			}
-		}
-		slices.SortStableFunc(open, func(a, b highs.Var) int { return cmp.Compare(x[b], x[a]) })
-		for i, v := range open {
-			if float64(i) < share*float64(len(open)) || x[v] > sure || ctx.Err() != nil {
-				s.model.SetBounds(v, 1, 1)
-			}
-		}
-		solution, err := s.relax()
-		if err == nil && ctx.Err() == nil {
-			_, _, err = s.separate(solution.Values, solution.Values, s.worthwhile())
-		}
-		if err != nil {
-			return nil, err
-		}
-		x = solution.Values
-	}
-}
-
-// hold fixes the whole variables at a point, unless that is nil. What it returns puts their bounds back.
-func (s *search) hold(x []float64) (release func()) {
-	model, all := s.model, slices.Concat(s.switches, s.standbys)
-	bounds := make([][2]float64, len(all))
-	for i, v := range all {
-		bounds[i][0], bounds[i][1] = model.Bounds(v)
-		if x != nil {
-			model.SetBounds(v, math.Round(x[v]), math.Round(x[v]))
-		}
-	}
-	return func() {
-		for i, v := range all {
-			model.SetBounds(v, bounds[i][0], bounds[i][1])
-		}
-	}
 }
 
 // try dispatches a commitment, follows every scenario of it, and deepens those that the master misjudged.

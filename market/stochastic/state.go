@@ -15,6 +15,8 @@ const (
 	// A balance or a flow gives way at so many $/MWh, so that every LP has an answer. One that
 	// gives way by more than toleranceMW is not met.
 	emergencyPrice, toleranceMW = 1e6, 1e-3
+	// The schedule's own gives way at so many times that, so that a failure which cannot be met is not blamed on it.
+	scheduleFirst = 100
 )
 
 // hour is the variables of one period of the schedule.
@@ -303,8 +305,10 @@ func (s *state) charge(weight float64) {
 
 // solveWithin solves a model until none of its states breaks a flow limit.
 func solveWithin(ctx context.Context, model *highs.Model, states []*state, settings highs.Settings) (highs.Solution, error) {
-	for {
+	for iterations := 0; ; {
 		solution, err := model.Solve(ctx, settings)
+		iterations += solution.Iterations
+		solution.Iterations = iterations
 		if err != nil || solution.Values == nil || solution.Status == highs.Limit && settings.Relax {
 			return solution, cmp.Or(err, ctx.Err(), errNoSolution)
 		}

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/acscuc/acscuc/internal/testenv"
+	"github.com/acscuc/acscuc/market"
 	"github.com/acscuc/acscuc/market/stochastic"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
@@ -185,5 +186,22 @@ func BenchmarkBesidePlain(b *testing.B) {
 		b.ReportMetric(seconds[1]/seconds[0], "plain/ours")
 		b.ReportMetric(costs[0], "$-ours")
 		b.ReportMetric(costs[1], "$-plain")
+	}
+}
+
+func TestARunThatIsOutOfTimeStillHasASchedule(t *testing.T) {
+	s := testenv.Must(study.Example("clear/rts24"))(t)
+	r := testenv.Must(stochastic.Clear(t.Context(), s, stochastic.Options{Options: market.Options{TimeLimit: time.Nanosecond}}))(t)
+	if r.Status != schedule.Optimal || len(r.Scenarios) == 0 || r.ResponseGap == nil || r.PriceGap == nil || *r.Cost < *r.Bound {
+		t.Errorf("it is %s with %d scenarios: %s", r.Status, len(r.Scenarios), r.Cause)
+	}
+}
+
+// Every outage of this case is a failure, and one leaves an island with no unit.
+func TestABareCaseIsCleared(t *testing.T) {
+	testenv.Long(t)
+	r := testenv.Must(stochastic.Clear(t.Context(), testenv.Must(study.FromCase(testenv.Case(t, "case30.m")))(t), stochastic.Options{}))(t)
+	if r.Status != schedule.Optimal || *r.Gap > stochastic.DefaultGap || r.Criteria[1].Cause == "" {
+		t.Errorf("it is %s, with %+v", r.Status, r.Criteria)
 	}
 }

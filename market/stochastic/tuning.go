@@ -9,20 +9,20 @@ const (
 	cutShare, courseShare = 0.05, 0.2
 	// A cut is dropped once it has been idle in so many LPs.
 	idlePasses = 4
-	// A search has at most so many rounds, and a round so many passes for cuts and nodes in its MILP.
-	mostRounds, mostPasses, mostNodes = 30, 200, 2000
+	// A search has at most so many rounds, and a round so many passes for cuts.
+	mostRounds, mostPasses = 30, 200
 	// mostDeepened is how many scenarios are written further into the master in one round.
 	mostDeepened = 60
 )
 
 // Work is counted, so that the answer does not depend on the clock. These bound it at the default gap.
 const (
-	// wholeWork is units times states in the scenarios that one evaluation solves whole.
-	wholeWork = 60_000
+	// wholeWork is units times states in the scenarios that one evaluation solves whole. A MILP counts milpWork times.
+	wholeWork, milpWork = 60_000, 10
 	// lpWork is variables times LPs in one gathering of cuts, which has leastPasses in any case.
 	lpWork, leastPasses = 600_000, 15
-	// roundWork is variables times rounds in one search.
-	roundWork = 40_000
+	// searchWork is variables times simplex iterations, after which no round begins. nodeWork is variables times nodes in a MILP.
+	searchWork, nodeWork = 1e8, 1e6
 )
 
 func (m *clearing) gap() float64 {
