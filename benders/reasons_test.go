@@ -205,6 +205,9 @@ func TestASecureCommitmentIsKeptThoughItIsDear(t *testing.T) {
 	if kept.Commitment.Status != schedule.Secure || len(kept.Commitment.Changes) > 0 || kept.Cost < free.Cost+50 {
 		t.Errorf("got %+v at %.0f; left free, the day costs %.0f", kept.Commitment, kept.Cost, free.Cost)
 	}
+	if kept.Gap != nil || *kept.Bound > free.Cost {
+		t.Errorf("with no search there is no estimate, and the bound is for any commitment; got a gap of %v and a bound of %.0f", kept.Gap, *kept.Bound)
+	}
 	// Gen 1 cannot be lost with no other on, and gen 3 is the smallest that is enough.
 	s = load(t, testenv.Ring(t), "load: {profile: [0.3]}\n")
 	changed := run(t, s, benders.Options{Commitment: [][]bool{{true, false, false, false}}}).Commitment

@@ -120,7 +120,8 @@ func (r *run) record(phase string, outcomes []*slave.Outcome, cost *float64) {
 // out the price of unavoidable violations, which would make any gap look small.
 func (r *run) standing() (estimate, gap *float64) {
 	value := r.estimate
-	if bound := r.prover.bound(); bound != nil {
+	// A given commitment that is kept has had no search, and the bound is no estimate of its cost.
+	if bound := r.prover.bound(); bound != nil && r.verdict.Status != schedule.Unchecked {
 		value = max(value, *bound)
 	}
 	if math.IsInf(value, 0) {

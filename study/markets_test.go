@@ -29,7 +29,7 @@ func TestFaultsInMarketSections(t *testing.T) {
 		"coordinate: {zones: [{bus: [1, 2, 3, 4]}, {name: empty}]}":                                          "zone has no bus",
 		"coordinate: {zones: [{bus: [1, 2, 3]}]}":                                                            "bus 4 is in no zone",
 		prices(strings.Repeat("20\n", 100)):                                                                  "table.csv:101: the prices end here, after 100 hours",
-		strings.Replace(prices("20\n-4\n"+strings.Repeat("20\n", 200)), "1,", "1, price_model: log,", 1): "table.csv:3: price: the price is -4, which has no log",
+		strings.Replace(prices("20\n-4\n"+strings.Repeat("20\n", 200)), "1,", "1, price_model: log,", 1):     "table.csv:3: price: the price is -4, which has no log",
 		strings.Replace(prices(strings.Repeat("20\n", 200)), "1,", "1, markup: 0.5, payment: allocated,", 1): "markup below 0",
 	} {
 		_, err := Load(testenv.Study(t, casePath, "load: {profile: [1, 1]}\n"+keys))

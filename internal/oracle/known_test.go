@@ -74,6 +74,22 @@ maintenance: [{storage: 2, periods: [4]}]
 security: {contingencies: [{gen: 1, periods: [1]}, {storage: 1}]}`, 1519.58,
 	},
 	{
+		"a commitment whose blend with the best one is cheaper, but cannot keep its ramps",
+		smallGrid([]complex128{0, 100}, []smallUnit{
+			{1, 48, 80, 200, 53, 250}, {2, 32, 80, 200, 58, 250}, {2, 16, 80, 200, 20, 60}, {1, 16, 80, 200, 60, 0}, {2, 0, 60, 200, 95, 30},
+		}, []smallLine{{1, 2, 0, 0.01, 0}}), `
+load: {profile: [1.87, 1.34, 1.58, 0.75, 0.46, 0.46, 0.46, 0.46]}
+units:
+  - {gen: 1, min_down: 2, startup_cost: 900, initial_hours: 8, initial_mw: 80}
+  - {gen: 2, ramp_up: 32, ramp_down: 32, initial_hours: 19, initial_mw: 80, must_run: true,
+     bids: [[40, [69, 47, 43, 60, 72, 70, 43, 58]], [80, [78, 56, 52, 69, 81, 79, 52, 67]]]}
+  - {gen: 3, min_down: 4, ramp_down: 16, startup_ramp: 16, shutdown_ramp: 80, cold_starts: [[3, 1000], [6, 2500]], initial_hours: 16, initial_mw: 80}
+  - {gen: 4, ramp_up: 16, startup_cost: 50, initial_hours: 8, initial_mw: 23,
+     bids: [[40, [55, 73, 68, 62, 48, 59, 63, 73]], [80, [64, 82, 77, 71, 57, 68, 72, 82]]]}
+  - {gen: 5, initial_hours: -6}
+security: {contingencies: none}`, 34180,
+	},
+	{
 		"devices with few paths that serve the day",
 		smallGrid([]complex128{0, 30 + 15i, 50 + 10i}, []smallUnit{{1, 0, 300, 20, 20, 0}}, []smallLine{{1, 2, 0.01, 0.05, 0}, {2, 3, 0.04, 0.15, 0}}), `
 period_minutes: 30

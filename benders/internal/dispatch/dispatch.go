@@ -76,15 +76,27 @@ func (d *Dispatcher) betterHours(c, other *Candidate) *Candidate {
 	return d.Assess(c.On, outcomes)
 }
 
-// finish ties hours that were solved apart, until err if there is one.
-func (d *Dispatcher) finish(ctx context.Context, c, best *Candidate, err error) (*Candidate, error) {
-	stores := len(d.Study.Storage) > 0
-	if (best.Sound() || best != nil && d.IntactOnly) && best.apart != nil && !stores {
-		other := c
-		if c = d.blend(best, other); err == nil {
-			c, err = d.widen(ctx, c, best.apart, other)
-		}
+// finish ties hours that were solved apart, until err if there is one. It tries their blend with the best
+// candidate first. A blend is chosen without the ramps, so the whole may still be better once both are tied.
+func (d *Dispatcher) finish(ctx context.Context, whole, best *Candidate, err error) (*Candidate, error) {
+	blends := (best.Sound() || best != nil && d.IntactOnly) && best.apart != nil && len(d.Study.Storage) == 0
+	if !blends {
+		return d.tieIfPromising(ctx, whole, best, err)
 	}
+	blend := d.blend(best, whole)
+	if err == nil {
+		blend, err = d.widen(ctx, blend, best.apart, whole)
+	}
+	tied, err := d.tieIfPromising(ctx, blend, best, err)
+	if err != nil || slices.EqualFunc(blend.On, whole.On, slices.Equal) || !whole.Beats(best) || !whole.Beats(tied) {
+		return tied, err
+	}
+	other, err := d.tieIfPromising(ctx, whole, best, nil)
+	return cheaper(tied, other), err
+}
+
+func (d *Dispatcher) tieIfPromising(ctx context.Context, c, best *Candidate, err error) (*Candidate, error) {
+	stores := len(d.Study.Storage) > 0
 	switch {
 	case !stores && d.holdsTogether(c):
 		c.apart = c
