@@ -86,6 +86,10 @@ type Options struct {
 // package verify. If ctx ends first, that is the best so far. A day that cannot
 // be served is a status; an error means that a solver failed.
 func Schedule(ctx context.Context, s *study.Study, options Options) (*schedule.Result, error) {
+	s, err := s.Checked()
+	if err != nil {
+		return nil, err
+	}
 	if err := options.Check(s); err != nil {
 		return nil, err
 	}

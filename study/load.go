@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -70,6 +71,24 @@ func FromCase(path string) (*Study, error) {
 	return build(doc.Root(nil).Mapping(), c)
 }
 
+// FromNetwork returns the study of a network that a program has built, and leaves that as it is. keys is the text
+// of a study file without case, and may be empty. The files that it names are relative to the working directory.
+func FromNetwork(network *grid.Network, keys string) (*Study, error) {
+	name := cmp.Or(network.Name, "network")
+	if err := checkElements(network, &grid.Network{}); err != nil {
+		return nil, &InputError{File: name, Cause: err.Error()}
+	}
+	if strings.TrimSpace(keys) == "" {
+		keys = "{}"
+	}
+	root, err := yamldoc.Parse(name, keys)
+	if err != nil {
+		return nil, err
+	}
+	known := slices.DeleteFunc(slices.Clone(topKeys), func(key string) bool { return slices.Contains([]string{"version", "case", "most"}, key) })
+	return build(root.Mapping(known...), &matpower.Case{Network: cloneNetwork(network)})
+}
+
 func parse(path, source string, readCase func(path string) (*matpower.Case, error)) (*Study, error) {
 	root, err := yamldoc.Parse(path, source)
 	if err != nil {
@@ -126,6 +145,7 @@ type builder struct {
 	most     most
 	// keepIslands is for the outages that do not say.
 	keepIslands bool
+	limitRules  limitRules
 }
 
 // build takes over the case's network.
@@ -166,6 +186,7 @@ func build(top mapping, c *matpower.Case) (*Study, error) {
 	if b.doc.Err() != nil {
 		return nil, b.doc.Err()
 	}
+	b.remember(b.limitRules)
 	return b.Study, nil
 }
 

@@ -22,7 +22,7 @@ const (
 
 var (
 	inf    = math.Inf(1)
-	approx = cmp.Options{cmpopts.EquateApprox(1e-12, 1e-12), cmpopts.EquateEmpty()}
+	approx = cmp.Options{cmpopts.EquateApprox(1e-12, 1e-12), cmpopts.EquateEmpty(), cmpopts.IgnoreUnexported(Study{})}
 )
 
 // loadTriangle reads a study of triangle.m, after adding code to that case. The

@@ -93,7 +93,7 @@ func (b *builder) readMonitor(v value) {
 		if scoped && within.hasBranch(net, k) || slices.Contains(branches, k) {
 			monitored++
 		} else {
-			b.Security.Rating[k] = 0
+			b.Security.Rating[k], b.limitRules.unmonitored = 0, append(b.limitRules.unmonitored, k)
 		}
 	}
 	if monitored == 0 {

@@ -73,7 +73,7 @@ func (b *builder) assumeSecurityDefaults(keys mapping) {
 
 func (b *builder) readVoltageLimits(v value) {
 	s, buses := &b.Security, b.Network.Buses
-	if v.Given() {
+	if b.limitRules.fixedVoltage = v.Given(); v.Given() {
 		low, high := perUnitRange(v.Pair("[low, high]"))
 		s.Vmin, s.Vmax = slices.Repeat([]float64{low}, len(buses)), slices.Repeat([]float64{high}, len(buses))
 		return
@@ -86,19 +86,16 @@ func (b *builder) readVoltageLimits(v value) {
 
 func (b *builder) readRatings(columnValue, factorValue value) {
 	columns := []string{"A", "B", "C"}
-	column, factor := len(columns)-1, 1.0
+	rules := &b.limitRules
+	rules.column, rules.factor = len(columns)-1, 1
 	if columnValue.Given() {
-		column = columnValue.Choice(columns...)
+		rules.column = columnValue.Choice(columns...)
 	}
 	if factorValue.Given() {
-		factor = factorValue.Positive()
+		rules.factor = factorValue.Positive()
 	}
 	b.Security.Rating = make([]float64, len(b.Network.Branches))
 	for k := range b.Network.Branches {
-		for _, rating := range b.Network.Branches[k].Ratings[:column+1] {
-			if rating > 0 {
-				b.Security.Rating[k] = factor * rating
-			}
-		}
+		b.Security.Rating[k] = rules.rating(&b.Network.Branches[k])
 	}
 }

@@ -14,6 +14,7 @@ import (
 
 // Study is a checked input with every default filled in. Powers are in per
 // unit and indices count from 0. Running costs are in dollars a period, and convex from Pmin to Pmax.
+// A program may change it; Checked says what follows from that.
 type Study struct {
 	Name string
 	// Network has no fixed susceptance at the buses that have Shunts.
@@ -35,6 +36,9 @@ type Study struct {
 	Assumptions []string
 	// Warnings names what the files hold that is left out or looks wrong.
 	Warnings []string
+
+	// origin is nil in a study that a program has put together by hand.
+	origin *origin
 }
 
 // Hours returns the length of a period.

@@ -66,6 +66,10 @@ func Check(ctx context.Context, s *study.Study, r *schedule.Result, threads int)
 }
 
 func check(s *study.Study, r *schedule.Result, simulate func(*day) ([]*outcome, error)) (*Report, error) {
+	s, err := s.Checked()
+	if err != nil {
+		return nil, err
+	}
 	d, err := readDay(s, r)
 	if err != nil {
 		return nil, err

@@ -158,6 +158,7 @@ func TestSpoiltOutages(t *testing.T) {
 	only := func(s stud, o study.Outage) { s.Security.Outages = []study.Outage{o} }
 	expectViolations(t, schedule.Insecure, []spoiler{
 		{"3, branch 4: branch 3 rating", func(s stud, _ res) { s.Security.Rating[2] = 0.65 }},
+		{"3, branch 4: branch 3 rating", func(s stud, _ res) { s.Network.Branches[2].Ratings[2] = 0.65 }},
 		{"2, branch 4: bus 50 voltage_low", func(s stud, _ res) { s.Security.Vmin[4] = 1 }},
 		{"1, gen 2: bus 10 voltage_high by 0.01", func(s stud, _ res) { s.Security.Vmax[0] = 1.01 }},
 		{"1, gen 1: island of bus 10 headroom", func(s stud, _ res) { s.Network.Units[1].Pmax = 1.2 }},

@@ -15,7 +15,7 @@ import (
 )
 
 // ignored are the fields that do not shape a day.
-var ignored = []string{"Name", "Markets", "Assumptions", "Warnings", "FinalFollows"}
+var ignored = []string{"Name", "Markets", "Assumptions", "Warnings", "FinalFollows", "origin"}
 
 // Fingerprint tells studies, each with any given commitment, apart by their content. Stored
 // checkpoints hold it, so it must stay the same in later versions: it goes by the names of fields,

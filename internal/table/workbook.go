@@ -135,8 +135,8 @@ func fillMerged(book *excelize.File, sheet string, rows []Row) error {
 			continue
 		}
 		for i := first + 1; i < len(rows) && rows[i].Line <= bottom; i++ {
-			cells := append(rows[i].Cells, make([]string, max(0, column-len(rows[i].Cells)))...)
-			cells[column-1], rows[i].Cells = rows[first].Cells[column-1], cells
+			rows[i].Cells = append(rows[i].Cells, make([]string, max(0, column-len(rows[i].Cells)))...)
+			rows[i].Cells[column-1] = rows[first].Cells[column-1]
 		}
 	}
 	return err

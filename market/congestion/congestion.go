@@ -61,6 +61,10 @@ type run struct {
 // Coordinate runs the rounds, and sets their outcome beside a central schedule. A fault in the
 // study is a *study.InputError.
 func Coordinate(ctx context.Context, s *study.Study, options Options) (*Result, error) {
+	s, err := s.Checked()
+	if err != nil {
+		return nil, err
+	}
 	began, data := time.Now(), &s.Markets.Coordinate
 	if data.Fault != nil {
 		return nil, data.Fault

@@ -59,6 +59,10 @@ type Options struct {
 
 // Clear returns the areas' schedule. A fault in the study is a *study.InputError.
 func Clear(ctx context.Context, s *study.Study, options Options) (*Result, error) {
+	s, err := s.Checked()
+	if err != nil {
+		return nil, err
+	}
 	if fault := s.Markets.Areas.Fault; fault != nil {
 		return nil, fault
 	}
@@ -79,7 +83,7 @@ func Clear(ctx context.Context, s *study.Study, options Options) (*Result, error
 	}
 	limited, cancel := options.Limit(ctx)
 	defer cancel()
-	err := m.solve(limited, &options, result)
+	err = m.solve(limited, &options, result)
 	for _, factor := range options.Sweep {
 		if err == nil {
 			err = m.sweep(limited, &options, factor, result)

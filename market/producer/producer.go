@@ -35,6 +35,10 @@ type run struct {
 
 // Offer returns the unit's policy and expected profit. A fault in the study is a *study.InputError.
 func Offer(ctx context.Context, s *study.Study, options Options) (*Result, error) {
+	s, err := s.Checked()
+	if err != nil {
+		return nil, err
+	}
 	began, data := time.Now(), &s.Markets.Offer
 	if data.Fault != nil {
 		return nil, data.Fault

@@ -43,6 +43,10 @@ type Options struct {
 // Clear returns the best schedule that it finds, beside the deterministic one. If ctx ends first,
 // that is the best so far. A fault in the study is a *study.InputError.
 func Clear(ctx context.Context, s *study.Study, options Options) (*Result, error) {
+	s, err := s.Checked()
+	if err != nil {
+		return nil, err
+	}
 	if fault := s.Markets.Clear.Fault; fault != nil {
 		return nil, fault
 	}
