@@ -65,6 +65,9 @@ type Options struct {
 	// FullDiagnosis diagnoses every insecure outage, however long that takes.
 	FullDiagnosis bool
 
+	// LookAhead, unless nil, has a study of several days committed day by day, each with so much more in view.
+	LookAhead *time.Duration
+
 	// Checkpoint, unless empty, is a file that the default method writes after each round on the
 	// AC network. With Resume, it goes on from that file if there is one.
 	Checkpoint string
@@ -80,6 +83,9 @@ type Options struct {
 	// Activity, if set, is told in a few words what the run is doing, as in "final check".
 	// Any goroutine may call it, and as often as it likes.
 	Activity func(string)
+
+	// draft leaves an AC schedule unchecked and unexplained.
+	draft bool
 }
 
 // Schedule returns the cheapest schedule that it finds, with the verdict of
@@ -103,9 +109,9 @@ func Schedule(ctx context.Context, s *study.Study, options Options) (*schedule.R
 	if err != nil {
 		return nil, err
 	}
-	solve := scheduleAC
-	if s.Model != study.AC {
-		solve = scheduleLinear
+	solve := scheduleWhole
+	if options.LookAhead != nil {
+		solve = scheduleByDays
 	}
 	result, err := solve(ctx, s, options, library)
 	if err != nil {
@@ -113,6 +119,13 @@ func Schedule(ctx context.Context, s *study.Study, options Options) (*schedule.R
 	}
 	library.Record(result.Versions)
 	return result, nil
+}
+
+func scheduleWhole(ctx context.Context, s *study.Study, options Options, library *highs.Library) (*schedule.Result, error) {
+	if s.Model == study.AC {
+		return scheduleAC(ctx, s, options, library)
+	}
+	return scheduleLinear(ctx, s, options, library)
 }
 
 func scheduleAC(ctx context.Context, s *study.Study, options Options, library *highs.Library) (*schedule.Result, error) {
@@ -133,7 +146,7 @@ func scheduleAC(ctx context.Context, s *study.Study, options Options, library *h
 		return nil, err
 	}
 	result, err := r.result(ctx, stop)
-	if err == nil && options.Compare && result.HasSchedule() {
+	if err == nil && options.Compare && !options.draft && result.HasSchedule() {
 		result.Comparison, err = r.compare(ctx)
 	}
 	return result, err
@@ -146,7 +159,9 @@ func scheduleLinear(parent context.Context, s *study.Study, options Options, lib
 		ctx, cancel = context.WithTimeout(parent, options.TimeLimit)
 		defer cancel()
 	}
-	result, err := dcday.Schedule(ctx, s, dcday.Options{HiGHS: library, Gap: options.Gap, Progress: options.Progress, Activity: options.Activity})
+	result, err := dcday.Schedule(ctx, s, dcday.Options{
+		HiGHS: library, Gap: options.Gap, Commitment: options.Commitment, Progress: options.Progress, Activity: options.Activity,
+	})
 	switch {
 	case err != nil:
 		return nil, err
@@ -168,6 +183,10 @@ func (o *Options) Check(s *study.Study) error {
 		return errors.New("storage, steps of taps and limits on moves need the default method")
 	case (o.Commitment != nil || o.Resume) && o.Method == Paper:
 		return errors.New("a given commitment and a checkpoint need the default method")
+	case o.LookAhead != nil && *o.LookAhead < 0:
+		return errors.New("a look-ahead cannot be negative")
+	case o.LookAhead != nil && (o.Commitment != nil || o.Resume || o.Method == Paper):
+		return errors.New("a look-ahead does not go with a given commitment, a checkpoint or the paper's method")
 	case s.Model != study.AC && (o.Resume || o.Workers != nil):
 		return fmt.Errorf("checkpoints and workers need the AC network, not %q", s.Model)
 	case o.Commitment != nil && (len(o.Commitment) != len(s.Periods) || slices.ContainsFunc(o.Commitment, misfit)):

@@ -19,6 +19,8 @@ import (
 func (r *run) result(ctx context.Context, stop string) (result *schedule.Result, err error) {
 	r.bookTimings()
 	switch cutShort := stop == schedule.StopTime || stop == schedule.StopInterrupt; {
+	case r.best.Served() && r.draft:
+		result = schedule.New(r.study, r.best.Points(), make([][]float64, len(r.study.Periods)))
 	case r.best.Served():
 		result, err = r.checked(ctx)
 	case cutShort:

@@ -10,6 +10,8 @@ type Shunt struct {
 	Steps int
 	// MaxMoves bounds its changes in a day, unless it is nil.
 	MaxMoves *int
+	// InitialSetting, unless nil, is the steps that are on before the first period.
+	InitialSetting *float64
 }
 
 // Most returns the number of steps that can be on.
@@ -24,6 +26,8 @@ type Tap struct {
 	Step float64
 	// MaxMoves bounds its changes in a day, unless it is nil.
 	MaxMoves *int
+	// InitialSetting, unless nil, is its setting before the first period.
+	InitialSetting *float64
 }
 
 // Control turns a setting into the variable that flows are most nearly linear in:

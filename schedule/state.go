@@ -35,5 +35,30 @@ func (r *Result) FinalState() (study.State, error) {
 		}
 		state.MWh = append(state.MWh, store.Level[r.Periods-1])
 	}
+	r.addFinalSettings(&state)
 	return state, nil
+}
+
+// addFinalSettings leaves out the devices whose setting is not known, as on a simpler network.
+func (r *Result) addFinalSettings(state *study.State) {
+	last := r.Periods - 1
+	known := func(series Series) bool {
+		return r.Network != "dc" && r.Network != "none" && last < len(series) && finite(series[last])
+	}
+	for _, shunt := range r.Shunts {
+		if known(shunt.On) {
+			state.Shunts = append(state.Shunts, shunt.On[last])
+		}
+	}
+	state.Ratios, state.Degrees = map[int]float64{}, map[int]float64{}
+	for _, tap := range r.Taps {
+		if known(tap.Ratio) {
+			state.Ratios[tap.Branch] = tap.Ratio[last]
+		}
+	}
+	for _, shifter := range r.Shifters {
+		if known(shifter.Shift) {
+			state.Degrees[shifter.Branch] = shifter.Shift[last]
+		}
+	}
 }

@@ -114,6 +114,10 @@ type State struct {
 	MWh []float64
 	// Always lists the gens that were as they are since before those hours, with no known switch.
 	Always []int
+	// Shunts are the steps that are on, by shunt, and count only if the study has as many. Ratios and
+	// Degrees are the settings of taps and of phase shifters, by the number of their branch.
+	Shunts          []float64
+	Ratios, Degrees map[int]float64
 }
 
 // StartFrom makes a state the study's initial one, in place of any that it has.
@@ -145,6 +149,31 @@ func (s *Study) StartFrom(state State) error {
 	if s.unfilledStorage() >= 0 {
 		return errors.New("from that level, a storage unit cannot reach its final_mwh")
 	}
+	s.startDevicesFrom(state)
 	s.Assumptions = slices.DeleteFunc(s.Assumptions, func(text string) bool { return strings.HasPrefix(text, freeStart) })
 	return nil
+}
+
+// startDevicesFrom puts each device whose moves are limited on its setting nearest to the state's. To the others it is all the same.
+func (s *Study) startDevicesFrom(state State) {
+	for i := range s.Shunts {
+		if shunt := &s.Shunts[i]; shunt.MaxMoves != nil && len(state.Shunts) == len(s.Shunts) {
+			shunt.InitialSetting = new(min(max(math.Round(state.Shunts[i]), 0), shunt.Most()))
+		}
+	}
+	for i := range s.Taps {
+		tap := &s.Taps[i]
+		setting, known := state.Ratios[tap.Branch+1]
+		if tap.Shifts {
+			setting, known = state.Degrees[tap.Branch+1]
+			setting *= math.Pi / 180
+		}
+		if !known || tap.MaxMoves == nil {
+			continue
+		}
+		if tap.Step > 0 {
+			setting = tap.Min + min(math.Round((setting-tap.Min)/tap.Step), tap.Steps())*tap.Step
+		}
+		tap.InitialSetting = new(min(max(setting, tap.Min), tap.Max))
+	}
 }

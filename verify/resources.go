@@ -144,20 +144,22 @@ func (d *day) checkTaps(f *findings, point *grid.Point) {
 // checkMoves reports each move past a device's limit for the day.
 func (d *day) checkMoves(f *findings) {
 	const stayed = 1e-6
-	check := func(e element, limit *int, setting func(*grid.Point) float64) {
+	check := func(e element, limit *int, before *float64, setting func(*grid.Point) float64) {
 		count := map[int]int{}
-		for t := 1; limit != nil && t < len(d.points); t++ {
-			if math.Abs(setting(&d.points[t])-setting(&d.points[t-1])) > stayed {
+		for t := 0; limit != nil && t < len(d.points); t++ {
+			now := setting(&d.points[t])
+			if before != nil && math.Abs(now-*before) > stayed {
 				f.period = t + 1
 				count[d.DayOf(t)]++
 				f.over(e, moves, float64(count[d.DayOf(t)]-*limit), 0)
 			}
+			before = &now
 		}
 	}
 	for i, shunt := range d.Shunts {
-		check(element{"shunt", i + 1}, shunt.MaxMoves, func(p *grid.Point) float64 { return p.ShuntOn[i] })
+		check(element{"shunt", i + 1}, shunt.MaxMoves, shunt.InitialSetting, func(p *grid.Point) float64 { return p.ShuntOn[i] })
 	}
 	for i, tap := range d.Taps {
-		check(branch(tap.Branch), tap.MaxMoves, func(p *grid.Point) float64 { return p.Tap[i] })
+		check(branch(tap.Branch), tap.MaxMoves, tap.InitialSetting, func(p *grid.Point) float64 { return p.Tap[i] })
 	}
 }

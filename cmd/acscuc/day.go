@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strconv"
+	"time"
 
 	"github.com/spf13/pflag"
 
@@ -72,6 +74,7 @@ func (c *dayCommand) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&c.network, "network", "", "the `model`: ac, dc or none (default: the study's, else ac)")
 	flags.BoolVar(&c.options.Compare, "compare", false, "also schedule the day on the DC network and on none")
 	flags.StringVar(&c.commitment, "commitment", "", "keep the commitment in a JSON or CSV `FILE`, as far as is secure")
+	flags.Func("look-ahead", "commit a study of several days day by day, each with so many `HOURS` more in view", c.setLookAhead)
 	flags.StringVar(&c.export, "export", "", "write each period as a solved MATPOWER case into `DIR`")
 	flags.BoolVar(&c.options.FullDiagnosis, "full-diagnosis", false, "diagnose every insecure outage, however long it takes")
 	flags.StringVar(&c.method, "method", "default", "the `loop`: default, or paper for the published one")
@@ -79,6 +82,16 @@ func (c *dayCommand) declare(flags *pflag.FlagSet) {
 	flags.BoolVar(&c.options.Resume, "resume", false, "go on from the checkpoint in --out, if there is one")
 	c.queue.declare(flags)
 	flags.BoolVar(&c.options.TrustWorkers, "trust-workers", false, "let the workers do the final check of the outages too")
+}
+
+func (c *dayCommand) setLookAhead(text string) error {
+	const year = 366 * 24
+	hours, err := strconv.ParseFloat(text, 64)
+	if err != nil || !(hours >= 0) {
+		return errors.New("give a number of hours, such as 24")
+	}
+	c.options.LookAhead = new(time.Duration(min(hours, year) * float64(time.Hour)))
+	return nil
 }
 
 // load reads the study and completes the options.

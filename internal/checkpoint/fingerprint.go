@@ -14,8 +14,8 @@ import (
 	"github.com/acscuc/acscuc/study"
 )
 
-// ignored are the fields that do not shape a day.
-var ignored = []string{"Name", "Markets", "Assumptions", "Warnings", "FinalFollows", "origin"}
+// ignored are the fields that do not shape a day, or nothing that a checkpoint keeps of it.
+var ignored = []string{"Name", "Markets", "Assumptions", "Warnings", "FinalFollows", "origin", "InitialSetting"}
 
 // Fingerprint tells studies, each with any given commitment, apart by their content. Stored
 // checkpoints hold it, so it must stay the same in later versions: it goes by the names of fields,

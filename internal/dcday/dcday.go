@@ -34,12 +34,15 @@ const (
 	firstTangentShare, finestTangentShare = 2e-5, 1e-9
 )
 
-// Options steer a run, and must all be set.
+// Options steer a run, and must all be set but for Commitment.
 type Options struct {
 	HiGHS    *highs.Library
 	Gap      float64
 	Progress func(schedule.Round)
 	Activity func(string)
+	// Commitment, unless nil, says by period and gen what is on. The gap is then that of its dispatch, while
+	// the bound is the relaxation's, and holds for any commitment.
+	Commitment [][]bool
 }
 
 type day struct {
@@ -61,7 +64,9 @@ type day struct {
 	// estimate is the last MILP's least objective, penalties included.
 	estimate float64
 	proofs   []proof
-	rounds   []schedule.Round
+	// freeProofs counts those from before a given commitment was held.
+	freeProofs int
+	rounds     []schedule.Round
 }
 
 // Schedule solves a study whose Model is not AC, and whose units have no conflicts. The status is Optimal
@@ -82,13 +87,17 @@ func Schedule(ctx context.Context, s *study.Study, options Options) (*schedule.R
 		return nil, err
 	}
 	stop, err := d.search(ctx)
-	if err == nil {
+	if err == nil && d.Commitment == nil {
 		err = d.prove(ctx)
 	}
 	if err != nil && ctx.Err() == nil {
 		return nil, err
 	}
 	result := d.result(stop)
+	if d.Commitment != nil && result.HasSchedule() {
+		d.proofs = d.proofs[:d.freeProofs]
+		result.SetBound(d.bound())
+	}
 	result.Stop, result.Rounds = stop, d.rounds
 	result.Timings.Master = time.Since(d.began).Seconds()
 	result.Timings.Total = result.Timings.Master
@@ -102,6 +111,7 @@ func (d *day) search(ctx context.Context) (stop string, err error) {
 		return "", err
 	}
 	d.easeUnavoidable(relaxed)
+	d.holdGiven()
 	for range mostMILPs {
 		known := len(d.rows)
 		d.Activity("the MILP")
@@ -130,6 +140,18 @@ func (d *day) search(ctx context.Context) (stop string, err error) {
 		}
 	}
 	return schedule.StopNoProgress, nil
+}
+
+func (d *day) holdGiven() {
+	d.freeProofs = len(d.proofs)
+	for t, gens := range d.Commitment {
+		for g, on := range gens {
+			if unit := d.vars.Units[g]; unit != nil {
+				value := map[bool]float64{true: 1}[on]
+				d.model.AddRow(value, value, highs.Term{Var: unit.On[t], Coefficient: 1})
+			}
+		}
+	}
 }
 
 // commit solves the MILP. Rows give way only once it has failed to keep them, those of outages first. A

@@ -15,7 +15,8 @@ const leastMove = 1e-7
 type device struct {
 	index, maxMoves int
 	isTap           bool
-	low, high, step float64 // step is 0 if it has none
+	low, high, step float64  // step is 0 if it has none
+	initial         *float64 // nil if it enters the day freely
 }
 
 // LimitsMoves tells whether a study has any such device.
@@ -24,7 +25,7 @@ func LimitsMoves(s *study.Study) bool { return len(limitedDevices(s)) > 0 }
 func limitedDevices(s *study.Study) (list []device) {
 	for i, shunt := range s.Shunts {
 		if shunt.MaxMoves != nil {
-			list = append(list, device{i, *shunt.MaxMoves, false, 0, shunt.Most(), 1})
+			list = append(list, device{i, *shunt.MaxMoves, false, 0, shunt.Most(), 1, shunt.InitialSetting})
 		}
 	}
 	for i, tap := range s.Taps {
@@ -34,7 +35,7 @@ func limitedDevices(s *study.Study) (list []device) {
 		if tap.Step > 0 {
 			tap.Max = min(tap.Max, tap.Min+tap.Steps()*tap.Step)
 		}
-		list = append(list, device{i, *tap.MaxMoves, true, tap.Min, tap.Max, tap.Step})
+		list = append(list, device{i, *tap.MaxMoves, true, tap.Min, tap.Max, tap.Step, tap.InitialSetting})
 	}
 	return list
 }
@@ -56,11 +57,12 @@ func (d *device) series(outcomes []*slave.Outcome) (settings []float64) {
 
 func (d *Dispatcher) movesTooOften(outcomes []*slave.Outcome) bool {
 	return slices.ContainsFunc(limitedDevices(d.Study), func(limited device) bool {
-		moves, settings := map[int]int{}, limited.series(outcomes)
-		for t := 1; t < len(settings); t++ {
-			if math.Abs(settings[t]-settings[t-1]) > leastMove {
+		moves, before := map[int]int{}, limited.initial
+		for t, setting := range limited.series(outcomes) {
+			if before != nil && math.Abs(setting-*before) > leastMove {
 				moves[d.Study.DayOf(t)]++
 			}
+			before = &setting
 			if moves[d.Study.DayOf(t)] > limited.maxMoves {
 				return true
 			}

@@ -103,20 +103,23 @@ func (d *Dispatcher) newPathModel(free *Candidate) (*pathModel, error) {
 		}
 		var path []highs.Var
 		moves := make([][]highs.Term, d.Study.DayOf(len(free.Hours)-1)+1)
+		if limited.initial != nil {
+			at := limited.position(*limited.initial)
+			path = append(path, m.AddVar(0, at, at))
+		}
 		for t := range free.Hours {
-			path = append(path, add(0, 0, span))
-			if t == 0 {
+			if path = append(path, add(0, 0, span)); len(path) == 1 {
 				continue
 			}
-			moved := m.AddInteger(0, 0, 1)
-			m.AddRow(math.Inf(-1), 0, term(1, path[t]), term(-1, path[t-1]), term(-span, moved))
-			m.AddRow(math.Inf(-1), 0, term(-1, path[t]), term(1, path[t-1]), term(-span, moved))
+			moved, before, now := m.AddInteger(0, 0, 1), path[len(path)-2], path[len(path)-1]
+			m.AddRow(math.Inf(-1), 0, term(1, now), term(-1, before), term(-span, moved))
+			m.AddRow(math.Inf(-1), 0, term(-1, now), term(1, before), term(-span, moved))
 			moves[d.Study.DayOf(t)] = append(moves[d.Study.DayOf(t)], term(1, moved))
 		}
 		for _, day := range moves {
 			m.AddRow(math.Inf(-1), float64(limited.maxMoves), day...)
 		}
-		m.positions = append(m.positions, path)
+		m.positions = append(m.positions, path[len(path)-len(free.Hours):])
 	}
 	return m, nil
 }
@@ -194,6 +197,8 @@ func (d *device) read(positions []highs.Var, values []float64) (path []float64) 
 		path = append(path, min(max(d.low+position*d.unit(), d.low), d.high))
 		if t > 0 && math.Abs(position-values[positions[t-1]]) < rounding {
 			path[t] = path[t-1]
+		} else if t == 0 && d.initial != nil && math.Abs(position-d.position(*d.initial)) < rounding {
+			path[t] = *d.initial
 		}
 	}
 	return path

@@ -48,8 +48,12 @@ func (d *device) path(s *study.Study, wanted []float64) []float64 {
 	}
 	const periodsInDay = 100
 	choices, budget := d.choices(wanted), min(d.maxMoves, periodsInDay)
+	starts := slices.Repeat([]*node{{}}, len(choices))
+	if d.initial != nil {
+		choices, starts = append(choices, *d.initial), append(slices.Repeat([]*node{{cost: math.Inf(1)}}, len(choices)), &node{})
+	}
 	// reached holds, by moves and setting, the best way there with at most so many moves today.
-	reached := slices.Repeat([][]*node{slices.Repeat([]*node{{}}, len(choices))}, budget+1)
+	reached := slices.Repeat([][]*node{starts}, budget+1)
 	for t, want := range wanted {
 		if t > 0 && s.DayOf(t) != s.DayOf(t-1) {
 			reached = slices.Repeat([][]*node{reached[budget]}, budget+1)
