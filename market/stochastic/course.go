@@ -37,7 +37,7 @@ type follower struct {
 
 func (f *follower) reliefAt(first, t int) *relief {
 	r := &relief{
-		clearing: f.clearing, k: f.k, period: t, schedule: f.schedule[t], sheds: !f.deterministic,
+		clearing: f.clearing, k: f.k, period: t, schedule: f.schedule[t], sheds: f.sheds,
 		allowance: math.Inf(1), weight: 1, emergency: f.emergencyPrice(),
 	}
 	if f.capped() && f.allowance != nil {
@@ -133,7 +133,8 @@ func (f *follower) follow(first int, switched [][]int, fixed bool) (course, erro
 			return c, err
 		}
 		own, r := apart, f.reliefAt(first, t)
-		if r.windows = f.windowsAt(&c, t, apart, paths); r.windows != nil || floats.Sum(apart.shed) > r.allowance+hair {
+		var broken bool
+		if r.windows, broken = f.windowsAt(&c, t, apart, paths); broken || floats.Sum(apart.shed) > r.allowance+hair {
 			if own, err = r.respond(apart.switched); err != nil {
 				return c, err
 			}
@@ -187,9 +188,9 @@ func (f *follower) scheduled(i int) (path []window) {
 	return path
 }
 
-// windowsAt returns the outputs that the paths allow after the course so far, or nil if a response has such.
-func (f *follower) windowsAt(c *course, t int, r *response, paths map[int][]window) []window {
-	windows, broken := slices.Repeat([]window{{math.Inf(-1), math.Inf(1)}}, len(f.units)), false
+// windowsAt returns the outputs that the paths allow after the course so far, and whether a response is outside them.
+func (f *follower) windowsAt(c *course, t int, r *response, paths map[int][]window) (windows []window, broken bool) {
+	windows = slices.Repeat([]window{{math.Inf(-1), math.Inf(1)}}, len(f.units))
 	for i, path := range paths {
 		own, rules := path[t], &f.units[i].rules
 		if isOn := f.schedule[t][i].on != flag(slices.Contains(r.switched, i)); t > c.first && isOn && f.on(c, t-1, i) > 0 {
@@ -198,10 +199,7 @@ func (f *follower) windowsAt(c *course, t int, r *response, paths map[int][]wind
 		}
 		windows[i], broken = own, broken || !own.holds(r.p[i])
 	}
-	if !broken {
-		return nil
-	}
-	return windows
+	return windows, broken
 }
 
 // sum works out a course's costs from its states.

@@ -45,7 +45,7 @@ func (x *master) cutsAt(t int, g *group, schedule []position, point []float64) (
 	// do not count, a trace of them keeps the simplex method from cycling.
 	const spare, trace = 1e-8, 1e-12
 	sum, worst := x.newSlopes(t), x.tolerance()/10
-	r := &relief{clearing: x.clearing, period: t, schedule: schedule, sheds: !x.deterministic, allowance: math.Inf(1), spare: spare}
+	r := &relief{clearing: x.clearing, period: t, schedule: schedule, sheds: x.sheds, allowance: math.Inf(1), spare: spare}
 	for _, own := range g.states {
 		if !own.used {
 			continue

@@ -216,16 +216,16 @@ func (m *clearing) rating(k, branch int) float64 {
 
 // criterion is the weights of an objective, and whether it lets load be shed.
 type criterion struct {
-	deterministic bool
-	calm          float64
-	chance        [][]float64 // by failure and period
+	deterministic, sheds bool
+	calm                 float64
+	chance               [][]float64 // by failure and period
 	// total is the probability of all scenarios with that of none.
 	total   float64
 	maxELNS float64
 }
 
 func (m *clearing) newCriterion(deterministic bool) *criterion {
-	c := &criterion{deterministic: deterministic, calm: m.Calm, maxELNS: m.MaxELNS}
+	c := &criterion{deterministic: deterministic, sheds: !deterministic, calm: m.Calm, maxELNS: m.MaxELNS}
 	if deterministic {
 		c.calm, c.maxELNS = 1, math.Inf(1)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/acscuc/acscuc/internal/dayrows"
 	"github.com/acscuc/acscuc/internal/highs"
 	"github.com/acscuc/acscuc/internal/unitrows"
 	"github.com/acscuc/acscuc/study"
@@ -147,7 +148,9 @@ func (m *clearing) solveWhole(ctx context.Context, c *criterion, o *outcome, own
 	solution, err := solveWithin(ctx, model, states, highs.Settings{Relax: true})
 	if err == nil && !whole(switches, solution.Values) {
 		const gap, dollars, nodes = 1e-9, 1e-3, 200
-		solution, err = solveWithin(ctx, model, states, highs.Settings{Gap: gap, AbsoluteGap: dollars, NodeLimit: nodes, Lean: true})
+		solution, err = solveWithin(ctx, model, states, highs.Settings{
+			Gap: gap, AbsoluteGap: dollars, NodeLimit: nodes, Lean: true, Options: dayrows.ProofOptions(),
+		})
 	}
 	if errors.Is(err, errNoSolution) { // by the rounding of what is held
 		return nil

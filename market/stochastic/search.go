@@ -7,6 +7,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/acscuc/acscuc/internal/dayrows"
 	"github.com/acscuc/acscuc/internal/highs"
 	"github.com/acscuc/acscuc/schedule"
 )
@@ -77,7 +78,8 @@ func (s *search) run(ctx context.Context) error {
 			s.stop = schedule.StopGap
 			return nil
 		}
-		if ctx.Err() != nil || s.best != nil && !s.affordsRound() {
+		owed := s.best == nil && s.deterministic == s.options.Deterministic // so it goes on into the grace
+		if ctx.Err() != nil && !owed || s.best != nil && !s.affordsRound() {
 			return nil
 		}
 		if stalls++; deepened || s.bound > bound+s.worthwhile() || s.reached() < reached-cutShare*s.gap {
@@ -111,7 +113,7 @@ func (s *search) commit(ctx context.Context, dive bool) ([]float64, error) {
 	// A penalty or a benefit in the objective must not make the gap look closed.
 	const none = 1e-12
 	nodes := 1 + int(s.patience()*nodeWork)/s.variables
-	solution, err := s.solve(ctx, highs.Settings{Gap: none, AbsoluteGap: 0.6 * s.gap * s.size, NodeLimit: nodes})
+	solution, err := s.solve(ctx, highs.Settings{Gap: none, AbsoluteGap: 0.6 * s.gap * s.size, NodeLimit: nodes, Options: dayrows.ProofOptions()})
 	s.bound = max(s.bound, solution.Bound)
 	if err != nil && ctx.Err() != nil && s.best == nil {
 		return s.dive(ctx, relaxed.Values)

@@ -105,7 +105,7 @@ func (m *clearing) addScenario(model *highs.Model, c *criterion, p *plan, in spa
 		}
 	}
 	for _, s := range states {
-		if !c.deterministic {
+		if c.sheds {
 			s.addShedding(p.hours[s.period].moreLoad)
 		}
 		s.addBalance(p.hours[s.period].moreLoad)

@@ -105,7 +105,9 @@ func (m *clearing) clearBoth(ctx context.Context) (sure, likely *found, err erro
 	expected := m.newCriterion(false)
 	if sure.best != nil {
 		dollars := courseShare * m.gap() * expected.total * math.Abs(sure.best.cost+sure.best.benefit)
-		if sure.priced, err = m.evaluate(first, expected, sure.best.plan, nil, dollars); err != nil {
+		firm := *expected
+		firm.sheds = false // even where lost load costs less than the reserve that was bought
+		if sure.priced, err = m.evaluate(first, &firm, sure.best.plan, nil, dollars); err != nil {
 			return nil, nil, err
 		}
 	}
