@@ -79,6 +79,8 @@ func (b *builder) loadColumns(file *timedTable, keys mapping) (columns []loadCol
 			place.Fail("%s", cause)
 		} else if !ok {
 			place.FailKind("a place such as area 1, zone 2, bus 14 or total")
+		} else if slices.ContainsFunc(columns, func(other loadColumn) bool { return other.column == column }) {
+			place.Fail("the column %s is named twice; keep one", file.List([]int{column}))
 		}
 		columns = append(columns, own)
 	}
@@ -122,6 +124,7 @@ func (b *builder) followFile(file *timedTable, keys mapping, hasProfile bool) {
 			if own != first && !keys.Get("columns").Given() {
 				file.Fail(file.Header, own.column, "%s has two columns; keep one", first.place())
 			}
+			b.checkPowerUnit(file, own.column, keys.Get("scale"))
 			floats.AddScaled(mw, scale, b.column(file, own.column, check))
 			return true
 		})

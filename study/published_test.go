@@ -37,6 +37,11 @@ func TestLoadFilesWithOtherHeadings(t *testing.T) {
 		{long, "where: {Zone: south}", "[20 21]"},
 		{long, "", `pick the rows of one "zone" with the key where`},
 		{long, "where: {zone: East}", `some have "North", "South"`},
+		{"time,Load (GW)//00:00,0.1", "", "in GW; give scale: 1000"},
+		{"time,Load [kW]//00:00,9000", "scale: 0.001", "[9]"},
+		{"time,Load [MWh]//00:00,10//00:15,10//00:30,10//00:45,10", "", "in MWh; give scale: 4"},
+		{"time,Load [MWh]//00:00,10//01:00,11", "", "[10 11]"},
+		{"time,Coast//00:00,10", "columns: {Coast: total, Co: total}", "named twice"},
 		{"total//10//#REF!//12", "", "f.csv:3"},
 		{"total//10//# a note//12", "", "f.csv:3: this line is empty or a comment"},
 		{"time,total//00:00,10", "}\ndate: 2026-01-01\nsecurity: {", "date: it picks nothing"},
@@ -50,6 +55,52 @@ func TestLoadFilesWithOtherHeadings(t *testing.T) {
 		if !strings.Contains(got, c.want) {
 			t.Errorf("%q with %s: got %s, want %s", c.text, c.keys, got, c.want)
 		}
+	}
+}
+
+func TestTheZoneAndTheEndThatAHeadingNames(t *testing.T) {
+	// Row n has n MW, and the clock of n hours after 2024-01-14 00:00.
+	for heading, want := range map[string]string{
+		"Time (UTC)": "[23 ", "HourUTC": "[23 ", "Time (UTC+1)": "[24 ", "Time (UTC-05:00)": "[18 ", "Date (UTC),time": "[23 ",
+		"INTERVALENDTIME_GMT": "[24 ", "Time (CET)": "[24 ", "Time (EST)": "EST is no time of Europe/Paris",
+		"date,Hour (UTC)": "numbered in UTC", "date,Hour (CET)": "[24 ",
+	} {
+		layout := "//2024-01-%d %02d:00,%d"
+		if strings.Contains(heading, ",Hour") {
+			layout = "//2024-01-%d,%d,%d"
+		} else if strings.Contains(heading, ",") {
+			layout = "//2024-01-%d,%02d:00,%d"
+		}
+		text := heading + ",MW"
+		for n := range 72 {
+			text += fmt.Sprintf(layout, 14+n/24, n%24, n)
+		}
+		s, err := withFile(t, text, "load: {file: FILE}\ndate: 2024-01-15\ntime_zone: Europe/Paris")
+		got := fmt.Sprint(err)
+		if err == nil {
+			got = fmt.Sprint(loadsOf(s))
+		}
+		if !strings.Contains(got, want) {
+			t.Errorf("%s: got %s, want %s", heading, got, want)
+		}
+	}
+}
+
+func TestAnHour25InTheNightStaysThere(t *testing.T) {
+	text := "Date,HE,MW//2024-11-03,1,1//2024-11-03,2,2//2024-11-03,25,3"
+	for hour := 3; hour <= 24; hour++ {
+		text += fmt.Sprintf("//2024-11-03,%d,%d", hour, hour+1)
+	}
+	mw := loadsOf(testenv.Must(withFile(t, text, "load: {file: FILE}\ntime_zone: America/Los_Angeles"))(t))
+	if len(mw) != 25 || !slices.IsSorted(mw) {
+		t.Errorf("got %v", mw)
+	}
+}
+
+func TestARampForAMinuteIsMadeOneForAnHour(t *testing.T) {
+	s := testenv.Must(withFile(t, "gen,Ramp Rate MW/Min//1,0.5", "unit_table: {file: FILE, columns: {Ramp: ramp_up}}"))(t)
+	if mw := s.Units[0].RampUp * s.Network.BaseMVA; mw != 30 {
+		t.Errorf("got %g MW an hour", mw)
 	}
 }
 

@@ -221,6 +221,20 @@ func (b *builder) column(t *timedTable, column int, check func(float64) string) 
 	return fitted
 }
 
+// checkPowerUnit asks for a scale where a heading shows that its values are not MW.
+func (b *builder) checkPowerUnit(t *timedTable, column int, scale value) {
+	if column < 0 {
+		return
+	}
+	switch unit, factor := t.ToMW(column, cmp.Or(t.Minutes, b.PeriodMinutes)); {
+	case factor == 1:
+	case scale.Given():
+		b.assume("data: scale alone makes MW of the %s in %s", unit, t.List([]int{column}))
+	default:
+		t.Fail(t.Header, column, "the values are in %s; give scale: %g to make MW of them", unit, factor)
+	}
+}
+
 // fit holds values that are longer than a period, and takes the mean of shorter ones. With
 // no step given, they are by period or else by hour.
 func (b *builder) fit(values []float64, minutes int) (fitted []float64, fault string) {
@@ -285,7 +299,9 @@ func (b *builder) fileSeries(keys mapping, check func(float64) string) []float64
 	if t == nil {
 		return make([]float64, len(b.Periods))
 	}
-	values := b.column(t, b.chooseColumn(t, keys, "value"), check)
+	column := b.chooseColumn(t, keys, "value")
+	b.checkPowerUnit(t, column, keys.Get("scale"))
+	values := b.column(t, column, check)
 	if scale := keys.Get("scale"); scale.Given() {
 		for i := range values {
 			values[i] *= scale.NonNegative()

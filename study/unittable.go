@@ -112,6 +112,8 @@ func unitCell(file *timedTable, row table.Row, column int, key string) *yaml.Nod
 		}
 		setLines(&list, row.Line)
 		return list.Content[0]
+	case (key == "ramp_up" || key == "ramp_down") && file.IsPerMinute(column):
+		node.Value = strconv.FormatFloat(60*file.Number(row, column), 'f', -1, 64)
 	default:
 		node.Value = strconv.FormatFloat(file.Number(row, column), 'f', -1, 64)
 	}

@@ -26,11 +26,15 @@ type timeHeading struct {
 	ends bool
 	// zone is nil unless it names one.
 	zone *time.Location
+	// otherZone is an abbreviation in brackets that may stand for a zone, such as CST, which several go by.
+	otherZone string
 }
 
 var (
-	headingWords = regexp.MustCompile(`\pL+|\d+`)
-	kindOfCore   = map[string]timeKind{
+	headingWords  = regexp.MustCompile(`\pL+|\d+`)
+	headingOffset = regexp.MustCompile(`(?:utc|gmt) ?([-+−]) ?(\d{1,2})(?::?(\d\d))?`)
+	headingZone   = regexp.MustCompile(`[(\[]([a-z]{2,3}t)(?:/[a-z]{3,4})?[)\]]`)
+	kindOfCore    = map[string]timeKind{
 		"time": clockKind, "timestamp": clockKind, "datetime": clockKind, "mtu": clockKind,
 		"period": numberKind, "hour": numberKind, "interval": numberKind, "he": numberKind, "hourending": numberKind,
 		"date": dateKind, "day": dateKind,
@@ -48,7 +52,16 @@ var (
 func readHeading(folded string) (h timeHeading) {
 	var core []string
 	starts := false
-	for _, word := range headingWords.FindAllString(folded, -1) {
+	if parts := headingOffset.FindStringSubmatch(folded); parts != nil {
+		seconds := 3600*atoi(parts[2]) + 60*atoi(parts[3])
+		if parts[1] != "+" {
+			seconds = -seconds
+		}
+		h.zone, folded = time.FixedZone(strings.ToUpper(parts[0]), seconds), strings.Replace(folded, parts[0], "", 1)
+	} else if parts := headingZone.FindStringSubmatch(folded); parts != nil && zoneOfWord[parts[1]] == "" {
+		h.otherZone, folded = strings.ToUpper(parts[1]), strings.Replace(folded, parts[0], "", 1)
+	}
+	for _, word := range wordsOf(folded) {
 		starts, h.ends = starts || slices.Contains(startWords, word), h.ends || slices.Contains(endWords, word)
 		switch name, isZone := zoneOfWord[word]; {
 		case isZone && h.zone == nil && word != "west": // which alone is a region
@@ -63,6 +76,37 @@ func readHeading(folded string) (h timeHeading) {
 		h.kind = clockKind
 	}
 	return h
+}
+
+// wordsOf also parts the known words that a heading runs together, as in INTERVALENDTIME_GMT.
+func wordsOf(folded string) (words []string) {
+	for _, word := range headingWords.FindAllString(folded, -1) {
+		if parts := knownWordsIn(word); parts != nil {
+			words = append(words, parts...)
+		} else {
+			words = append(words, word)
+		}
+	}
+	return words
+}
+
+// knownWordsIn returns nil unless the text is all such words. It takes the longest first.
+func knownWordsIn(text string) []string {
+	const shortest, longest = 3, 10
+	for length := min(len(text), longest); length >= shortest; length-- {
+		word := text[:length]
+		if kindOfCore[word] == noTime && zoneOfWord[word] == "" && !slices.Contains(slices.Concat(startWords, endWords, fillerWords), word) {
+			continue
+		}
+		if length == len(text) {
+			return []string{word}
+		}
+		if rest := knownWordsIn(text[length:]); rest != nil {
+			return append([]string{word}, rest...)
+		}
+		break
+	}
+	return nil
 }
 
 // IsTimeHeading tells whether a folded heading is one that Timeline reads.

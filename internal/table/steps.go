@@ -183,3 +183,35 @@ func lineOf(err error) int {
 	fault, _ := errors.AsType[*input.Error](err)
 	return fault.Line
 }
+
+// checkZone refuses times that cannot be taken from the zone of their heading to the one shown.
+func (t *Table) checkZone(h *timeHeading, first *stamp, shown *time.Location) error {
+	if shown == nil || first.offset != nil || first.date.IsZero() {
+		return nil
+	}
+	isLocal, isSame := false, h.zone != nil
+	for _, month := range []time.Month{time.January, time.July} {
+		at := time.Date(first.date.Year(), month, 1, 0, 0, 0, 0, shown)
+		name, _ := at.Zone()
+		isLocal = isLocal || name == h.otherZone
+		isSame = isSame && at.In(h.zone).Format(time.DateTime) == at.Format(time.DateTime)
+	}
+	switch {
+	case h.otherZone != "" && !isLocal:
+		return t.fault(t.Header, -1, "%s is no time of %s, and may mean several zones; write its offset in the heading, as in UTC-5", h.otherZone, shown)
+	case h.zone != nil && first.clock == nil && !isSame:
+		return t.fault(t.Header, -1, "periods that are numbered in %s cannot be taken to %s; write them as times such as 14:00", h.zone, shown)
+	}
+	return nil
+}
+
+// placeRepeatedHour keeps an hour 25 where it stands between two of the night, as some operators number the one that autumn repeats.
+func placeRepeatedHour(rows []timedRow) {
+	const repeated, latest = 25, 3
+	for i := 1; i+1 < len(rows) && rows[i].number != nil; i++ {
+		before, after := &rows[i-1], &rows[i+1]
+		if *rows[i].number == repeated && *before.number <= latest && *after.number == *before.number+1 && !before.date.IsZero() && before.date.Equal(after.date) {
+			rows[i].number = before.number
+		}
+	}
+}

@@ -111,6 +111,13 @@ func (t *Table) timeCells(zone *time.Location) (cells timeCells) {
 	if column := cmp.Or(clock+1, numbers+1, date+1) - 1; column >= 0 {
 		cells.timeHeading = readHeading(t.Header.Cells[column])
 	}
+	if date >= 0 && cells.zone == nil && cells.otherZone == "" {
+		h := readHeading(t.Header.Cells[date])
+		cells.zone, cells.otherZone = h.zone, h.otherZone
+	}
+	if cells.otherZone != "" && zone != nil {
+		cells.assumptions = append(cells.assumptions, fmt.Sprintf("%s in %s is the local time of %s", cells.otherZone, t.name(), zone))
+	}
 	if cells.zone == time.UTC && zone == nil {
 		cells.assumptions = append(cells.assumptions, fmt.Sprintf("the days of %s are those of UTC; time_zone gives local ones", t.name()))
 	}
@@ -187,6 +194,10 @@ func (t *Table) arrange(cells *timeCells, w Window, dayFirst, byNewClock bool) (
 	if len(rows) == 0 {
 		return line, t.fault(t.Header, -1, "there is no row under the header")
 	}
+	if err := t.checkZone(&cells.timeHeading, &rows[0].stamp, w.Zone); err != nil {
+		return line, err
+	}
+	placeRepeatedHour(rows)
 	if w.Zone = cmp.Or(w.Zone, cells.zone); rows[0].clock != nil {
 		rows = locate(rows, cmp.Or(cells.zone, w.Zone), w.Zone, cells.ends, byNewClock)
 	}
