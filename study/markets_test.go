@@ -38,3 +38,13 @@ func TestFaultsInMarketSections(t *testing.T) {
 		}
 	}
 }
+
+func TestOfferNamesTheLimitsByPeriodThatItLeavesOut(t *testing.T) {
+	model := "offer: {gen: 1, model: {persistence: 0.5, volatility: 0.1, mean: [" + strings.Repeat("60, ", 23) + "60]}}\n"
+	for keys, warns := range map[string]bool{"": false, "units: [{gen: 1, available: 50}]": true, "units: [{gen: 2, available: 50}]": false} {
+		s := testenv.Must(Load(testenv.Study(t, testenv.RandomGrid(1, 4).Write(t), model+keys)))(t)
+		if got := fmt.Sprint(s.Markets.Offer.Warnings); strings.Contains(got, "leaves out available") != warns {
+			t.Errorf("with %q, the warnings are %s", keys, got)
+		}
+	}
+}

@@ -176,6 +176,12 @@ func (b *builder) readFleet(keys mapping) {
 	if rules := &b.Units[p.Unit.Gen-1]; rules.MustRun || rules.ColdStarts != nil || b.mw(min(rules.RampUp, rules.RampDown)) < p.Unit.Pmax*b.Hours() {
 		b.warn("offer leaves out must_run, ramps and start-up costs by time off")
 	}
+	g := p.Unit.Gen - 1
+	if usual := &b.Network.Units[g]; slices.ContainsFunc(b.Periods, func(p Period) bool {
+		return p.Units != nil && (p.Units[g].Pmin != usual.Pmin || p.Units[g].Pmax != usual.Pmax || !p.Units[g].InService)
+	}) {
+		b.warn("offer leaves out available, output and maintenance, and takes gen %d to have %g to %g MW in every hour", g+1, p.Unit.Pmin, p.Unit.Pmax)
+	}
 }
 
 func (b *builder) plantOf(g int, outageRate float64) Plant {

@@ -96,14 +96,33 @@ func Coordinate(ctx context.Context, s *study.Study, options Options) (*Result, 
 	return r.result, nil
 }
 
-func (r *run) coordinate(ctx context.Context) error {
+// newGencos takes the place of any that there are.
+func (r *run) newGencos() error {
+	r.closeGencos()
 	for i := range r.Gencos {
 		g, err := newGenco(r.study, &r.Gencos[i], r.library)
 		if err != nil {
 			return err
 		}
-		defer g.model.Close()
 		r.gencos = append(r.gencos, g)
+	}
+	return nil
+}
+
+func (r *run) closeGencos() {
+	for _, g := range r.gencos {
+		g.model.Close()
+	}
+	r.gencos = nil
+}
+
+func (r *run) coordinate(ctx context.Context) error {
+	defer r.closeGencos()
+	if err := r.newGencos(); err != nil {
+		return err
+	}
+	if err := r.fitShares(ctx); err != nil {
+		return err
 	}
 	for t := range r.study.Periods {
 		r.periods = append(r.periods, r.periodOf(t))
@@ -208,8 +227,9 @@ func (r *run) each(count int, do func(i int) error) error {
 	return cmp.Or(group.Wait(), cmp.Or(failures...))
 }
 
-func (r *run) bidAndRelieve(ctx context.Context, last bool) error {
-	err := r.each(len(r.gencos), func(i int) error {
+// commitAll has each producer answer that has not yet, or has been sent a share since.
+func (r *run) commitAll(ctx context.Context) error {
+	return r.each(len(r.gencos), func(i int) error {
 		g := r.gencos[i]
 		if g.x != nil && g.shares == nil {
 			return nil
@@ -219,7 +239,10 @@ func (r *run) bidAndRelieve(ctx context.Context, last bool) error {
 		}
 		return nil
 	})
-	if err != nil {
+}
+
+func (r *run) bidAndRelieve(ctx context.Context, last bool) error {
+	if err := r.commitAll(ctx); err != nil {
 		return err
 	}
 	r.bids, r.reliefs = make([][]iso.Bid, len(r.periods)), make([]*iso.Relief, len(r.periods))

@@ -217,3 +217,20 @@ func TestTheOperatorIsGivenNoCost(t *testing.T) {
 	visit(reflect.TypeFor[iso.Period]())
 	visit(reflect.TypeFor[iso.Bid]())
 }
+
+// By capacity, area 2 would serve 10 MW, and its one unit cannot run under 20.
+func TestDefaultSharesAreSuchAsTheUnitsCanGive(t *testing.T) {
+	g := &testenv.Grid{
+		BaseMVA:  100,
+		Buses:    [][]float64{{1, 3, 30, 0, 0, 0, 1, 1, 0, 230, 1, 1.1, 0.9}, {2, 1, 30, 0, 0, 0, 2, 1, 0, 230, 1, 1.1, 0.9}},
+		Gens:     [][]float64{{1, 0, 0, 100, -100, 1, 100, 1, 300, 0}, {2, 0, 0, 100, -100, 1, 100, 1, 60, 20}},
+		Branches: [][]float64{{1, 2, 0, 0.1, 0, 300, 0, 0, 0, 0, 1}},
+		Costs:    [][]float64{{2, 0, 0, 2, 10, 0}, {2, 0, 0, 2, 30, 0}},
+	}
+	for _, keys := range []string{"", "units: [{gen: 2, must_run: true}]"} {
+		r := coordinated(t, testenv.Must(study.Load(testenv.Study(t, g.Write(t), "load: {profile: [1]}\n"+keys)))(t), Options{})
+		if mw := r.Units[0].P[0] + r.Units[1].P[0]; math.Abs(mw-60) > 1e-6 {
+			t.Errorf("with %q, the units give %g of 60 MW", keys, mw)
+		}
+	}
+}
