@@ -90,6 +90,24 @@ units:
 security: {contingencies: none}`, 34180,
 	},
 	{
+		"an hour that lacks reserve only while other hours leave the storage empty",
+		smallGrid([]complex128{0, 100}, []smallUnit{
+			{1, 10, 50, 200, 19, 250}, {2, 50, 50, 200, 31, 250}, {2, 120, 120, 200, 31, 250}, {1, 80, 80, 200, 37, 60}, {2, -30, -10, 0, 22, 0},
+		}, []smallLine{{1, 2, 0, 0.01, 0}}), `
+load: {profile: [1.36, 1.96, 1.96, 1.55, 1.64, 2.05, 2.55]}
+units:
+  - {gen: 1, min_up: 4, shutdown_ramp: 50, cold_starts: [[3, 1000], [4, 2500]]}
+  - {gen: 2, ramp_up: 35, ramp_down: 10, startup_cost: 300, initial_hours: 2}
+  - {gen: 3, min_up: 6, ramp_up: 48, ramp_down: 84, cold_starts: [[2, 1000], [7, 2500]]}
+  - {gen: 4, min_down: 4, initial_hours: 6, initial_mw: 80}
+  - {gen: 5, min_up: 2}
+maintenance: [{gen: 2, periods: [1]}]
+reserve: {percent: 15}
+renewables: [{bus: 2, available: [29, 55, 5, 54, 54, 56, 18], curtailment_price: 20}]
+storage: [{bus: 2, mw: 30, mwh: 40, initial_mwh: 40}]
+security: {contingencies: none}`, 35954,
+	},
+	{
 		"devices with few paths that serve the day",
 		smallGrid([]complex128{0, 30 + 15i, 50 + 10i}, []smallUnit{{1, 0, 300, 20, 20, 0}}, []smallLine{{1, 2, 0.01, 0.05, 0}, {2, 3, 0.04, 0.15, 0}}), `
 period_minutes: 30

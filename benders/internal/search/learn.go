@@ -57,7 +57,7 @@ func Denial(o *slave.Outcome) (denial *cut.Cut) {
 // at fault. Like every cut it gives way at a price, and to a point that turns out well.
 func (p *Planner) Exclude(t int, o *slave.Outcome) {
 	base := p.Study.Network.BaseMVA
-	if o == nil {
+	if o == nil || p.mayBlameStorage(o) {
 		return
 	}
 	if c := Denial(o); c != nil && c.At(o.Point.P, o.Point.On, o.Point.ShuntOn)/c.Steepest*base > LackMW {
@@ -72,6 +72,12 @@ func (p *Planner) Exclude(t int, o *slave.Outcome) {
 		c.On[g], c.Level = math.Copysign(1, on-0.5), c.Level-on
 	}
 	p.Master.Learn(t, []cut.Cut{c}, &o.Point)
+}
+
+// mayBlameStorage tells whether an hour misses a rule that the master has too, such as the reserve, on a day with
+// storage. The same commitment may keep it once other hours leave the storage fuller.
+func (p *Planner) mayBlameStorage(o *slave.Outcome) bool {
+	return len(p.Study.Storage) > 0 && slices.ContainsFunc(o.Shortages, func(s slave.Shortage) bool { return s.Power*p.Study.Network.BaseMVA > LackMW })
 }
 
 // Failures returns the hours in which a commitment failed, and excludes it there. The candidate may have gone
