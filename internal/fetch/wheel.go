@@ -21,7 +21,7 @@ import (
 // Pin names one release of a package.
 type Pin struct {
 	Name, Version string
-	// SHA256 has the checksum of the wheel of each platform.
+	// SHA256 has the checksums that its file may have on this platform.
 	SHA256 []string
 }
 
@@ -71,7 +71,7 @@ func readPinned(path string, pin Pin) ([]byte, error) {
 	}
 	digest := sha256.Sum256(data)
 	if sum := hex.EncodeToString(digest[:]); !slices.Contains(pin.SHA256, sum) {
-		return nil, fmt.Errorf("%s has the checksum %s, which is not the pinned one", filepath.Base(path), sum)
+		return nil, fmt.Errorf("%s has the checksum %s, which is not the pinned one for this platform", filepath.Base(path), sum)
 	}
 	return data, nil
 }

@@ -6,11 +6,12 @@ type handle uintptr
 // api is the part of HiGHS's C API that is used, and the only way into it.
 // Functions that return an int32 return a HighsStatus, unless named otherwise.
 type api struct {
-	version        func() string
-	create         func() handle
-	destroy        func(h handle)
-	intSize        func(h handle) int32
-	resetScheduler func(blocking int32)
+	version func() string
+	create  func() handle
+	destroy func(h handle)
+	intSize func(h handle) int32
+	// trap returns why an object can no longer be used, or nil.
+	trap func(h handle) error
 
 	resetOptions func(h handle) int32
 	// setOption parses the value as the option's type.
@@ -26,9 +27,8 @@ type api struct {
 
 	setSolution func(h handle, colValue, rowValue, colDual, rowDual []float64) int32
 	zeroClocks  func(h handle) int32
-	// run solves, and gives up once it is told to stop. If callsBack, it counts its callbacks too.
-	run       func(h handle, line *lifeline) int32
-	callsBack bool
+	// run solves, and gives up once it is told to stop. It tells the lifeline that it is alive.
+	run func(h handle, line *lifeline) int32
 
 	modelStatus func(h handle) int32
 	solution    func(h handle, colValue, colDual, rowValue, rowDual []float64) int32

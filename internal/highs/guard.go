@@ -11,9 +11,12 @@ import (
 var (
 	// grace is how long it may take to heed an interrupt.
 	grace = 5 * time.Second
-	// A MILP is stuck once it has not called back for a tick, and another for so many terms of its rows.
+	// A solve is stuck once it has not called back for a tick, and another for so many terms of its rows.
 	tick, termsPerTick = 2 * time.Second, 2000
 )
+
+// The second try of a stuck solve may be silent lastPatience times as long, as it is the last.
+const lastPatience = 30
 
 var errStuck = errors.New("highs: HiGHS is stuck")
 
@@ -26,8 +29,8 @@ type lifeline struct {
 type job func(context.Context, *lifeline) (Solution, error)
 
 // guarded runs a job on the model's thread. It leaves both behind if the job runs on after ctx has
-// ended, or if it is watched and stuck. The model then goes on without its basis.
-func (m *Model) guarded(ctx context.Context, watched bool, do job) (Solution, error) {
+// ended, or if it is stuck, for which patience multiplies the time. The model then goes on without its basis.
+func (m *Model) guarded(ctx context.Context, patience int, do job) (Solution, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	line := new(lifeline)
@@ -36,10 +39,9 @@ func (m *Model) guarded(ctx context.Context, watched bool, do job) (Solution, er
 	var err error
 	done := m.post(func() { solution, err = do(ctx, line) })
 
-	var ticks, overdue <-chan time.Time
-	if watched && m.api.callsBack {
-		ticks = time.Tick(tick)
-	}
+	var overdue <-chan time.Time
+	ticks := time.NewTicker(tick)
+	defer ticks.Stop()
 	// Ticks are counted, and not the time, so that a process that was suspended is not taken for stuck.
 	for ended, silent := ctx.Done(), 0; ; {
 		select {
@@ -50,10 +52,10 @@ func (m *Model) guarded(ctx context.Context, watched bool, do job) (Solution, er
 		case <-overdue:
 			m.abandon()
 			return noSolution(Limit), nil
-		case <-ticks:
+		case <-ticks.C:
 			if silent++; line.heard.Swap(false) {
 				silent = 0
-			} else if silent > m.terms()/termsPerTick {
+			} else if silent >= patience*(1+m.terms()/termsPerTick) {
 				m.abandon()
 				return Solution{}, errStuck
 			}

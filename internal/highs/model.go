@@ -85,7 +85,8 @@ func (m *Model) Clone() (*Model, error) {
 }
 
 // serve runs jobs on one thread, because HiGHS's scheduler is thread-local.
-// The thread is never unlocked, so it ends with the goroutine.
+// The thread is never unlocked, so it ends with the goroutine, and that frees its scheduler.
+// Highs_resetGlobalScheduler may not be called while any other model is in use.
 func serve(jobs <-chan func()) {
 	runtime.LockOSThread()
 	for job := range jobs {
@@ -109,10 +110,7 @@ func (m *Model) Close() {
 	if m.jobs == nil {
 		return
 	}
-	m.onThread(func() {
-		m.relaxation.close()
-		m.api.resetScheduler(1)
-	})
+	m.onThread(m.relaxation.close)
 	close(m.jobs)
 	m.jobs = nil
 	m.fail("the model is closed")

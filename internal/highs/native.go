@@ -21,7 +21,6 @@ func bindNative(path string) (*api, error) {
 		"Highs_create":                       &a.create,
 		"Highs_destroy":                      &a.destroy,
 		"Highs_getSizeofHighsInt":            &a.intSize,
-		"Highs_resetGlobalScheduler":         &a.resetScheduler,
 		"Highs_resetOptions":                 &a.resetOptions,
 		"Highs_setStringOptionValue":         &a.setOption,
 		"Highs_addCols":                      &a.addCols,
@@ -49,7 +48,7 @@ func bindNative(path string) (*api, error) {
 		}
 		purego.RegisterFunc(function, address)
 	}
-	a.run, a.callsBack = r.runUntil, true
+	a.run, a.trap = r.runUntil, func(handle) error { return nil }
 	return &a, nil
 }
 

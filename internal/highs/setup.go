@@ -11,13 +11,16 @@ import (
 	"github.com/acscuc/acscuc/internal/fetch"
 )
 
-var release = fetch.Pin{Name: "highsbox", Version: "1.15.1", SHA256: []string{
-	"17f30d23ef37488467732b45f141146f7c287826a576b4514ae39a8cc4068b28", // Linux, x86-64
-	"d1a3c1742d6fae36a3a18e0c7500530e46de5faa1a42dee65677bf0ae80acda3", // Linux, ARM64
-	"bfc6176c73b7653e2aa7d6890d50d862819ef55db801cc0296c12320fcf82500", // macOS, x86-64
-	"69dde421f36098b9aac4d2dc315350e4c21afb689ee16b51542b933eb099b318", // macOS, ARM64
-	"03f230716dca09dc1cb36454887f6f24df3d4459f9a5668ca71bcb1d603106e7", // Windows, x86-64
-}}
+// wheelSums go by platform. pip picks a wheel for its own Python, which may be of another one than this program.
+var wheelSums = map[string][]string{
+	"linux/amd64":   {"17f30d23ef37488467732b45f141146f7c287826a576b4514ae39a8cc4068b28"},
+	"linux/arm64":   {"d1a3c1742d6fae36a3a18e0c7500530e46de5faa1a42dee65677bf0ae80acda3"},
+	"darwin/amd64":  {"bfc6176c73b7653e2aa7d6890d50d862819ef55db801cc0296c12320fcf82500"},
+	"darwin/arm64":  {"69dde421f36098b9aac4d2dc315350e4c21afb689ee16b51542b933eb099b318"},
+	"windows/amd64": {"03f230716dca09dc1cb36454887f6f24df3d4459f9a5668ca71bcb1d603106e7"},
+}
+
+var release = fetch.Pin{Name: "highsbox", Version: "1.15.1", SHA256: wheelSums[runtime.GOOS+"/"+runtime.GOARCH]}
 
 var wasmRelease = fetch.Pin{Name: "highs", Version: "1.15.4", SHA256: []string{"a4a0b519778019c0ac31a66358348e4361afc5576576cad782e606633281def1"}}
 

@@ -76,13 +76,13 @@ func (m *Model) Solve(ctx context.Context, settings Settings) (Solution, error) 
 		return noSolution(Limit), nil
 	}
 	milp := !settings.Relax && slices.ContainsFunc(m.vars, func(v variable) bool { return v.integer })
-	solution, err := m.guarded(ctx, milp, m.jobOf(settings, milp))
+	solution, err := m.guarded(ctx, 1, m.jobOf(settings, milp))
 	if errors.Is(err, errStuck) {
 		// Another way through the same model seldom meets the same loop.
 		other := map[string]any{}
 		maps.Copy(other, settings.Options)
 		other["presolve"], other["random_seed"], settings.Options = "off", 1, other
-		return m.guarded(ctx, false, m.jobOf(settings, milp))
+		return m.guarded(ctx, lastPatience, m.jobOf(settings, milp))
 	}
 	return solution, err
 }
@@ -161,7 +161,7 @@ func (in *instance) solve(ctx context.Context, settings *Settings, milp bool, lo
 	var failure error
 	for _, attempt := range attempts {
 		if err := load(); err != nil {
-			return Solution{}, err
+			return Solution{}, errors.Join(err, in.api.trap(in.handle))
 		}
 		if err := in.setOptions(settings.options(), settings.Options, attempt, timeLimit(ctx)); err != nil {
 			return Solution{}, err
@@ -211,6 +211,9 @@ func (in *instance) run(line *lifeline) (Status, error) {
 		case modelTimeLimit, modelInterrupt, modelSolutionLimit, modelIterationLimit, modelObjectiveBound, modelObjectiveTarget:
 			return Limit, nil
 		}
+	}
+	if trap := in.api.trap(in.handle); trap != nil {
+		return 0, trap
 	}
 	return 0, fmt.Errorf("the run ended with status %d and model status %d", outcome, code)
 }

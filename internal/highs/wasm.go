@@ -57,10 +57,11 @@ type sandbox struct {
 	module    wasm.Module
 	functions map[string]wasm.Function
 	object    uint64
-	// broken means that it has trapped, after which every call fails.
-	broken bool
-	stop   *atomic.Bool
-	skew   float64
+	// trap is nil until it has failed, after which every call does.
+	trap error
+	// line is that of the run under way.
+	line *lifeline
+	skew float64
 }
 
 type sandboxKey struct{}
@@ -119,8 +120,11 @@ var wasmEpoch = time.Now()
 func hostFunction(name string) wasm.GoModuleFunc {
 	seconds := func(ctx context.Context) float64 {
 		s := ctx.Value(sandboxKey{}).(*sandbox)
+		if s.line != nil {
+			s.line.heard.Store(true)
+		}
 		// One jump would be lost if it came before HiGHS noted its start.
-		if s.stop != nil && s.stop.Load() {
+		if s.line != nil && s.line.stop.Load() {
 			s.skew = min(s.skew+2*endlessSeconds, mostSkewSeconds)
 		}
 		return time.Since(wasmEpoch).Seconds() + s.skew
@@ -137,9 +141,7 @@ func hostFunction(name string) wasm.GoModuleFunc {
 		}
 	case "emscripten_resize_heap":
 		return func(_ context.Context, m wasm.Module, stack []uint64) {
-			have, want := m.Memory().Size()/wasmPage, uint32(stack[0])/wasmPage+1
-			_, grown := m.Memory().Grow(max(want-have, have/4))
-			stack[0] = map[bool]uint64{true: 1}[grown]
+			stack[0] = map[bool]uint64{true: 1}[grow(m.Memory(), uint32(stack[0]))]
 		}
 	case "environ_sizes_get":
 		return func(_ context.Context, m wasm.Module, stack []uint64) {
@@ -151,6 +153,17 @@ func hostFunction(name string) wasm.GoModuleFunc {
 		return func(_ context.Context, _ wasm.Module, stack []uint64) { stack[0] = 0 }
 	}
 	return func(context.Context, wasm.Module, []uint64) { panic("HiGHS called " + name) }
+}
+
+// grow takes a quarter more memory at once, or near the module's limit only as much as is needed.
+func grow(memory wasm.Memory, bytes uint32) bool {
+	have, want := memory.Size()/wasmPage, uint32((uint64(bytes)+wasmPage-1)/wasmPage)
+	needed := max(want, have) - have
+	if _, grown := memory.Grow(max(needed, have/4)); grown {
+		return true
+	}
+	_, grown := memory.Grow(needed)
+	return grown
 }
 
 func (e *engine) create() handle {
@@ -168,7 +181,7 @@ func (e *engine) create() handle {
 			return 0
 		}
 	}
-	if s.object = s.call("Highs_create"); s.broken {
+	if s.object = s.call("Highs_create"); s.trap != nil {
 		return 0
 	}
 	h := handle(e.handles.Add(1))
@@ -184,7 +197,7 @@ func (e *engine) sandboxOf(h handle) *sandbox {
 func (e *engine) destroy(h handle) {
 	s := e.sandboxOf(h)
 	e.objects.Delete(h)
-	if s.call("Highs_destroy", s.object); s.broken || s.skew > 0 || s.module.Memory().Size() > keptBytes {
+	if s.call("Highs_destroy", s.object); s.trap != nil || s.skew > 0 || s.module.Memory().Size() > keptBytes {
 		_ = s.module.Close(s.ctx)
 		return
 	}
@@ -197,13 +210,18 @@ func (s *sandbox) call(name string, args ...uint64) uint64 {
 	if s.functions[name] == nil {
 		s.functions[name] = s.module.ExportedFunction(s.exports[name])
 	}
-	if s.broken = s.broken || s.functions[name] == nil; !s.broken {
-		results, err := s.functions[name].Call(s.ctx, args...)
-		if s.broken = err != nil; !s.broken {
-			return append(results, 0)[0]
-		}
+	if s.trap == nil && s.functions[name] == nil {
+		s.trap = fmt.Errorf("the module has no function %s", name)
 	}
-	return wasm.EncodeI32(callFailed)
+	if s.trap != nil {
+		return wasm.EncodeI32(callFailed)
+	}
+	results, err := s.functions[name].Call(s.ctx, args...)
+	if err != nil {
+		s.trap = fmt.Errorf("WebAssembly trapped in %s: %w", name, err)
+		return wasm.EncodeI32(callFailed)
+	}
+	return append(results, 0)[0]
 }
 
 // filled marks an argument that HiGHS writes to.
@@ -230,7 +248,10 @@ func (e *engine) invoke(h handle, name string, args ...any) int32 {
 			continue
 		}
 		address := s.call("malloc", uint64(min(len(data), math.MaxInt32)))
-		if s.broken = s.broken || address == 0 || !s.module.Memory().Write(uint32(address), data); s.broken {
+		if s.trap == nil && (address == 0 || !s.module.Memory().Write(uint32(address), data)) {
+			s.trap = errors.New("WebAssembly has no memory left of its 2 GiB")
+		}
+		if s.trap != nil {
 			return callFailed
 		}
 		words = append(words, address)

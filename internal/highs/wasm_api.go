@@ -16,7 +16,8 @@ func (e *engine) api() *api {
 		return e.invoke(h, "Highs_setStringOptionValue", name, value)
 	}
 	return &api{
-		version: sync.OnceValue(e.version), create: e.create, destroy: e.destroy, setOption: setOption, resetScheduler: func(int32) {},
+		version: sync.OnceValue(e.version), create: e.create, destroy: e.destroy, setOption: setOption,
+		trap:    func(h handle) error { return e.sandboxOf(h).trap },
 		intSize: plain("Highs_getSizeofHighsInt"), zeroClocks: plain("Highs_zeroAllClocks"),
 		modelStatus:     plain("Highs_getModelStatus"),
 		changeColBounds: bounds("Highs_changeColsBoundsBySet"), changeRowBounds: bounds("Highs_changeRowsBoundsBySet"),
@@ -41,8 +42,8 @@ func (e *engine) api() *api {
 		},
 		run: func(h handle, line *lifeline) int32 {
 			s := e.sandboxOf(h)
-			s.stop = &line.stop
-			defer func() { s.stop, s.skew = nil, 0 }()
+			s.line = line
+			defer func() { s.line, s.skew = nil, 0 }()
 			return e.invoke(h, "Highs_run")
 		},
 		solution: func(h handle, colValue, colDual, rowValue, rowDual []float64) int32 {
