@@ -10,7 +10,7 @@ export GO
 python_files = $(shell git ls-files --cached --others --exclude-standard '*.py')
 python_source = $(shell echo $(python_files) | tr ' ' '\n' | grep -Ev '/(tests|testdata)/')
 
-.PHONY: build run install dist wheel test test-go test-wasm test-race test-python cases setup bench lint lint-go lint-python
+.PHONY: build run install dist wheel test test-go test-wasm test-race test-python cases setup bench promises lint lint-go lint-python
 
 # bin/acscuc
 build:
@@ -42,11 +42,11 @@ test-go: cases setup
 # The tests of what stands on HiGHS, with its WebAssembly build. That needs npm.
 test-wasm: cases build
 	bin/acscuc setup --highs wasm
-	ACSCUC_HIGHS=wasm $(GO) test $(GOTESTFLAGS) ./internal/highs ./internal/unitrows ./internal/uc ./benders ./market/...
+	ACSCUC_HIGHS=wasm $(GO) test $(GOTESTFLAGS) ./internal/highs ./internal/unitrows ./cmd/acscuc/internal/uc ./benders ./market/...
 
 # The packages that run goroutines. The detector needs a C compiler, and is slow, so -short leaves out the longest tests.
 test-race: cases setup
-	CGO_ENABLED=1 $(GO) test -race -short $(GOTESTFLAGS) ./benders ./cmd/... ./internal/cluster ./internal/highs ./market/... ./verify
+	CGO_ENABLED=1 $(GO) test -race -short $(GOTESTFLAGS) ./benders ./cmd/acscuc ./cmd/acscuc/internal/cluster ./internal/highs ./market/... ./verify
 
 # The wheel's tests, in an environment of their own.
 test-python:
@@ -69,6 +69,10 @@ bench: cases setup
 	$(GO) test -p 1 -run '^$$' -bench . -benchtime 1x -timeout 1h ./matpower ./slave ./benders ./market/... ./cmd/acscuc
 	$(PYTHON) bench/outages.py
 	$(PYTHON) bench/opf.py $(BENCHFLAGS)
+
+# The exported names and the flags, beside those of the release. Needs apidiff, which .ci/run installs.
+promises:
+	scripts/promises.sh
 
 # Needs golangci-lint, ruff and mypy, which .ci/run installs.
 lint: lint-go lint-python

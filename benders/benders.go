@@ -10,10 +10,10 @@ import (
 	"slices"
 	"time"
 
+	"github.com/acscuc/acscuc/benders/internal/dcday"
 	"github.com/acscuc/acscuc/benders/internal/dispatch"
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/dayrows"
-	"github.com/acscuc/acscuc/internal/dcday"
 	"github.com/acscuc/acscuc/internal/highs"
 	"github.com/acscuc/acscuc/internal/remote"
 	"github.com/acscuc/acscuc/schedule"

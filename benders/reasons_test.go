@@ -2,13 +2,11 @@ package benders_test
 
 import (
 	"math"
-	"path/filepath"
 	"slices"
 	"testing"
 
 	"github.com/acscuc/acscuc/benders"
 	"github.com/acscuc/acscuc/grid"
-	"github.com/acscuc/acscuc/internal/report"
 	"github.com/acscuc/acscuc/internal/testenv"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
@@ -220,22 +218,5 @@ func TestCompareShowsWhatDCMisses(t *testing.T) {
 	r := run(t, load(t, testenv.Case(t, "case9.m"), tightNine), benders.Options{Compare: true})
 	if c := r.Comparison; !(*c.NoneCost < *c.DCCost && *c.DCCost < r.Cost) || len(c.DCViolations) == 0 || c.DCViolations[0].Kind != "rating" {
 		t.Errorf("none %.0f, DC %.0f and AC %.0f, with %+v", *c.NoneCost, *c.DCCost, r.Cost, c.DCViolations)
-	}
-}
-
-// BenchmarkReport gives the reasons and the report as a percentage of the rest of a run.
-func BenchmarkReport(b *testing.B) {
-	for _, name := range []string{"case118.m", "case_ACTIVSg200.m"} {
-		b.Run(name, func(b *testing.B) {
-			s := load(b, testenv.Case(b, name), "")
-			r, path := run(b, s, benders.Options{}), filepath.Join(b.TempDir(), "report.html")
-			for b.Loop() {
-				if err := report.Write(path, s, r); err != nil {
-					b.Fatal(err)
-				}
-			}
-			added := b.Elapsed().Seconds()/float64(b.N) + r.Timings.Reasons
-			b.ReportMetric(100*added/(r.Timings.Total-r.Timings.Reasons), "%-added")
-		})
 	}
 }

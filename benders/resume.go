@@ -6,8 +6,8 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/acscuc/acscuc/benders/internal/checkpoint"
 	"github.com/acscuc/acscuc/grid"
-	"github.com/acscuc/acscuc/internal/checkpoint"
 	"github.com/acscuc/acscuc/internal/cut"
 	"github.com/acscuc/acscuc/schedule"
 )

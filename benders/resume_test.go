@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/acscuc/acscuc/benders"
-	"github.com/acscuc/acscuc/internal/checkpoint"
+	"github.com/acscuc/acscuc/benders/internal/checkpoint"
 	"github.com/acscuc/acscuc/internal/testenv"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"

@@ -1,6 +1,6 @@
 package contingency
 
-import "github.com/acscuc/acscuc/internal/screen"
+import "github.com/acscuc/acscuc/contingency/internal/screen"
 
 // Proposal is a state that the fast path has reached after an outage. Nothing vouches for it.
 type Proposal struct {

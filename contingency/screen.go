@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/acscuc/acscuc/acflow"
-	"github.com/acscuc/acscuc/internal/screen"
+	"github.com/acscuc/acscuc/contingency/internal/screen"
 	"github.com/acscuc/acscuc/study"
 )
 

@@ -10,8 +10,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/acscuc/acscuc/contingency/internal/screen"
 	"github.com/acscuc/acscuc/grid"
-	"github.com/acscuc/acscuc/internal/screen"
 	"github.com/acscuc/acscuc/study"
 )
 

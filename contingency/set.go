@@ -12,7 +12,7 @@ import (
 	"sync"
 
 	"github.com/acscuc/acscuc/acflow"
-	"github.com/acscuc/acscuc/internal/screen"
+	"github.com/acscuc/acscuc/contingency/internal/screen"
 	"github.com/acscuc/acscuc/study"
 )
 

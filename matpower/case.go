@@ -11,7 +11,7 @@ import (
 
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/input"
-	"github.com/acscuc/acscuc/internal/matlab"
+	"github.com/acscuc/acscuc/matpower/internal/matlab"
 )
 
 // maxFileBytes is several times the largest public case.

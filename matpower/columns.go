@@ -3,7 +3,7 @@ package matpower
 import (
 	"strings"
 
-	"github.com/acscuc/acscuc/internal/matlab"
+	"github.com/acscuc/acscuc/matpower/internal/matlab"
 )
 
 // The columns of MATPOWER's tables, counted from 0.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/acscuc/acscuc/internal/matlab"
+	"github.com/acscuc/acscuc/matpower/internal/matlab"
 )
 
 // fields finds the parts of a case, which a file leaves in one struct or, in

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/acscuc/acscuc/grid"
-	"github.com/acscuc/acscuc/internal/matlab"
+	"github.com/acscuc/acscuc/matpower/internal/matlab"
 )
 
 // Columns is one of MOST's tables: by the name of a column, a value for each unit.

@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/acscuc/acscuc/internal/matlab"
+	"github.com/acscuc/acscuc/matpower/internal/matlab"
 )
 
 // maxMagnitude keeps finite numbers finite in per unit and when squared.

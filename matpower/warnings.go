@@ -5,7 +5,7 @@ import (
 
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/input"
-	"github.com/acscuc/acscuc/internal/matlab"
+	"github.com/acscuc/acscuc/matpower/internal/matlab"
 )
 
 // harmlessFields are read, or are labels and results that change no answer.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/acscuc/acscuc/internal/report"
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/report"
 	"github.com/acscuc/acscuc/market"
 	"github.com/acscuc/acscuc/market/congestion"
 	"github.com/acscuc/acscuc/study"

@@ -10,7 +10,7 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/acscuc/acscuc/internal/cluster"
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/cluster"
 	"github.com/acscuc/acscuc/market"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"

@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/summary"
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/opf"
-	"github.com/acscuc/acscuc/internal/summary"
 	"github.com/acscuc/acscuc/schedule"
 )
 

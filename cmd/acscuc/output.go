@@ -12,9 +12,9 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/summary"
 	"github.com/acscuc/acscuc/internal/atomicfile"
 	"github.com/acscuc/acscuc/internal/jsontext"
-	"github.com/acscuc/acscuc/internal/summary"
 )
 
 // output holds the flags that say where an answer goes.

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/acscuc/acscuc/acflow"
-	"github.com/acscuc/acscuc/internal/summary"
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/summary"
 )
 
 // pfCommand solves a power flow.

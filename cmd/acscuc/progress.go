@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/acscuc/acscuc/internal/summary"
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/summary"
 	"github.com/acscuc/acscuc/schedule"
 )
 

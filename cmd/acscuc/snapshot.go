@@ -3,8 +3,8 @@ package main
 import (
 	"math"
 
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/summary"
 	"github.com/acscuc/acscuc/grid"
-	"github.com/acscuc/acscuc/internal/summary"
 )
 
 // The tables that pf and opf print: one state of a network, in the user's terms.

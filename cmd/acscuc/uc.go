@@ -8,9 +8,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/acscuc/acscuc/benders"
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/summary"
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/uc"
 	"github.com/acscuc/acscuc/internal/highs"
-	"github.com/acscuc/acscuc/internal/summary"
-	"github.com/acscuc/acscuc/internal/uc"
 	"github.com/acscuc/acscuc/internal/version"
 	"github.com/acscuc/acscuc/schedule"
 )

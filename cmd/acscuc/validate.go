@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/acscuc/acscuc/benders"
-	"github.com/acscuc/acscuc/internal/report"
-	"github.com/acscuc/acscuc/internal/summary"
-	"github.com/acscuc/acscuc/internal/validate"
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/report"
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/summary"
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/validate"
 )
 
 // validateCommand compares the engine with published figures.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/acscuc/acscuc/internal/cluster"
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/cluster"
 	"github.com/acscuc/acscuc/internal/remote"
 	"github.com/acscuc/acscuc/internal/version"
 )

@@ -19,7 +19,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/acscuc/acscuc/internal/cluster"
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/cluster"
 	"github.com/acscuc/acscuc/internal/testenv"
 	"github.com/acscuc/acscuc/schedule"
 )

@@ -2,7 +2,7 @@ package screen
 
 import (
 	"github.com/acscuc/acscuc/acflow"
-	"github.com/acscuc/acscuc/internal/lanes"
+	"github.com/acscuc/acscuc/contingency/internal/lanes"
 )
 
 // lastResort is the room of a regulator beyond that of its units. As in the exact

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/acscuc/acscuc/acflow"
+	"github.com/acscuc/acscuc/contingency/internal/lanes"
 	"github.com/acscuc/acscuc/internal/blocklu"
-	"github.com/acscuc/acscuc/internal/lanes"
 )
 
 // A bus that lets go of its voltage stays pinned in the factors, and its

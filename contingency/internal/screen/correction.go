@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/acscuc/acscuc/acflow"
+	"github.com/acscuc/acscuc/contingency/internal/lanes"
 	"github.com/acscuc/acscuc/internal/blocklu"
-	"github.com/acscuc/acscuc/internal/lanes"
 )
 
 // Removing a branch takes a 4x4 matrix D from the Jacobian, at its two ends or

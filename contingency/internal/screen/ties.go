@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/acscuc/acscuc/internal/lanes"
+	"github.com/acscuc/acscuc/contingency/internal/lanes"
 )
 
 // Regulators that a short line joins pull against each other in a sweep, so

@@ -10,9 +10,9 @@ import (
 	"math"
 
 	"github.com/acscuc/acscuc/acflow"
+	"github.com/acscuc/acscuc/contingency/internal/lanes"
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/blocklu"
-	"github.com/acscuc/acscuc/internal/lanes"
 )
 
 // Grid is the intact state, from which every outage starts.

@@ -19,7 +19,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/acscuc/acscuc/benders"
-	"github.com/acscuc/acscuc/internal/report"
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/report"
 	"github.com/acscuc/acscuc/internal/testenv"
 	"github.com/acscuc/acscuc/market/congestion"
 	"github.com/acscuc/acscuc/market/multiarea"

@@ -7,8 +7,8 @@ import (
 	"io"
 	"sync"
 
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/summary"
 	"github.com/acscuc/acscuc/internal/atomicfile"
-	"github.com/acscuc/acscuc/internal/summary"
 	"github.com/acscuc/acscuc/market"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"

@@ -5,7 +5,7 @@ import (
 	"math/cmplx"
 
 	"github.com/acscuc/acscuc/acflow"
-	"github.com/acscuc/acscuc/internal/lanes"
+	"github.com/acscuc/acscuc/contingency/internal/lanes"
 )
 
 // A state with a mismatch solves the power flow of injections that are off by

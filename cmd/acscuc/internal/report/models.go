@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/acscuc/acscuc/internal/summary"
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/summary"
 	"github.com/acscuc/acscuc/market/congestion"
 	"github.com/acscuc/acscuc/market/multiarea"
 	"github.com/acscuc/acscuc/market/producer"

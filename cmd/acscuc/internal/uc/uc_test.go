@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/uc"
 	"github.com/acscuc/acscuc/internal/testenv"
-	"github.com/acscuc/acscuc/internal/uc"
 	"github.com/acscuc/acscuc/schedule"
 )
 

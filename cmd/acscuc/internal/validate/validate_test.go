@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/acscuc/acscuc/benders"
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/validate"
 	"github.com/acscuc/acscuc/internal/testenv"
-	"github.com/acscuc/acscuc/internal/validate"
 	"github.com/acscuc/acscuc/schedule"
 )
 

@@ -4,8 +4,8 @@ import (
 	"math/cmplx"
 
 	"github.com/acscuc/acscuc/acflow"
+	"github.com/acscuc/acscuc/contingency/internal/lanes"
 	"github.com/acscuc/acscuc/internal/blocklu"
-	"github.com/acscuc/acscuc/internal/lanes"
 )
 
 // intact is the grid before any outage, in the form that the lanes need.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/acscuc/acscuc/internal/summary"
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/summary"
 	"github.com/acscuc/acscuc/market"
 	"github.com/acscuc/acscuc/schedule"
 )
