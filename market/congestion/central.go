@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/acscuc/acscuc/internal/dayrows"
 	"github.com/acscuc/acscuc/internal/highs"
 	"github.com/acscuc/acscuc/internal/unitrows"
 	"github.com/acscuc/acscuc/market/congestion/internal/iso"
@@ -47,7 +46,7 @@ func (r *run) compare(ctx context.Context) error {
 	if _, err := c.solve(ctx, highs.Settings{Relax: true}); err != nil {
 		return err
 	}
-	solution, err := c.solve(ctx, highs.Settings{Gap: r.options.Gap, NodeLimit: mostNodes, Start: start.Values, Options: dayrows.ProofOptions()})
+	solution, err := c.solve(ctx, highs.Settings{Gap: r.options.Gap, NodeLimit: mostNodes, Start: start.Values})
 	if err != nil {
 		return err
 	}

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/acscuc/acscuc/grid"
-	"github.com/acscuc/acscuc/internal/dayrows"
 	"github.com/acscuc/acscuc/internal/highs"
 	"github.com/acscuc/acscuc/internal/unitrows"
 	"github.com/acscuc/acscuc/study"
@@ -153,7 +152,7 @@ func (g *genco) commit(ctx context.Context, gap float64) error {
 	if err := g.limitShorts(ctx, shorts); err != nil {
 		return err
 	}
-	solution, err := solve(ctx, g.model, highs.Settings{Gap: gap, NodeLimit: mostNodes, Options: dayrows.ProofOptions()})
+	solution, err := solve(ctx, g.model, highs.Settings{Gap: gap, NodeLimit: mostNodes})
 	if err == nil {
 		if g.LastResort && g.x == nil {
 			g.limitPurchases(solution.Values)
