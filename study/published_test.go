@@ -152,6 +152,7 @@ func TestAUnitTableIsReadAsTheSameEntries(t *testing.T) {
 	for text, want := range map[string]string{
 		"gen,min_up//1,2//1,3":  "f.csv:3: gen 1 also has line 2",
 		"gen,min_up//1,2//9,3":  "f.csv:3: gen:",
+		"gen,min_up":            "f.csv:1: there is no row",
 		"gen,min_up//1,long":    "f.csv:2: min up: expected a number",
 		"gen,min_up//1,1.5":     "f.csv:2: min_up: 1.5 hours is not a whole number",
 		"unit,min_up//first,15": "no column says which unit",

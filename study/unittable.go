@@ -33,6 +33,9 @@ func (b *builder) readUnitTable(v value) (entries []value) {
 			v.Fail("no column says which unit a row is for; head it gen, or map its heading to gen under columns")
 		}
 	}
+	if len(file.Table.Rows) == 0 {
+		file.Fail(file.Header, -1, "there is no row under the header")
+	}
 	seen := map[string]int{}
 	for _, row := range file.Table.Rows {
 		entry := unitEntry(file, row, columns)
