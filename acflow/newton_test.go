@@ -96,3 +96,14 @@ func TestTheNoseOfTheCurveDecidesSolvability(t *testing.T) {
 		}
 	}
 }
+
+func TestAUnitKeepsItsReactiveLimitBesideOneThatHasNone(t *testing.T) {
+	net := testenv.Must(matpower.Read(testenv.Case(t, "case9.m")))(t).Network
+	alone := PowerFlow(net, false).Q[0]
+	small := net.Units[0]
+	small.P, small.Qmin, small.Qmax = 0, -0.05, 0.05
+	net.Units[0].Qmin, net.Units[0].Qmax, net.Units = math.Inf(-1), math.Inf(1), append(net.Units, small)
+	if q := PowerFlow(net, false).Q; math.Abs(q[3]) > 0.05 || math.Abs(q[0]+q[3]-alone) > 1e-6 {
+		t.Errorf("the two give %g and %g, and one alone %g", q[0], q[3], alone)
+	}
+}

@@ -112,6 +112,9 @@ var quirks = []struct {
 	{"mpc.gen(2, PC1:QC2MAX) = [0 100 -30 30 -30 10];", func(n *network) { n.Units[1].Capability = []grid.Edge{{Sign: 1, Slope: 0.2, Bound: 0.6}} }, ""},
 	{"mpc.gencost(1, COST) = 0;", func(n *network) { n.Units[0].Cost.Polynomial = []float64{100, 1000} }, ""},
 	{"mpc.gencost(2, 10) = 2999.99;", func(n *network) { n.Units[1].Cost.Knots[2].Cost = 2999.99 }, ""},
+	{"mpc.gen(2, [PMIN PMAX]) = 0; mpc.gencost(2, 5:10) = [0 7 0 7 0 7];", func(n *network) {
+		n.Units[1].Pmin, n.Units[1].Pmax, n.Units[1].Cost = 0, 0, grid.Cost{Polynomial: []float64{7}}
+	}, ""},
 	{"mpc.gencost(2, [NCOST 11 12]) = [4 100 3500];", func(*network) {}, ""},
 	{"mpc.gencost(3:4, 1:6) = [2 0 0 2 0 0; 2 0 0 2 3 0];", func(n *network) { n.Units[1].ReactiveCost.Polynomial = []float64{0, 150} }, ""},
 	{"mpc.dcline = []; mpc.gentype = {'ST'; 'CT'};", func(*network) {}, ""},

@@ -103,7 +103,7 @@ func checkEach[T any](table string, elements, known []T, check func(*T) error) e
 			err = errors.New("it holds a value that is not a number")
 		}
 		if err != nil {
-			return fmt.Errorf("Network.%s[%d]: %w", table, i, err)
+			return fmt.Errorf("the network's %s[%d]: %w", table, i, err)
 		}
 	}
 	return nil

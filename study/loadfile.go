@@ -75,11 +75,12 @@ func (b *builder) loadColumns(file *timedTable, keys mapping) (columns []loadCol
 	for i, place := range places {
 		column, cause := file.Find(headings[i])
 		own, ok := loadColumnOf(column, place.Text())
-		if cause != "" {
+		switch {
+		case cause != "":
 			place.Fail("%s", cause)
-		} else if !ok {
+		case !ok:
 			place.FailKind("a place such as area 1, zone 2, bus 14 or total")
-		} else if slices.ContainsFunc(columns, func(other loadColumn) bool { return other.column == column }) {
+		case slices.ContainsFunc(columns, func(other loadColumn) bool { return other.column == column }):
 			place.Fail("the column %s is named twice; keep one", file.List([]int{column}))
 		}
 		columns = append(columns, own)
