@@ -18,6 +18,8 @@ const (
 	faintMW = 2e-3
 	// tangentShare of a period's cost may be missing for want of tangents.
 	tangentShare = 2e-5
+	// HiGHS drops a coefficient of 1e-9 or less. A cut that lost its slack so could deny every plan.
+	leastCoefficient = 1e-8
 )
 
 type cutRow struct {
@@ -80,7 +82,7 @@ func (m *Master) addNetworkCut(t int, row cutRow) {
 	case cut.Security:
 		slack.Var = p.security
 	case cut.Easing:
-		slack = term(-1/row.cut.Steepest, p.operating)
+		slack = term(-max(1/row.cut.Steepest, leastCoefficient), p.operating)
 	}
 	if at := row.origin; row.kind != cut.Easing && at.Whole() && m.lackMW(row.cut, at) > faintMW {
 		row.cut = m.holdingShunts(row.cut, at)

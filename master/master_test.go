@@ -63,6 +63,16 @@ func TestACutBindsUntilAPointRefutesIt(t *testing.T) {
 	expect(t, m, 750, 1, 0, 0)
 }
 
+func TestACutOnCostDeniesNoPlanHoweverSteepItIs(t *testing.T) {
+	const steep = 3e9
+	m := newMaster(t, "load: {profile: [0.7]}", master.Options{})
+	dear := cut.Cut{Kind: cut.Easing, Level: 2 * steep, P: []float64{-steep, 0, 0}, On: make([]float64, 3), Steepest: steep}
+	m.Learn(0, []cut.Cut{dear}, &grid.Point{On: []float64{1, 0, 0}, P: []float64{0.7, 0, 0}})
+	if _, err := m.Solve(t.Context(), master.Request{Relax: true}); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestACutFromOutsideAUnitsRangeStaysTrue(t *testing.T) {
 	m := newMaster(t, "load: {profile: [0.7]}", master.Options{})
 	balance := cut.Cut{Level: 700, P: []float64{-1000, -1000, -1000}, On: make([]float64, 3), Steepest: 1000}

@@ -46,7 +46,7 @@ func Day(r *schedule.Result) *Summary {
 	}
 	s.LostLoad(r.LostLoad)
 	if reason, known := stopReasons[r.Stop]; known {
-		if r.Stop == schedule.StopGap && r.Commitment != nil && len(r.Commitment.Changes) == 0 {
+		if r.Stop == schedule.StopGap && r.Commitment != nil && r.Commitment.Status == schedule.Secure {
 			reason = "the given commitment needs no change"
 		}
 		s.Field("Stopped", "after %s, as %s", Count(len(r.Rounds), "round", "rounds"), reason)
