@@ -199,3 +199,18 @@ func BenchmarkWeek(b *testing.B) {
 		})
 	}
 }
+
+// The first commitment fails one outage, and the master sees no need to change it.
+func TestADayOfSlowUnitsIsSecured(t *testing.T) {
+	testenv.Long(t)
+	t.Parallel()
+	s := testenv.Must(study.Example("rts24"))(t)
+	for g := range s.Units {
+		unit, pmin := &s.Units[g], s.Network.Units[g].Pmin
+		unit.RampUp, unit.RampDown = 0.18*unit.RampUp, 0.18*unit.RampDown
+		unit.StartupRamp, unit.ShutdownRamp = max(unit.RampUp, pmin), max(unit.RampDown, pmin)
+	}
+	if r := run(t, s, benders.Options{}); r.Status != schedule.Secure || *r.ProvedGap > 0.003 {
+		t.Errorf("it is %s at $%.0f, with a bound of $%.0f", r.Status, r.Cost, *r.Bound)
+	}
+}

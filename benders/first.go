@@ -196,7 +196,7 @@ func (r *run) tryAndRepair(ctx context.Context, phase string, proposed master.Sw
 		if !r.planner.IntactOnly {
 			phase = "repair"
 		}
-		on, err := r.planner.Repair(ctx, kept, open)
+		on, err := r.repair(ctx, kept, open)
 		if err != nil {
 			return err
 		}
@@ -206,6 +206,20 @@ func (r *run) tryAndRepair(ctx context.Context, phase string, proposed master.Sw
 		r.waive(t)
 	}
 	return nil
+}
+
+// repair returns another commitment, or nil. The master may think that the same one will do with other outputs, which
+// the slaves have just disproved. So while the day may be secure, it is asked again as if that had failed more often.
+func (r *run) repair(ctx context.Context, failed [][]float64, failures []search.Failure) ([][]float64, error) {
+	for {
+		on, err := r.planner.Repair(ctx, failed, failures)
+		if on != nil || err != nil || !r.mayBeSecure() || !r.best.Sound() || 2*failures[0].Count > search.Tuning.Repairs {
+			return on, err
+		}
+		for i := range failures {
+			failures[i].Count *= 2
+		}
+	}
 }
 
 // waiveIfHopeless waives nothing while the day may be secure. It counts a try that took much effort as several. An hour that fails
