@@ -205,9 +205,11 @@ func TestADayOfSlowUnitsIsSecured(t *testing.T) {
 	testenv.Long(t)
 	t.Parallel()
 	s := testenv.Must(study.Example("rts24"))(t)
+	base := s.Network.BaseMVA
+	slower := func(ramp float64) float64 { return math.Round(18*ramp*base) / 100 / base }
 	for g := range s.Units {
 		unit, pmin := &s.Units[g], s.Network.Units[g].Pmin
-		unit.RampUp, unit.RampDown = 0.18*unit.RampUp, 0.18*unit.RampDown
+		unit.RampUp, unit.RampDown = slower(unit.RampUp), slower(unit.RampDown)
 		unit.StartupRamp, unit.ShutdownRamp = max(unit.RampUp, pmin), max(unit.RampDown, pmin)
 	}
 	if r := run(t, s, benders.Options{}); r.Status != schedule.Secure || *r.ProvedGap > 0.003 {
