@@ -27,10 +27,10 @@ func BranchAdmittance(branch *grid.Branch) Admittance {
 	own := series + complex(0, branch.B/2)
 	turn := cmplx.Rect(1/ratio, branch.Shift)
 	return Admittance{
-		FF: own * complex(1/(ratio*ratio), 0),
+		FF: own*complex(1/(ratio*ratio), 0) + branch.EndShunts[0],
 		FT: -series * turn,
 		TF: -series * cmplx.Conj(turn),
-		TT: own,
+		TT: own + branch.EndShunts[1],
 	}
 }
 

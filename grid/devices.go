@@ -1,6 +1,9 @@
 package grid
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Shunt is a reactor (B < 0) or a capacitor (B > 0) that can be switched.
 type Shunt struct {
@@ -12,10 +15,53 @@ type Shunt struct {
 	MaxMoves *int
 	// InitialSetting, unless nil, is the steps that are on before the first period.
 	InitialSetting *float64
+	// Ladder is nil unless the steps differ in size.
+	Ladder *Ladder
+}
+
+// Ladder is the steps of a bank, which go on in order.
+type Ladder struct {
+	// Levels rise from 0. They are the susceptance, in multiples of B, with no step on, with one, and so on.
+	Levels []float64
+}
+
+// NewBank returns a shunt whose steps go on in order. Their susceptances must have one sign.
+func NewBank(bus int, steps []float64) Shunt {
+	bank := Shunt{Bus: bus, B: steps[0], Steps: len(steps)}
+	if slices.Min(steps) == slices.Max(steps) {
+		return bank
+	}
+	levels := []float64{0}
+	for i, step := range steps {
+		levels = append(levels, levels[i]+step/bank.B)
+	}
+	bank.Ladder = &Ladder{levels}
+	return bank
 }
 
 // Most returns the number of steps that can be on.
 func (s *Shunt) Most() float64 { return float64(max(1, s.Steps)) }
+
+// Level returns the susceptance, in multiples of B, with some steps on. They need not be whole.
+func (s *Shunt) Level(on float64) float64 {
+	if s.Ladder == nil {
+		return on
+	}
+	levels := s.Ladder.Levels
+	below := min(max(int(on), 0), len(levels)-2)
+	return levels[below] + (on-float64(below))*(levels[below+1]-levels[below])
+}
+
+// StepsAt is the inverse of Level.
+func (s *Shunt) StepsAt(level float64) float64 {
+	if s.Ladder == nil {
+		return level
+	}
+	levels := s.Ladder.Levels
+	next, _ := slices.BinarySearch(levels, level)
+	below := min(max(next-1, 0), len(levels)-2)
+	return float64(below) + (level-levels[below])/(levels[below+1]-levels[below])
+}
 
 // Tap is the range of a transformer's setting: its ratio, or if Shifts its phase shift.
 type Tap struct {
@@ -54,7 +100,13 @@ func (t *Tap) Apply(b *Branch, setting float64) {
 	} else {
 		b.Ratio = setting
 	}
+	if t.Corrects(b) {
+		b.R, b.X = b.Correction.At(setting)
+	}
 }
+
+// Corrects tells whether the tap changes the impedance of its branch.
+func (t *Tap) Corrects(b *Branch) bool { return b.Correction != nil && b.Correction.Shifts == t.Shifts }
 
 // Steps counts the steps from Min to the highest setting, which needs a Step.
 func (t *Tap) Steps() float64 {
@@ -69,6 +121,7 @@ type Link struct {
 	InService           bool
 	Pmin, Pmax          float64 // drawn at From
 	FixedLoss, LossRate float64
+	ID                  string
 }
 
 // LinkEnd is a converter, with the reactive power that it can inject.

@@ -20,6 +20,11 @@ type Network struct {
 	// Isolated holds the numbers of the buses that the case marks as isolated.
 	// They are not in Buses, and their equipment is out of service.
 	Isolated []int
+
+	// ListsDevices means that the case says which devices can move: the Shunts and the Taps, and no others.
+	ListsDevices bool
+	Shunts       []Shunt
+	Taps         []Tap
 }
 
 // BusKind is the role of a bus in a power flow.
@@ -46,6 +51,21 @@ type Bus struct {
 	Gs, Bs     float64
 	Vm, Va     float64 // the case's own state
 	Vmin, Vmax float64
+
+	// ID is what the source file knows it by, if that has identifiers. So it is for branches, units and links.
+	ID string
+	// OutageVmin and OutageVmax, unless 0, are the case's own voltage limits after an outage.
+	OutageVmin, OutageVmax float64
+	// Mix is how its load, which is Pd and Qd at 1 p.u., varies with the voltage.
+	Mix LoadMix
+	// SwitchedBs is the part of Bs that the network's Shunts give in the case's own state.
+	SwitchedBs float64
+	// Regulates, unless 0, is the Number of the bus whose voltage this one's units hold. Their Vm is for that bus.
+	Regulates int
+	// Share weighs its units' part of the reactive power, where several buses hold one voltage. 0 stands for 1.
+	Share float64
+	// Star marks the point inside a three-winding transformer. Its branches are the windings, and fail as one.
+	Star bool
 }
 
 // Branch is a line or a transformer: a pi section behind an ideal transformer
@@ -62,6 +82,20 @@ type Branch struct {
 	// AngleMin and AngleMax bound the angle of From less that of To. They are
 	// infinite where there is no limit.
 	AngleMin, AngleMax float64
+
+	ID string
+	// Switch marks a breaker or a disconnector, whose loss is an outage only where a study lists it.
+	Switch bool
+	// EndShunts are the admittances to ground at From and To, such as line reactors and magnetising. They
+	// stand at the bus's own voltage, count in the branch's flow, and leave with it.
+	EndShunts [2]complex128
+	// ByCurrent means that the Ratings bound the current. They are then the apparent power at 1 p.u.
+	ByCurrent bool
+	// Leeway is the share by which From and To may pass the Ratings, which are those of the tighter end.
+	// It is infinite at an end with no limit.
+	Leeway [2]float64
+	// Correction, unless nil, changes R and X when a tap moves. They are those at the branch's own setting.
+	Correction *Correction
 }
 
 // Unit is a generator, a condenser or a dispatchable load. Its limits may be
@@ -86,6 +120,11 @@ type Unit struct {
 
 	Cost, ReactiveCost        Cost
 	StartupCost, ShutdownCost float64
+
+	ID string
+	// Compensator marks a static var compensator. It has no active power, and its reactive limits are those
+	// at 1 p.u.: they go with the square of its bus's voltage.
+	Compensator bool
 }
 
 // FixedPowerFactor gives Q/P for a Passive unit, and for a dispatchable load, which

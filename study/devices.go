@@ -17,13 +17,21 @@ const (
 )
 
 func (b *builder) readShunts(v value) {
-	if v.Given() {
+	switch {
+	case v.Given():
 		b.listShunts(v)
-	} else {
+	case b.Network.ListsDevices:
+		b.Shunts = slices.Clone(b.Network.Shunts)
+	default:
 		b.defaultShunts()
 	}
 	for _, shunt := range b.Shunts {
-		b.Network.Buses[shunt.Bus].Bs = 0
+		bus := &b.Network.Buses[shunt.Bus]
+		if b.Network.ListsDevices {
+			bus.Bs, bus.SwitchedBs = bus.Bs-bus.SwitchedBs, 0
+		} else {
+			bus.Bs = 0
+		}
 	}
 }
 
@@ -73,16 +81,34 @@ func maxMoves(keys mapping) *int {
 // readTaps puts the phase shifters after the ratios.
 func (b *builder) readTaps(ratios, shifters value) {
 	shifts := b.listTaps(shifters, true)
+	if !shifters.Given() {
+		shifts = b.tapsOfCase(true, b.listTaps(ratios, false))
+	}
 	shifted := func(tap grid.Tap) bool {
 		return slices.ContainsFunc(shifts, func(shift grid.Tap) bool { return shift.Branch == tap.Branch })
 	}
 	if b.Taps = b.listTaps(ratios, false); slices.ContainsFunc(b.Taps, shifted) {
 		shifters.Fail("a branch can have an adjustable ratio or an adjustable shift, but not both; take it out of taps")
 	}
-	if !ratios.Given() {
+	switch {
+	case ratios.Given():
+	case b.Network.ListsDevices:
+		b.Taps = b.tapsOfCase(false, shifts)
+	default:
 		b.defaultTaps(shifted)
 	}
 	b.Taps = append(b.Taps, shifts...)
+}
+
+// tapsOfCase returns the case's own taps of one kind, on the branches in service that have no other.
+func (b *builder) tapsOfCase(shifts bool, others []grid.Tap) (taps []grid.Tap) {
+	for _, tap := range b.Network.Taps {
+		taken := slices.ContainsFunc(others, func(other grid.Tap) bool { return other.Branch == tap.Branch })
+		if tap.Shifts == shifts && b.Network.Branches[tap.Branch].InService && !taken {
+			taps = append(taps, tap)
+		}
+	}
+	return taps
 }
 
 // listTaps lets a later entry replace an earlier one.

@@ -63,6 +63,7 @@ func (s *Study) energy() []complex128 {
 func cloneNetwork(n *grid.Network) *grid.Network {
 	own := *n
 	own.Buses, own.Branches, own.Units, own.Links = slices.Clone(n.Buses), slices.Clone(n.Branches), slices.Clone(n.Units), slices.Clone(n.Links)
+	own.Shunts, own.Taps = slices.Clone(n.Shunts), slices.Clone(n.Taps)
 	for g := range own.Units {
 		u := &own.Units[g]
 		u.Capability = slices.Clone(u.Capability)

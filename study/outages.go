@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/acscuc/acscuc/grid"
 )
 
 const (
@@ -77,10 +79,17 @@ func (b *builder) readOutages(listed, except, only value) {
 }
 
 func (b *builder) addSingleOutages(within scope, exceptBranches, exceptUnits []int) {
-	slices.Sort(exceptBranches)
-	for k := range b.Network.Branches {
-		if _, excepted := slices.BinarySearch(exceptBranches, k); !excepted && within.hasBranch(b.Network, k) {
-			b.addOutage(Outage{Branches: []int{k}, KeepIslands: b.keepIslands})
+	done := make([]bool, len(b.Network.Branches))
+	for _, k := range b.withWindings(exceptBranches) {
+		done[k] = true
+	}
+	for k, branch := range b.Network.Branches {
+		if done[k] || !branch.InService || branch.Switch || !within.hasBranch(b.Network, k) {
+			continue
+		}
+		b.addOutage(Outage{Branches: []int{k}, KeepIslands: b.keepIslands})
+		for _, winding := range b.withWindings([]int{k}) {
+			done[winding] = true
 		}
 	}
 	for g, unit := range b.Units {
@@ -114,6 +123,22 @@ func keepsIslands(v value, otherwise bool) bool {
 	return otherwise
 }
 
+// withWindings replaces each winding of a three-winding transformer by all of them.
+func (b *builder) withWindings(branches []int) (all []int) {
+	for _, k := range branches {
+		star := b.Network.StarOf(k)
+		if star == grid.NoBus || !b.Network.Branches[k].InService {
+			all = append(all, k)
+			continue
+		}
+		all = append(all, where(len(b.Network.Branches), func(other int) bool {
+			branch := &b.Network.Branches[other]
+			return branch.InService && (branch.From == star || branch.To == star)
+		})...)
+	}
+	return all
+}
+
 // addOutage leaves out, and returns, the elements that are out of service.
 func (b *builder) addOutage(o Outage) (idleBranches, idleUnits []int) {
 	split := func(rows []int, inService func(int) bool) (kept, idle []int) {
@@ -127,7 +152,7 @@ func (b *builder) addOutage(o Outage) (idleBranches, idleUnits []int) {
 		}
 		return kept, idle
 	}
-	o.Branches, idleBranches = split(o.Branches, func(k int) bool { return b.Network.Branches[k].InService })
+	o.Branches, idleBranches = split(b.withWindings(o.Branches), func(k int) bool { return b.Network.Branches[k].InService })
 	o.Units, idleUnits = split(o.Units, func(g int) bool { return b.Network.Units[g].InService })
 	if slices.ContainsFunc(o.Units, func(g int) bool { return !b.Units[g].Role.IsGen() }) {
 		parts := []string{(&Outage{Branches: o.Branches}).String()}
@@ -136,7 +161,7 @@ func (b *builder) addOutage(o Outage) (idleBranches, idleUnits []int) {
 		}
 		o.Name = strings.TrimPrefix(strings.Join(slices.Compact(parts), "+"), "+")
 	}
-	if len(o.Branches)+len(o.Units) > 0 {
+	if len(o.Branches)+len(o.Units)+len(o.Loads) > 0 {
 		b.Security.Outages = append(b.Security.Outages, o)
 	}
 	return idleBranches, idleUnits

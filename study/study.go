@@ -17,7 +17,7 @@ import (
 // A program may change it; Checked says what follows from that.
 type Study struct {
 	Name string
-	// Network has no fixed susceptance at the buses that have Shunts.
+	// Network has only the fixed susceptance in its Bs, and none of that of the Shunts.
 	Network *grid.Network
 	Periods []Period
 	// PeriodMinutes is 15, 30 or 60; 0 stands for 60.
@@ -28,6 +28,7 @@ type Study struct {
 	Zones         []Zone
 	Shunts        []grid.Shunt
 	Taps          []grid.Tap
+	Interfaces    []Interface
 	Security      Security
 	Model         Model
 	Markets       Markets
@@ -94,6 +95,8 @@ type Security struct {
 	EasingPrice float64
 	// Corrective lets units move within their Ramp10 after an outage.
 	Corrective bool
+	// MaxDrop and MaxRise, by bus, bound how far an outage may move a voltage; 0 means no limit. Either may be nil.
+	MaxDrop, MaxRise []float64
 }
 
 // Outage is the loss of one or more elements at once.
@@ -108,6 +111,26 @@ type Outage struct {
 	MoreLoad float64
 	// Name, unless empty, is what String returns.
 	Name string
+	// Loads change with the outage, in this order.
+	Loads []LoadChange
+}
+
+// LoadChange makes a bus's active load FactorP times what it was, plus P, and its reactive load likewise.
+type LoadChange struct {
+	Bus              int
+	FactorP, FactorQ float64
+	P, Q             float64
+}
+
+// LoadAt returns the load of a bus in a period after the outage, at 1 p.u. and before any MoreLoad.
+func (o *Outage) LoadAt(bus int, period *Period) (pd, qd float64) {
+	pd, qd = period.Pd[bus], period.Qd[bus]
+	for _, c := range o.Loads {
+		if c.Bus == bus {
+			pd, qd = c.FactorP*pd+c.P, c.FactorQ*qd+c.Q
+		}
+	}
+	return pd, qd
 }
 
 // AppliesIn tells whether the schedule must withstand the outage in a period.

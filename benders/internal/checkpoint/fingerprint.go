@@ -15,7 +15,7 @@ import (
 )
 
 // ignored are the fields that do not shape a day, or nothing that a checkpoint keeps of it.
-var ignored = []string{"Name", "Markets", "Assumptions", "Warnings", "FinalFollows", "origin", "InitialSetting"}
+var ignored = []string{"Name", "ID", "Markets", "Assumptions", "Warnings", "FinalFollows", "origin", "InitialSetting"}
 
 // Fingerprint tells studies, each with any given commitment, apart by their content. Stored
 // checkpoints hold it, so it must stay the same in later versions: it goes by the names of fields,
@@ -48,6 +48,11 @@ func describe(w *bufio.Writer, v reflect.Value) {
 		describe(w, v.Elem())
 	case reflect.Float64: // machines differ in the last bits
 		number(uint64(math.Float32bits(float32(v.Float()))))
+	case reflect.Complex128:
+		describe(w, reflect.ValueOf([2]float64{real(v.Complex()), imag(v.Complex())}))
+	case reflect.String:
+		number(uint64(v.Len()))
+		_, _ = w.WriteString(v.String())
 	case reflect.Bool:
 		number(map[bool]uint64{true: 1}[v.Bool()])
 	default:
