@@ -12,11 +12,13 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/acscuc/acscuc/internal/casefile"
 	"github.com/acscuc/acscuc/internal/publiccase"
-	"github.com/acscuc/acscuc/matpower"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
 )
+
+const caseUsage = "a case `FILE`, from MATPOWER, PSS/E or CGMES"
 
 // studySource holds the three ways to name a day.
 type studySource struct {
@@ -36,7 +38,7 @@ func (s *studySource) examples() (names []string) {
 }
 
 func (s *studySource) declare(flags *pflag.FlagSet) {
-	flags.StringVar(&s.casePath, "case", "", "a MATPOWER case `FILE`, with every default")
+	flags.StringVar(&s.casePath, "case", "", caseUsage+", with every default")
 	flags.StringVar(&s.studyPath, "study", "", "a study `FILE` in YAML, or - for standard input")
 	flags.StringVar(&s.example, "example", "", "the `NAME` of a built-in study: "+strings.Join(s.examples(), ", "))
 	flags.StringVar(&s.initial, "initial", "", "start where the day in this `RESULT` file ended")
@@ -92,16 +94,16 @@ func startFrom(day *study.Study, path string) error {
 	return nil
 }
 
-func readCase(path string, term *terminal) (*matpower.Case, error) {
+func readCase(path string, term *terminal) (*casefile.Case, error) {
 	if path == "" {
 		return nil, badUsage("give --case FILE; see --help")
 	}
-	c, err := matpower.Read(locateCase(path, term))
+	c, err := casefile.Read(locateCase(path, term))
 	if err != nil {
 		return nil, badInput{err}
 	}
 	term.warn(c.Warnings)
-	if len(c.Network.Links) > 0 {
+	if len(c.Network.Links) > 0 && c.Converters == nil {
 		term.warn([]string{"mpc.dcline (HVDC links) is left out here, as in MATPOWER; a day models it"})
 	}
 	return c, nil

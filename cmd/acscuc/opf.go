@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -10,15 +11,17 @@ import (
 
 	"github.com/acscuc/acscuc/cmd/acscuc/internal/summary"
 	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/casefile"
+	"github.com/acscuc/acscuc/internal/labels"
 	"github.com/acscuc/acscuc/internal/opf"
 	"github.com/acscuc/acscuc/schedule"
 )
 
 // opfCommand solves one optimal power flow.
 type opfCommand struct {
-	casePath string
-	output   output
-	budget   budget
+	casePath, costsPath string
+	output              output
+	budget              budget
 }
 
 type opfAnswer struct {
@@ -37,13 +40,15 @@ case's own load, unit status, taps and shunts, and no outages.
 Examples:
   acscuc opf --case case118.m
   acscuc opf --case pglib_opf_case1354_pegase.m --json
+  acscuc opf --case tomorrow.raw --costs tomorrow.rop
 
 Exit codes: 0 optimal, 1 failure, 2 bad input, 4 infeasible or stopped.
 `
 }
 
 func (c *opfCommand) declare(flags *pflag.FlagSet) {
-	flags.StringVar(&c.casePath, "case", "", "the MATPOWER case `FILE`")
+	flags.StringVar(&c.casePath, "case", "", caseUsage)
+	flags.StringVar(&c.costsPath, "costs", "", "take the costs from a PSS/E .rop `FILE`")
 	c.output.declare(flags)
 	c.budget.declare(flags)
 }
@@ -53,7 +58,7 @@ func (c *opfCommand) run(ctx context.Context, term *terminal) (exitCode, error) 
 	if err != nil {
 		return 0, err
 	}
-	if err := input.CheckCosts(); err != nil {
+	if err := c.price(input, term); err != nil {
 		return 0, badInput{err}
 	}
 	if err := errors.Join(c.budget.check(), c.output.prepare()); err != nil {
@@ -61,21 +66,45 @@ func (c *opfCommand) run(ctx context.Context, term *terminal) (exitCode, error) 
 	}
 	ctx, cancel := c.budget.limit(ctx)
 	defer cancel()
-	answer, err := solveOPF(ctx, input.Network)
+	answer, err := solveOPF(ctx, input.Snapshot())
 	if err != nil {
 		return 0, err
 	}
 
+	answer.Units = answer.Units[:min(len(answer.Units), len(input.Network.Units))] // the ends of links follow
 	text := summary.New(input.Network.Name, answer.Status)
 	switch answer.Status {
 	case schedule.Optimal:
 		text.Field("Cost", "%s an hour", summary.Cents(*answer.Cost))
-		addVoltages(text, answer.Buses)
+		addVoltages(text, input.Network, answer.Buses)
 		text.Field("Time", "%.3f s, in %s", answer.SolveSeconds, summary.Count(*answer.Iterations, "iteration", "iterations"))
 	case schedule.Infeasible:
 		text.Field("Cause", "%v", opf.ErrInfeasible)
 	}
 	return exitCodeOf(answer.Status), c.output.deliver(term, "result.json", answer, text)
+}
+
+// price gives the units their costs. One that a .rop file does not dispatch keeps its output, as in PSS/E.
+func (c *opfCommand) price(input *casefile.Case, term *terminal) error {
+	if c.costsPath == "" && input.Operational {
+		return fmt.Errorf("%s: the case has no costs; give them with --costs FILE.rop", input.Path)
+	}
+	if c.costsPath == "" {
+		return input.MATPOWER.CheckCosts()
+	}
+	priced, warnings, err := input.ReadCosts(c.costsPath)
+	if err != nil {
+		return err
+	}
+	names := labels.Of(input.Network)
+	for g := range input.Network.Units {
+		if unit := &input.Network.Units[g]; unit.InService && !priced[g] && input.IsMachine(g) {
+			casefile.HoldOutput(unit)
+			warnings = append(warnings, names.Name("gen", g+1)+" has no dispatch table, and keeps its output at no cost")
+		}
+	}
+	term.warn(warnings)
+	return nil
 }
 
 func solveOPF(ctx context.Context, net *grid.Network) (opfAnswer, error) {

@@ -1,0 +1,96 @@
+package psse
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/acscuc/acscuc/grid"
+)
+
+const (
+	maxBlocks        = 8
+	maxStepsPerBlock = 99
+)
+
+func (r *reader) readSwitchedShunts() {
+	plants := r.heldVoltages()
+	r.each("swshunt", func(row *record) {
+		const locked, smooth = 0, 2
+		i, mode := r.busAt(row, "ibus"), row.code("modsw", 1, 0, 6)
+		reactors, capacitors := r.steps(row)
+		if !row.isOn("stat") || i == grid.NoBus {
+			return
+		}
+		bus, now := &r.net.Buses[i], row.number("binit", 0)/r.net.BaseMVA
+		movable := mode != locked && len(reactors)+len(capacitors) > 0
+		if movable && mode == smooth && r.isCompensator(row, i, plants) {
+			r.addCompensator(row, i, sum(reactors), sum(capacitors), now)
+			plants[i] = row.number("vswhi", 1)
+			return
+		}
+		bus.Bs += now
+		if !movable {
+			return
+		}
+		bus.SwitchedBs += now
+		for _, steps := range [][]float64{reactors, capacitors} {
+			if steps != nil {
+				r.net.Shunts = append(r.net.Shunts, grid.NewBank(i, steps))
+			}
+		}
+	})
+}
+
+// heldVoltages gives the set point of each bus whose voltage some unit holds, or that holds another's.
+func (r *reader) heldVoltages() map[int]float64 {
+	held := map[int]float64{}
+	for _, unit := range r.net.Units {
+		if !unit.InService {
+			continue
+		}
+		if held[unit.Bus] = unit.Vm; r.net.Buses[unit.Bus].Regulates != 0 {
+			held[unit.Bus], held[r.buses[r.net.Buses[unit.Bus].Regulates]] = 0, unit.Vm
+		}
+	}
+	return held
+}
+
+// isCompensator wants a smooth shunt to have one set point, for its own bus, that no unit contradicts.
+func (r *reader) isCompensator(row *record, i int, held map[int]float64) bool {
+	target, far := row.number("vswhi", 1), row.whole("swreg", 0)
+	other, isHeld := held[i]
+	return target > 0 && target == row.number("vswlo", 1) && (far == 0 || far == r.net.Buses[i].Number) && (!isHeld || other == target)
+}
+
+func (r *reader) addCompensator(row *record, i int, low, high, now float64) {
+	bus := &r.net.Buses[i]
+	bus.Kind = max(bus.Kind, grid.VoltageBus)
+	r.net.Units = append(r.net.Units, grid.Unit{
+		ID: idOf("SVC"+row.label("shntid"), bus.Number), Bus: i, InService: true, Compensator: true, Steady: true,
+		Q: now * bus.Vm * bus.Vm, Vm: row.number("vswhi", 1), Qmin: low, Qmax: high,
+	})
+}
+
+// steps returns the susceptance of each step, in the order in which they go on.
+func (r *reader) steps(row *record) (reactors, capacitors []float64) {
+	for block := 1; block <= maxBlocks; block++ {
+		count, b := row.code(fmt.Sprint("n", block), 0, 0, maxStepsPerBlock), row.number(fmt.Sprint("b", block), 0)/r.net.BaseMVA
+		switch {
+		case count == 0 || b == 0:
+			return reactors, capacitors
+		case !row.isOn(fmt.Sprint("s", block)):
+		case b < 0:
+			reactors = append(reactors, slices.Repeat([]float64{b}, count)...)
+		default:
+			capacitors = append(capacitors, slices.Repeat([]float64{b}, count)...)
+		}
+	}
+	return reactors, capacitors
+}
+
+func sum(values []float64) (total float64) {
+	for _, value := range values {
+		total += value
+	}
+	return total
+}
