@@ -18,19 +18,23 @@ const leastImpedance = 1e-9
 
 // BranchAdmittance returns the admittance of a branch. An impedance under 1e-9 counts as that much.
 func BranchAdmittance(branch *grid.Branch) Admittance {
-	ratio := branch.Ratio
 	impedance := complex(branch.R, branch.X)
 	if size := math.Abs(branch.R) + math.Abs(branch.X); 0 < size && size < leastImpedance {
 		impedance = cmplx.Rect(leastImpedance, cmplx.Phase(impedance))
 	}
-	series := 1 / impedance
-	own := series + complex(0, branch.B/2)
-	turn := cmplx.Rect(1/ratio, branch.Shift)
+	y := piSection(1/impedance, branch.B, branch.Ratio, branch.Shift)
+	y.FF, y.TT = y.FF+branch.EndShunts[0], y.TT+branch.EndShunts[1]
+	return y
+}
+
+func piSection(series complex128, charging, ratio, shift float64) Admittance {
+	own := series + complex(0, charging/2)
+	turn := cmplx.Rect(1/ratio, shift)
 	return Admittance{
-		FF: own*complex(1/(ratio*ratio), 0) + branch.EndShunts[0],
+		FF: own * complex(1/(ratio*ratio), 0),
 		FT: -series * turn,
 		TF: -series * cmplx.Conj(turn),
-		TT: own + branch.EndShunts[1],
+		TT: own,
 	}
 }
 

@@ -48,7 +48,7 @@ func (f *Flow) closeBreakers() {
 		f.joined[bus] = false
 	}
 	for _, bus := range ends {
-		if f.Control[bus] == Holding {
+		if f.pins(bus) {
 			f.spread(bus)
 		}
 	}
@@ -80,7 +80,7 @@ func (f *Flow) spread(bus int) {
 
 // bringTo sets a bus's voltage, or only its angle if it holds its magnitude.
 func (f *Flow) bringTo(bus int, v complex128) {
-	if f.Control[bus] != Holding {
+	if !f.pins(bus) {
 		f.Vm[bus] = cmplx.Abs(v)
 	}
 	f.V[bus] = v * complex(f.Vm[bus]/cmplx.Abs(v), 0)

@@ -17,7 +17,7 @@ type Bus struct {
 	// P is the units' scheduled output less the load, and Qd the reactive load.
 	P, Qd float64
 	// Qmin and Qmax are the units' summed limits. If they differ, the units
-	// regulate the voltage to Target.
+	// regulate. Target is the voltage at which this bus is held, by them or from afar.
 	Qmin, Qmax, Target float64
 	// Headroom and Footroom weigh the bus's share in a deficit and in a surplus.
 	Headroom, Footroom float64
@@ -43,6 +43,8 @@ const (
 // network, the Buses and the starting voltages, then call Solve.
 type Flow struct {
 	Buses []Bus
+	// Extras are by bus, and nil if the network has no use for them.
+	Extras []Extra
 
 	// The state, by bus. Power is the injection into the network.
 	V, Power []complex128
@@ -62,6 +64,8 @@ type Flow struct {
 	shares    []float64 // by bus, its part of its island's imbalance
 	switching switching
 	retaken   []int // the buses that took hold in the last round
+	groups    []*group
+	groupOf   []*group // by bus
 
 	factors *blocklu.Factors
 	// For a regulated bus, the factors have a row that pins its magnitude, or
@@ -85,16 +89,20 @@ type removal struct {
 // NewFlow returns a workspace for power flows on the layout's network.
 func (l *Layout) NewFlow() *Flow {
 	n := len(l.net.Buses)
+	var extras []Extra
+	if l.needsExtras() {
+		extras = make([]Extra, n)
+	}
 	return &Flow{
-		Buses: make([]Bus, n),
-		V:     make([]complex128, n), Power: make([]complex128, n),
+		Buses: make([]Bus, n), Extras: extras,
+		V: make([]complex128, n), Power: make([]complex128, n),
 		Vm: make([]float64, n), Control: make([]Control, n),
 
 		layout:   l,
 		branches: make([]Admittance, len(l.net.Branches)),
 		y:        make([]complex128, len(l.entries)),
 		rounding: make([]float64, n), joined: make([]bool, n),
-		shares: make([]float64, n),
+		shares: make([]float64, n), groupOf: make([]*group, n),
 		pinned: make([]bool, n), reactiveRows: make([]blocklu.Entry, len(l.entries)),
 		factors: l.pattern.NewFactors(),
 		steps:   make([]blocklu.Twin, n), gradient: make([]pair, n), byReference: make([]pair, n),
@@ -180,6 +188,9 @@ func (f *Flow) updatePower() {
 	for bus := range v {
 		f.Power[bus] = v[bus] * cmplx.Conj(current[bus])
 	}
+	for bus := range f.Extras {
+		f.addVaryingLoad(bus)
+	}
 }
 
 // updatePowerAround follows a change in the voltage of one bus.
@@ -191,5 +202,8 @@ func (f *Flow) updatePowerAround(changed int) {
 			current += f.y[int(l.rowStart[near.bus])+e] * f.V[far.bus]
 		}
 		f.Power[near.bus] = f.V[near.bus] * cmplx.Conj(current)
+		if f.Extras != nil {
+			f.addVaryingLoad(int(near.bus))
+		}
 	}
 }

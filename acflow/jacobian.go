@@ -23,7 +23,11 @@ func (f *Flow) derivative(bus int, e int32) block {
 
 func (f *Flow) ownDerivative(bus int) block {
 	p, q := real(f.Power[bus]), imag(f.Power[bus])
-	return block{PA: -q, PM: p, QA: p, QM: q}
+	own := block{PA: -q, PM: p, QA: p, QM: q}
+	if f.Extras != nil {
+		return f.withVaryingLoad(bus, own)
+	}
+	return own
 }
 
 // factorise factors the Jacobian at the present state. A row that has no
@@ -33,6 +37,7 @@ func (f *Flow) factorise() bool {
 	for i := range f.Buses {
 		f.assembleRow(i)
 	}
+	f.assembleGroups()
 	for _, i := range f.regulated {
 		if f.pinned[i] = f.Control[i] == Holding; !f.pinned[i] {
 			f.saveReactiveRow(i)
@@ -53,14 +58,14 @@ func (f *Flow) assembleRow(i int) {
 		blocks[entries[e].block] = f.derivative(i, e)
 	}
 	*diagonal = diagonal.Plus(f.ownDerivative(i))
-	diagonal.QM += f.supportSlope(i)
+	diagonal.QM += f.supplySlope(i)
 	if f.Islands[island].reference == i {
 		for _, entry := range entries[first:end] {
 			blocks[entry.block].PA, blocks[entry.block].PM = 0, 0
 		}
 		diagonal.PA = 1
 	}
-	if f.Control[i] == Holding {
+	if f.pins(i) {
 		for _, entry := range entries[first:end] {
 			blocks[entry.block].QA, blocks[entry.block].QM = 0, 0
 		}
@@ -78,19 +83,19 @@ func (f *Flow) saveReactiveRow(i int) {
 	}
 	own := f.ownDerivative(i)
 	f.reactiveRows[first].A += own.QA
-	f.reactiveRows[first].B += own.QM + f.supportSlope(i) - 1
+	f.reactiveRows[first].B += own.QM + f.supplySlope(i) - 1
 }
 
 // followControls replaces the rows of the buses that have let go or taken hold
-// since the factors were made, unless there are too many, or a breaker
-// would leave an update no digits.
+// since the factors were made, unless there are too many, one is in a group,
+// or a breaker would leave an update no digits.
 func (f *Flow) followControls() bool {
 	switched := 0
 	for _, i := range f.regulated {
 		if f.pinned[i] == (f.Control[i] == Holding) {
 			continue
 		}
-		if f.rounding[i] > 0 {
+		if f.rounding[i] > 0 || f.groupOf[i] != nil {
 			return false
 		}
 		switched++

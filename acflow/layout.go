@@ -23,6 +23,7 @@ type Layout struct {
 
 	breakersAt  map[int][]int // by bus
 	breakerEnds []int
+	remotes     []remote
 }
 
 // entry is a place in the admittance matrix and its block in the Jacobian.
@@ -37,22 +38,34 @@ type link struct {
 
 // NewLayout analyses the branches that are in service.
 func NewLayout(net *grid.Network) *Layout {
-	neighbours := make([][]int32, len(net.Buses))
+	l, neighbours := &Layout{net: net}, make([][]int32, len(net.Buses))
 	var edges [][2]int32
-	for k := range net.Branches {
-		if b := &net.Branches[k]; b.InService && b.From != b.To {
-			from, to := int32(b.From), int32(b.To)
-			edges = append(edges, [2]int32{from, to})
-			neighbours[from] = append(neighbours[from], to)
-			neighbours[to] = append(neighbours[to], from)
+	join := func(from, to int) {
+		if from != to {
+			edges = append(edges, [2]int32{int32(from), int32(to)})
+			neighbours[from] = append(neighbours[from], int32(to))
+			neighbours[to] = append(neighbours[to], int32(from))
 		}
 	}
-	l := &Layout{net: net, pattern: blocklu.NewLayout(len(net.Buses), edges)}
+	for k := range net.Branches {
+		if b := &net.Branches[k]; b.InService {
+			join(b.From, b.To)
+		}
+	}
+	l.listRemotes()
+	for _, r := range l.remotes { // with no admittance
+		join(r.bus, r.named)
+		join(r.bus, r.node)
+	}
+	l.pattern = blocklu.NewLayout(len(net.Buses), edges)
 	l.listEntries(neighbours)
 	l.listLinks()
 	l.listBreakers()
 	return l
 }
+
+// HasGroups tells whether the units of some bus may hold another's voltage, or one voltage together with others.
+func (l *Layout) HasGroups() bool { return len(l.remotes) > 0 }
 
 func (l *Layout) listEntries(neighbours [][]int32) {
 	position := l.pattern.Position

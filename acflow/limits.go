@@ -53,15 +53,11 @@ func (f *Flow) switchControls(mismatch float64) (switched bool) {
 	var hash uint64
 	f.retaken = f.retaken[:0]
 	for _, i := range f.regulated {
-		control, above := f.Control[i], f.Vm[i]-f.Buses[i].Target
-		switch {
+		switch control := f.Control[i]; {
 		case switched && f.switching.singly:
 		case control == Holding && f.ReactiveExcess(i) > least:
-			f.Control[i], switched = AtQmin, true
-			if f.UnitsQ(i) > f.Buses[i].Qmax {
-				f.Control[i] = AtQmax
-			}
-		case control == AtQmax && above > slack, control == AtQmin && -above > slack:
+			f.Control[i], switched = f.passedLimit(i), true
+		case control == AtQmax && f.surplus(i) > slack, control == AtQmin && -f.surplus(i) > slack:
 			f.hold(i)
 			f.retaken = append(f.retaken, i)
 			switched = true
@@ -102,7 +98,9 @@ func (f *Flow) leastExcess(mismatch float64) float64 {
 }
 
 func (f *Flow) hold(bus int) {
-	f.Control[bus] = Holding
+	if f.Control[bus] = Holding; !f.pins(bus) {
+		return
+	}
 	f.V[bus] *= complex(f.Buses[bus].Target/f.Vm[bus], 0)
 	f.Vm[bus] = f.Buses[bus].Target
 }
@@ -111,5 +109,14 @@ func (f *Flow) hold(bus int) {
 // reactive limits; it is negative within them.
 func (f *Flow) ReactiveExcess(bus int) float64 {
 	q := f.UnitsQ(bus)
-	return max(q-f.Buses[bus].Qmax, f.Buses[bus].Qmin-q)
+	low, high := f.ReactiveRange(bus)
+	return max(q-high, low-q)
+}
+
+// passedLimit tells which limit a bus has gone past.
+func (f *Flow) passedLimit(bus int) Control {
+	if _, high := f.ReactiveRange(bus); f.UnitsQ(bus) > high {
+		return AtQmax
+	}
+	return AtQmin
 }

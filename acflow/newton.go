@@ -34,7 +34,9 @@ const (
 // Solve runs Newton's method from V and Vm, and tells whether it converged.
 // Each island's units share its imbalance, and its first bus keeps its angle.
 func (f *Flow) Solve(limits Limits) bool {
-	f.start()
+	if f.start(); len(f.groups) > 0 {
+		return f.solveGroups(limits)
+	}
 	return f.iterate(limits)
 }
 
@@ -48,7 +50,7 @@ func (f *Flow) Resume(v []complex128, limits Limits) bool {
 		}
 		f.V[i], f.Vm[i] = v[i], math.Sqrt(real(v[i])*real(v[i])+imag(v[i])*imag(v[i]))
 		switch above := f.Vm[i] - bus.Target; {
-		case f.Control[i] != Holding:
+		case !f.pins(i):
 		case limits == IgnoreLimits || math.Abs(above) < offTarget:
 			f.hold(i)
 		case above < 0:
@@ -115,6 +117,7 @@ func (p *progress) failed() bool {
 func (f *Flow) start() {
 	f.switching = switching{seen: f.switching.seen[:0]}
 	f.Islands, f.regulated = f.Islands[:0], f.regulated[:0]
+	f.formGroups()
 	for i := range f.Buses {
 		bus := &f.Buses[i]
 		f.Control[i] = Unregulated
@@ -130,7 +133,7 @@ func (f *Flow) start() {
 		}
 		island.headroom += bus.Headroom
 		island.footroom += bus.Footroom
-		if bus.Qmax > bus.Qmin {
+		if f.regulates(i) {
 			island.regulated++
 			f.regulated = append(f.regulated, i)
 			f.hold(i)
@@ -148,11 +151,11 @@ func (f *Flow) start() {
 func (f *Flow) shortfall(i int) pair {
 	bus := &f.Buses[i]
 	gap := pair{A: bus.P + f.Islands[bus.Island].Imbalance*f.shares[i] - real(f.Power[i])}
-	switch f.Control[i] {
+	switch low, high := f.ReactiveRange(i); f.Control[i] {
 	case AtQmin:
-		gap.B = bus.Qmin - f.UnitsQ(i)
+		gap.B = low - f.UnitsQ(i)
 	case AtQmax, Unregulated:
-		gap.B = bus.Qmax - f.UnitsQ(i)
+		gap.B = high - f.UnitsQ(i)
 	case Holding:
 	}
 	return gap
@@ -169,7 +172,7 @@ func (f *Flow) mismatch() (worst float64) {
 		f.steps[k][0], f.steps[k][1] = gap, pair{A: f.shares[i]}
 		worst = larger(worst, math.Abs(gap.A)+math.Abs(gap.B)-f.rounding[i])
 	}
-	return worst
+	return larger(worst, f.groupMismatch())
 }
 
 // larger is max with infinity for an x that is not a number. It is several
@@ -232,7 +235,7 @@ func (f *Flow) combineSteps() (length float64) {
 		if island := f.Buses[i].Island; island != Dead {
 			steps, by := &f.steps[k], f.Islands[island].step
 			step := pair{A: steps[0].A + by*steps[1].A, B: steps[0].B + by*steps[1].B}
-			if f.Control[i] == Holding {
+			if f.pins(i) {
 				step.B = 0
 			}
 			steps[0] = step

@@ -19,8 +19,8 @@ type Solution struct {
 	Unserved float64
 }
 
-// PowerFlow solves a case as MATPOWER's runpf does: units at voltage and
-// reference buses hold their Vm, and each island's reference bus takes up its
+// PowerFlow solves a case as MATPOWER's runpf does: units at voltage and reference buses hold
+// their Vm, there or at the bus that it Regulates, and each island's reference bus takes up its
 // imbalance. With reactiveLimits, any other bus lets go at its units' limit.
 func PowerFlow(net *grid.Network, reactiveLimits bool) *Solution {
 	f := NewLayout(net).NewFlow()
@@ -41,6 +41,7 @@ func PowerFlow(net *grid.Network, reactiveLimits bool) *Solution {
 	for i := range net.Buses {
 		f.connectCaseBus(i, unitsAt[i], island[i], slack[island[i]], reactiveLimits)
 	}
+	f.setRemoteTargets()
 	solution := &Solution{Converged: f.Solve(WorstFirst)}
 	solution.readVoltages(f, slack)
 	solution.readUnits(f, unitsAt)
@@ -63,7 +64,10 @@ func slackBuses(net *grid.Network, unitsAt [][]int, island []int, count int) []i
 func (f *Flow) connectCaseBus(i int, units []int, island, slack int, reactiveLimits bool) {
 	net := f.layout.net
 	data := &net.Buses[i]
-	bus := Bus{Island: island, P: -data.Pd, Qd: data.Qd}
+	var extra Extra
+	var load complex128
+	load, extra.Current, extra.Admittance = data.Mix.Parts(data.Pd, data.Qd)
+	bus := Bus{Island: island, P: -real(load), Qd: imag(load)}
 	for _, g := range units {
 		unit := &net.Units[g]
 		low, high := unit.Qmin, unit.Qmax
@@ -72,6 +76,8 @@ func (f *Flow) connectCaseBus(i int, units []int, island, slack int, reactiveLim
 			low, high = unit.Q, unit.Q
 		case i == slack || !reactiveLimits:
 			low, high = math.Inf(-1), math.Inf(1)
+		case unit.Compensator:
+			extra.Bmin, extra.Bmax, low, high = extra.Bmin+low, extra.Bmax+high, 0, 0
 		}
 		bus.P, bus.Qmin, bus.Qmax, bus.Target = bus.P+unit.P, bus.Qmin+low, bus.Qmax+high, unit.Vm
 	}
@@ -81,11 +87,23 @@ func (f *Flow) connectCaseBus(i int, units []int, island, slack int, reactiveLim
 	case Dead:
 		bus.Island = Dead
 	}
-	f.Buses[i] = bus
+	if f.Buses[i] = bus; f.Extras != nil {
+		f.Extras[i] = extra
+	}
 	if data.Vm > 0 {
 		f.SetVoltage(i, data.Vm, data.Va)
 	} else {
 		f.SetVoltage(i, 1, data.Va)
+	}
+}
+
+// setRemoteTargets passes the units' set points on to the buses that they hold.
+func (f *Flow) setRemoteTargets() {
+	own := slices.Clone(f.Buses)
+	for _, r := range f.layout.remotes {
+		if island := own[r.bus].Island; f.regulates(r.bus) && own[r.named].Island == island {
+			f.Buses[r.named].Target, f.Buses[r.node].Target = own[r.bus].Target, own[r.bus].Target
+		}
 	}
 }
 
@@ -116,7 +134,7 @@ func (s *Solution) readUnits(f *Flow, unitsAt [][]int) {
 		if len(units) == 0 {
 			continue
 		}
-		ranges, low, span := reactiveRanges(net, units, f.UnitsQ(i)), 0.0, 0.0
+		ranges, low, span := reactiveRanges(net, units, f.UnitsQ(i), f.Vm[i]), 0.0, 0.0
 		for _, own := range ranges {
 			low, span = low+own[0], span+own[1]-own[0]
 		}
@@ -135,7 +153,7 @@ func (s *Solution) readUnits(f *Flow, unitsAt [][]int) {
 
 // reactiveRanges has, as in MATPOWER, a finite stand-in for each infinite limit: the size of the
 // output and of all finite limits together.
-func reactiveRanges(net *grid.Network, units []int, output float64) (ranges [][2]float64) {
+func reactiveRanges(net *grid.Network, units []int, output, vm float64) (ranges [][2]float64) {
 	ample := math.Abs(output)
 	for _, g := range units {
 		for _, limit := range []float64{net.Units[g].Qmin, net.Units[g].Qmax} {
@@ -145,7 +163,9 @@ func reactiveRanges(net *grid.Network, units []int, output float64) (ranges [][2
 		}
 	}
 	for _, g := range units {
-		ranges = append(ranges, [2]float64{max(net.Units[g].Qmin, -ample), min(net.Units[g].Qmax, ample)})
+		unit := &net.Units[g]
+		scale := unit.ReactiveScale(vm)
+		ranges = append(ranges, [2]float64{scale * max(unit.Qmin, -ample), scale * min(unit.Qmax, ample)})
 	}
 	return ranges
 }

@@ -32,9 +32,8 @@ func (f *Flow) supportSlope(bus int) float64 {
 // fictitious is the reactive power at a bus that nothing real gives: its Support, or
 // what its units give past their limits to hold its voltage.
 func (f *Flow) fictitious(bus int) float64 {
-	at := &f.Buses[bus]
 	switch {
-	case at.Island == Dead:
+	case f.Buses[bus].Island == Dead:
 		return 0
 	case f.Control[bus] != Holding:
 		return f.Support(bus)
@@ -42,7 +41,8 @@ func (f *Flow) fictitious(bus int) float64 {
 		return 0
 	default:
 		q := f.UnitsQ(bus)
-		return q - min(max(q, at.Qmin), at.Qmax)
+		low, high := f.ReactiveRange(bus)
+		return q - min(max(q, low), high)
 	}
 }
 
@@ -63,6 +63,7 @@ func (f *Flow) DifferentiateSupport(s *Sensitivity) {
 		case q == 0:
 		case f.Control[bus] == Holding:
 			f.addPowerGradient(f.gradient, bus, pair{B: math.Copysign(1, q)})
+			f.gradient[k].B -= math.Copysign(1, q) * f.limitSlope(bus, q > 0)
 		default:
 			f.gradient[k].B -= math.Copysign(SupportGain*f.Vm[bus], q)
 		}
@@ -70,7 +71,7 @@ func (f *Flow) DifferentiateSupport(s *Sensitivity) {
 	f.adjoint(Dead, s)
 	for _, bus := range f.regulated {
 		if q := f.fictitious(bus); q != 0 && f.Control[bus] == Holding {
-			s.Q[bus] = -math.Copysign(1, q)
+			s.Q[bus] -= math.Copysign(1, q)
 		}
 	}
 }

@@ -7,7 +7,7 @@ import (
 
 // SwitchReactance, in per unit, stands for no impedance at all. It is the X of a closed switch and of a
 // zero-impedance line, whose flow is then known and which can open. On 100 MVA, 1,000 MVAr drop 1e-5 p.u. across it.
-const SwitchReactance = 1e-6
+const SwitchReactance = 0x1p-20
 
 // Joins tells whether a branch makes its two buses one node.
 func (b *Branch) Joins() bool {
@@ -24,6 +24,14 @@ func (b *Branch) Allowance(end int, vm float64) float64 {
 		return (1 + b.Leeway[end]) * vm
 	}
 	return 1 + b.Leeway[end]
+}
+
+// ReactiveScale returns the factor on a unit's reactive limits when its bus is at a voltage.
+func (u *Unit) ReactiveScale(vm float64) float64 {
+	if u.Compensator {
+		return vm * vm
+	}
+	return 1
 }
 
 // Correction is how the impedance of a transformer varies with its ratio, or if Shifts with its phase shift.

@@ -1,0 +1,237 @@
+package acflow
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/acscuc/acscuc/grid"
+)
+
+// A group is some buses whose units hold one voltage, other than a single bus that holds its own. Each member that
+// is within its limits gives its Extra's Q plus its share of one level, which is whatever holds the voltage.
+//
+// The level is no unknown of the Jacobian. Instead a step raises it by groupGain times the error in the voltage that
+// the step leaves, which makes the step Newton's to one part in that gain, and needs no pivoting across buses.
+type group struct {
+	held    int
+	members []remote
+	// level is for each unit of share, and shares is the sum over the members that are Holding.
+	level, shares float64
+}
+
+const (
+	groupGain = 1e8
+	// A group's error in voltage counts as so much mismatch of power.
+	groupWeight = 100
+	// A flow is tried so often with members that have run away put at their limits.
+	groupRetries = 3
+)
+
+// remote is a bus whose units may be in a group.
+type remote struct {
+	bus   int
+	share float64
+	// They are to hold the bus named. Of all such buses that switches join, node is the first.
+	named, node int
+}
+
+// listRemotes leaves out the buses that hold their own voltage alone.
+func (l *Layout) listRemotes() {
+	net := l.net
+	if !slices.ContainsFunc(net.Buses, func(b grid.Bus) bool { return b.Regulates != 0 }) &&
+		!slices.ContainsFunc(net.Branches, func(b grid.Branch) bool { return b.Joins() }) {
+		return
+	}
+	index, hasUnits := map[int]int{}, make([]bool, len(net.Buses))
+	for i := range net.Buses {
+		index[net.Buses[i].Number] = i
+	}
+	for g := range net.Units {
+		if unit := &net.Units[g]; unit.InService && !unit.Passive {
+			hasUnits[unit.Bus] = true
+		}
+	}
+	label, first, count := l.nodes(nil), map[int]int{}, map[int]int{}
+	for i := range net.Buses {
+		if !hasUnits[i] {
+			continue
+		}
+		named, known := index[net.Buses[i].Regulates]
+		if !known || net.Buses[i].Regulates == 0 {
+			named = i
+		}
+		node := label[named]
+		if count[node]++; count[node] == 1 {
+			first[node] = named
+		}
+		l.remotes = append(l.remotes, remote{i, cmp.Or(net.Buses[i].Share, 1), named, first[node]})
+	}
+	l.remotes = slices.DeleteFunc(l.remotes, func(r remote) bool { return r.named == r.bus && count[label[r.bus]] == 1 })
+}
+
+// nodes labels the buses alike that closed switches join, once some branches are gone.
+func (l *Layout) nodes(removed []removal) []int {
+	switches := grid.Network{Buses: l.net.Buses}
+	for k := range l.net.Branches {
+		gone := slices.ContainsFunc(removed, func(r removal) bool { return r.branch == k })
+		if branch := &l.net.Branches[k]; branch.Joins() && !gone {
+			switches.Branches = append(switches.Branches, *branch)
+		}
+	}
+	label, _ := switches.Islands()
+	return label
+}
+
+// formGroups has a bus hold its own voltage if the one that it should hold is not in its island.
+func (f *Flow) formGroups() {
+	l := f.layout
+	if f.groups = f.groups[:0]; len(l.remotes) == 0 {
+		return
+	}
+	var label []int
+	if slices.ContainsFunc(f.removed, func(r removal) bool { return l.net.Branches[r.branch].Joins() }) {
+		label = l.nodes(f.removed)
+	}
+	byHeld := map[int]*group{}
+	for _, r := range l.remotes {
+		island, held := f.Buses[r.bus].Island, r.node
+		if f.groupOf[r.bus] = nil; island == Dead || !f.regulates(r.bus) {
+			continue
+		}
+		if label != nil && label[r.named] != label[r.node] {
+			held = r.named
+		}
+		if f.Buses[held].Island != island {
+			held = r.bus
+		}
+		if byHeld[held] == nil {
+			byHeld[held] = &group{held: held}
+			f.groups = append(f.groups, byHeld[held])
+		}
+		byHeld[held].members = append(byHeld[held].members, r)
+	}
+	f.groups = slices.DeleteFunc(f.groups, func(g *group) bool { return len(g.members) == 1 && g.members[0].bus == g.held })
+	for _, g := range f.groups {
+		for _, m := range g.members {
+			f.groupOf[m.bus] = g
+		}
+	}
+}
+
+// pins tells whether a bus holds its own voltage alone, so that its magnitude is known.
+func (f *Flow) pins(bus int) bool { return f.Control[bus] == Holding && f.groupOf[bus] == nil }
+
+// holders yields the members that are within their limits.
+func (f *Flow) holders(g *group) func(yield func(remote) bool) {
+	return func(yield func(remote) bool) {
+		for _, m := range g.members {
+			if f.Control[m.bus] == Holding && !yield(m) {
+				return
+			}
+		}
+	}
+}
+
+// groupMismatch puts the holders' reactive shortfalls in steps, and returns the largest mismatch of a group.
+func (f *Flow) groupMismatch() (worst float64) {
+	for _, g := range f.groups {
+		g.level, g.shares = 0, 0
+		for m := range f.holders(g) {
+			g.level, g.shares = g.level+f.UnitsQ(m.bus)-f.Extras[m.bus].Q, g.shares+m.share
+		}
+		if g.shares == 0 {
+			continue
+		}
+		g.level /= g.shares
+		below := f.Buses[g.held].Target - f.Vm[g.held]
+		for m := range f.holders(g) {
+			gap := f.asked(g, m) - f.UnitsQ(m.bus)
+			f.steps[f.layout.pattern.Position[m.bus]][0].B = gap + groupGain*m.share/g.shares*below
+			worst = larger(worst, math.Abs(gap)+groupWeight*math.Abs(below)-f.rounding[m.bus])
+		}
+	}
+	return worst
+}
+
+// asked is the output that a member would have with no limits.
+func (f *Flow) asked(g *group, m remote) float64 { return f.Extras[m.bus].Q + m.share*g.level }
+
+// assembleGroups adds to the holders' Q rows how the level follows the held voltage.
+func (f *Flow) assembleGroups() {
+	l := f.layout
+	for _, g := range f.groups {
+		for m := range f.holders(g) {
+			at := l.entries[l.find(m.bus, g.held)].block
+			f.factors.Blocks[at].QM += groupGain * m.share / g.shares * f.Vm[g.held]
+		}
+	}
+}
+
+// surplus is positive if a bus that has let go would give less with no limits, and negative if more.
+// It is a voltage, or a power scaled so that the same slack serves.
+func (f *Flow) surplus(bus int) float64 {
+	g := f.groupOf[bus]
+	switch {
+	case g == nil:
+		return f.Vm[bus] - f.Buses[bus].Target
+	case g.shares == 0:
+		return f.Vm[g.held] - f.Buses[g.held].Target
+	}
+	m := g.members[slices.IndexFunc(g.members, func(m remote) bool { return m.bus == bus })]
+	return (f.UnitsQ(bus) - f.asked(g, m)) * (voltageSlack / reactiveSlack)
+}
+
+// solveGroups is Solve with groups. A member that has little effect on its voltage runs far past its limit before the
+// flow is near enough for it to let go. So a flow that fails is tried again, with such members at their limits.
+func (f *Flow) solveGroups(limits Limits) bool {
+	v, vm := slices.Clone(f.V), slices.Clone(f.Vm)
+	spent := map[int]Control{}
+	for try := 0; ; try++ {
+		if f.iterate(limits) {
+			return true
+		}
+		if limits == IgnoreLimits || try == groupRetries || !f.noteRunaways(spent) {
+			return false
+		}
+		copy(f.V, v)
+		copy(f.Vm, vm)
+		f.start()
+		for bus, control := range spent {
+			f.Control[bus] = control
+		}
+	}
+}
+
+// noteRunaways adds the members that are furthest past their limits, and tells whether any is new.
+func (f *Flow) noteRunaways(spent map[int]Control) (found bool) {
+	worst := 0.0
+	for _, g := range f.groups {
+		for m := range f.holders(g) {
+			worst = max(worst, f.ReactiveExcess(m.bus))
+		}
+	}
+	for _, g := range f.groups {
+		for m := range f.holders(g) {
+			if f.ReactiveExcess(m.bus) > worstShare*worst && spent[m.bus] != f.passedLimit(m.bus) {
+				spent[m.bus], found = f.passedLimit(m.bus), true
+			}
+		}
+	}
+	return found
+}
+
+// readGroups completes a Sensitivity in which Q has the multiplier of each holder's row.
+func (f *Flow) readGroups(s *Sensitivity) {
+	clear(s.SharedQ)
+	for _, g := range f.groups {
+		for m := range f.holders(g) {
+			s.Target[g.held] += groupGain * m.share / g.shares * s.Q[m.bus]
+			if m.share < g.shares {
+				s.SharedQ[m.bus] = s.Q[m.bus]
+			} else {
+				s.Q[m.bus] = 0 // alone, it makes up for any injection
+			}
+		}
+	}
+}
