@@ -23,6 +23,8 @@ type border struct {
 	// stiff lists the other rows, and stiffRows has their coefficients.
 	stiff     []int
 	stiffRows sparse.Dense
+	// places has, by product, where its row stands among the stiff ones.
+	places []int
 	// sides are the right-hand sides by row, and byStiff is scratch.
 	sides, byStiff []float64
 }
@@ -42,10 +44,13 @@ func (s *system) factorRows(weight, gap float64, shifts, diagonal []float64) (su
 	for column, c := range r.controls {
 		r.controlCompliance[column] = c.value(s.injections.compliance)
 	}
+	s.stiffenProducts()
 	r.pickStiff(weight, gap, shifts, diagonal)
+	s.condenseProducts()
 	r.schur.Resize(len(r.stiff))
 	corner := &r.schur.Corner
 	corner.AddGram(&r.stiffRows, r.controlCompliance)
+	s.addAwardCompliance()
 	for k, i := range r.stiff {
 		entry := &corner.Row(k)[k]
 		*entry += cancellation**entry + r.ownGive[i]
@@ -107,7 +112,9 @@ func (s *system) solveWithRows(step, residual *ipopt.Vector) {
 		r.byStiff[k] = r.sides[i]
 	}
 	r.stiffRows.AddProduct(r.byStiff, -1, r.columns)
+	s.addAwardSteps()
 	r.schur.Solve(s.work, r.byStiff)
+	s.pushAwards()
 	r.stiffRows.TransposedProduct(r.columns, r.byStiff)
 	s.pushInjections(injections)
 }

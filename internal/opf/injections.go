@@ -62,6 +62,11 @@ type injections struct {
 	curves []curve
 	shunts []freeShunt
 
+	holdings []holding
+	links    []chainLink // of all holdings
+	// inequalities counts the bounds and the holdings' limits.
+	inequalities int
+
 	unitP, unitQ, shuntOn []control
 	firstFictitious       int // from there on, each bus has +P, -P, +Q and -Q
 
@@ -92,6 +97,9 @@ func (in *injections) evaluate(voltages, x, c, h []float64) (cost float64) {
 	for i, b := range in.bounds {
 		h[i] = b.sign*x[b.injection] - b.value
 	}
+	for i := range in.holdings {
+		in.holdings[i].evaluate(x, h)
+	}
 	return cost
 }
 
@@ -108,6 +116,10 @@ func (in *injections) gradient(voltages, gradient []float64, weight float64, y, 
 	}
 	for i, b := range in.bounds {
 		gradient[b.injection] += b.sign * z[i]
+	}
+	for i := range in.holdings {
+		h := &in.holdings[i]
+		h.spread(gradient, z[h.room()], func(award int) float64 { return z[h.limit+award] })
 	}
 	for _, shunt := range in.shunts {
 		k := in.list[shunt.injection].node
@@ -128,6 +140,9 @@ func (in *injections) condense(blocks []sparse.Block, weight float64, y, shifts,
 	for i, b := range in.bounds {
 		in.weights[i] = 1 / diagonal[i]
 		curvature[b.injection] += in.weights[i]
+	}
+	for i := range in.holdings {
+		in.holdings[i].condense(curvature, diagonal)
 	}
 	for i := range in.list {
 		j, compliance := &in.list[i], 1/curvature[i]
@@ -152,6 +167,10 @@ func (in *injections) reduce(nodes []sparse.Vec, step, residual, boundResidual [
 	for i, b := range in.bounds {
 		step[b.injection] += b.sign * in.weights[i] * boundResidual[i]
 	}
+	for i := range in.holdings {
+		in.holdings[i].reduce(step, boundResidual)
+		in.holdings[i].freeExchange(step, in.compliance)
+	}
 	for i := range step {
 		j, free := &in.list[i], -step[i]*in.compliance[i]
 		step[i] = free
@@ -168,6 +187,9 @@ func (in *injections) expand(nodes []sparse.Vec, step, boundStep, boundResidual 
 		j := &in.list[i]
 		node := &nodes[j.node]
 		step[i] -= in.compliance[i] * (j.v*node[magnitudeSlot] + j.p*node[activeSlot] + j.q*node[reactiveSlot])
+	}
+	for i := range in.holdings {
+		in.holdings[i].expand(step, boundStep, boundResidual)
 	}
 	for i, b := range in.bounds {
 		boundStep[i] = in.weights[i] * (boundResidual[i] + b.sign*step[b.injection])

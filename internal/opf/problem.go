@@ -22,6 +22,9 @@ type Problem struct {
 	// count only if there are Rows.
 	Springs []Row
 	Anchor  *Anchor
+	// Holdings are the units' reserve. ProductRows has, by product, the one of Rows that its awards are taken off, or -1.
+	Holdings    []Holding
+	ProductRows []int
 
 	// Start is an earlier solution on the same Model, whose units, loads, rows
 	// and fictitious power may all have differed. It is not changed.
@@ -94,7 +97,10 @@ type Solution struct {
 	// RowPrice is each row's multiplier, from 0 to its Price.
 	RowPrice, RowExcess []float64
 
-	Cost       float64 // of the units alone
+	// Awards go by product and unit.
+	Awards [][]float64
+
+	Cost       float64 // of the units alone, with their awards
 	Iterations int
 
 	Warm warmState
@@ -105,6 +111,8 @@ type warmState struct {
 	// Limits holds the multipliers of the Model's own limits, in dollars.
 	Limits []float64
 	RowIDs []int
+	// Holdings has the multipliers of their limits.
+	Holdings []float64
 }
 
 // Link keeps a weighted sum of outputs in several problems from Low to High. Either may be infinite.

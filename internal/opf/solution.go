@@ -15,6 +15,7 @@ func (s *system) solution(at *ipopt.Iterate) *Solution {
 	_, injections, excesses := s.variables(at.X)
 	s.readNodes(sol, at)
 	s.readUnits(sol, injections)
+	s.readAwards(sol, injections, s.inequalities(at.Z).bounds)
 	s.readFictitious(sol, injections[s.injections.firstFictitious:])
 	s.readRows(sol, excesses, s.rows.rowsOf(s.inequalities(at.Z).rows))
 	sol.Warm.Limits = make([]float64, s.limits())

@@ -37,6 +37,9 @@ func (s *system) startCold(at *ipopt.Iterate, scratch *ipopt.Vector) {
 			injections[i] = coldPenalty
 		}
 	}
+	for i := range s.injections.holdings {
+		s.injections.holdings[i].startCold(injections)
+	}
 	s.Evaluate(at.X, scratch.Y, scratch.Z)
 	s.setColdSlacks(at.S, scratch.Z)
 	for i, slack := range at.S {
@@ -59,6 +62,9 @@ func (s *system) setColdSlacks(all, h []float64) {
 	for i := range slacks.angles {
 		limit := &s.angleLimits[i/2]
 		slacks.angles[i] = max(slacks.angles[i], (limit.high-limit.low)/4, pointRange)
+	}
+	for i := len(s.injections.bounds); i < len(slacks.bounds); i++ {
+		slacks.bounds[i] = max(math.Abs(slacks.bounds[i]), pointRange)
 	}
 	for i := range slacks.flows {
 		slacks.flows[i] = max(slacks.flows[i], s.flowLimits[i/2].rating/2)
@@ -94,6 +100,8 @@ func (s *system) startWarm(at *ipopt.Iterate, scratch *ipopt.Vector) {
 	s.rows.reduces = true
 	s.recallVariables(at.X)
 	s.recallMultipliers(at)
+	_, awards, _ := s.variables(at.X)
+	s.recallAwards(awards, s.inequalities(at.Z).bounds)
 	s.Evaluate(at.X, scratch.Y, scratch.Z)
 
 	// The bounds of injections and excesses take up what is left of the gradient.

@@ -12,7 +12,7 @@ import (
 //
 //	variables     angle and magnitude by node; injections; the rows' excesses
 //	equalities    P and Q balance by node
-//	inequalities  magnitudes, angles and flows, in pairs; injections' bounds; rows
+//	inequalities  magnitudes, angles and flows, in pairs; injections' bounds and holdings; rows
 //
 // The objective is in dollars times scale.
 type system struct {
@@ -79,13 +79,13 @@ func (s *system) inequalities(z []float64) limitParts {
 	a := 2 * len(s.nodes)
 	b := a + 2*len(s.angleLimits)
 	c := b + 2*len(s.flowLimits)
-	d := min(c+len(s.injections.bounds), len(z))
+	d := min(c+s.injections.inequalities, len(z))
 	return limitParts{z[:a], z[a:b], z[b:c], z[c:d], z[d:]}
 }
 
 func (s *system) sizes() (variables, equalities, inequalities int) {
 	rows := len(s.problem.Rows)
-	return 2*len(s.nodes) + len(s.injections.list) + rows, 2 * len(s.nodes), s.limits() + len(s.injections.bounds) + 2*rows
+	return 2*len(s.nodes) + len(s.injections.list) + rows, 2 * len(s.nodes), s.limits() + s.injections.inequalities + 2*rows
 }
 
 func (m *Model) newSystem() system {
@@ -154,7 +154,7 @@ func (s *system) loadAnchors() {
 
 func (s *system) IsBound(inequality int) bool {
 	return inequality < 2*len(s.nodes) ||
-		inequality >= s.limits() && inequality < s.limits()+len(s.injections.bounds)+len(s.problem.Rows)
+		inequality >= s.limits() && inequality < s.limits()+s.injections.inequalities+len(s.problem.Rows)
 }
 
 func (s *system) Evaluate(x, c, h []float64) float64 {

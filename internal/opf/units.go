@@ -38,6 +38,7 @@ func (s *system) loadInjections() {
 	for i := range p.Shunts {
 		s.loadShunt(i)
 	}
+	s.loadHoldings()
 	in.firstFictitious = len(in.list)
 	if p.FictitiousPrice > 0 {
 		for _, k := range s.busNode {
@@ -46,6 +47,7 @@ func (s *system) loadInjections() {
 			}
 		}
 	}
+	in.placeHoldings()
 	in.weights, in.compliance = sparse.Zeroed(in.weights, len(in.bounds)), sparse.Zeroed(in.compliance, len(in.list))
 }
 
