@@ -181,6 +181,8 @@ func (o *Options) Check(s *study.Study) error {
 		return fmt.Errorf("a given commitment, a comparison and the paper's method need the AC network, not %q", s.Model)
 	case o.Method == Paper && (len(s.Storage) > 0 || dispatch.LimitsMoves(s) || slices.ContainsFunc(s.Taps, func(tap grid.Tap) bool { return tap.Step > 0 })):
 		return errors.New("storage, steps of taps and limits on moves need the default method")
+	case o.Method == Paper && (len(s.Products) > 0 || s.LimitsEnergy()):
+		return errors.New("reserve products and max_mwh need the default method")
 	case (o.Commitment != nil || o.Resume) && o.Method == Paper:
 		return errors.New("a given commitment and a checkpoint need the default method")
 	case o.LookAhead != nil && *o.LookAhead < 0:

@@ -6,7 +6,9 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/acscuc/acscuc/benders"
 	"github.com/acscuc/acscuc/internal/testenv"
@@ -33,6 +35,8 @@ const (
 	// curve lets gen 1 give 100 MVAr less half its MW.
 	curve = "mpc.gen(1, [PC1 PC2 QC1MIN QC1MAX QC2MIN QC2MAX]) = [0 200 -100 100 -100 0];"
 )
+
+var wholeDay = "{profile: [" + strings.Repeat("1, ", 24) + "]}"
 
 // feature is a tiny day in which one thing binds.
 type feature struct {
@@ -118,6 +122,36 @@ var features = []feature{
 	{
 		name: "reserve by zone", keys: "reserve: {zones: [{area: 1, mw: 130}]}", cost: imported(70, 100),
 		spoil: func(r *schedule.Result) { r.Units[0].P[0]++ }, broken: "reserve",
+	},
+	{
+		name: "a product that takes room from energy", cost: imported(70, 100),
+		keys:  "reserve: {products: [{mw: 130, offers: [{gen: 2, price: 100}]}]}",
+		spoil: func(r *schedule.Result) { r.Units[0].P[0]++ }, broken: "reserve_room",
+	},
+	{
+		name: "products that share a ramp", cost: 1000 + 3*(8+15-20),
+		keys: "units: [{gen: 1, ramp_up: 60}]\n" +
+			"reserve: {products: [{mw: 8, offers: &dear [{gen: 2, price: 3}]}, {minutes: 20, mw: 15, offers: *dear}]}",
+		spoil: func(r *schedule.Result) { r.ReserveAwards[0].MW[0], r.ReserveAwards[2].MW[0] = 8, 15 }, broken: "reserve_ramp",
+	},
+	{
+		name: "a product downward in an area", keys: "reserve: {products: [{direction: down, area: 2, percent: 20}]}",
+		cost:  imported(80, 100),
+		spoil: func(r *schedule.Result) { r.ReserveAwards[0].MW[0]-- }, broken: "reserve_product",
+	},
+	{
+		name: "a limited offer", keys: "reserve: {products: [{mw: 20, offers: [{price: 2}, {gen: 1, price: 1, mw: 5}]}]}",
+		cost:  1000 + 5 + 2*15,
+		spoil: func(r *schedule.Result) { r.ReserveAwards[0].MW[0]++ }, broken: "reserve_offer",
+	},
+	{
+		name: "a product within ramp_10", cost: 1000 + 2*(20-7),
+		keys:  "units: [{gen: 1, ramp_10: 7}]\nreserve: {products: [{mw: 20, offers: [{gen: 2, price: 2}]}]}",
+		spoil: func(r *schedule.Result) { r.ReserveAwards[1].MW[0]++ }, broken: "cost",
+	},
+	{
+		name: "energy for each day", load: wholeDay, keys: "days: 2\nunits: [{gen: 1, max_mwh: 1500}]",
+		cost: 2 * imported(1500, 2400), spoil: func(r *schedule.Result) { r.Units[0].P[30]++ }, broken: "max_mwh",
 	},
 	{
 		name: "tap steps", edits: oneLine + noLocalQ + "mpc.bus(2, [PD GS]) = [0 100];", cost: 1000 / (1.04 * 1.04),
@@ -243,6 +277,30 @@ func TestPricesAreByTheMegawattHourWhateverThePeriod(t *testing.T) {
 		if bus := r.Buses[1]; math.Abs(bus.Price[0]-10) > 1e-3 || math.Abs(bus.Energy[0]-10) > 1e-3 || math.Abs(r.Settlement[0].MWh-25) > 1e-3 {
 			t.Errorf("%s: $%g with $%g for energy, and %g MWh; want $10 and 25 MWh", model, bus.Price[0], bus.Energy[0], r.Settlement[0].MWh)
 		}
+	}
+}
+
+func TestProductsAndEnergyHoldThroughALookAhead(t *testing.T) {
+	testenv.HiGHS(t)
+	// Gen 2 must give 20 MW on the second day, to hold that much downward.
+	need := strings.Repeat("0, ", 24) + strings.Repeat("20, ", 24)
+	f := feature{load: wholeDay, keys: "days: 2\nunits: [{gen: 1, max_mwh: 2100}]\nreserve: {products: [{direction: down, gen: 2, mw: [" + need + "]}]}"}
+	for _, model := range []study.Model{study.AC, study.DC} {
+		s := f.study(t)
+		s.Model = model
+		r := testenv.Must(benders.Schedule(t.Context(), s, benders.Options{LookAhead: new(6 * time.Hour)}))(t)
+		want := imported(2100, 2400) + 24*imported(80, 100)
+		if price := r.Reserves[0].Price[30]; math.Abs(r.Cost-want) > 2 || math.Abs(price-40) > 0.01 {
+			t.Errorf("%s: $%.2f with the product at $%g, want $%.2f and $40", model, r.Cost, price, want)
+		}
+	}
+}
+
+func TestAUnitThatMustOverspendIsNamed(t *testing.T) {
+	f := feature{load: "{profile: [1, 1]}", edits: "mpc.gen(2, PMIN) = 30;", keys: "units: [{gen: 2, must_run: true, max_mwh: 50}]"}
+	r := testenv.Must(benders.Schedule(t.Context(), f.study(t), benders.Options{}))(t)
+	if r.Status != schedule.Infeasible || !strings.Contains(r.Shortfalls[0].Cause, "10 MWh above its max_mwh") {
+		t.Errorf("it is %s, with the shortfalls %v", r.Status, r.Shortfalls)
 	}
 }
 

@@ -51,7 +51,7 @@ func (r *run) tryGiven(ctx context.Context) (schedule.Commitment, error) {
 	}
 	on := r.given()
 	if g := r.planner.Master.Breaker(on); g >= 0 {
-		return infeasible(fmt.Sprintf("gen %d is out of service, or breaks its minimum times, its initial state or must_run", g+1)), nil
+		return infeasible(fmt.Sprintf("gen %d is out of service, or breaks its minimum times, its initial state, must_run or max_mwh", g+1)), nil
 	}
 	known := r.best
 	r.best = nil // so that no hour goes back to another commitment

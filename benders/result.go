@@ -56,11 +56,12 @@ func (r *run) checked(ctx context.Context) (*schedule.Result, error) {
 	lap("prices")
 	day := &explain.Day{Dispatcher: r.planner.Dispatcher, Gap: r.Gap, Work: r.hours.Work}
 	day.Best = r.planner.Priced(ctx, r.best)
-	prices := make([][]float64, len(day.Best.Hours))
-	for t, hour := range day.Best.Hours {
-		prices[t] = hour.Prices
+	var prices, productPrices [][]float64
+	for _, hour := range day.Best.Hours {
+		prices, productPrices = append(prices, hour.Prices), append(productPrices, hour.ProductPrices)
 	}
 	result := schedule.New(r.study, r.best.Points(), prices)
+	result.PriceReserves(r.study, productPrices)
 	timings.Reasons = lap("final check")
 
 	if err := r.check(ctx, result); err != nil {

@@ -146,6 +146,8 @@ type Point struct {
 	ShuntOn []float64 // by Shunt: the steps that are on, whole like On
 	Tap     []float64 // by Tap: its setting
 	Vm, Va  []float64 // by bus
+	// Awards are the reserve that is held, by product and unit. They are nil in a study with no products.
+	Awards [][]float64
 }
 
 // Whole tells whether every unit and shunt is fully on or off.

@@ -180,7 +180,8 @@ func (m *Master) Choice(period, unit int) (low, high float64) {
 
 // TiesPeriods tells whether any unit's rules or costs link one period to another.
 func (m *Master) TiesPeriods() bool {
-	return len(m.study.Storage) > 0 || slices.ContainsFunc(m.units, func(unit *unitrows.Rows) bool { return unit != nil && unit.Start != nil })
+	ties := func(unit *unitrows.Rows) bool { return unit != nil && unit.Start != nil }
+	return len(m.study.Storage) > 0 || m.study.LimitsEnergy() || slices.ContainsFunc(m.units, ties)
 }
 
 // Switched tells whether the master switches a shunt, or leaves that to the slaves.
@@ -198,6 +199,12 @@ func (m *Master) Breaker(on [][]float64) int {
 	for g, unit := range m.units {
 		if own := column(on, g); unit == nil && slices.Contains(own, 1) || unit != nil && !unit.Allows(own) {
 			return g
+		}
+	}
+	for _, budget := range rules.Budgets(m.study) {
+		least, _ := m.units[budget.Unit].Reach(column(on, budget.Unit))
+		if budget.Spare(func(t int) float64 { return least[t] })*m.study.Network.BaseMVA < -slackMWh {
+			return budget.Unit
 		}
 	}
 	return -1

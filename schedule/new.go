@@ -44,6 +44,7 @@ func New(s *study.Study, points []grid.Point, prices [][]float64) *Result {
 	for g := len(r.Units); g < len(s.Units); g++ {
 		r.Cost += d.runningCost(g)
 	}
+	r.settleOffers(s)
 	return r
 }
 

@@ -16,6 +16,9 @@ type Resources struct {
 	Demands     []Demand     `json:"demands"`
 	Shedding    []Shed       `json:"shedding"`
 	Corrections []Correction `json:"corrections"`
+
+	Reserves      []Reserve      `json:"reserves"`
+	ReserveAwards []ReserveAward `json:"reserve_awards"`
 }
 
 // Shifter is the day of one phase shifter.
@@ -88,6 +91,7 @@ func withoutTraces(s *study.Study, points []grid.Point) []grid.Point {
 
 func (d day) resources() (r Resources) {
 	net := d.Network
+	r.Reserves, r.ReserveAwards = d.reserves()
 	for i, store := range d.Storage {
 		own := Storage{Storage: i + 1, Name: net.Units[store.Unit].Name, Bus: d.busNumber(net.Units[store.Unit].Bus)}
 		own.P, own.Q = d.injection(store.Unit, 1)
@@ -126,6 +130,7 @@ func (r *Result) Points(s *study.Study) []grid.Point {
 	points, base := make([]grid.Point, r.Periods), s.Network.BaseMVA
 	for t := range points {
 		at := &points[t]
+		at.Awards = r.awardsIn(s, t)
 		inject := func(on, mw, mvar float64) {
 			at.On, at.P, at.Q = append(at.On, on), append(at.P, mw/base), append(at.Q, mvar/base)
 		}

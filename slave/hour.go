@@ -22,6 +22,8 @@ type hour struct {
 	ranges  []contingency.Range
 	problem opf.Problem
 	rules   []ruleRow
+	// productRules has, by product, its place among the rules, or -1 if none of it is needed.
+	productRules []int
 
 	// The last solution, that of the intact grid alone, and the one whose multipliers are the prices.
 	solution, intact *opf.Solution
@@ -83,6 +85,7 @@ func (w *workspace) newHour(task *Hour, goal Goal) *hour {
 		}
 	}
 	h.addRules()
+	h.addProducts()
 	h.addDevices()
 	if task.Start != nil {
 		h.solution = task.Start.intact
@@ -138,7 +141,7 @@ func (h *hour) adopt(solution *opf.Solution) {
 	}
 	h.point = grid.Point{
 		On: h.task.On, P: solution.P, Q: solution.Q, ShuntOn: solution.ShuntOn,
-		Tap: solution.Tap, Vm: solution.Vm, Va: solution.Va,
+		Tap: solution.Tap, Vm: solution.Vm, Va: solution.Va, Awards: solution.Awards,
 	}
 	h.solved = make([]row, 0, len(solution.RowPrice))
 	h.eachRow(func(r *row) {
@@ -234,7 +237,7 @@ func (h *hour) outcome() Outcome {
 		o.Distress = h.distress()
 	}
 	if o.Sound() {
-		o.Prices, o.Binding = h.nodalPrices(), h.binding()
+		o.Prices, o.ProductPrices, o.Binding = h.nodalPrices(), h.productPrices(), h.binding()
 	}
 	if h.unrounded != nil {
 		o.RoundingLoss = math.Inf(1)

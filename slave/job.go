@@ -39,6 +39,7 @@ func (s *Slave) newJob(ctx context.Context, task *Task) *job {
 	j.linkTightRamps()
 	if task.Levels {
 		j.linkLevels()
+		j.linkBudgets()
 	}
 	return j
 }

@@ -58,6 +58,7 @@ func (h *hour) isStrained() bool {
 }
 
 func (h *hour) poseForPrices() {
+	h.easeProducts()
 	h.rows, h.eased = nil, nil
 	for _, r := range h.priced.rows {
 		r.Price = h.penalty(tuning.rowPrice)

@@ -19,7 +19,7 @@ const (
 type ruleRow struct {
 	opf.Row
 	element string
-	// reserve marks those of zones and of the system, and capacity the latter.
+	// reserve marks those of products, zones and the system, and capacity the last.
 	reserve, capacity bool
 	// edgeOf is the unit whose capability it bounds, or -1.
 	edgeOf int
@@ -69,6 +69,7 @@ func (h *hour) rowOf(rule rules.Rule, sign, slack float64) opf.Row {
 // poseRules lets a reserve give way before fictitious power makes up for it, so that an
 // hour which lacks it says so.
 func (h *hour) poseRules(p *opf.Problem) {
+	h.poseProducts(p, len(p.Rows))
 	for _, r := range h.rules {
 		if r.Price = firmness * max(p.FictitiousPrice, h.penalty(tuning.rowPrice*tuning.restoringPrice)); r.reserve && p.FictitiousPrice > 0 {
 			r.Price = p.FictitiousPrice / 2

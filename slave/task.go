@@ -45,8 +45,8 @@ type Goal struct {
 	// Hasty goes on to restoration after a few rounds, and IntactOnly looks at
 	// no outage at all.
 	Hasty, IntactOnly bool
-	// Levels keeps the storage's levels within their limits. The task must have every period, and
-	// a range that only charges or only discharges wherever a unit has losses.
+	// Levels keeps the storage's levels, and the units' energy in a day, within their limits. The task must have
+	// every period, and a range that only charges or only discharges wherever a unit has losses.
 	Levels bool
 	// Unpriced spares the pricing solve. Penalties may then show in the prices.
 	Unpriced bool
@@ -96,13 +96,15 @@ type Answer struct {
 // Outcome is a solved hour.
 type Outcome struct {
 	Point grid.Point
-	Cost  float64 // of running the units
+	Cost  float64 // of running the units, and of their reserve
 	// Prices are dollars for one more per unit of load, by bus. They are nil
 	// unless the hour is Sound.
 	Prices  []float64
 	Binding []Binding
 	Cuts    []cut.Cut
 	Guides  []cut.Guide
+	// ProductPrices are like Prices, for one more per unit of each reserve product.
+	ProductPrices []float64
 
 	// Fictitious is the power that each bus lacks in the intact grid, or nil.
 	// With any, no outage was looked at.

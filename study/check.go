@@ -53,7 +53,7 @@ func (s *Study) checkShape() error {
 	for _, link := range s.Links {
 		err = cmp.Or(err, among("a link's Row", len(net.Links), link.Row), among("a link's Units", units, link.Units[:]...))
 	}
-	return err
+	return cmp.Or(err, s.checkProducts())
 }
 
 func sized(name string, has, needs int) error {

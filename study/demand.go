@@ -138,13 +138,14 @@ func scaleAt(values []float64, indices []int, factor float64) {
 }
 
 func (b *builder) readReserve(v value) {
-	keys := v.Mapping("mw", "percent", "zones")
+	keys := v.Mapping("mw", "percent", "zones", "products")
 	if len(keys.Entries) == 0 {
 		b.assume("reserve: none beyond what the outages need")
 	}
 	for t, reserve := range b.requirement(keys, func(*grid.Bus) bool { return true }) {
 		b.Periods[t].Reserve = reserve
 	}
+	b.readProducts(keys.Get("products"))
 	for i, entry := range keys.Get("zones").Items("a list of entries such as {area: 1, mw: 200}") {
 		keys := entry.Mapping("name", "area", "zone", "gen", "mw", "percent")
 		zone, inside := Zone{Name: cmp.Or(nameOf(keys), strconv.Itoa(i+1)), Units: b.unitRows(keys.Get("gen"))}, b.region(keys)

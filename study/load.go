@@ -146,6 +146,8 @@ type builder struct {
 	// keepIslands is for the outages that do not say.
 	keepIslands bool
 	limitRules  limitRules
+	// statedRamp10 lists the gens whose Ramp10 is given, and not worked out from their hourly ramps.
+	statedRamp10 []int
 }
 
 // build takes over the case's network.

@@ -69,6 +69,12 @@ func (b *builder) warnOfRoles(model string, roles ...Role) {
 	if len(b.Zones) > 0 || slices.ContainsFunc(b.Periods, func(p Period) bool { return p.Reserve > 0 }) {
 		left = append(left, "the stated reserve")
 	}
+	if len(b.Products) > 0 {
+		left = append(left, "reserve.products")
+	}
+	if b.LimitsEnergy() {
+		left = append(left, "max_mwh")
+	}
 	if left != nil {
 		b.warn("%s leaves out %s", model, strings.Join(left, ", "))
 	}

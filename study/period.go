@@ -70,10 +70,42 @@ func (s *Study) Alike(a, b int) bool {
 	p, q := &s.Periods[a], &s.Periods[b]
 	return slices.Equal(p.Pd, q.Pd) && reflect.DeepEqual(p, q) &&
 		!slices.ContainsFunc(s.Zones, func(z Zone) bool { return z.Reserve[a] != z.Reserve[b] }) &&
+		!slices.ContainsFunc(s.Products, func(p Product) bool { return !p.alike(a, b) }) &&
 		!slices.ContainsFunc(s.Security.Outages, func(o Outage) bool { return o.AppliesIn(a) != o.AppliesIn(b) })
 }
 
-// DayOf returns the day, from 0, in which a device's moves into a period count. An hour
+// Between returns the study with only the periods from first to before end. Its initial state stays as it is.
+func (s *Study) Between(first, end int) *Study {
+	own := *s
+	own.origin = nil
+	own.Periods, own.Zones, own.Products = s.Periods[first:end], slices.Clone(s.Zones), slices.Clone(s.Products)
+	for i := range own.Zones {
+		own.Zones[i].Reserve = own.Zones[i].Reserve[first:end]
+	}
+	for k := range own.Products {
+		product := &own.Products[k]
+		product.Need, product.Offers = product.Need[first:end], slices.Clone(product.Offers)
+		for i, offer := range product.Offers {
+			product.Offers[i].Most, product.Offers[i].Price = offer.Most[first:end], offer.Price[first:end]
+		}
+	}
+	own.Security.Outages = nil
+	for _, outage := range s.Security.Outages {
+		var periods []int
+		for _, t := range outage.Periods {
+			if t >= first && t < end {
+				periods = append(periods, t-first)
+			}
+		}
+		if len(outage.Periods) == 0 || periods != nil {
+			outage.Periods = periods
+			own.Security.Outages = append(own.Security.Outages, outage)
+		}
+	}
+	return &own
+}
+
+// DayOf returns the day, from 0, in which a period's energy and a device's moves into it count. An hour
 // that the clocks add at the end belongs to the last day.
 func (s *Study) DayOf(period int) int {
 	days := int(math.Ceil((float64(len(s.Periods))*s.Hours() - 1) / 24))

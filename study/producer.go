@@ -177,6 +177,9 @@ func (b *builder) readFleet(keys mapping) {
 		b.warn("offer leaves out must_run, ramps and start-up costs by time off")
 	}
 	g := p.Unit.Gen - 1
+	if len(b.Products) > 0 || b.LimitsEnergy() {
+		b.warn("offer leaves out reserve.products and max_mwh")
+	}
 	if usual := &b.Network.Units[g]; slices.ContainsFunc(b.Periods, func(p Period) bool {
 		return p.Units != nil && (p.Units[g].Pmin != usual.Pmin || p.Units[g].Pmax != usual.Pmax || !p.Units[g].InService)
 	}) {

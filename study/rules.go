@@ -57,6 +57,9 @@ func (b *builder) setRamps(g int, set settings) {
 	unit.StartupRamp = ramp("startup_ramp", 1, max(unit.RampUp, machine.Pmin))
 	unit.ShutdownRamp = ramp("shutdown_ramp", 1, max(unit.RampDown, machine.Pmin))
 	quick := machine.Ramp10
+	if quick > 0 || set["ramp_10"].Given() {
+		b.statedRamp10 = append(b.statedRamp10, g)
+	}
 	if quick == 0 {
 		quick = min(unit.RampUp, unit.RampDown) * 10 / float64(b.PeriodMinutes)
 	}

@@ -26,6 +26,7 @@ type Study struct {
 	Storage       []Storage
 	Links         []Link
 	Zones         []Zone
+	Products      []Product
 	Shunts        []grid.Shunt
 	Taps          []grid.Tap
 	Interfaces    []Interface

@@ -41,6 +41,8 @@ type Unit struct {
 	JustSwitched bool
 	InitialP     *float64 // nil if unknown
 	MustRun      bool
+	// MaxEnergy, unless nil, is the most that it gives in each day, in per unit times hours.
+	MaxEnergy *float64
 
 	StartupCost, ShutdownCost float64
 	// ColdStarts, in rising order of hours and cost, replace StartupCost after a

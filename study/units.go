@@ -17,6 +17,7 @@ const roundingMW = 0.005
 var unitKeys = []string{
 	"gen", "name", "in_service", "min_up", "min_down", "ramp_up", "ramp_down", "startup_ramp", "shutdown_ramp", "ramp_10",
 	"initial_hours", "initial_mw", "must_run", "startup_cost", "cold_starts", "shutdown_cost", "bids", "available", "output",
+	"max_mwh",
 }
 
 // settings holds, for each key, the last value that the entries gave a unit.
@@ -73,6 +74,7 @@ func (b *builder) setUnits(byUnit []settings, renewables map[int]mapping, bidFil
 		b.followRules(g)
 		b.setRules(g, set)
 		b.setOutput(g, set)
+		b.setEnergyLimit(g, set["max_mwh"])
 		if renewable {
 			b.setRenewable(g, keys)
 		}

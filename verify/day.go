@@ -19,13 +19,15 @@ type day struct {
 	points []grid.Point
 	// corrections go by period and the name of the outage.
 	corrections []map[string][]contingency.Move
+	// awards are in MW, by product and gen.
+	awards []map[int]schedule.Series
 	// oddities are the switches that were on no step, and were rounded.
 	oddities []schedule.Violation
 }
 
 func readDay(s *study.Study, r *schedule.Result) (*day, error) {
 	d := &day{Study: *s, points: make([]grid.Point, len(s.Periods))}
-	for _, read := range []func(*schedule.Result) error{d.readHead, d.readUnits, d.readResources, d.readShedding, d.readCorrections, d.readBuses, d.readShunts, d.readTaps} {
+	for _, read := range []func(*schedule.Result) error{d.readHead, d.readUnits, d.readResources, d.readShedding, d.readCorrections, d.readAwards, d.readBuses, d.readShunts, d.readTaps} {
 		if err := read(r); err != nil {
 			return nil, fmt.Errorf("%w: %w", ErrMalformed, err)
 		}

@@ -28,6 +28,12 @@ var (
 	rampDown     = kind{"ramp_down", "MW"}
 	startupRamp  = kind{"startup_ramp", "MW"}
 	shutdownRamp = kind{"shutdown_ramp", "MW"}
+	maxEnergy    = kind{"max_mwh", "MWh"}
+
+	reserveProduct = kind{"reserve_product", "MW"}
+	reserveOffer   = kind{"reserve_offer", "MW"}
+	reserveRoom    = kind{"reserve_room", "MW"}
+	reserveRamp    = kind{"reserve_ramp", "MW"}
 
 	balance     = kind{"balance", "MVA"}
 	highVoltage = kind{"voltage_high", "p.u."}

@@ -27,6 +27,7 @@ func (d *day) checkIntact(f *findings, t int) {
 	d.checkTaps(f, point)
 	d.checkLinks(f, t)
 	d.checkReserve(f, t)
+	d.checkProducts(f, t)
 }
 
 // injections returns what the units, loads and shunts of each bus give to its branches.

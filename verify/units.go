@@ -11,6 +11,7 @@ func (d *day) checkUnit(f *findings, g int) {
 		d.checkRamps(f, g, t)
 	}
 	d.checkMinimumTimes(f, g)
+	d.checkEnergy(f, g)
 }
 
 func (d *day) checkOutput(f *findings, g, t int) {
@@ -118,5 +119,5 @@ func (d *day) cost() (total float64) {
 			spell++
 		}
 	}
-	return total
+	return total + d.awardCost()
 }

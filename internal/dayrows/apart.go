@@ -13,19 +13,15 @@ func Apart(s *study.Study) bool {
 			return false
 		}
 	}
-	return len(s.Storage) == 0
+	return len(s.Storage) == 0 && !s.LimitsEnergy()
 }
 
 // Alone returns a study that has only one period's rows, if its periods are Apart. It has no outages.
 func Alone(s *study.Study, t int) *study.Study {
-	own := *s
-	own.Periods, own.Zones, own.Security.Outages = s.Periods[t:t+1], slices.Clone(s.Zones), nil
-	for i := range own.Zones {
-		own.Zones[i].Reserve = own.Zones[i].Reserve[t : t+1]
-	}
-	own.Units = slices.Clone(s.Units)
+	own := s.Between(t, t+1)
+	own.Units, own.Security.Outages = slices.Clone(s.Units), nil
 	for g := range own.Units {
 		own.Units[g].InitialPeriods, own.Units[g].InitialP = 0, nil
 	}
-	return &own
+	return own
 }

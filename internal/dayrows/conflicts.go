@@ -5,20 +5,25 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/acscuc/acscuc/internal/rules"
 	"github.com/acscuc/acscuc/internal/unitrows"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
 )
 
 // Conflicts names each period in which a unit or a storage unit cannot keep its own rules, whatever
-// the rest of the system does. It is empty exactly if the rows of Add have a solution.
+// the rest of the system does. If it is empty, the rows of Add have a solution.
 func Conflicts(s *study.Study) (list []schedule.Shortfall) {
 	for g, unit := range unitsOf(s) {
 		if !s.Network.Units[g].InService {
 			continue
 		}
-		for _, conflict := range unit.Conflicts(len(s.Periods)) {
+		conflicts := unit.Conflicts(len(s.Periods))
+		for _, conflict := range conflicts {
 			list = append(list, describe(s, g, conflict))
+		}
+		if conflicts == nil && unit.MaxEnergy != nil {
+			list = append(list, overspent(s, g, &unit)...)
 		}
 	}
 	for i := range s.Storage {
@@ -65,6 +70,34 @@ func inWords(obstacles []unitrows.Obstacle, baseMVA float64) string {
 		phrases = append(phrases, strings.Replace(obstaclePhrases[o.Rule], "{miss}", fmt.Sprintf("%.4g MW", o.Miss*baseMVA), 1))
 	}
 	return strings.Join(phrases, ", or ")
+}
+
+// overspent finds the days in which a unit passes its max_mwh even if it stops as soon as it can, and runs at its least.
+func overspent(s *study.Study, g int, unit *unitrows.Unit) (list []schedule.Shortfall) {
+	const rounding = 1e-7
+	on := make([]float64, len(s.Periods))
+	for t := range on {
+		on[t], _ = unit.Forced(t)
+	}
+	for t := 0; t < len(on) && !unit.Allows(on); t++ {
+		on[t] = 1
+	}
+	if !unit.Allows(on) {
+		return nil
+	}
+	least, _ := unit.Reach(on)
+	for _, budget := range rules.Budgets(s) {
+		if budget.Unit != g {
+			continue
+		}
+		if excess := -budget.Spare(func(t int) float64 { return least[t] }); excess > rounding {
+			short := shortfallOf(s, g, budget.End-1)
+			short.Kind = "max_mwh"
+			short.Cause = fmt.Sprintf("the least that it must give is %.4g MWh above its max_mwh", excess*s.Hours()*s.Network.BaseMVA)
+			list = append(list, short)
+		}
+	}
+	return list
 }
 
 // unfilled finds a storage unit that ends too low even if it charges whenever it can.

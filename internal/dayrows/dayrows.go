@@ -25,7 +25,8 @@ type Options struct {
 	WearPrice float64
 	// KeepIdleOn holds on the units that can run at no output and no cost.
 	KeepIdleOn bool
-	// CommitmentOnly leaves out the outputs, and with them ramps, links, storage and all cost above Pmin.
+	// CommitmentOnly leaves out the outputs, and with them ramps, links, storage, products, limits on
+	// energy and all cost above Pmin.
 	CommitmentOnly bool
 	// FreeMW is by how much a reserve or a link's balance may be missed at no cost.
 	FreeMW float64
@@ -39,6 +40,8 @@ type Day struct {
 	Reserve []highs.Var
 	// Stores go by period and storage unit.
 	Stores [][]Store
+	// Purchases go by period and product.
+	Purchases [][]Purchase
 
 	study   *study.Study
 	model   *highs.Model
@@ -68,6 +71,12 @@ func Add(model *highs.Model, s *study.Study, options Options) *Day {
 	if !options.CommitmentOnly {
 		for i := range s.Storage {
 			d.addStorage(&s.Storage[i])
+		}
+		for t := range periods {
+			d.addProducts(t)
+		}
+		for _, budget := range rules.Budgets(s) {
+			d.addBudget(budget)
 		}
 	}
 	return d

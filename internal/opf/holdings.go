@@ -3,6 +3,8 @@ package opf
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/acscuc/acscuc/internal/sparse"
 )
 
@@ -155,6 +157,9 @@ func (h *holding) reduce(residual, limitResidual []float64) {
 
 // freeExchange lets the stretches trade power among themselves as easily as without the chain, which holds only their sum.
 func (h *holding) freeExchange(residual, compliance []float64) {
+	if h.output.end-h.output.first < 2 {
+		return
+	}
 	softest := h.output.first
 	for i := h.output.first; i < h.output.end; i++ {
 		if compliance[i] > compliance[softest] {
@@ -173,7 +178,7 @@ func (h *holding) freeExchange(residual, compliance []float64) {
 
 // expand completes the step, given that of the unit's stretches.
 func (h *holding) expand(step, limitStep, limitResidual []float64) {
-	push := h.respond(h.output.value(step))
+	push := h.respond(floats.Sum(step[h.output.first:h.output.end]))
 	limitStep[h.room()] = h.weight*limitResidual[h.room()] + push
 	for j, link := range h.links {
 		step[h.first+j], limitStep[h.limit+j] = link.step, link.weight*limitResidual[h.limit+j]+link.push

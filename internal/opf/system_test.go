@@ -1,12 +1,14 @@
 package opf
 
 import (
+	"math"
 	"math/rand/v2"
 	"testing"
 
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/acscuc/acscuc/grid"
 	ipopt "github.com/acscuc/acscuc/ipopt-go"
 )
 
@@ -89,6 +91,27 @@ func newtonResidual(system startable, weight float64, at *ipopt.Iterate, diagona
 func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 	s := newScenario(t, readNetwork(t, "pglib_opf_case24_ieee_rts__sad.m"), 2)
 	p := s.constrained()
+	s.system.load(p, objectiveScale(p))
+	checkDerivatives(t, &s.system, []part{{system: &s.system, span: new(span).next(s.system.sizes())}})
+}
+
+func TestDerivativesWithReserveMatchFiniteDifferences(t *testing.T) {
+	s := newScenario(t, readNetwork(t, "case24_ieee_rts.m"), 2)
+	p := s.constrained()
+	for range 3 {
+		p.ProductRows, p.Rows = append(p.ProductRows, len(p.Rows)), append(p.Rows, Row{Bound: -0.3, Price: 1000})
+	}
+	for g := range p.Units {
+		unit := &p.Units[g]
+		unit.Cost.Knots = []grid.Knot{{Power: unit.Pmin - 1}, {Power: (unit.Pmin + unit.Pmax) / 2}, {Power: unit.Pmax + 1, Cost: 500}}
+		if g%4 == 0 {
+			unit.Pmin = unit.Pmax
+		}
+		up := []Award{{Product: g % 2, Price: 200, Most: 0.1, Reach: 0.2}, {Product: 1 - g%2, Most: math.Inf(1), Reach: 0.3}}
+		p.Holdings = append(p.Holdings,
+			Holding{Unit: g, Sign: 1, Room: unit.Pmax + 0.1, Awards: up},
+			Holding{Unit: g, Sign: -1, Room: -unit.Pmin, Awards: []Award{{Product: 2, Price: 100, Most: 0.2, Reach: 0.1}}})
+	}
 	s.system.load(p, objectiveScale(p))
 	checkDerivatives(t, &s.system, []part{{system: &s.system, span: new(span).next(s.system.sizes())}})
 }

@@ -24,6 +24,8 @@ type plain struct {
 	model *highs.Model
 	// These go by period. cover is what counts toward the reserve, and zoneRoom toward that of the zone.
 	supply, cover, zoneRoom []sum
+	// bought goes by period and product.
+	bought [][]sum
 }
 
 func (p *plain) row(low float64, s sum, high float64) {
@@ -43,6 +45,11 @@ func optimum(t *testing.T, day *tinyDay) float64 {
 	defer p.model.Close()
 	for range day.load {
 		p.supply, p.cover, p.zoneRoom = append(p.supply, sum{}), append(p.cover, sum{}), append(p.zoneRoom, sum{})
+		var bought []sum
+		for range day.products {
+			bought = append(bought, sum{})
+		}
+		p.bought = append(p.bought, bought)
 	}
 	for i := range day.units {
 		p.addUnit(&day.units[i])
@@ -53,6 +60,9 @@ func optimum(t *testing.T, day *tinyDay) float64 {
 		p.row(mw, p.supply[period], mw)
 		p.row(mw+day.reserveMW, p.cover[period], inf)
 		p.row(day.zoneMW, p.zoneRoom[period], inf)
+		for k, product := range day.products {
+			p.row(product.MW[period], p.bought[period][k], inf)
+		}
 	}
 	settings := highs.Settings{Gap: 1e-8, Options: map[string]any{"presolve": "off", "mip_feasibility_tolerance": 1e-8}}
 	return testenv.Must(p.model.Solve(t.Context(), settings))(t).Objective
@@ -60,6 +70,7 @@ func optimum(t *testing.T, day *tinyDay) float64 {
 
 func (p *plain) addUnit(u *tinyUnit) {
 	var on, mw []highs.Var
+	energy := sum{}
 	for t := range p.load {
 		most, may, must := u.pmax, 1.0, 0.0
 		if u.Available != nil {
@@ -70,6 +81,9 @@ func (p *plain) addUnit(u *tinyUnit) {
 		} else if u.MustRun {
 			must = 1
 		}
+		if p.committed != nil {
+			must, may = p.committed[u.Gen-1].On[t], p.committed[u.Gen-1].On[t]
+		}
 		on = append(on, p.model.AddInteger(u.noLoad*p.hours(), must, may))
 		mw = append(mw, p.model.AddVar(u.price*p.hours(), -vast, vast))
 		p.row(0, sum{mw[t]: 1, on[t]: -u.pmin}, inf)
@@ -79,7 +93,10 @@ func (p *plain) addUnit(u *tinyUnit) {
 		if u.Gen <= 2 {
 			p.zoneRoom[t][on[t]], p.zoneRoom[t][mw[t]] = most, -1
 		}
+		p.addAwards(u, t, on[t], mw[t], most)
+		energy[mw[t]] = p.hours()
 	}
+	p.row(-inf, energy, cmp.Or(u.MaxMWh, inf))
 	history := p.withPast(u, on)
 	p.addSwitching(u, history)
 	p.addRamps(u, history[past-1:], mw)

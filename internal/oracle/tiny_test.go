@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/acscuc/acscuc/internal/testenv"
+	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
 )
 
@@ -24,6 +25,11 @@ type tinyDay struct {
 	demand    [][2]float64 // up to MW, $/MWh
 	shedPrice float64
 	zoneMW    float64 // of the first two units
+	products  []tinyProduct
+
+	// The plain model keeps to these parts of a result, if they are set.
+	committed []schedule.Unit
+	awards    []schedule.ReserveAward
 }
 
 type tinyUnit struct {
@@ -41,6 +47,7 @@ type tinyUnit struct {
 	ShutdownCost float64      `json:"shutdown_cost"`
 	ColdStarts   [][2]float64 `json:"cold_starts,omitempty"`
 	Available    []float64    `json:"available,omitempty"`
+	MaxMWh       float64      `json:"max_mwh,omitempty"`
 
 	pmin, pmax float64
 	// The cost an hour is noLoad, plus price for each MW, plus steeper for each above the middle of the range.
@@ -123,6 +130,13 @@ func (d dice) unit(gen, periods int, hours float64) tinyUnit {
 }
 
 func randomDay(seed uint64) *tinyDay {
+	if seed%4 == 3 {
+		return drawDay(seed).addProducts(seed)
+	}
+	return drawDay(seed)
+}
+
+func drawDay(seed uint64) *tinyDay {
 	d := dice{rand.New(rand.NewPCG(seed, 13))}
 	day, periods := &tinyDay{minutes: []int{60, 60, 30, 15}[d.IntN(4)]}, 3+d.IntN(5)
 	for g := range 2 + d.IntN(3) {
@@ -179,6 +193,9 @@ func (d *tinyDay) study(t *testing.T, network string) *study.Study {
 		if u.outIn > 0 {
 			maintenance = append(maintenance, keys{"gen": u.Gen, "periods": u.outIn})
 		}
+	}
+	if d.products != nil {
+		reserve["products"] = d.products
 	}
 	if d.zoneMW > 0 {
 		reserve["zones"] = []keys{{"name": "two", "gen": []int{1, 2}, "mw": d.zoneMW}}

@@ -4,6 +4,7 @@ package rules
 
 import (
 	"math"
+	"slices"
 
 	"github.com/acscuc/acscuc/study"
 )
@@ -80,6 +81,9 @@ func Ample(s *study.Study, t int) float64 {
 	for _, zone := range s.Zones {
 		total += zone.Reserve[t]
 	}
+	for _, product := range s.Products {
+		total += product.Need[t]
+	}
 	for _, unit := range s.UnitsIn(t) {
 		if unit.InService && unit.Pmin < 0 && !math.IsInf(unit.Pmin, 0) {
 			total -= unit.Pmin
@@ -89,7 +93,7 @@ func Ample(s *study.Study, t int) float64 {
 }
 
 // Dearness is the factor by which penalties must rise, to stay well above the price of
-// shedding load or of leaving a demand unserved.
+// shedding load, of leaving a demand unserved, or of reserve.
 func Dearness(s *study.Study) float64 {
 	const ordinaryPrice = 2000 // $/MWh
 	dearest := 0.0
@@ -98,6 +102,11 @@ func Dearness(s *study.Study) float64 {
 			if s.Units[g].Role >= study.Demand {
 				dearest = max(dearest, unit.Cost.Slope(unit.Pmax))
 			}
+		}
+	}
+	for _, product := range s.Products {
+		for _, offer := range product.Offers {
+			dearest = max(dearest, slices.Max(offer.Price))
 		}
 	}
 	return max(1, dearest/s.Network.BaseMVA/ordinaryPrice)

@@ -18,6 +18,8 @@ var resolving = highs.Settings{Relax: true, Options: map[string]any{"simplex_dua
 // dispatch is a solved LP, with the rows that it had.
 type dispatch struct {
 	highs.Solution
+	// priced has the duals that are its prices.
+	priced highs.Solution
 	rows   []row
 	points []grid.Point
 	// cost is on the true curves, and objective adds the penalties.
@@ -37,7 +39,7 @@ type breach struct {
 func (x *dispatch) excess(r *row) float64 { return x.Values[r.slack] }
 
 // price returns what the LP would save for each per unit that a row were eased.
-func (x *dispatch) price(r *row) float64 { return -x.Dual(r.handle) }
+func (x *dispatch) price(r *row) float64 { return -x.priced.Dual(r.handle) }
 
 // settle solves the LP until it breaks no new limit: with the commitment of a MILP's values, or else relaxed.
 func (d *day) settle(ctx context.Context, commitment []float64) (*dispatch, error) {
@@ -54,13 +56,16 @@ func (d *day) settle(ctx context.Context, commitment []float64) (*dispatch, erro
 		if commitment == nil {
 			d.proofs = append(d.proofs, proof{solution.Bound, len(d.rows)})
 		}
-		if pass == mostPasses {
-			return x, nil
+		if pass < mostPasses {
+			refined, added := d.refine(x), d.addBroken(x)
+			if refined || added {
+				continue
+			}
 		}
-		refined, added := d.refine(x), d.addBroken(x)
-		if !refined && !added {
-			return x, nil
+		if commitment != nil {
+			err = d.reprice(ctx, x)
 		}
+		return x, err
 	}
 }
 
@@ -133,10 +138,11 @@ func (d *day) startFrom(x *dispatch) []float64 {
 }
 
 func (d *day) read(solution highs.Solution, whole bool) *dispatch {
-	x := &dispatch{Solution: solution, rows: slices.Clone(d.rows)}
+	x := &dispatch{Solution: solution, priced: solution, rows: slices.Clone(d.rows)}
 	penalties := 0.0
 	for t, lack := range d.vars.Reserve {
 		x.points = append(x.points, d.pointOf(d.vars.Dispatch(t, x.Values)))
+		x.points[t].Awards = d.vars.Awards(t, x.Values)
 		penalties += dayrows.ReservePrice * x.Values[lack]
 	}
 	for i := range x.rows {
@@ -161,6 +167,9 @@ func (d *day) costOf(points []grid.Point) (cost float64) {
 			}
 		}
 		cost += d.Units[g].SwitchingCost(on)
+	}
+	for t, at := range points {
+		cost += d.awardCost(t, at.Awards)
 	}
 	return cost
 }

@@ -29,6 +29,7 @@ func (d *day) scheduleOf(x *dispatch) *schedule.Result {
 	flows := d.setAngles(x)
 	intactPrices, prices := d.prices(x, true), d.prices(x, false)
 	result := schedule.New(d.Study, x.points, prices)
+	result.PriceReserves(d.Study, d.productPrices(x))
 	for k := range result.Branches {
 		b := &result.Branches[k]
 		b.PFrom, b.PTo = flows[k], floats.ScaleTo(b.PTo, -1, flows[k])

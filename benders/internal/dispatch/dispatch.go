@@ -1,5 +1,5 @@
 // Package dispatch turns a whole commitment into a schedule, in the same way whoever proposed it.
-// It solves the hours apart, and then keeps what ties them: limits on moves, ramps and storage.
+// It solves the hours apart, and then keeps what ties them: limits on moves and energy, ramps and storage.
 package dispatch
 
 import (
@@ -121,9 +121,9 @@ func untied(c *Candidate) *Candidate {
 	return &own
 }
 
-// holdsTogether tells whether a day is served, and keeps its ramps and its limits on moves.
+// holdsTogether tells whether a day is served, and keeps its ramps and its limits on moves and energy.
 func (d *Dispatcher) holdsTogether(c *Candidate) bool {
-	return c.Served() && !slices.Contains(d.brokenRamps(c.Hours), true) && !d.movesTooOften(c.Hours)
+	return c.Served() && !slices.Contains(d.brokenRamps(c.Hours), true) && !d.movesTooOften(c.Hours) && !d.overspends(c)
 }
 
 func (d *Dispatcher) tie(ctx context.Context, c *Candidate) (*Candidate, error) {

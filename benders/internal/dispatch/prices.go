@@ -7,7 +7,7 @@ import (
 )
 
 // Priced returns a served candidate with the prices and binding limits of a pricing solve. Hours that a ramp
-// holds back are linked in it, and all are if there is storage. If that fails or ctx ends, an hour is
+// holds back are linked in it, and all are if there is storage or a limit on energy. If that fails or ctx ends, an hour is
 // priced alone within the ramps of its neighbours, and failing that it has no prices.
 func (d *Dispatcher) Priced(ctx context.Context, c *Candidate) *Candidate {
 	priced := *c
@@ -36,7 +36,7 @@ func (d *Dispatcher) Priced(ctx context.Context, c *Candidate) *Candidate {
 func (d *Dispatcher) price(ctx context.Context, c *Candidate, runs [][]int, low, high [][]float64, priced []*slave.Outcome) {
 	var tasks []slave.Task
 	for _, run := range runs {
-		task := slave.Task{Goal: slave.Goal{PricesOnly: true, Levels: len(d.Study.Storage) > 0 && len(run) == len(c.Hours)}}
+		task := slave.Task{Goal: slave.Goal{PricesOnly: true, Levels: d.spansDay() && len(run) == len(c.Hours)}}
 		for _, t := range run {
 			hour := d.sequel(c, t, low[t], high[t])
 			hour.Conceded = Failing(c.Hours[t])
@@ -54,7 +54,7 @@ func (d *Dispatcher) price(ctx context.Context, c *Candidate, runs [][]int, low,
 
 func withPrices(o, priced *slave.Outcome) *slave.Outcome {
 	own := *o
-	own.Prices, own.Binding, own.Start = priced.Prices, priced.Binding, priced.Start
+	own.Prices, own.ProductPrices, own.Binding, own.Start = priced.Prices, priced.ProductPrices, priced.Binding, priced.Start
 	return &own
 }
 

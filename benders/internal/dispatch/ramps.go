@@ -13,7 +13,7 @@ import (
 // the tolerance. It returns nil if there is no schedule to show.
 //
 //  1. The outputs are clipped to the ramps. Each hour is then secured alone, in a box that keeps
-//     the ramps whatever its neighbours do in theirs. This is no way for storage.
+//     the ramps whatever its neighbours do in theirs. This is no way for storage, or to save energy.
 //  2. The tied hours are solved roughly as one NLP, and then secured in such boxes.
 //  3. They are solved and secured together, with their devices free. That takes longest, on one core, so
 //     a day that is insecure in any case goes without it once the other ways have taken long.
@@ -26,7 +26,7 @@ func (d *Dispatcher) keepRamps(ctx context.Context, apart *Candidate) (best *Can
 		score := Score{Unchecked: apart.Unchecked, Insecure: apart.Insecure, Cost: ideal.Cost, Easing: ideal.Easing}
 		return best.Served() && !score.WellBelow(best.Score, d.tolerance(apart))
 	}
-	if !stores {
+	if !stores && !d.overspends(apart) {
 		if best, err = d.solveBoxed(ctx, apart); err != nil || nearEnough(apart) {
 			return best, err
 		}
@@ -71,7 +71,7 @@ func (d *Dispatcher) solveLinked(ctx context.Context, apart *Candidate, rough bo
 		fresh := d.joinBroken(c, tied)
 		var tasks []slave.Task
 		for _, run := range d.runs(tied) {
-			if len(d.Study.Storage) > 0 && c == apart || slices.ContainsFunc(run, func(t int) bool { return fresh[t] }) {
+			if d.spansDay() && c == apart || slices.ContainsFunc(run, func(t int) bool { return fresh[t] }) {
 				tasks = append(tasks, d.linkedTask(apart, run, low, high, rough))
 			}
 		}
@@ -80,7 +80,7 @@ func (d *Dispatcher) solveLinked(ctx context.Context, apart *Candidate, rough bo
 		}
 		c, err = d.solve(ctx, c, tasks)
 	}
-	return c, err
+	return d.withinBudgets(c), err
 }
 
 // joinBroken ties the hours into which a ramp is broken, and marks those that were not tied yet.
@@ -94,7 +94,7 @@ func (d *Dispatcher) joinBroken(c *Candidate, tied []bool) (fresh []bool) {
 
 func (d *Dispatcher) linkedTask(apart *Candidate, run []int, low, high [][]float64, rough bool) slave.Task {
 	task := d.Task()
-	task.Levels = len(d.Study.Storage) > 0
+	task.Levels = d.spansDay()
 	if rough {
 		task.Rough, task.Concede, task.ScreenAll = true, false, false
 	}
@@ -108,10 +108,10 @@ func (d *Dispatcher) linkedTask(apart *Candidate, run []int, low, high [][]float
 	return task
 }
 
-// runs splits the day where an hour is not tied to the one before. Storage ties them all.
+// runs splits the day where an hour is not tied to the one before. Storage or a limit on energy ties them all.
 func (d *Dispatcher) runs(tied []bool) (runs [][]int) {
 	for t := range tied {
-		if t == 0 || !tied[t] && len(d.Study.Storage) == 0 {
+		if t == 0 || !tied[t] && !d.spansDay() {
 			runs = append(runs, nil)
 		}
 		runs[len(runs)-1] = append(runs[len(runs)-1], t)
@@ -148,6 +148,7 @@ func (d *Dispatcher) solveBoxed(ctx context.Context, c *Candidate) (*Candidate, 
 	for t := 1; t < len(open); t++ {
 		d.shareRamps(c.On, course, t, open, low, high)
 	}
+	d.shareBudgets(course, low, high)
 	var tasks []slave.Task
 	for t := range open {
 		if !open[t] {
@@ -158,7 +159,8 @@ func (d *Dispatcher) solveBoxed(ctx context.Context, c *Candidate) (*Candidate, 
 		task.Hasty = c.Hours[t].Sound() // it has little to move
 		tasks = append(tasks, task)
 	}
-	return d.solve(ctx, c, tasks)
+	boxed, err := d.solve(ctx, c, tasks)
+	return d.withinBudgets(boxed), err
 }
 
 // clip returns the outputs by period and unit, each moved as little as the ramp from the hour before needs.

@@ -55,25 +55,9 @@ func (h *Horizon) ends(first int) (kept, seen int) {
 
 // Window returns the next one.
 func (h *Horizon) Window() *study.Study {
-	w, first := h.start, len(h.Commitment)
+	first := len(h.Commitment)
 	_, end := h.ends(first)
-	w.Periods, w.Zones, w.Security.Outages = w.Periods[first:end], slices.Clone(w.Zones), nil
-	for i := range w.Zones {
-		w.Zones[i].Reserve = w.Zones[i].Reserve[first:end]
-	}
-	for _, outage := range h.whole.Security.Outages {
-		var own []int
-		for _, t := range outage.Periods {
-			if t >= first && t < end {
-				own = append(own, t-first)
-			}
-		}
-		if len(outage.Periods) == 0 || own != nil {
-			outage.Periods = own
-			w.Security.Outages = append(w.Security.Outages, outage)
-		}
-	}
-	return &w
+	return h.start.Between(first, end)
 }
 
 // Keep takes the day from a schedule of the window, and moves on.

@@ -14,7 +14,7 @@ type data struct {
 	Periods int             `json:"periods"`
 	Hourly  bool            `json:"hourly"`
 	Load    schedule.Series `json:"load"`
-	// Resources has no corrections.
+	// Resources has no corrections, and only the awards that are not 0.
 	schedule.Resources
 	Units      []unit                `json:"units"`
 	Buses      []bus                 `json:"buses"`
@@ -81,6 +81,12 @@ func dataOf(s *study.Study, r *schedule.Result) *data {
 				Branch: k + 1, From: b.From, To: b.To, MVA: rounded(loading(flows), 1), Worst: flows.Worst,
 				Rating: finite(b.Ratings[0] * base), OutageRating: finite(s.Security.Rating[k] * base),
 			})
+		}
+	}
+	d.ReserveAwards = nil
+	for _, award := range r.ReserveAwards {
+		if award.MW = rounded(award.MW, 1); slices.Max(award.MW) > 0 {
+			d.ReserveAwards = append(d.ReserveAwards, award)
 		}
 	}
 	for _, tap := range r.Taps {

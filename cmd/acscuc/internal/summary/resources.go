@@ -2,6 +2,9 @@ package summary
 
 import (
 	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/acscuc/acscuc/schedule"
 )
@@ -16,6 +19,7 @@ func Length(r *schedule.Result) string {
 
 func (s *Summary) resources(r *schedule.Result) {
 	s.shedding(r)
+	s.reserves(r)
 	var available, curtailed, charged, discharged, drawn, sent float64
 	for t := range r.Periods {
 		for _, unit := range r.Units {
@@ -50,6 +54,20 @@ func (s *Summary) resources(r *schedule.Result) {
 		outages := groupBy(r.Corrections, func(c schedule.Correction) string { return c.Outage })
 		s.Field("Corrective", "units must be moved after %s", Count(len(outages), "outage", "outages"))
 	}
+}
+
+// reserves gives each product's mean price, weighted by the MW that are bought.
+func (s *Summary) reserves(r *schedule.Result) {
+	var rows [][]string
+	for _, reserve := range r.Reserves {
+		bought := floats.Sum(reserve.MW)
+		row := []string{reserve.Name, reserve.Direction, tenths(bought / float64(r.Periods)), "", ""}
+		if mean := floats.Dot(reserve.MW, reserve.Price) / bought; !math.IsNaN(mean) {
+			row[3], row[4] = fmt.Sprintf("%.2f", mean), fmt.Sprintf("%.2f", floats.Max(reserve.Price))
+		}
+		rows = append(rows, row)
+	}
+	s.table("Reserve, in MW and $/MW an hour", []string{"product", "direction", "mean MW", "mean price", "highest price"}, rows)
 }
 
 func (s *Summary) shedding(r *schedule.Result) {

@@ -74,6 +74,28 @@ function drawResources() {
   figure("shifters", "Phase shifters", "The shift of each.", "degrees", data.phase_shifters, (s) => `branch ${s.branch}`, (s) => s.shift_deg);
 }
 
+function drawReserves() {
+  const products = data.reserves ?? [], awards = data.reserve_awards ?? [];
+  if (products.length === 0) return;
+  const parent = section("reserves", "Reserve", `Each product's price, and below it a row for each unit that holds any, with a column for each ${step}.`);
+  const palette = [colours.blue, colours.orange, colours.green, colours.pink, colours.sky, colours.red, colours.grey];
+  const series = products.map(({ name, price }, i) => ({ name, colour: palette[i % palette.length], values: price }));
+  plot(parent, { ...byHour, unit: "$/MW an hour", decimals: 2, fromZero: true, series });
+  const units = new Map(data.units.map((unit) => [unit.gen, unit]));
+  for (const product of products) {
+    const own = awards.filter((award) => award.name === product.name), labels = own.map((award) => unitName(units.get(award.gen)));
+    if (own.length === 0) continue;
+    const most = sorted(own.flatMap((award) => award.mw)).at(-1);
+    add(parent, "h3", {}, `${product.name}, ${product.direction}`);
+    heatmap(parent, {
+      periods, labels,
+      paint: (row, t) => (own[row].mw[t] ? shade(blues, own[row].mw[t] / most) : colours.blank),
+      describe: (row, t) => `${labels[row]}, ${step} ${t + 1}\n${number(own[row].mw[t], 1)} of ${number(product.mw[t], 1)} MW`,
+    });
+    legend(parent, [[colours.blank, "none"], [blues, "0", `${number(most, 1)} MW`]]);
+  }
+}
+
 function drawDevices() {
   const shunts = data.shunts ?? [], taps = data.taps ?? [];
   if (shunts.length + taps.length === 0) return;
@@ -168,7 +190,7 @@ function drawRounds() {
 
 keepDrawn(() => {
   const ac = data.network === "ac", flows = data.network !== "none" && data.branches;
-  const figures = [drawCommitment, drawDispatch, drawResources, ac && drawDevices, drawPrices, ac && drawVoltages, flows && drawBranches, flows && drawDiagram, drawSettlement];
+  const figures = [drawCommitment, drawDispatch, drawResources, drawReserves, ac && drawDevices, drawPrices, ac && drawVoltages, flows && drawBranches, flows && drawDiagram, drawSettlement];
   if (data.units) for (const draw of figures.filter(Boolean)) draw();
   drawRounds();
 });
