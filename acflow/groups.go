@@ -8,8 +8,9 @@ import (
 	"github.com/acscuc/acscuc/grid"
 )
 
-// A group is some buses whose units hold one voltage, other than a single bus that holds its own. Each member that
-// is within its limits gives its Extra's Q plus its share of one level, which is whatever holds the voltage.
+// A group is some buses whose units hold one voltage, other than a single bus that holds its own. Buses that closed
+// switches join have one voltage. Each member that is within its limits gives its Extra's Q plus its share of one
+// level, which is whatever holds the voltage.
 //
 // The level is no unknown of the Jacobian. Instead a step raises it by groupGain times the error in the voltage that
 // the step leaves, which makes the step Newton's to one part in that gain, and needs no pivoting across buses.
@@ -28,21 +29,42 @@ const (
 	groupRetries = 3
 )
 
-// remote is a bus whose units may be in a group.
+// remote is a bus whose units may be in a group. They are to hold the voltage of the bus named.
 type remote struct {
-	bus   int
-	share float64
-	// They are to hold the bus named. Of all such buses that switches join, node is the first.
-	named, node int
+	bus, named int
+	share      float64
 }
 
-// listRemotes leaves out the buses that hold their own voltage alone.
-func (l *Layout) listRemotes() {
+// listRemotes leaves out the buses that hold their own voltage alone. It returns the pairs of a
+// remote and a bus that its group may come to hold.
+func (l *Layout) listRemotes() (pairs [][2]int) {
 	net := l.net
 	if !slices.ContainsFunc(net.Buses, func(b grid.Bus) bool { return b.Regulates != 0 }) &&
 		!slices.ContainsFunc(net.Branches, func(b grid.Branch) bool { return b.Joins() }) {
-		return
+		return nil
 	}
+	l.node = l.nodes(nil)
+	all, heldIn := regulators(net), map[int][]int{} // by node
+	for _, r := range all {
+		heldIn[l.node[r.bus]] = append(heldIn[l.node[r.bus]], r.bus)
+		if r.named != r.bus {
+			heldIn[l.node[r.named]] = append(heldIn[l.node[r.named]], r.named)
+		}
+	}
+	for _, r := range all {
+		if r.named == r.bus && len(heldIn[l.node[r.bus]]) == 1 {
+			continue
+		}
+		l.remotes = append(l.remotes, r)
+		for _, held := range slices.Concat(heldIn[l.node[r.bus]], heldIn[l.node[r.named]]) {
+			pairs = append(pairs, [2]int{r.bus, held})
+		}
+	}
+	return pairs
+}
+
+// regulators lists the buses that have a unit which can hold a voltage.
+func regulators(net *grid.Network) (all []remote) {
 	index, hasUnits := map[int]int{}, make([]bool, len(net.Buses))
 	for i := range net.Buses {
 		index[net.Buses[i].Number] = i
@@ -52,22 +74,16 @@ func (l *Layout) listRemotes() {
 			hasUnits[unit.Bus] = true
 		}
 	}
-	label, first, count := l.nodes(nil), map[int]int{}, map[int]int{}
 	for i := range net.Buses {
-		if !hasUnits[i] {
-			continue
-		}
 		named, known := index[net.Buses[i].Regulates]
 		if !known || net.Buses[i].Regulates == 0 {
 			named = i
 		}
-		node := label[named]
-		if count[node]++; count[node] == 1 {
-			first[node] = named
+		if hasUnits[i] {
+			all = append(all, remote{i, named, cmp.Or(net.Buses[i].Share, 1)})
 		}
-		l.remotes = append(l.remotes, remote{i, cmp.Or(net.Buses[i].Share, 1), named, first[node]})
 	}
-	l.remotes = slices.DeleteFunc(l.remotes, func(r remote) bool { return r.named == r.bus && count[label[r.bus]] == 1 })
+	return all
 }
 
 // nodes labels the buses alike that closed switches join, once some branches are gone.
@@ -89,27 +105,25 @@ func (f *Flow) formGroups() {
 	if f.groups = f.groups[:0]; len(l.remotes) == 0 {
 		return
 	}
-	var label []int
+	node := l.node
 	if slices.ContainsFunc(f.removed, func(r removal) bool { return l.net.Branches[r.branch].Joins() }) {
-		label = l.nodes(f.removed)
+		node = l.nodes(f.removed)
 	}
-	byHeld := map[int]*group{}
+	byNode := map[int]*group{}
 	for _, r := range l.remotes {
-		island, held := f.Buses[r.bus].Island, r.node
+		island, held := f.Buses[r.bus].Island, r.named
 		if f.groupOf[r.bus] = nil; island == Dead || !f.regulates(r.bus) {
 			continue
-		}
-		if label != nil && label[r.named] != label[r.node] {
-			held = r.named
 		}
 		if f.Buses[held].Island != island {
 			held = r.bus
 		}
-		if byHeld[held] == nil {
-			byHeld[held] = &group{held: held}
-			f.groups = append(f.groups, byHeld[held])
+		g := byNode[node[held]]
+		if g == nil {
+			g = &group{held: held}
+			byNode[node[held]], f.groups = g, append(f.groups, g)
 		}
-		byHeld[held].members = append(byHeld[held].members, r)
+		g.members = append(g.members, r)
 	}
 	f.groups = slices.DeleteFunc(f.groups, func(g *group) bool { return len(g.members) == 1 && g.members[0].bus == g.held })
 	for _, g := range f.groups {

@@ -24,6 +24,7 @@ type Layout struct {
 	breakersAt  map[int][]int // by bus
 	breakerEnds []int
 	remotes     []remote
+	node        []int // by bus, alike where closed switches join
 }
 
 // entry is a place in the admittance matrix and its block in the Jacobian.
@@ -52,10 +53,8 @@ func NewLayout(net *grid.Network) *Layout {
 			join(b.From, b.To)
 		}
 	}
-	l.listRemotes()
-	for _, r := range l.remotes { // with no admittance
-		join(r.bus, r.named)
-		join(r.bus, r.node)
+	for _, pair := range l.listRemotes() {
+		join(pair[0], pair[1]) // with no admittance
 	}
 	l.pattern = blocklu.NewLayout(len(net.Buses), edges)
 	l.listEntries(neighbours)

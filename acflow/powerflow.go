@@ -102,7 +102,7 @@ func (f *Flow) setRemoteTargets() {
 	own := slices.Clone(f.Buses)
 	for _, r := range f.layout.remotes {
 		if island := own[r.bus].Island; f.regulates(r.bus) && own[r.named].Island == island {
-			f.Buses[r.named].Target, f.Buses[r.node].Target = own[r.bus].Target, own[r.bus].Target
+			f.Buses[r.named].Target = own[r.bus].Target
 		}
 	}
 }

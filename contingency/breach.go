@@ -14,8 +14,8 @@ import (
 // Kind is a kind of limit after an outage.
 type Kind int8
 
-// The kinds of limit. The element of the first two is a branch, and that of
-// the others a bus: for the room of an island, its first.
+// The kinds of limit. The element of the first two is a branch, that of an interface its index,
+// and that of the others a bus: for the room of an island, its first.
 const (
 	RatingAtFrom Kind = iota
 	RatingAtTo
@@ -28,6 +28,10 @@ const (
 	// Collapse is a power flow with no solution. Its excess is the reactive
 	// power, given or absorbed, that would give it one, and it has no element.
 	Collapse
+	VoltageRise // from before the outage
+	VoltageDrop
+	InterfaceMax
+	InterfaceMin
 )
 
 // Name returns the kind as a result names it, and the unit of its amounts.
@@ -37,13 +41,20 @@ func (k Kind) Name() (name, unit string) {
 		Vmax: {"voltage_high", "p.u."}, Vmin: {"voltage_low", "p.u."},
 		Qmax: {"reactive_limit", "MVAr"}, Qmin: {"reactive_limit", "MVAr"},
 		Headroom: {"headroom", "MW"}, Footroom: {"footroom", "MW"}, Collapse: {"collapse", "MVAr"},
+		VoltageRise: {"voltage_rise", "p.u."}, VoltageDrop: {"voltage_drop", "p.u."},
+		InterfaceMax: {"interface", "MW"}, InterfaceMin: {"interface", "MW"},
 	}
 	return names[k][0], names[k][1]
 }
 
 // OfActivePower tells whether the units' P is what mostly moves such a limit.
 func (k Kind) OfActivePower() bool {
-	return k.isRating() || k.isRoom()
+	return k.isRating() || k.isRoom() || k == InterfaceMax || k == InterfaceMin
+}
+
+// OfVoltage tells whether such a limit is on a voltage or on its change.
+func (k Kind) OfVoltage() bool {
+	return k == Vmax || k == Vmin || k == VoltageRise || k == VoltageDrop
 }
 
 func (k Kind) isRoom() bool {
@@ -72,7 +83,9 @@ func (l Limit) Describe(net *grid.Network) string {
 	switch l.Kind {
 	case RatingAtFrom, RatingAtTo:
 		return fmt.Sprintf("branch %d", l.Element+1)
-	case Vmax, Vmin, Qmax, Qmin:
+	case InterfaceMax, InterfaceMin:
+		return fmt.Sprintf("interface %d", l.Element+1)
+	case Vmax, Vmin, VoltageRise, VoltageDrop, Qmax, Qmin:
 		return fmt.Sprintf("bus %d", net.Buses[l.Element].Number)
 	case Headroom, Footroom:
 		return fmt.Sprintf("island of bus %d", net.Buses[l.Element].Number)
@@ -170,6 +183,11 @@ func (s *Simulator) lack(island int) (lack float64) {
 			lack -= bus.P + bus.Headroom
 		}
 	}
+	for bus, extra := range s.flow.Extras {
+		if s.flow.Buses[bus].Island == island {
+			lack += real(extra.Current + extra.Admittance)
+		}
+	}
 	return lack
 }
 
@@ -195,10 +213,10 @@ func (s *Simulator) breaches(found []Breach) []Breach {
 		if !s.state.Live(bus) {
 			continue
 		}
-		if vm > security.Vmax[bus] {
-			test(Vmax, bus)
-		} else if vm < security.Vmin[bus] {
-			test(Vmin, bus)
+		if vm > s.vmax[bus] {
+			test(s.tighter(Vmax, bus), bus)
+		} else if vm < s.vmin[bus] {
+			test(s.tighter(Vmin, bus), bus)
 		}
 		if security.VoltageControl == study.Hold && s.flow.Control[bus] == acflow.Holding {
 			test(Qmax, bus)
@@ -209,12 +227,15 @@ func (s *Simulator) breaches(found []Breach) []Breach {
 		if rating == 0 {
 			continue
 		}
-		from, to := s.flow.BranchPower(k)
-		if a, b := squared(from), squared(to); a > rating*rating && a >= b {
+		if from, to := s.loadings(k); from > rating*rating && from >= to {
 			test(RatingAtFrom, k)
-		} else if b > rating*rating {
+		} else if to > rating*rating {
 			test(RatingAtTo, k)
 		}
+	}
+	for i := range s.set.transfers {
+		test(InterfaceMax, i)
+		test(InterfaceMin, i)
 	}
 	return found
 }
@@ -224,19 +245,29 @@ func (s *Simulator) excess(limit Limit) float64 {
 	security, flow, at := &s.set.study.Security, s.flow, limit.Element
 	switch limit.Kind {
 	case RatingAtFrom:
-		from, _ := flow.BranchPower(at)
-		return math.Sqrt(squared(from)) - security.Rating[at]
+		from, _ := s.loadings(at)
+		return math.Sqrt(from) - security.Rating[at]
 	case RatingAtTo:
-		_, to := flow.BranchPower(at)
-		return math.Sqrt(squared(to)) - security.Rating[at]
+		_, to := s.loadings(at)
+		return math.Sqrt(to) - security.Rating[at]
 	case Vmax:
 		return (flow.Vm[at] - security.Vmax[at]) * s.set.voltageWeight()
 	case Vmin:
 		return (security.Vmin[at] - flow.Vm[at]) * s.set.voltageWeight()
+	case VoltageRise:
+		return (flow.Vm[at] - s.point.Vm[at] - security.MaxRise[at]) * s.set.voltageWeight()
+	case VoltageDrop:
+		return (s.point.Vm[at] - flow.Vm[at] - security.MaxDrop[at]) * s.set.voltageWeight()
 	case Qmax:
-		return flow.UnitsQ(at) - flow.Buses[at].Qmax
+		_, high := flow.ReactiveRange(at)
+		return flow.UnitsQ(at) - high
 	case Qmin:
-		return flow.Buses[at].Qmin - flow.UnitsQ(at)
+		low, _ := flow.ReactiveRange(at)
+		return low - flow.UnitsQ(at)
+	case InterfaceMax:
+		return s.state.Transfer(at) - s.set.transfers[at].Max
+	case InterfaceMin:
+		return s.set.transfers[at].Min - s.state.Transfer(at)
 	case Headroom, Footroom:
 		return s.excessOfRoom(limit)
 	default:
@@ -266,7 +297,7 @@ func (s *Set) voltageWeight() float64 {
 
 // ExcessPer returns the Excess of one MW, MVAr or MVA, or of one p.u. of voltage.
 func ExcessPer(kind Kind, baseMVA float64) float64 {
-	if kind == Vmax || kind == Vmin {
+	if kind.OfVoltage() {
 		return mvaPerVoltage / baseMVA
 	}
 	return 1 / baseMVA

@@ -15,12 +15,14 @@ type Gradient struct {
 	// Reactive is the part of a rating's Excess that is due to reactive flow.
 	Reactive float64
 
-	P, On  []float64 // by unit
+	P, On []float64 // by unit
+	// Q is by unit, and for a compensator by its susceptance. It is nil unless several buses may hold one voltage.
+	Q      []float64
 	Vm, Pd []float64 // by bus
 	// Qd, by bus, serves only to tell where a mend would help, and may be nil.
 	Qd      []float32
 	Tap     []float64 // by the Control of each tap
-	ShuntOn []float64 // by shunt
+	ShuntOn []float64 // by the Level of each shunt
 
 	// Leverage is the most that one per unit of power at one bus moves the excess.
 	Leverage float64
@@ -36,10 +38,14 @@ func (s *Set) NewGradient() *Gradient {
 		part, rest = rest[:n:n], rest[n:]
 		return part
 	}
-	return &Gradient{
+	g := &Gradient{
 		P: take(units), On: take(units), Vm: take(buses), Pd: take(buses),
 		Tap: take(len(s.study.Taps)), ShuntOn: take(len(s.study.Shunts)),
 	}
+	if s.layout.HasGroups() {
+		g.Q = make([]float64, units)
+	}
+	return g
 }
 
 // Add adds weight times another gradient, with its excess.
@@ -54,8 +60,8 @@ func (g *Gradient) Add(weight float64, other *Gradient) {
 	}
 }
 
-func (g *Gradient) parts() [6][]float64 {
-	return [6][]float64{g.P, g.On, g.Vm, g.Pd, g.Tap, g.ShuntOn}
+func (g *Gradient) parts() [7][]float64 {
+	return [7][]float64{g.P, g.Q, g.On, g.Vm, g.Pd, g.Tap, g.ShuntOn}
 }
 
 // Differentiate returns the gradient of a limit of the outage last examined,
@@ -88,7 +94,9 @@ func (s *Simulator) differentiateFlow(limit Limit) *Gradient {
 	switch limit.Kind {
 	case RatingAtFrom, RatingAtTo:
 		s.flow.DifferentiateLoading(at, limit.Kind == RatingAtFrom, s.sensitivity)
-	case Vmax, Vmin:
+	case InterfaceMax, InterfaceMin:
+		s.flow.DifferentiateTransfer(s.set.transfers[at].Ends, s.sensitivity)
+	case Vmax, Vmin, VoltageRise, VoltageDrop:
 		if !s.state.Live(at) {
 			return nil
 		}
@@ -98,16 +106,19 @@ func (s *Simulator) differentiateFlow(limit Limit) *Gradient {
 		if s.flow.Control[at] != acflow.Holding {
 			return nil
 		}
-		s.flow.DifferentiateUnitsQ(at, s.sensitivity)
+		s.flow.DifferentiateBeyondLimit(at, limit.Kind == Qmax, s.sensitivity)
 	default:
 		s.flow.DifferentiateSupport(s.sensitivity)
 	}
-	if limit.Kind == Vmin || limit.Kind == Qmin {
+	if slices.Contains([]Kind{Vmin, VoltageDrop, Qmin, InterfaceMin}, limit.Kind) {
 		weight = -weight
 	}
 	g := s.chain(limit, weight)
 	if limit.Kind == Collapse {
 		s.addMovingBands(g)
+	}
+	if limit.Kind == VoltageRise || limit.Kind == VoltageDrop {
+		g.Vm[at] -= weight
 	}
 	if limit.Kind.isRating() {
 		power, atTo := s.flow.BranchPower(at)
@@ -151,17 +162,27 @@ func (s *Simulator) chain(limit Limit, weight float64) *Gradient {
 		g.Leverage = max(g.Leverage, math.Abs(weight*by.P[bus]), math.Abs(weight*by.Q[bus]))
 		g.Regime = g.Regime*31 + uint64(control)
 	}
+	for _, change := range day.Security.Outages[limit.Outage].Loads {
+		g.Pd[change.Bus] *= change.FactorP
+		g.Qd[change.Bus] *= float32(change.FactorQ)
+	}
+	s.addSharedOutputs(g, weight)
 	s.eachSurvivor(func(unit, bus int) {
 		if !s.state.Live(bus) {
 			return
 		}
 		r, byP, byQ := &s.ranges[unit], weight*by.P[bus], weight*by.Q[bus]
+		byLimit := byQ
+		if by.SharedQ != nil {
+			byLimit -= weight * by.SharedQ[bus]
+		}
 		used, bound := s.response(unit, bus)
 		control := s.flow.Control[bus]
-		upper := control == acflow.AtQmax || control != acflow.AtQmin && byQ < 0
+		upper := control == acflow.AtQmax || control != acflow.AtQmin && byLimit < 0
 		level, slope := r.side(upper, s.point.On[unit], (1-used)*s.output[unit]+used*s.point.On[unit]*bound)
-		g.P[unit] = (byP+byQ*slope)*(1-used) + byQ*r.QPerP
-		g.On[unit] = (byP+byQ*slope)*used*bound + byQ*level
+		level *= day.Network.Units[unit].ReactiveScale(s.flow.Vm[bus])
+		g.P[unit] = (byP+byLimit*slope)*(1-used) + byQ*r.QPerP
+		g.On[unit] = (byP+byLimit*slope)*used*bound + byLimit*level
 	})
 	for i := range day.Taps {
 		g.Tap[i] = weight * s.flow.ByTap(&day.Taps[i], s.point.Tap[i], by)

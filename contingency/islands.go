@@ -140,12 +140,17 @@ func (s *Set) strands(outage, converter int) bool {
 	return true
 }
 
-// touches tells whether an outage takes a branch or a unit from an island.
+// touches tells whether an outage takes a branch or a unit from an island, or changes its load.
 // Units that are off do not count; if on is nil, none is.
 func (s *Set) touches(outage, island int, on []float64) bool {
 	net := s.study.Network
 	for _, k := range s.study.Security.Outages[outage].Branches {
 		if b := &net.Branches[k]; b.InService && (s.IslandOf(outage, b.From) == island || s.IslandOf(outage, b.To) == island) {
+			return true
+		}
+	}
+	for _, change := range s.study.Security.Outages[outage].Loads {
+		if s.IslandOf(outage, change.Bus) == island {
 			return true
 		}
 	}

@@ -20,12 +20,16 @@ func (s *Simulator) Settle() *grid.Point {
 	for bus, data := range s.flow.Buses {
 		at.Va[bus] = math.Atan2(imag(s.flow.V[bus]), real(s.flow.V[bus]))
 		island := &s.flow.Islands[data.Island]
+		qmin, qmax := s.flow.ReactiveRange(bus)
 		for _, g := range s.set.unitsAt[bus] {
 			on, r := at.On[g], &s.ranges[g]
 			low, high := r.reactive(on, at.P[g])
+			if vm := at.Vm[bus]; r.Compensator {
+				low, high = on*r.Qmin*vm*vm, on*r.Qmax*vm*vm
+			}
 			at.P[g] = r.reached(on, at.P[g], island)
-			if at.Q[g] = low + r.QPerP*at.P[g]; data.Qmax > data.Qmin {
-				at.Q[g] += (high - low) * (s.flow.UnitsQ(bus) - data.Qmin) / (data.Qmax - data.Qmin)
+			if at.Q[g] = low + r.QPerP*at.P[g]; qmax > qmin {
+				at.Q[g] += (high - low) * (s.flow.UnitsQ(bus) - qmin) / (qmax - qmin)
 			}
 		}
 	}
@@ -66,5 +70,6 @@ func (s *Simulator) SplitPrices(prices []float64) (energy, losses []float64) {
 func (s *Simulator) applyIntact() int {
 	s.flow.RestoreBranches()
 	copy(s.flow.Buses, s.buses)
+	copy(s.flow.Extras, s.extras)
 	return s.set.intactIslands
 }

@@ -15,9 +15,9 @@ const unbounded = 1e7
 type Range struct {
 	Pmin, Pmax, Qmin, Qmax float64
 	// These are as in a grid.Unit. QPerP is 0 unless the unit is Passive.
-	Capability    []grid.Edge
-	Ramp10, QPerP float64
-	Steady        bool
+	Capability          []grid.Edge
+	Ramp10, QPerP       float64
+	Steady, Compensator bool
 }
 
 // Ranges returns the ranges of some units, with a large number for an infinite limit.
@@ -30,6 +30,7 @@ func Ranges(units []grid.Unit) []Range {
 			continue
 		}
 		*r = Range{Pmin: finite(unit.Pmin), Pmax: finite(unit.Pmax), Ramp10: finite(unit.Ramp10), Steady: unit.Steady}
+		r.Compensator = unit.Compensator
 		if unit.Passive {
 			r.QPerP = unit.QPerP
 		} else {
@@ -59,7 +60,11 @@ func (r *Range) reached(on, p float64, island *acflow.Island) float64 {
 	return p
 }
 
+// reactive leaves out a compensator, whose limits follow the voltage.
 func (r *Range) reactive(on, p float64) (low, high float64) {
+	if r.Compensator {
+		return 0, 0
+	}
 	if low, high = r.Qmin, r.Qmax; on > 0 && r.Capability != nil {
 		low, high = grid.Narrow(low, high, r.Capability, min(max(p/on, r.Pmin), r.Pmax))
 	}

@@ -47,13 +47,14 @@ func (s *Simulator) Estimate(outages []int, found []Breach) []Breach {
 var kindOf = [...]Kind{
 	screen.RatingAtFrom: RatingAtFrom, screen.RatingAtTo: RatingAtTo, screen.Vmax: Vmax, screen.Vmin: Vmin,
 	screen.Qmax: Qmax, screen.Qmin: Qmin, screen.Headroom: Headroom, screen.Footroom: Footroom,
+	screen.TransferMax: InterfaceMax, screen.TransferMin: InterfaceMin,
 }
 
 // collect appends the breaches of the fast screen's answers, and examines the outages that have none.
 func (s *Simulator) collect(outages []int, answers []*screen.Outage, found []Breach) []Breach {
 	for i, answer := range answers {
 		for _, b := range answer.Breaches {
-			found = append(found, Breach{Limit{outages[i], kindOf[b.Kind], b.Element}, b.Excess})
+			found = append(found, Breach{Limit{outages[i], s.tighter(kindOf[b.Kind], b.Element), b.Element}, b.Excess})
 		}
 		if !answer.Harmless && len(answer.Breaches) == 0 {
 			found = s.Examine(outages[i], found)
@@ -85,9 +86,12 @@ func (s *Simulator) sift(outages []int, method func(*screen.Screen, []screen.Out
 
 func (s *Simulator) loadSieve() {
 	v, security := &s.sieve, &s.set.study.Security
+	if v.loaded = true; s.extras != nil { // it knows only constant power, and buses that hold their own voltages
+		return
+	}
 	if v.screen == nil {
 		v.screen = s.set.screenLayout().NewScreen(screen.Limits{
-			Vmin: security.Vmin, Vmax: security.Vmax, Rating: security.Rating,
+			Vmin: s.vmin, Vmax: s.vmax, Rating: security.Rating, Transfers: s.set.transfers,
 			Hold:        security.VoltageControl == study.Hold,
 			PowerMargin: s.set.Margin(), VoltageMargin: s.set.Margin() / s.set.voltageWeight(),
 		})
@@ -97,7 +101,6 @@ func (s *Simulator) loadSieve() {
 		}
 	}
 	s.findRunning()
-	v.loaded = true
 	v.usable = v.screen.Load(screen.Grid{Buses: v.buses, V: s.v, Bs: s.bs, Branches: s.branches, Curves: curves{s}})
 }
 
@@ -140,7 +143,7 @@ func (c curves) Limits(outage, bus int, fraction float64) (qmin, qmax float64) {
 func (s *Simulator) isSimple(outage int) bool {
 	o, net := &s.set.study.Security.Outages[outage], s.set.study.Network
 	kept := func(p placement) bool { return p.island != acflow.Dead }
-	if o.MoreLoad > 0 || len(o.Branches) > 1 || slices.ContainsFunc(s.set.apart[outage], kept) {
+	if o.MoreLoad > 0 || len(o.Loads) > 0 || len(o.Branches) > 1 || slices.ContainsFunc(s.set.apart[outage], kept) {
 		return false
 	}
 	for _, k := range o.Branches {

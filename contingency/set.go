@@ -25,10 +25,11 @@ type Set struct {
 	// apart lists, by outage, the buses that leave their intact island, in rising order.
 	apart [][]placement
 	// lost lists, by outage, its units and the ends of the links that it stops.
-	lost    [][]int
-	unitsAt [][]int // by bus, those in service
-	curved  []int   // the buses with a capability curve
-	loads   []int   // the units in service that stand for load
+	lost      [][]int
+	unitsAt   [][]int           // by bus, those in service
+	curved    []int             // the buses with a capability curve
+	loads     []int             // the units in service that stand for load
+	transfers []screen.Transfer // by interface
 
 	intactIsland  []int // by bus
 	intactIslands int
@@ -64,6 +65,7 @@ func NewSet(s *study.Study) *Set {
 			}
 		}
 	}
+	set.transfers = transfersOf(s.Interfaces)
 	set.findIslands()
 	set.findLost()
 	return set
@@ -72,11 +74,12 @@ func NewSet(s *study.Study) *Set {
 // Study returns the study of the set, whose network has the set's branches in service.
 func (s *Set) Study() *study.Study { return s.study }
 
-// Matters tells whether an outage applies in a period and removes anything:
+// Matters tells whether an outage applies in a period and changes anything:
 // losing only what is off or out of service changes nothing.
 func (s *Set) Matters(outage, period int, on []float64) bool {
 	o := &s.study.Security.Outages[outage]
 	inService := func(k int) bool { return s.study.Network.Branches[k].InService }
+	runs := func(g int) bool { return on[g] > 0 }
 	return o.AppliesIn(period) &&
-		(slices.ContainsFunc(o.Branches, inService) || slices.ContainsFunc(o.Units, func(g int) bool { return on[g] > 0 }))
+		(slices.ContainsFunc(o.Branches, inService) || slices.ContainsFunc(o.Units, runs) || len(o.Loads) > 0)
 }

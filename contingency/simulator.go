@@ -19,9 +19,12 @@ type Simulator struct {
 
 	// The intact grid, from which every outage starts.
 	buses    []acflow.Bus
+	extras   []acflow.Extra // nil if the flow has none
 	v        []complex128
 	branches []grid.Branch
 	bs       []float64
+	// vmin and vmax, by bus, are the tighter of the limits on a voltage and on its change.
+	vmin, vmax []float64
 
 	// output is the units' set points after the outage last applied: the point's, but
 	// for a correction.
@@ -39,7 +42,7 @@ func (s *Set) NewSimulator() *Simulator {
 	made := &Simulator{
 		set: s, flow: flow, sensitivity: flow.NewSensitivity(),
 		buses: make([]acflow.Bus, len(net.Buses)), v: make([]complex128, len(net.Buses)),
-		branches: slices.Clone(net.Branches), bs: make([]float64, len(net.Buses)),
+		branches: slices.Clone(net.Branches), bs: make([]float64, len(net.Buses)), extras: slices.Clone(flow.Extras),
 	}
 	made.state = State{flow: flow, simulator: made}
 	return made
@@ -59,17 +62,22 @@ func (s *Simulator) Load(period int, point *grid.Point, ranges []Range) {
 		s.buses[bus] = s.connect(bus, nil, point.P)
 		s.flow.SetVoltage(bus, point.Vm[bus], point.Va[bus])
 	}
-	for i, shunt := range day.Shunts {
-		s.bs[shunt.Bus] += shunt.B * point.ShuntOn[i]
+	for bus := range s.extras {
+		s.extras[bus] = s.extraAt(bus, nil)
 	}
+	for i, shunt := range day.Shunts {
+		s.bs[shunt.Bus] += shunt.B * shunt.Level(point.ShuntOn[i])
+	}
+	s.narrowBands()
 	copy(s.v, s.flow.V)
 	s.flow.SetNetwork(s.branches, s.bs)
 }
 
 // connect sums what stands at a bus, without the lost units.
 func (s *Simulator) connect(bus int, lost []int, output []float64) acflow.Bus {
-	load := &s.set.study.Periods[s.period]
-	sum := acflow.Bus{Island: s.set.intactIsland[bus], P: -load.Pd[bus], Qd: load.Qd[bus], Target: s.point.Vm[bus]}
+	period := &s.set.study.Periods[s.period]
+	load, _, _ := s.set.study.Network.Buses[bus].Mix.Parts(period.Pd[bus], period.Qd[bus])
+	sum := acflow.Bus{Island: s.set.intactIsland[bus], P: -real(load), Qd: imag(load), Target: s.point.Vm[bus]}
 	for _, g := range s.set.unitsAt[bus] {
 		if on := s.point.On[g]; on > 0 && !slices.Contains(lost, g) {
 			p, r := output[g], &s.ranges[g]
@@ -104,6 +112,7 @@ func (s *Simulator) apply(outage int, moves []Move) {
 		flow.RemoveBranch(k)
 	}
 	copy(flow.Buses, s.buses)
+	copy(flow.Extras, s.extras)
 	changed := lost
 	if s.output = s.point.P; len(moves) > 0 {
 		s.output, changed = slices.Clone(s.output), slices.Clone(lost)
@@ -115,14 +124,12 @@ func (s *Simulator) apply(outage int, moves []Move) {
 	for _, g := range changed {
 		if unit := &s.set.study.Network.Units[g]; unit.InService {
 			flow.Buses[unit.Bus] = s.connect(unit.Bus, lost, s.output)
+			if flow.Extras != nil {
+				flow.Extras[unit.Bus] = s.extraAt(unit.Bus, lost)
+			}
 		}
 	}
-	if load := &s.set.study.Periods[s.period]; o.MoreLoad > 0 {
-		for bus := range flow.Buses {
-			flow.Buses[bus].P -= o.MoreLoad * load.Pd[bus]
-			flow.Buses[bus].Qd += o.MoreLoad * load.Qd[bus]
-		}
-	}
+	s.changeLoads(o)
 	count := s.set.intactIslands
 	for _, p := range s.set.apart[outage] {
 		flow.Buses[p.bus].Island = p.island
@@ -135,11 +142,12 @@ func (s *Simulator) surveyIslands(count int, lost []int) {
 	islands := slices.Grow(s.state.Islands[:0], count)[:count]
 	clear(islands)
 	s.state.Islands = islands
-	pd := s.set.study.Periods[s.period].Pd
-	for bus := len(pd) - 1; bus >= 0; bus-- {
+	o, period := &s.set.study.Security.Outages[s.state.outage], &s.set.study.Periods[s.period]
+	for bus := len(period.Pd) - 1; bus >= 0; bus-- {
 		if at := s.flow.Buses[bus].Island; at != acflow.Dead {
+			pd, _ := o.LoadAt(bus, period)
 			islands[at].Bus = bus
-			islands[at].Load += pd[bus]
+			islands[at].Load += pd
 			islands[at].Running = islands[at].Running || s.runsAt(bus, lost)
 		}
 	}

@@ -108,11 +108,22 @@ func (s *State) Vm(bus int) float64 {
 	return s.flow.Vm[bus]
 }
 
-// Loading returns the larger apparent power at the two ends of a branch, which
-// is 0 if it is out or dead.
+// Voltages appends those of all buses, with 0 at one that is not live.
+func (s *State) Voltages(v []complex128) []complex128 {
+	for bus, voltage := range s.flow.V {
+		if !s.Live(bus) {
+			voltage = 0
+		}
+		v = append(v, voltage)
+	}
+	return v
+}
+
+// Loading returns the larger apparent power at the two ends of a branch, each over its Allowance.
+// It is 0 if it is out or dead.
 func (s *State) Loading(branch int) float64 {
-	from, to := s.flow.BranchPower(branch)
-	return math.Sqrt(max(squared(from), squared(to)))
+	from, to := s.simulator.loadings(branch)
+	return math.Sqrt(max(from, to))
 }
 
 // ReactiveExcess returns how far the units at a live bus are past their summed

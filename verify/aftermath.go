@@ -11,6 +11,7 @@ type aftermath struct {
 	vm             []float64 // by bus; 0 if it is not live
 	reactiveExcess []float64 // by live bus
 	squaredFlow    []float64 // by branch, at its more loaded end; few are worth a root
+	transfers      []float64 // by interface
 	islands        []islandState
 }
 
@@ -65,6 +66,9 @@ func (d *day) checkAftermath(f *findings, a *aftermath) {
 		if passes := a.squaredFlow[k] <= limit*limit; !passes && limit > 0 {
 			f.overPower(branch(k), rating, math.Sqrt(a.squaredFlow[k])-limit, outagePower)
 		}
+	}
+	for i, flow := range a.transfers {
+		checkTransfer(f, i, flow, d.Interfaces[i].AfterOutage, outagePower)
 	}
 }
 

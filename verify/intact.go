@@ -12,13 +12,17 @@ import (
 func (d *day) checkIntact(f *findings, t int) {
 	f.period = t + 1
 	point := &d.points[t]
-	surplus := d.injections(t)
+	surplus, flows := d.injections(t), make([][2]complex128, len(d.Network.Branches))
 	for k, b := range d.BranchesAt(t, point) {
 		if b.InService {
 			from, to := checkBranch(f, k, &b, point)
 			surplus[b.From] -= from
 			surplus[b.To] -= to
+			flows[k] = [2]complex128{from, to}
 		}
+	}
+	for i, flow := range flowsOver(d.Interfaces, func(k int) (from, to complex128) { return flows[k][0], flows[k][1] }) {
+		checkTransfer(f, i, flow, d.Interfaces[i].Intact, intactPower)
 	}
 	for b, bus := range d.Network.Buses {
 		f.overPower(d.bus(b), balance, cmplx.Abs(surplus[b]), intactPower)
@@ -36,11 +40,11 @@ func (d *day) injections(t int) []complex128 {
 	power := make([]complex128, len(d.Network.Buses))
 	for b, bus := range d.Network.Buses {
 		squared := point.Vm[b] * point.Vm[b]
-		power[b] = complex(-load.Pd[b]-bus.Gs*squared, -load.Qd[b]+bus.Bs*squared)
+		power[b] = complex(-bus.Gs*squared, bus.Bs*squared) - loadAt(&bus, load.Pd[b], load.Qd[b], point.Vm[b])
 	}
 	for i, shunt := range d.Shunts {
 		vm := point.Vm[shunt.Bus]
-		power[shunt.Bus] += complex(0, point.ShuntOn[i]*shunt.B*vm*vm)
+		power[shunt.Bus] += complex(0, susceptance(&shunt, point.ShuntOn[i])*vm*vm)
 	}
 	for g, unit := range d.Network.Units {
 		if unit.Bus != grid.NoBus {
@@ -55,7 +59,9 @@ func checkBranch(f *findings, k int, b *grid.Branch, point *grid.Point) (from, t
 	y := acflow.BranchAdmittance(b)
 	from, to = y.Power(cmplx.Rect(point.Vm[b.From], point.Va[b.From]), cmplx.Rect(point.Vm[b.To], point.Va[b.To]))
 	if limit := b.Ratings[0]; limit > 0 {
-		f.overPower(branch(k), rating, max(cmplx.Abs(from), cmplx.Abs(to))-limit, intactPower)
+		atFrom, atTo := point.Vm[b.From], point.Vm[b.To]
+		square := squaredLoading(b, [2]float64{squared(from), squared(to)}, [2]float64{atFrom * atFrom, atTo * atTo})
+		f.overPower(branch(k), rating, math.Sqrt(square)-limit, intactPower)
 	}
 	across := math.Remainder(point.Va[b.From]-point.Va[b.To], 2*math.Pi)
 	f.over(branch(k), angle, max(b.AngleMin-across, across-b.AngleMax)*180/math.Pi, angleDegrees)

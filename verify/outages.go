@@ -121,11 +121,12 @@ type inspector struct {
 	state     *aftermath
 	worst     []worstFlow // of the batch
 	proved    []bool      // by outage
+	audits    bool
 }
 
 func (d *day) newInspector() *inspector {
 	return &inspector{
-		day: d, state: d.newAftermath(),
+		day: d, state: d.newAftermath(), audits: needsAudit(&d.Study),
 		worst: make([]worstFlow, len(d.Network.Branches)), proved: make([]bool, len(d.Security.Outages)),
 	}
 }
@@ -182,6 +183,9 @@ func (in *inspector) checkProposal(proposal contingency.Proposal) (proved bool) 
 	if !in.prover.prove(proposal.Outage, proposal.V, in.state) {
 		return false
 	}
+	if in.audits && !(in.prover.audit(proposal.Outage, nil, proposal.V, in.state) <= auditPower) {
+		return false
+	}
 	f := in.newFindings(proposal.Outage)
 	in.checkSolved(f, proposal.Outage)
 	in.outcome.violations[proposal.Outage], in.outcome.lostLoad[proposal.Outage] = f.list, proposal.LostLoad
@@ -201,6 +205,10 @@ func (in *inspector) checkByNewton(outage int) {
 		in.outcome.lostLoad[outage] = state.LostLoad()
 	case in.Security.Outages[outage].MoreLoad == 0: // more load need only have a solution
 		in.state.read(state)
+		if in.audits {
+			miss := in.prover.audit(outage, in.movesAfter(outage), state.Voltages(nil), in.state)
+			f.overPower(system, balance, miss, auditPower*f.base)
+		}
 		in.checkSolved(f, outage)
 		in.outcome.lostLoad[outage] = state.LostLoad()
 	}
@@ -213,6 +221,7 @@ func (in *inspector) newFindings(outage int) *findings {
 
 func (in *inspector) checkSolved(f *findings, outage int) {
 	in.checkAftermath(f, in.state)
+	in.checkChanges(f, in.points[in.period].Vm, in.state.vm)
 	for k, square := range in.state.squaredFlow {
 		in.worst[k].raise(outage, square)
 	}

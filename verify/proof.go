@@ -20,14 +20,17 @@ const (
 // prover tests whether some voltages solve the power flow after an outage, however
 // they were found. It states the equations and the rules of the units anew, for one period.
 type prover struct {
-	set      *contingency.Set
-	point    *grid.Point
-	load     *study.Period
-	units    []grid.Unit
-	hold     bool
-	unitsAt  [][]int // by bus, those that run
-	branches []grid.Branch
-	shunts   []complex128 // by bus, the power drawn at 1 p.u.
+	set   *contingency.Set
+	point *grid.Point
+	load  *study.Period
+	units []grid.Unit
+	hold  bool
+	// heldWithin is how near to its target a voltage counts as held.
+	heldWithin float64
+	unitsAt    [][]int // by bus, those that run
+	branches   []grid.Branch
+	uneven     []int        // the branches whose ratings are not plain
+	shunts     []complex128 // by bus, the power drawn at 1 p.u.
 
 	// These are of the outage in hand: the lines by branch, and the others by bus.
 	lines    []line
@@ -91,7 +94,7 @@ func (d *day) newProver(set *contingency.Set, t int) *prover {
 	p := &prover{
 		set: set, point: &d.points[t], load: &d.Periods[t], units: d.UnitsIn(t), hold: d.Security.VoltageControl == study.Hold,
 		unitsAt: make([][]int, n), shunts: make([]complex128, n), supplies: make([]supply, n),
-		branches: d.BranchesAt(t, &d.points[t]), island: make([]int, n), power: make([]complex128, n),
+		branches: d.BranchesAt(t, &d.points[t]), island: make([]int, n), power: make([]complex128, n), heldWithin: offTarget,
 	}
 	for g := range p.units {
 		if unit := &p.units[g]; unit.InService && p.point.On[g] > 0 {
@@ -100,12 +103,15 @@ func (d *day) newProver(set *contingency.Set, t int) *prover {
 	}
 	for k := range p.branches {
 		p.lines = append(p.lines, newLine(&p.branches[k]))
+		if !p.branches[k].HasPlainRatings() {
+			p.uneven = append(p.uneven, k)
+		}
 	}
 	for b, bus := range d.Network.Buses {
 		p.shunts[b], p.supplies[b] = complex(bus.Gs, -bus.Bs), p.supplyAt(b, nil, &islandBalance{})
 	}
 	for i, shunt := range d.Shunts {
-		p.shunts[shunt.Bus] -= complex(0, p.point.ShuntOn[i]*shunt.B)
+		p.shunts[shunt.Bus] -= complex(0, susceptance(&shunt, p.point.ShuntOn[i]))
 	}
 	return p
 }
@@ -152,7 +158,7 @@ func (p *prover) prove(outage int, v []complex128, state *aftermath) bool {
 	if p.disturbsIdleIsland(o.Branches, lost) {
 		return false
 	}
-	if !p.busesObey(lost, state) {
+	if !(p.worstMiss(lost, state, nil) <= residualPower) {
 		return false
 	}
 	state.islands = state.islands[:0]
@@ -203,6 +209,17 @@ func (p *prover) sumPowers(v []complex128, state *aftermath) {
 		power[l.to] += to
 		squares[k] = max(squared(from), squared(to))
 	}
+	into := func(k int) (from, to complex128) {
+		l := &lines[k]
+		a, b := v[l.from], v[l.to]
+		return a * (l.ff*cmplx.Conj(a) + l.ft*cmplx.Conj(b)), b * (l.tt*cmplx.Conj(b) + l.tf*cmplx.Conj(a))
+	}
+	for _, k := range p.uneven {
+		from, to := into(k)
+		voltages := [2]float64{squared(v[lines[k].from]), squared(v[lines[k].to])}
+		squares[k] = squaredLoading(&p.branches[k], [2]float64{squared(from), squared(to)}, voltages)
+	}
+	state.transfers = flowsOver(p.set.Study().Interfaces, into)
 }
 
 func squared(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
@@ -240,13 +257,14 @@ func (p *prover) disturbsIdleIsland(branches, lost []int) bool {
 		slices.ContainsFunc(lost, func(g int) bool { return idle(p.units[g].Bus) })
 }
 
-// busesObey tests the balance of each bus, with its share of the imbalance, and the control of its voltage.
-func (p *prover) busesObey(lost []int, state *aftermath) bool {
+// worstMiss tests the balance of each bus, with its share of the imbalance, and the control of its voltage
+// unless it is in one of the teams.
+func (p *prover) worstMiss(lost []int, state *aftermath, teams []*team) (worst float64) {
 	for bus, island := range p.island {
 		vm := state.vm[bus]
 		if island == acflow.Dead || !p.balances[island].running {
 			if vm != 0 {
-				return false
+				return math.Inf(1)
 			}
 			continue
 		}
@@ -257,21 +275,27 @@ func (p *prover) busesObey(lost []int, state *aftermath) bool {
 		offP := s.p + balance.share(s.headroom, s.footroom) - real(p.power[bus])
 		q := imag(p.power[bus]) - s.q
 		offQ := q - s.qmax
-		if s.qmax > s.qmin {
+		if teams != nil && teams[bus] != nil {
+			offQ = 0
+		} else if s.qmax > s.qmin {
 			offQ = p.offControl(s, q, vm-p.point.Vm[bus])
 		}
-		if obeys := vm > 0 && math.Abs(offP)+math.Abs(offQ) <= residualPower; !obeys {
-			return false
+		miss := math.Abs(offP) + math.Abs(offQ)
+		if !(vm > 0 && miss >= 0) {
+			return math.Inf(1)
+		}
+		if miss > worst {
+			worst = miss
 		}
 		state.reactiveExcess[bus] = max(q-s.qmax, s.qmin-q)
 	}
-	return true
+	return worst
 }
 
 // offControl returns how far the reactive output of units that regulate is from any that they
 // would give, when their voltage has risen by so much above its target.
 func (p *prover) offControl(s *supply, q, rise float64) float64 {
-	held := math.Abs(rise) <= offTarget
+	held := math.Abs(rise) <= p.heldWithin
 	switch {
 	case p.hold && held:
 		return 0

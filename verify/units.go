@@ -19,7 +19,9 @@ func (d *day) checkOutput(f *findings, g, t int) {
 	var pmin, pmax, qmin, qmax float64
 	if d.isOn(g, t) {
 		pmin, pmax, qmin, qmax = unit.Pmin, unit.Pmax, unit.Qmin, unit.Qmax
-		if !unit.InService {
+		if unit.InService {
+			qmin, qmax = reactiveLimits(unit, d.points[t].Vm[unit.Bus])
+		} else {
 			f.add(d.unit(g), outOfService, d.Hours())
 		}
 	} else if d.Units[g].MustRun && unit.InService {

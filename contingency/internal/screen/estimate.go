@@ -7,7 +7,7 @@ import (
 // Kind is a kind of limit.
 type Kind int8
 
-// The element of a rating is a branch, and that of the others a bus.
+// The element of a rating is a branch, that of a transfer its index, and that of the others a bus.
 const (
 	RatingAtFrom Kind = iota
 	RatingAtTo
@@ -17,6 +17,8 @@ const (
 	Qmin
 	Headroom
 	Footroom
+	TransferMax
+	TransferMin
 )
 
 // Breach is a limit that an outage breaks by more than its margin.
@@ -84,6 +86,7 @@ func (s *Screen) listBreaches(l int, lane *lane) {
 	if s.listRooms(l, lane.outage) {
 		return
 	}
+	s.noteTransfers(l, lane.outage)
 	high := false
 	if lane.voltageSlack < 0 || s.Hold {
 		high = s.listAtBuses(l, lane.outage)
@@ -123,7 +126,7 @@ func (s *Screen) listAtBuses(l int, outage *Outage) (high bool) {
 		w, band := &s.gap[at], &s.bands[at]
 		square := w.A[l]*w.A[l] + w.B[l]*w.B[l]
 		if (square > band.High*band.High || square < band.Low*band.Low) && !s.cutsOff(outage, at) {
-			vm := s.Buses[bus].Target * math.Sqrt(squared(s.w[at].Get(l)))
+			vm := s.magnitude(bus, l)
 			if vm > s.Vmax[bus] {
 				s.note(Vmax, bus, (vm-s.Vmax[bus])*s.voltageWeight())
 				high = true
@@ -141,10 +144,10 @@ func (s *Screen) listAtBuses(l int, outage *Outage) (high bool) {
 }
 
 func (s *Screen) noteRating(k, l int, outage *Outage) {
-	from, to := s.branchPower(k, l)
-	kind, most := RatingAtFrom, squared(from)
-	if squared(to) > most {
-		kind, most = RatingAtTo, squared(to)
+	from, to := s.loadings(k, l)
+	kind, most := RatingAtFrom, from
+	if to > most {
+		kind, most = RatingAtTo, to
 	}
 	if most > s.Rating[k]*s.Rating[k] && k != outage.Branch && !s.cutsOff(outage, s.links[k][0].at) {
 		s.note(kind, k, math.Sqrt(most)-s.Rating[k])

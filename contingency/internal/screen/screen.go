@@ -35,10 +35,11 @@ type Curves interface {
 	Limits(id, bus int, fraction float64) (qmin, qmax float64)
 }
 
-// Limits are what an outage must stay within.
+// Limits are what an outage must stay within. The values in Vmin and Vmax may change before a Load.
 type Limits struct {
 	Vmin, Vmax []float64 // by bus
 	Rating     []float64 // by branch; 0 means no limit
+	Transfers  []Transfer
 	// Hold has buses keep their voltages, and makes reactive ranges limits.
 	Hold bool
 	// PowerMargin and VoltageMargin are the excesses that still pass.

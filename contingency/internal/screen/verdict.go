@@ -65,10 +65,15 @@ func (in *intact) span(k int) lanes.Span {
 
 // reach returns the distance d between the w of a branch's ends up to which one
 // end stays widestError within its rating. If the band lets its voltage grow by
-// a factor g, the power there is at most g² |own + mutual| + g |mutual| d.
+// a factor g, the power there is at most g² |own + mutual| + g |mutual| d. A current has one g less.
 func (in *intact) reach(k, side int) float64 {
 	e, g := in.ends[k][side], float64(in.bands[in.links[k][side].at].High)
-	return (in.Rating[k] - in.widestError() - g*g*math.Sqrt(squared(e.own+e.mutual))) / (g * math.Sqrt(squared(e.mutual)))
+	b, vm := &in.Branches[k], in.Buses[in.pattern.Order[in.links[k][side].at]].Target
+	room, again := (in.Rating[k]-in.widestError())*b.Allowance(side, vm), g
+	if b.ByCurrent {
+		again = 1
+	}
+	return (room - again*g*math.Sqrt(squared(e.own+e.mutual))) / (again * math.Sqrt(squared(e.mutual)))
 }
 
 func squared(z complex128) float64 {
@@ -151,15 +156,15 @@ func (lane *lane) hopeless() bool {
 // powerSlack returns the least slack of a lane to any limit on a power, up to
 // widestError.
 func (s *Screen) powerSlack(l int, lane *lane) float64 {
-	slack := s.widestError()
+	slack := min(s.widestError(), s.transferSlack(l, lane.outage))
 	for _, is := range s.live {
 		head, foot := is.slacks(l)
 		slack = min(slack, head+s.PowerMargin, foot+s.PowerMargin)
 	}
 	for _, suspect := range s.currentSuspects() {
 		if k := s.rated[suspect.Span]; suspect.Lanes&(1<<l) != 0 && k != lane.outage.Branch {
-			from, to := s.branchPower(k, l)
-			slack = min(slack, s.Rating[k]+s.PowerMargin-math.Sqrt(max(squared(from), squared(to))))
+			from, to := s.loadings(k, l)
+			slack = min(slack, s.Rating[k]+s.PowerMargin-math.Sqrt(max(from, to)))
 		}
 	}
 	if s.Hold {
