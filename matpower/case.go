@@ -48,9 +48,16 @@ type Case struct {
 	reactiveCostFaults map[int]error
 }
 
-// Read evaluates and checks a case file, which may be compressed.
+// Read evaluates and checks a case file, which may be compressed, or a binary MAT-file.
 func Read(path string) (*Case, error) {
-	text, err := input.ReadText(path, maxFileBytes)
+	data, err := input.ReadBytes(path, maxFileBytes)
+	if err != nil {
+		return nil, err
+	}
+	if matlab.IsMATFile(data) {
+		return parseMAT(path, data)
+	}
+	text, err := input.Decode(path, data)
 	if err != nil {
 		return nil, err
 	}
@@ -90,11 +97,19 @@ func parse(text input.Text) (*Case, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{Case: &Case{Path: text.Path, Network: &grid.Network{Name: input.Stem(text.Path)}}}
+	r, err := build(text, workspace)
+	if err != nil {
+		return nil, err
+	}
+	return r.Case, nil
+}
+
+func build(text input.Text, workspace *matlab.Workspace) (r *reader, err error) {
+	r = &reader{Case: &Case{Path: text.Path, Network: &grid.Network{Name: input.Stem(text.Path)}}}
 	if r.fields, err = findFields(text.Path, text.Content, workspace); err != nil {
 		return nil, err
 	}
-	for _, step := range []func() error{r.readBase, r.readBuses, r.readUnits, r.readBranches, r.readLinks} {
+	for _, step := range []func() error{r.readBase, r.readBuses, r.readUnits, r.readBranches, r.readConductances, r.readLinks} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -104,7 +119,7 @@ func parse(text input.Text) (*Case, error) {
 	r.warnOfUnusedFields()
 	r.warnOfIslands()
 	r.warnOfNames(text)
-	return r.Case, nil
+	return r, nil
 }
 
 // warn leaves the folder out, so that a warning is the same from wherever the

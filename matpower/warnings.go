@@ -13,6 +13,7 @@ var harmlessFields = []string{
 	"version", "baseMVA", "bus", "gen", "branch", "gencost", "dcline",
 	"areas", "bus_name", "gen_name", "branch_name", "gentype", "genfuel",
 	"f", "et", "success", "iterations",
+	"internal", "branch_g", // pandapower's
 }
 
 // extensions says what MATPOWER does with the fields that we leave out.

@@ -65,12 +65,12 @@ func (w *writer) names(table string, count int, name func(int) string) {
 	}
 }
 
-// number puts equipment that went with an isolated bus at the first such bus.
+// number puts equipment that went with an isolated bus at the first such bus, or if there is none at the first of all.
 func (w *writer) number(bus int) float64 {
-	if bus == grid.NoBus {
+	if bus == grid.NoBus && len(w.net.Isolated) > 0 {
 		return float64(w.net.Isolated[0])
 	}
-	return float64(w.net.Buses[bus].Number)
+	return float64(w.net.Buses[max(bus, 0)].Number)
 }
 
 func (w *writer) bus(i int) []float64 {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/atomicfile"
+	"github.com/acscuc/acscuc/internal/psse"
 	"github.com/acscuc/acscuc/matpower"
 	"github.com/acscuc/acscuc/study"
 )
@@ -18,18 +19,48 @@ import (
 // period_001.m and so on. Storage and the ends of links follow the case's units as gens.
 // Demands and shedding are in the buses' loads.
 func (r *Result) Export(s *study.Study, dir string) error {
+	return r.export(s, dir, ".m", func(w io.Writer, net *grid.Network, comment string) error {
+		flatten(net)
+		return matpower.Write(w, net, comment)
+	})
+}
+
+// ExportRAW is Export in PSS/E's RAW format of version 33.
+func (r *Result) ExportRAW(s *study.Study, dir string) error {
+	return r.export(s, dir, ".raw", psse.Write)
+}
+
+func (r *Result) export(s *study.Study, dir, extension string, write func(io.Writer, *grid.Network, string) error) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
 	for t, at := range r.Points(s) {
 		net := solvedNetwork(s, t, &at)
 		comment := fmt.Sprintf("Period %d of %d of %s, scheduled by acscuc on the %s network: %s.", t+1, r.Periods, r.Study, r.Network, r.Status)
-		err := atomicfile.Write(filepath.Join(dir, net.Name+".m"), func(w io.Writer) error { return matpower.Write(w, net, comment) })
+		err := atomicfile.Write(filepath.Join(dir, net.Name+extension), func(w io.Writer) error { return write(w, net, comment) })
 		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// flatten puts what MATPOWER has no column for into the buses, as it is in the solved state.
+func flatten(net *grid.Network) {
+	for i := range net.Buses {
+		if bus := &net.Buses[i]; bus.Mix != (grid.LoadMix{}) {
+			load := bus.Mix.At(bus.Pd, bus.Qd, bus.Vm)
+			bus.Pd, bus.Qd = real(load), imag(load)
+		}
+	}
+	for _, b := range net.Branches {
+		for end, i := range [...]int{b.From, b.To} {
+			if b.InService {
+				net.Buses[i].Gs += real(b.EndShunts[end])
+				net.Buses[i].Bs += imag(b.EndShunts[end])
+			}
+		}
+	}
 }
 
 func solvedNetwork(s *study.Study, t int, at *grid.Point) *grid.Network {
@@ -42,16 +73,18 @@ func solvedNetwork(s *study.Study, t int, at *grid.Point) *grid.Network {
 		bus.Pd, bus.Qd, bus.Vm, bus.Va = s.Periods[t].Pd[i], s.Periods[t].Qd[i], at.Vm[i], at.Va[i]
 	}
 	for i, shunt := range s.Shunts {
-		net.Buses[shunt.Bus].Bs += at.ShuntOn[i] * shunt.B
+		net.Buses[shunt.Bus].Bs += shunt.Level(at.ShuntOn[i]) * shunt.B
 	}
 	for g, unit := range s.UnitsIn(t) {
 		if unit.Passive {
-			net.Buses[unit.Bus].Pd -= at.P[g]
-			net.Buses[unit.Bus].Qd -= at.Q[g]
+			takeOff(&net.Buses[unit.Bus], complex(at.P[g], at.Q[g]))
 			continue
 		}
 		if unit.InService, unit.P, unit.Q = at.On[g] > 0, at.P[g], at.Q[g]; unit.Bus != grid.NoBus {
 			unit.Vm = at.Vm[unit.Bus]
+		}
+		if unit.Compensator {
+			unit.Qmin, unit.Qmax = unit.Qmin*unit.Vm*unit.Vm, unit.Qmax*unit.Vm*unit.Vm
 		}
 		if rules := &s.Units[g]; !rules.Role.IsGen() {
 			unit.Name = cmp.Or(unit.Name, rules.String())
@@ -61,6 +94,12 @@ func solvedNetwork(s *study.Study, t int, at *grid.Point) *grid.Network {
 	}
 	setKinds(net)
 	return net
+}
+
+// takeOff lessens a bus's load by a constant power.
+func takeOff(bus *grid.Bus, power complex128) {
+	constant, current, admittance := bus.Mix.Parts(bus.Pd, bus.Qd)
+	bus.SetLoad(constant-power, current, admittance)
 }
 
 // setKinds gives each island one reference bus with a running unit: the case's if it has one,

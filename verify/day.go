@@ -23,6 +23,8 @@ type day struct {
 	awards []map[int]schedule.Series
 	// oddities are the switches that were on no step, and were rounded.
 	oddities []schedule.Violation
+	// survey is nil unless one is being taken.
+	survey *Survey
 }
 
 func readDay(s *study.Study, r *schedule.Result) (*day, error) {

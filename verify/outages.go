@@ -220,6 +220,7 @@ func (in *inspector) newFindings(outage int) *findings {
 }
 
 func (in *inspector) checkSolved(f *findings, outage int) {
+	in.survey.note(outage, in.state.vm)
 	in.checkAftermath(f, in.state)
 	in.checkChanges(f, in.points[in.period].Vm, in.state.vm)
 	for k, square := range in.state.squaredFlow {

@@ -26,9 +26,14 @@ type dayCommand struct {
 	queue                               queue
 	options                             benders.Options
 	method, network, commitment, export string
+	exportFormat                        string
 }
 
 var methods = map[string]benders.Method{"default": benders.Default, "paper": benders.Paper}
+
+var exporters = map[string]func(*schedule.Result, *study.Study, string) error{
+	"matpower": (*schedule.Result).Export, "raw": (*schedule.Result).ExportRAW,
+}
 
 func (c *dayCommand) help() string {
 	return `acscuc schedules a day's units, shunts and taps so that the grid holds in AC
@@ -75,7 +80,8 @@ func (c *dayCommand) declare(flags *pflag.FlagSet) {
 	flags.BoolVar(&c.options.Compare, "compare", false, "also schedule the day on the DC network and on none")
 	flags.StringVar(&c.commitment, "commitment", "", "keep the commitment in a JSON or CSV `FILE`, as far as is secure")
 	flags.Func("look-ahead", "commit a study of several days day by day, each with so many `HOURS` more in view", c.setLookAhead)
-	flags.StringVar(&c.export, "export", "", "write each period as a solved MATPOWER case into `DIR`")
+	flags.StringVar(&c.export, "export", "", "write each period as a solved case into `DIR`")
+	flags.StringVar(&c.exportFormat, "export-format", "matpower", "the `format` of those cases: matpower, or raw for PSS/E")
 	flags.BoolVar(&c.options.FullDiagnosis, "full-diagnosis", false, "diagnose every insecure outage, however long it takes")
 	flags.StringVar(&c.method, "method", "default", "the `loop`: default, or paper for the published one")
 	declareHiGHS(flags, &c.options.HiGHS)
@@ -99,6 +105,12 @@ func (c *dayCommand) load(ctx context.Context, term *terminal) (s *study.Study, 
 	var known bool
 	if c.options.Method, known = methods[c.method]; !known {
 		return nil, badUsage("--method %s is unknown: give default or paper", c.method)
+	}
+	if exporters[c.exportFormat] == nil {
+		return nil, badUsage("--export-format %s is unknown: give matpower or raw", c.exportFormat)
+	}
+	if c.exportFormat != "matpower" && c.export == "" {
+		return nil, badUsage("--export-format needs --export, the folder to write to")
 	}
 	models := []study.Model{study.AC, study.DC, study.NoNetwork}
 	model := slices.IndexFunc(models, func(m study.Model) bool { return m.String() == c.network })
@@ -183,7 +195,7 @@ func (c *dayCommand) deliver(s *study.Study, result *schedule.Result, term *term
 		}
 	}
 	if c.export != "" && result.HasSchedule() {
-		exportErr := result.Export(s, c.export)
+		exportErr := exporters[c.exportFormat](result, s, c.export)
 		if err = errors.Join(err, exportErr); exportErr == nil {
 			text.Field("Cases", "%s", c.export)
 		}

@@ -152,7 +152,7 @@ func decompress(raw *bufio.Reader) (io.ReadCloser, error) {
 
 func decode(data []byte) (Text, error) {
 	if bytes.HasPrefix(data, []byte("MATLAB 5.0 MAT-file")) || bytes.HasPrefix(data, []byte("MATLAB 7.3 MAT-file")) {
-		return Text{}, errors.New("this is a binary MAT-file; save it as a .m file with MATPOWER's savecase")
+		return Text{}, errors.New("this is a binary MAT-file, which only a case can be; save it as a .m file")
 	}
 	data = bytes.TrimPrefix(data, []byte(byteOrder))
 	if from := detectEncoding(data); from != nil {

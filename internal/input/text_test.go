@@ -80,7 +80,7 @@ func TestUnreadableFiles(t *testing.T) {
 		{gzipped(t, tooLong), "limit of 1 MiB"},
 		{zstandard(tooLong), "limit of 1 MiB"},
 		{"PK\x03\x04\x00\x00", "not a text file"},
-		{"MATLAB 5.0 MAT-file\x00", "savecase"},
+		{"MATLAB 5.0 MAT-file\x00", "only a case"},
 	} {
 		var fault *Error
 		if _, err := readBack(t, test.data); !errors.As(err, &fault) || !strings.Contains(fault.Cause, test.want) {

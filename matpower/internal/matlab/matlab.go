@@ -40,15 +40,7 @@ type Workspace struct {
 
 // Run evaluates source. Errors are of type *input.Error and name the file.
 func Run(file, source string, env Environment) (workspace *Workspace, err error) {
-	defer func() {
-		switch raised := recover().(type) {
-		case nil:
-		case refusal:
-			err = &input.Error{File: file, Line: raised.line, Cause: raised.cause}
-		default:
-			panic(raised)
-		}
-	}()
+	defer catch(file, &err)
 	limits := new(budget)
 	code := parse(source, limits)
 	m := &machine{budget: limits, env: env, variables: newStruct()}
@@ -61,6 +53,17 @@ func Run(file, source string, env Environment) (workspace *Workspace, err error)
 type refusal struct {
 	line  int
 	cause string
+}
+
+// catch turns a refusal into an error. It must be deferred.
+func catch(file string, err *error) {
+	switch raised := recover().(type) {
+	case nil:
+	case refusal:
+		*err = &input.Error{File: file, Line: raised.line, Cause: raised.cause}
+	default:
+		panic(raised)
+	}
 }
 
 // budget follows the line being read or run, and what the file has used up.
