@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -118,12 +119,22 @@ func readFile[T any](named value, read func(path string) (T, error)) (content T,
 	if doc.Err() != nil {
 		return content, false
 	}
-	content, err := read(path)
+	content, err := read(orPacked(path))
 	if errors.Is(err, fs.ErrNotExist) {
 		named.Fail("there is no file %s; the path is relative to the study", path)
 	}
 	doc.Fail(err)
 	return content, err == nil
+}
+
+// orPacked lets a file that gzip has packed stand in for one that is not there.
+func orPacked(path string) string {
+	_, plain := os.Stat(path)
+	_, packed := os.Stat(path + ".gz")
+	if errors.Is(plain, fs.ErrNotExist) && packed == nil {
+		return path + ".gz"
+	}
+	return path
 }
 
 // resolvePath takes either kind of slash, so that studies travel between systems.

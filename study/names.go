@@ -75,8 +75,15 @@ func (b *builder) unitRows(v value) []int {
 	})
 }
 
+// unitsNamed lets * stand for any text, unless a unit has that very name.
 func (b *builder) unitsNamed(name string) []int {
-	return where(b.gens(), func(g int) bool { return sameName(b.Network.Units[g].Name, name) })
+	units := b.Network.Units
+	rows := where(b.gens(), func(g int) bool { return sameName(units[g].Name, name) })
+	if rows != nil || !strings.Contains(name, "*") {
+		return rows
+	}
+	pattern, err := regexp.Compile("(?i)^" + strings.ReplaceAll(regexp.QuoteMeta(input.CleanName(name)), `\*`, ".*") + "$")
+	return where(b.gens(), func(g int) bool { return err == nil && pattern.MatchString(units[g].Name) })
 }
 
 // branchRows takes rows, names, and the end buses as "1-2" or {from, to, circuit}.

@@ -154,7 +154,7 @@ func TestAUnitTableIsReadAsTheSameEntries(t *testing.T) {
 		"gen,min_up//1,2//9,3":  "f.csv:3: gen:",
 		"gen,min_up":            "f.csv:1: there is no row",
 		"gen,min_up//1,long":    "f.csv:2: min up: expected a number",
-		"gen,min_up//1,1.5":     "f.csv:2: min_up: 1.5 hours is not a whole number",
+		"gen,initial_hours//1,1.5":     "f.csv:2: initial_hours: 1.5 hours is not a whole number",
 		"unit,min_up//first,15": "no column says which unit",
 	} {
 		if _, err := withFile(t, text, "unit_table: {file: FILE}"); !strings.Contains(fmt.Sprint(err), want) {

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -52,18 +53,18 @@ func (b *builder) addRenewables(v value) map[int]mapping {
 			continue
 		}
 		rows := b.unitRows(keys.Get("gen"))
-		if len(rows) != 1 || keys.Get("bus").Given() || keys.Get("mvar").Given() {
-			entry.Fail("give one gen of the case, or else a bus and any mvar for a new plant")
+		if len(rows) == 0 || keys.Get("bus").Given() || keys.Get("mvar").Given() {
+			entry.Fail("give a gen of the case, or else a bus and any mvar for a new plant")
 			continue
 		}
-		if _, twice := entries[rows[0]]; twice {
-			entry.Fail("gen %d is listed twice; remove one", rows[0]+1)
-		}
-		entries[rows[0]] = keys
-		b.Network.Units[rows[0]].Pmin = 0
-		b.setStatus(keys.Get("gen"), rows[0], true)
-		if name := nameOf(keys); name != "" {
-			b.Network.Units[rows[0]].Name = name
+		for _, g := range rows {
+			if _, twice := entries[g]; twice {
+				entry.Fail("gen %d is listed twice; remove one", g+1)
+			}
+			entries[g] = keys
+			b.Network.Units[g].Pmin = 0
+			b.setStatus(keys.Get("gen"), g, true)
+			b.Network.Units[g].Name = cmp.Or(nameOf(keys), b.Network.Units[g].Name)
 		}
 	}
 	return entries

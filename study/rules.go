@@ -32,12 +32,24 @@ func (b *builder) periodsOf(hours value) int {
 	return int(periods)
 }
 
+// leastPeriods reads a minimum time. One from a table, which was not written for this study's periods, is rounded up.
+func (b *builder) leastPeriods(hours value) int {
+	const note = "units: the minimum times of unit_table are rounded up to whole periods"
+	periods := hours.NonNegative() / b.Hours()
+	if hours.File() == b.doc.Path || periods == math.Trunc(periods) || hours.Number() > maxHours {
+		return b.periodsOf(hours)
+	}
+	if !slices.Contains(b.Assumptions, note) {
+		b.assume(note)
+	}
+	return int(math.Ceil(periods))
+}
+
 func (b *builder) setRules(g int, set settings) {
 	unit := &b.Units[g]
 	for i, least := range []*int{&unit.MinUp, &unit.MinDown} {
 		if v := set[[]string{"min_up", "min_down"}[i]]; v.Given() {
-			v.NonNegative()
-			*least = max(1, b.periodsOf(v))
+			*least = max(1, b.leastPeriods(v))
 		}
 	}
 	b.setRamps(g, set)

@@ -263,6 +263,11 @@ func notNegative(x float64) string {
 
 // series reads a value for each period: one number, a list, or {file, column}.
 func (b *builder) series(v value, check func(float64) string) []float64 {
+	return b.seriesOf("", v, check)
+}
+
+// seriesOf is series for a unit. From a table with no column chosen, it takes any that has the unit's name.
+func (b *builder) seriesOf(name string, v value, check func(float64) string) []float64 {
 	number := func(item value) float64 {
 		x := item.Number()
 		if fault := check(x); fault != "" {
@@ -272,7 +277,7 @@ func (b *builder) series(v value, check func(float64) string) []float64 {
 	}
 	switch {
 	case v.Is(yaml.MappingNode):
-		return b.fileSeries(v.Mapping("file", "column", "sheet", "where", "scale"), check)
+		return b.fileSeries(name, v.Mapping("file", "column", "sheet", "where", "scale"), check)
 	case !v.Is(yaml.SequenceNode):
 		return slices.Repeat([]float64{number(v)}, len(b.Periods))
 	}
@@ -287,7 +292,7 @@ func (b *builder) series(v value, check func(float64) string) []float64 {
 	return fitted
 }
 
-func (b *builder) fileSeries(keys mapping, check func(float64) string) []float64 {
+func (b *builder) fileSeries(name string, keys mapping, check func(float64) string) []float64 {
 	format := table.Format{IsHeader: func(cells []string) bool { return slices.ContainsFunc(cells, table.IsTimeHeading) }, Wanted: "a column of times", OrAny: true}
 	if v := keys.Get("column"); v.Given() {
 		format = table.Naming(v.Text())
@@ -299,7 +304,11 @@ func (b *builder) fileSeries(keys mapping, check func(float64) string) []float64
 	if t == nil {
 		return make([]float64, len(b.Periods))
 	}
-	column := b.chooseColumn(t, keys, "value")
+	usual := "value"
+	if !slices.Contains(t.Header.Cells, usual) && slices.Contains(t.Header.Cells, table.Fold(name)) {
+		usual = table.Fold(name)
+	}
+	column := b.chooseColumn(t, keys, usual)
 	b.checkPowerUnit(t, column, keys.Get("scale"))
 	values := b.column(t, column, check)
 	if scale := keys.Get("scale"); scale.Given() {

@@ -89,7 +89,7 @@ func (b *builder) setUnits(byUnit []settings, renewables map[int]mapping, bidFil
 // setAvailable lowers Pmax by period. What is above the unit's own Pmax is not taken.
 func (b *builder) setAvailable(g int, v value) {
 	var above []int
-	for t, mw := range b.series(v, notNegative) {
+	for t, mw := range b.seriesOf(b.Network.Units[g].Name, v, notNegative) {
 		unit := b.unitIn(t, g)
 		if mw > b.mw(unit.Pmax)+roundingMW {
 			above = append(above, t+1)
@@ -120,7 +120,7 @@ func (b *builder) setOutput(g int, set settings) {
 		}
 		return ""
 	}
-	for t, mw := range b.series(v, within) {
+	for t, mw := range b.seriesOf(machine.Name, v, within) {
 		unit := b.unitIn(t, g)
 		unit.Pmin, unit.Pmax, unit.InService = b.perUnit(mw), b.perUnit(mw), unit.InService && mw != 0
 	}

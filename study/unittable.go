@@ -14,6 +14,9 @@ import (
 // unitSuffix is a unit of measure that a key of units has in any case.
 var unitSuffix = regexp.MustCompile(` [(\[](h|hrs?|hours?|\$|usd|mw/h|mwh)[)\]]$`)
 
+// rampMinutes is the time over which each ramp is given.
+var rampMinutes = map[string]float64{"ramp_up": 60, "ramp_down": 60, "ramp_10": 10}
+
 // readUnitTable returns an entry of units for each row. An empty cell sets nothing.
 func (b *builder) readUnitTable(v value) (entries []value) {
 	if !v.Given() {
@@ -57,14 +60,21 @@ func (b *builder) readUnitTable(v value) (entries []value) {
 func unitColumns(file *timedTable, headings []string, targets []value) map[string]int {
 	columns := map[string]int{}
 	for i, target := range targets {
-		key := unitKeys[target.Choice(unitKeys...)]
-		column, cause := file.Find(headings[i])
-		if _, twice := columns[key]; twice {
-			cause = "two headings stand for " + key + "; keep one"
+		items := []value{target}
+		if target.Is(yaml.SequenceNode) {
+			items = target.Items("")
 		}
-		if columns[key] = column; cause != "" {
-			target.Fail("%s", cause)
-			return nil
+		for _, item := range items {
+			key := unitKeys[item.Choice(unitKeys...)]
+			column, cause := file.Find(headings[i])
+			if _, twice := columns[key]; twice {
+				cause = "two headings stand for " + key + "; keep one"
+			}
+			if cause != "" {
+				item.Fail("%s", cause)
+				return nil
+			}
+			columns[key] = column
 		}
 	}
 	for _, heading := range file.Unused() {
@@ -115,8 +125,8 @@ func unitCell(file *timedTable, row table.Row, column int, key string) *yaml.Nod
 		}
 		setLines(&list, row.Line)
 		return list.Content[0]
-	case (key == "ramp_up" || key == "ramp_down") && file.IsPerMinute(column):
-		node.Value = strconv.FormatFloat(60*file.Number(row, column), 'f', -1, 64)
+	case rampMinutes[key] > 0 && file.IsPerMinute(column):
+		node.Value = strconv.FormatFloat(rampMinutes[key]*file.Number(row, column), 'f', -1, 64)
 	default:
 		node.Value = strconv.FormatFloat(file.Number(row, column), 'f', -1, 64)
 	}

@@ -40,7 +40,7 @@ func (d *day) productPrices(x *dispatch) [][]float64 {
 	prices := make([][]float64, len(d.Periods))
 	for t, purchases := range d.vars.Purchases {
 		for _, purchase := range purchases {
-			prices[t] = append(prices[t], x.priced.Dual(purchase.Row))
+			prices[t] = append(prices[t], max(0, x.priced.Dual(purchase.Row))) // the solver may write -0
 		}
 	}
 	return prices
