@@ -74,7 +74,8 @@ func TestFaultsInProducts(t *testing.T) {
 }
 
 func TestTheMarketsSayWhatTheyLeaveOut(t *testing.T) {
-	const keys = "units: [{gen: 1, max_mwh: 900}]\nreserve: {products: [{mw: 1}]}\noffer: {gen: 1, model: {mean: 20, persistence: 0.7, volatility: 0.1}}"
+	keys := "units: [{gen: 1, max_mwh: 900}]\nreserve: {products: [{mw: 1}]}\n" +
+		"offer: {gen: 1, model: {persistence: 0.7, volatility: 0.1, mean: [" + strings.Repeat("20, ", 24) + "]}}"
 	m := testenv.Must(study.Load(testenv.Study(t, testenv.Ring(t), keys)))(t).Markets
 	for i, notes := range []study.Notes{m.Clear.Notes, m.Areas.Notes, m.Coordinate.Notes, m.Offer.Notes} {
 		if said := fmt.Sprint(notes.Warnings); !strings.Contains(said, "reserve.products") || !strings.Contains(said, "max_mwh") {
