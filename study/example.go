@@ -11,6 +11,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/casefile"
 	"github.com/acscuc/acscuc/internal/yamldoc"
 	"github.com/acscuc/acscuc/matpower"
 )
@@ -69,7 +70,7 @@ func (e example) build(name string) (*Study, error) {
 		return nil, err
 	}
 	doc := &yamldoc.Document{Path: name}
-	return build(doc.Root(&node).Mapping(topKeys...), &matpower.Case{Network: e.network()})
+	return build(doc.Root(&node).Mapping(topKeys...), casefile.FromNetwork(e.network()))
 }
 
 func readExample(file string) (*Study, error) {
@@ -77,11 +78,19 @@ func readExample(file string) (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	return parse(file, string(text), func(file string) (*matpower.Case, error) {
+	return parse(file, string(text), func(file string) (*casefile.Case, error) {
 		text, err := exampleFiles.ReadFile("examples/" + file)
 		if err != nil {
 			return nil, err
 		}
-		return matpower.Parse(file, string(text))
+		return parseCase(file, string(text))
 	})
+}
+
+func parseCase(name, source string) (*casefile.Case, error) {
+	c, err := matpower.Parse(name, source)
+	if err != nil {
+		return nil, err
+	}
+	return casefile.FromMATPOWER(c), nil
 }

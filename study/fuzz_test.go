@@ -5,17 +5,17 @@ import (
 	"regexp"
 	"testing"
 
+	"github.com/acscuc/acscuc/internal/casefile"
 	"github.com/acscuc/acscuc/internal/input"
 	"github.com/acscuc/acscuc/internal/testenv"
-	"github.com/acscuc/acscuc/matpower"
 )
 
 // namesFile keeps the fuzzer to its own files.
-var namesFile = regexp.MustCompile(`(?i)file|scenarios|most|changes|\\|!`)
+var namesFile = regexp.MustCompile(`(?i)file|scenarios|most|costs|subsystems|changes|\\|!`)
 
 func parseOnSixBus(t testing.TB, source string) error {
-	_, err := parse("day.yaml", source, func(string) (*matpower.Case, error) {
-		return matpower.Parse("sixbus.m", string(testenv.Must(exampleFiles.ReadFile("examples/sixbus.m"))(t)))
+	_, err := parse("day.yaml", source, func(string) (*casefile.Case, error) {
+		return parseCase("sixbus.m", string(testenv.Must(exampleFiles.ReadFile("examples/sixbus.m"))(t)))
 	})
 	return err
 }

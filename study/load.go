@@ -12,7 +12,9 @@ import (
 	"strings"
 
 	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/casefile"
 	"github.com/acscuc/acscuc/internal/input"
+	"github.com/acscuc/acscuc/internal/labels"
 	"github.com/acscuc/acscuc/internal/yamldoc"
 	"github.com/acscuc/acscuc/matpower"
 )
@@ -49,7 +51,7 @@ func Read(r io.Reader, path string) (*Study, error) {
 }
 
 func fromText(text input.Text) (*Study, error) {
-	s, err := parse(text.Path, text.Content, matpower.Read)
+	s, err := parse(text.Path, text.Content, casefile.Read)
 	if err != nil {
 		return nil, err
 	}
@@ -62,9 +64,9 @@ func fromText(text input.Text) (*Study, error) {
 	return s, nil
 }
 
-// FromCase returns the study of a MATPOWER case with every default.
+// FromCase returns the study of a case file with every default.
 func FromCase(path string) (*Study, error) {
-	c, err := matpower.Read(path)
+	c, err := casefile.Read(path)
 	if err != nil {
 		return nil, err
 	}
@@ -87,28 +89,36 @@ func FromNetwork(network *grid.Network, keys string) (*Study, error) {
 		return nil, err
 	}
 	known := slices.DeleteFunc(slices.Clone(topKeys), func(key string) bool { return slices.Contains([]string{"version", "case", "most"}, key) })
-	return build(root.Mapping(known...), &matpower.Case{Network: cloneNetwork(network)})
+	return build(root.Mapping(known...), casefile.FromNetwork(cloneNetwork(network)))
 }
 
-func parse(path, source string, readCase func(path string) (*matpower.Case, error)) (*Study, error) {
-	root, err := yamldoc.Parse(path, source)
+type caseReader func(path string) (*casefile.Case, error)
+
+func parse(path, source string, readCase caseReader) (*Study, error) {
+	top, c, err := open(path, source, readCase)
 	if err != nil {
 		return nil, err
+	}
+	return build(top, c)
+}
+
+// open returns a study's keys and its case.
+func open(path, source string, readCase caseReader) (mapping, *casefile.Case, error) {
+	root, err := yamldoc.Parse(path, source)
+	if err != nil {
+		return mapping{}, nil, err
 	}
 	top := root.Mapping(topKeys...)
 	if version := top.Get("version"); version.Given() && version.Number() != 1 {
 		version.Fail("this program reads version 1, not %s", version.Text())
 	}
-	c, ok := readFile(top.Need("case"), readCase)
-	if !ok {
-		return nil, root.Document().Err()
-	}
-	return build(top, c)
+	c, _ := readFile(top.Need("case"), readCase)
+	return top, c, root.Document().Err()
 }
 
 var topKeys = []string{
 	"version", "case", "network", "periods", "period_minutes", "date", "days", "time_zone", "decimal",
-	"load", "reserve", "units", "unit_table", "branches", "bids", "renewables", "storage", "demands", "shedding", "hvdc",
+	"load", "reserve", "units", "unit_table", "branches", "bids", "costs", "renewables", "storage", "demands", "shedding", "hvdc",
 	"maintenance", "shunts", "taps", "phase_shifters", "security", "most", "clear", "areas", "coordinate", "offer",
 }
 
@@ -149,6 +159,8 @@ func resolvePath(studyPath, named string) string {
 // builder fills a Study from a case and the keys of a study file.
 type builder struct {
 	*Study
+	file *casefile.Case
+	// source evaluates the tables in MATLAB's language that go with the case.
 	source   *matpower.Case
 	doc      *yamldoc.Document
 	busIndex map[int]int // by number
@@ -157,32 +169,39 @@ type builder struct {
 	// keepIslands is for the outages that do not say.
 	keepIslands bool
 	limitRules  limitRules
+	// priced tells the units that have their cost from a .rop file.
+	priced map[int]bool
+	labels labels.Labels
 	// statedRamp10 lists the gens whose Ramp10 is given, and not worked out from their hourly ramps.
 	statedRamp10 []int
 }
 
-// build takes over the case's network.
-func build(top mapping, c *matpower.Case) (*Study, error) {
-	b := &builder{source: c, doc: top.Document(), busIndex: map[int]int{}, Study: &Study{
-		Name:     input.Stem(top.Document().Path),
-		Network:  c.Network,
-		Warnings: slices.Clone(c.Warnings),
-	}}
+// newBuilder takes over the case's network.
+func newBuilder(top mapping, c *casefile.Case) *builder {
+	b := &builder{file: c, source: c.MATPOWER, doc: top.Document(), busIndex: map[int]int{}, labels: labels.Of(c.Network)}
+	b.Study = &Study{Name: input.Stem(top.Document().Path), Network: c.Network}
 	for i, bus := range b.Network.Buses {
 		b.busIndex[bus.Number] = i
 	}
+	return b
+}
+
+func build(top mapping, c *casefile.Case) (*Study, error) {
+	b, own := newBuilder(top, c), len(c.Network.Units)
 	if model := top.Get("network"); model.Given() {
 		b.Model = Model(model.Choice(modelNames...))
 	}
 	b.readClock(top)
 	b.readBranches(top.Get("branches"))
+	b.readCosts(top.Get("costs"))
 	b.readMOST(top.Get("most"))
 	renewables := b.addRenewables(top.Get("renewables"))
 	settings := b.collectSettings(top.Get("units"), top.Get("unit_table"))
 	if b.readLoad(top.Get("load"), top.Get("periods")); b.doc.Err() != nil {
-		return nil, b.doc.Err() // all that follows goes by period
+		return b.finish() // all that follows goes by period
 	}
 	b.setUnits(settings, renewables, top.Get("bids"))
+	b.settleUnpriced(own, top.Get("costs"))
 	b.addStorage(top.Get("storage"))
 	b.addLinks(top.Get("hvdc"))
 	b.addDemands(top.Get("demands"))
@@ -196,9 +215,20 @@ func build(top mapping, c *matpower.Case) (*Study, error) {
 	b.readMarkets(top)
 	b.checkDate()
 	b.warnOfUnusedColumns()
-	if b.doc.Err() != nil {
-		return nil, b.doc.Err()
+	return b.finish()
+}
+
+// finish puts the case's identifiers into what the study has to say. The case's own warnings have them already.
+func (b *builder) finish() (*Study, error) {
+	if err := b.doc.Err(); err != nil {
+		if fault, named := errors.AsType[*InputError](err); named {
+			fault.Cause = b.labels.Rewrite(fault.Cause)
+		}
+		return nil, err
 	}
+	b.labels.RewriteAll(b.Assumptions)
+	b.labels.RewriteAll(b.Warnings)
+	b.Warnings = slices.Concat(b.file.Warnings, b.Warnings)
 	b.remember(b.limitRules)
 	return b.Study, nil
 }

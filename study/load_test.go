@@ -12,7 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/acscuc/acscuc/grid"
-	"github.com/acscuc/acscuc/matpower"
+	"github.com/acscuc/acscuc/internal/casefile"
 )
 
 const (
@@ -158,7 +158,7 @@ func TestBidsStandInForMissingCosts(t *testing.T) {
 
 func TestJSON(t *testing.T) {
 	const source = "{\n\t" + `"case": "..\/testdata\\cases\/triangle.m", "units": [{"gen": 1, "name": "\u00d6 \ud83d\udca1"}]}`
-	s, err := parse("s.json", source, matpower.Read)
+	s, err := parse("s.json", source, casefile.Read)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -244,7 +244,7 @@ func TestFaultsOfTheHeader(t *testing.T) {
 		"version: 1":                 "s.yaml:1: case: this key is required",
 		"version: 1\ncase: absent.m": "s.yaml:2: case: there is no file absent.m",
 	} {
-		if _, err := parse("s.yaml", source, matpower.Read); err == nil || !strings.HasPrefix(err.Error(), want) {
+		if _, err := parse("s.yaml", source, casefile.Read); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", source, err, want)
 		}
 	}
@@ -266,7 +266,7 @@ func FuzzParse(f *testing.F) {
 		f.Add(header + test.keys)
 	}
 	f.Fuzz(func(t *testing.T, source string) {
-		s, err := parse("s.yaml", source, func(string) (*matpower.Case, error) { return matpower.Read(trianglePath) })
+		s, err := parse("s.yaml", source, func(string) (*casefile.Case, error) { return casefile.Read(trianglePath) })
 		if fault := new(InputError); err != nil && !errors.As(err, &fault) {
 			t.Fatalf("not an input error: %v", err)
 		}

@@ -27,6 +27,15 @@ func spanOf(v value) (first, last int, ok bool) {
 
 func sameName(a, b string) bool { return a != "" && strings.EqualFold(a, input.CleanName(b)) }
 
+// sameID lets the identifier of a three-winding transformer stand for those of its windings, which end in "/1" to "/3".
+func sameID(id, given string) bool {
+	given = strings.TrimSpace(given)
+	if id == "" || len(id) < len(given) || !strings.EqualFold(id[:len(given)], given) {
+		return false
+	}
+	return slices.Contains([]string{"", "/1", "/2", "/3"}, id[len(given):])
+}
+
 // where returns the indices under count that pass a test.
 func where(count int, test func(i int) bool) (indices []int) {
 	for i := range count {
@@ -78,7 +87,10 @@ func (b *builder) unitRows(v value) []int {
 // unitsNamed lets * stand for any text, unless a unit has that very name.
 func (b *builder) unitsNamed(name string) []int {
 	units := b.Network.Units
-	rows := where(b.gens(), func(g int) bool { return sameName(units[g].Name, name) })
+	rows := where(b.gens(), func(g int) bool { return sameID(units[g].ID, name) })
+	if rows == nil {
+		rows = where(b.gens(), func(g int) bool { return sameName(units[g].Name, name) })
+	}
 	if rows != nil || !strings.Contains(name, "*") {
 		return rows
 	}
@@ -97,24 +109,37 @@ func (b *builder) branchRows(v value) []int {
 			keys := item.Mapping("from", "to", "circuit")
 			return b.branchBetween(item, b.bus(keys.Need("from")), b.bus(keys.Need("to")), keys.Get("circuit"))
 		}
+		if rows := where(len(branches), func(k int) bool { return sameID(branches[k].ID, item.Text()) }); rows != nil {
+			return rows
+		}
 		if rows := where(len(branches), func(k int) bool { return sameName(branches[k].Name, item.Text()) }); rows != nil {
 			return rows
 		}
 		if from, to, ok := spanOf(item); ok {
 			return b.branchBetween(item, b.busNumbered(item, from), b.busNumbered(item, to), value{})
 		}
-		item.Fail("there is no branch named %.40q; give its row, its name, or its end buses as 1-2", item.Text())
+		item.Fail("there is no branch named %.40q; give its row, its name or identifier, or its end buses as 1-2", item.Text())
 		return nil
 	})
 }
 
-// branchBetween counts parallel circuits in the order of their rows.
+// branchBetween counts parallel circuits in the order of their rows, unless they have PSS/E's identifiers.
 func (b *builder) branchBetween(item value, from, to int, circuit value) []int {
 	rows := where(len(b.Network.Branches), func(k int) bool {
 		branch := &b.Network.Branches[k]
 		return branch.From == from && branch.To == to || branch.From == to && branch.To == from
 	})
+	identified := rows != nil && strings.HasSuffix(b.Network.Branches[rows[0]].ID, ")")
 	switch {
+	case identified && circuit.Given():
+		rows = slices.DeleteFunc(rows, func(k int) bool {
+			return !strings.HasSuffix(b.Network.Branches[k].ID, "("+strings.ToUpper(strings.TrimSpace(circuit.Text()))+")")
+		})
+		if len(rows) == 0 {
+			circuit.Fail("no branch between these buses has this circuit identifier")
+		}
+	case identified && len(rows) > 1:
+		item.Fail("%s join these buses; give one of those", input.List("branch", numbers(rows)))
 	case rows == nil:
 		item.Fail("no branch joins these buses; give their numbers, not a range of rows")
 	case circuit.Given():
@@ -132,7 +157,10 @@ func (b *builder) bus(v value) int {
 	if v.IsNumber() || !v.Is(yaml.ScalarNode) {
 		return b.busNumbered(v, v.Whole())
 	}
-	named := where(len(b.Network.Buses), func(i int) bool { return sameName(b.Network.Buses[i].Name, v.Text()) })
+	named := where(len(b.Network.Buses), func(i int) bool { return sameID(b.Network.Buses[i].ID, v.Text()) })
+	if named == nil {
+		named = where(len(b.Network.Buses), func(i int) bool { return sameName(b.Network.Buses[i].Name, v.Text()) })
+	}
 	if len(named) != 1 {
 		v.Fail("%s the name %.40q; give the bus's number", map[bool]string{true: "no bus has", false: "several buses have"}[named == nil], v.Text())
 		return 0

@@ -27,7 +27,8 @@ func (b *builder) elements(keys mapping) (branches, units []int) {
 func (b *builder) unitsOfRole(v value, role Role, noun string) []int {
 	return v.Indices("unit", func(item value) []int {
 		found := where(len(b.Units), func(g int) bool {
-			return b.Units[g].Role == role && (item.Text() == strconv.Itoa(b.Units[g].Number) || sameName(b.Network.Units[g].Name, item.Text()))
+			return b.Units[g].Role == role && (item.Text() == strconv.Itoa(b.Units[g].Number) || sameName(b.Network.Units[g].Name, item.Text()) ||
+				role == Converter && sameID(b.Network.Links[b.Units[g].Number-1].ID, item.Text()))
 		})
 		if found == nil {
 			item.Fail("there is no %s %.40s in use", noun, item.Text())
@@ -49,7 +50,11 @@ func (b *builder) readOutages(listed, except, only value) {
 	case !listed.Given():
 		b.addListedOutages(b.most.contab)
 	case listed.Is(yaml.MappingNode):
-		b.addListedOutages(listed.Mapping("file").Need("file"))
+		if file := fileOf(listed); hasExtension(file.Text(), ".con") {
+			b.addContingencies(file)
+		} else {
+			b.addListedOutages(file)
+		}
 	case !listed.Is(yaml.ScalarNode):
 		entries := listed.Items("")
 		if len(entries) > maxOutages {
@@ -93,7 +98,7 @@ func (b *builder) addSingleOutages(within scope, exceptBranches, exceptUnits []i
 		}
 	}
 	for g, unit := range b.Units {
-		if unit.Role <= Store && !slices.Contains(exceptUnits, g) && within.hasUnit(b.Network, g) {
+		if unit.Role <= Store && !slices.Contains(b.file.Held, g) && !slices.Contains(exceptUnits, g) && within.hasUnit(b.Network, g) {
 			b.addOutage(Outage{Units: []int{g}, KeepIslands: b.keepIslands})
 		}
 	}
@@ -154,17 +159,29 @@ func (b *builder) addOutage(o Outage) (idleBranches, idleUnits []int) {
 	}
 	o.Branches, idleBranches = split(b.withWindings(o.Branches), func(k int) bool { return b.Network.Branches[k].InService })
 	o.Units, idleUnits = split(o.Units, func(g int) bool { return b.Network.Units[g].InService })
-	if slices.ContainsFunc(o.Units, func(g int) bool { return !b.Units[g].Role.IsGen() }) {
-		parts := []string{(&Outage{Branches: o.Branches}).String()}
-		for _, g := range o.Units {
-			parts = append(parts, b.Units[g].String())
-		}
-		o.Name = strings.TrimPrefix(strings.Join(slices.Compact(parts), "+"), "+")
+	if o.Name == "" && (b.labels != nil || slices.ContainsFunc(o.Units, func(g int) bool { return !b.Units[g].Role.IsGen() })) {
+		o.Name = b.nameOutage(&o)
 	}
 	if len(o.Branches)+len(o.Units)+len(o.Loads) > 0 {
 		b.Security.Outages = append(b.Security.Outages, o)
 	}
 	return idleBranches, idleUnits
+}
+
+// nameOutage names a link, and a three-winding transformer that has an identifier, only once.
+func (b *builder) nameOutage(o *Outage) string {
+	var parts []string
+	for _, k := range o.Branches {
+		name := b.labels.Name("branch", k+1)
+		if star := b.Network.StarOf(k); star != grid.NoBus && b.Network.Buses[star].ID != "" {
+			name = "branch " + b.labels["bus"][b.Network.Buses[star].Number]
+		}
+		parts = append(parts, name)
+	}
+	for _, g := range o.Units {
+		parts = append(parts, b.labels.Rewrite(b.Units[g].String()))
+	}
+	return strings.Join(slices.Compact(parts), "+")
 }
 
 // addStressedOutages has each outage once more, with the margin's load.

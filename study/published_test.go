@@ -150,12 +150,12 @@ func TestAUnitTableIsReadAsTheSameEntries(t *testing.T) {
 		t.Errorf("got %+v, want %+v", got.Units, want.Units)
 	}
 	for text, want := range map[string]string{
-		"gen,min_up//1,2//1,3":  "f.csv:3: gen 1 also has line 2",
-		"gen,min_up//1,2//9,3":  "f.csv:3: gen:",
-		"gen,min_up":            "f.csv:1: there is no row",
-		"gen,min_up//1,long":    "f.csv:2: min up: expected a number",
-		"gen,initial_hours//1,1.5":     "f.csv:2: initial_hours: 1.5 hours is not a whole number",
-		"unit,min_up//first,15": "no column says which unit",
+		"gen,min_up//1,2//1,3":     "f.csv:3: gen 1 also has line 2",
+		"gen,min_up//1,2//9,3":     "f.csv:3: gen:",
+		"gen,min_up":               "f.csv:1: there is no row",
+		"gen,min_up//1,long":       "f.csv:2: min up: expected a number",
+		"gen,initial_hours//1,1.5": "f.csv:2: initial_hours: 1.5 hours is not a whole number",
+		"unit,min_up//first,15":    "no column says which unit",
 	} {
 		if _, err := withFile(t, text, "unit_table: {file: FILE}"); !strings.Contains(fmt.Sprint(err), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)

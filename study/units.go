@@ -17,7 +17,7 @@ const roundingMW = 0.005
 var unitKeys = []string{
 	"gen", "name", "in_service", "min_up", "min_down", "ramp_up", "ramp_down", "startup_ramp", "shutdown_ramp", "ramp_10",
 	"initial_hours", "initial_mw", "must_run", "startup_cost", "cold_starts", "shutdown_cost", "bids", "available", "output",
-	"max_mwh",
+	"max_mwh", "price",
 }
 
 // settings holds, for each key, the last value that the entries gave a unit.
@@ -155,13 +155,17 @@ func (b *builder) setCosts(g int, set settings, fromFile [][]block) {
 		unit.ColdStarts, last = append(unit.ColdStarts, next), next
 	}
 	switch v := set["bids"]; {
+	case set["price"].Given() && (v.Given() || fromFile != nil):
+		set["price"].Fail("gen %d has bids too; keep one", g+1)
+	case set["price"].Given():
+		b.setPrice(g, set["price"])
 	case v.Given() && fromFile != nil:
 		v.Fail("gen %d also has bids in %s; keep one", g+1, fromFile[0][0].place.File)
 	case v.Given():
 		b.setBids(g, b.readBlocks(v))
 	case fromFile != nil:
 		b.setBids(g, fromFile)
-	case g < len(b.source.UnitLines):
+	case g < len(b.source.UnitLines) && !b.priced[g]:
 		b.doc.Fail(b.source.CheckCost(g))
 	}
 }

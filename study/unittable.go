@@ -12,7 +12,7 @@ import (
 )
 
 // unitSuffix is a unit of measure that a key of units has in any case.
-var unitSuffix = regexp.MustCompile(` [(\[](h|hrs?|hours?|\$|usd|mw/h|mwh)[)\]]$`)
+var unitSuffix = regexp.MustCompile(` [(\[](h|hrs?|hours?|\$/mwh|\$|usd|mw/h|mwh)[)\]]$`)
 
 // rampMinutes is the time over which each ramp is given.
 var rampMinutes = map[string]float64{"ramp_up": 60, "ramp_down": 60, "ramp_10": 10}
@@ -31,6 +31,7 @@ func (b *builder) readUnitTable(v value) (entries []value) {
 		return nil
 	}
 	columns := unitColumns(file, headings, targets)
+	file.Column("note") // for people, and so not warned of as unused
 	if _, named := columns["name"]; !named {
 		if _, numbered := columns["gen"]; !numbered {
 			v.Fail("no column says which unit a row is for; head it gen, or map its heading to gen under columns")

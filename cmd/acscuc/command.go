@@ -28,6 +28,7 @@ type operandTaker interface {
 var commands = map[string]func() command{
 	"init":       func() command { return new(initCommand) },
 	"pf":         func() command { return new(pfCommand) },
+	"outages":    func() command { return new(outagesCommand) },
 	"opf":        func() command { return new(opfCommand) },
 	"uc":         func() command { return new(ucCommand) },
 	"verify":     func() command { return new(verifyCommand) },

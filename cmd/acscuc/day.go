@@ -51,6 +51,7 @@ Examples:
 Commands, each with its own --help:
   init        print a study to start from
   pf          solve a case's power flow
+  outages     check a case as it stands against every outage
   opf         solve one AC optimal power flow
   uc          commit the units of a PGLib-UC instance, with no network
   verify      check a schedule, ours or another tool's

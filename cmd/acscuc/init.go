@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/acscuc/acscuc/internal/casefile"
 	"github.com/acscuc/acscuc/study"
 )
 
@@ -20,21 +21,25 @@ var studyTemplate string
 
 // initCommand prints a study to start from.
 type initCommand struct {
-	casePath string
+	casePath, tablePath string
 }
 
 func (c *initCommand) help() string {
 	return `acscuc init prints a commented study of a case, with the defaults spelled out.
+A PSS/E or CGMES case has no costs, so for one it also writes a table of the
+units to fill in. It names any .rop, .con, .mon and .sub file beside the case.
 
-Example:
+Examples:
   acscuc init --case case118.m > day.yaml
+  acscuc init --case tomorrow.raw > day.yaml
 
 Exit codes: 0 printed, 2 bad input.
 `
 }
 
 func (c *initCommand) declare(flags *pflag.FlagSet) {
-	flags.StringVar(&c.casePath, "case", "", "the MATPOWER case `FILE`")
+	flags.StringVar(&c.casePath, "case", "", caseUsage)
+	flags.StringVar(&c.tablePath, "units", "", "the `FILE` for the unit table of a case with no costs (default: NAME-units.csv)")
 }
 
 func (c *initCommand) run(_ context.Context, term *terminal) (exitCode, error) {
@@ -45,7 +50,11 @@ func (c *initCommand) run(_ context.Context, term *terminal) (exitCode, error) {
 	if err != nil {
 		return 0, err
 	}
-	s, err := study.FromCase(path)
+	file, err := casefile.Read(path)
+	if err != nil {
+		return 0, badInput{err}
+	}
+	s, err := defaultStudy(file)
 	if err != nil {
 		return 0, badInput{err}
 	}
@@ -54,6 +63,12 @@ func (c *initCommand) run(_ context.Context, term *terminal) (exitCode, error) {
 	fields := map[string]any{
 		"Name": strconv.Quote(s.Name), "Case": strconv.Quote(filepath.ToSlash(path)), "Bus": net.Buses[0].Number, "Area": net.Buses[0].Area,
 		"Profile": strings.Trim(strings.ReplaceAll(fmt.Sprint(study.DefaultProfile()), " ", ", "), "[]"), "Units": unitEntries(s),
+	}
+	if file.Operational {
+		if err := c.describeOperational(file, fields, term); err != nil {
+			return 0, err
+		}
+		return exitOK, template.Must(template.New("study").Parse(operatorTemplate)).Execute(term.stdout, fields)
 	}
 	var shunts, taps []string
 	for _, shunt := range s.Shunts {
@@ -65,6 +80,18 @@ func (c *initCommand) run(_ context.Context, term *terminal) (exitCode, error) {
 	}
 	fields["Shunts"], fields["Taps"] = shunts, taps
 	return exitOK, template.Must(template.New("study").Parse(studyTemplate)).Execute(term.stdout, fields)
+}
+
+// defaultStudy does without the costs that an operator's case lacks.
+func defaultStudy(file *casefile.Case) (*study.Study, error) {
+	if !file.Operational {
+		return study.FromCase(file.Path)
+	}
+	s, err := study.FromNetwork(file.Network, "")
+	if err == nil {
+		s.Warnings = file.Warnings
+	}
+	return s, err
 }
 
 func unitEntries(s *study.Study) (entries []string) {

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/acscuc/acscuc/acflow"
 	"github.com/acscuc/acscuc/cmd/acscuc/internal/summary"
+	"github.com/acscuc/acscuc/internal/casefile"
 )
 
 // pfCommand solves a power flow.
@@ -59,7 +59,7 @@ func (c *pfCommand) run(_ context.Context, term *terminal) (exitCode, error) {
 		return 0, err
 	}
 	net := input.Network
-	flow := acflow.PowerFlow(input.Snapshot(), c.reactiveLimits || input.Operational && !c.flags.Changed("q-limits"))
+	flow := casefile.PowerFlow(input.Snapshot(), c.reactiveLimits || input.Operational && !c.flags.Changed("q-limits"))
 	if !flow.Converged {
 		answer := pfAnswer{Status: "not_converged"}
 		return exitUnserved, c.output.deliver(term, "result.json", answer, summary.New(net.Name, answer.Status))

@@ -140,30 +140,6 @@ func HoldOutput(u *grid.Unit) {
 // NoCosts returns the fault of an operator's case some of whose units, such as "gen 1, 2", have no cost.
 func (c *Case) NoCosts(units string) error {
 	return &input.Error{File: c.Path, Cause: fmt.Sprintf("the case has no costs, and a day needs them for %s. "+
-		"Run \"acscuc init --case %s --out DIR\" and fill in the bids of its units.csv, or name a .rop file under costs in a study; "+
+		"Run \"acscuc init --case %s > day.yaml\" and fill in the unit table that it writes, or name a .rop file under costs in a study; "+
 		"pf and outages need no costs", units, filepath.Base(c.Path))}
-}
-
-// Snapshot returns the network as a power flow takes it: the ends of its links follow its units, as units too.
-func (c *Case) Snapshot() *grid.Network {
-	net := *c.Network
-	net.Buses, net.Units = slices.Clone(net.Buses), slices.Concat(net.Units, c.Converters)
-	// The units of a bus have one set point, which is that of the first that holds a voltage.
-	targets := map[int]float64{}
-	for _, unit := range slices.Backward(net.Units) {
-		if unit.InService && unit.Vm > 0 {
-			targets[unit.Bus] = unit.Vm
-		}
-	}
-	for g := range net.Units {
-		if unit := &net.Units[g]; c.Operational && unit.InService {
-			bus := &net.Buses[unit.Bus]
-			if unit.Vm = targets[unit.Bus]; unit.Vm > 0 && g >= len(c.Network.Units) {
-				bus.Kind = max(bus.Kind, grid.VoltageBus)
-			} else if unit.Vm == 0 {
-				unit.Vm, bus.Kind = 1, grid.LoadBus
-			}
-		}
-	}
-	return &net
 }

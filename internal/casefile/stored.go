@@ -125,6 +125,9 @@ func (c *Case) mismatches(node []int) []complex128 {
 	}
 	for _, units := range [][]grid.Unit{net.Units, c.Converters} {
 		for _, unit := range units {
+			if vm := net.Buses[max(unit.Bus, 0)].Vm; staysAtSetting(&unit) {
+				unit.Q *= vm * vm
+			}
 			if unit.InService {
 				lack[node[unit.Bus]] -= complex(unit.P, unit.Q)
 			}

@@ -21,8 +21,13 @@ func newBranch(from, to int, on bool) grid.Branch {
 func (r *reader) setRatings(b *grid.Branch, row *record, prefix string, byCurrent bool) {
 	for i := range b.Ratings {
 		field := fmt.Sprint(prefix, i+1)
-		if b.Ratings[i] = row.number(field, 0) / r.net.BaseMVA; b.Ratings[i] < 0 {
-			row.fail(field, "%g is negative; write MVA, or 0 for no limit", row.number(field, 0))
+		switch mva := row.number(field, 0); {
+		case mva < 0:
+			row.fail(field, "%g is negative; write MVA, or 0 for no limit", mva)
+		case i == 2 && mva == 1 && (b.Ratings[0] == 0 || b.Ratings[0]*r.net.BaseMVA > 1):
+			r.placeholders++
+		default:
+			b.Ratings[i] = mva / r.net.BaseMVA
 		}
 	}
 	b.ByCurrent = byCurrent && b.Ratings != [3]float64{}

@@ -42,6 +42,8 @@ type reader struct {
 	// linesByCurrent and transformersByCurrent mean that their ratings are currents, written as MVA.
 	linesByCurrent, transformersByCurrent bool
 	corrections                           map[int][]factor
+	// placeholders counts the ratings C of 1 MVA, which PSS/E's own examples have for none.
+	placeholders int
 }
 
 // Parse reads the text of a RAW or a RAWX file.
@@ -64,6 +66,9 @@ func Parse(text input.Text) (*Case, error) {
 	}
 	if r.err != nil {
 		return nil, r.err
+	}
+	if r.placeholders > 0 {
+		r.warn(0, "%s have a third rating of 1 MVA, which is taken for none", input.Count(r.placeholders, "branch"))
 	}
 	r.result.Warnings = r.warnings
 	return r.result, nil

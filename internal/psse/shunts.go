@@ -13,7 +13,6 @@ const (
 )
 
 func (r *reader) readSwitchedShunts() {
-	plants := r.heldVoltages()
 	r.each("swshunt", func(row *record) {
 		const locked, smooth = 0, 2
 		i, mode := r.busAt(row, "ibus"), row.code("modsw", 1, 0, 6)
@@ -23,9 +22,8 @@ func (r *reader) readSwitchedShunts() {
 		}
 		bus, now := &r.net.Buses[i], row.number("binit", 0)/r.net.BaseMVA
 		movable := mode != locked && len(reactors)+len(capacitors) > 0
-		if movable && mode == smooth && r.isCompensator(row, i, plants) {
+		if movable && mode == smooth && isCompensator(row, bus) {
 			r.addCompensator(row, i, sum(reactors), sum(capacitors), now)
-			plants[i] = row.number("vswhi", 1)
 			return
 		}
 		bus.Bs += now
@@ -41,33 +39,19 @@ func (r *reader) readSwitchedShunts() {
 	})
 }
 
-// heldVoltages gives the set point of each bus whose voltage some unit holds, or that holds another's.
-func (r *reader) heldVoltages() map[int]float64 {
-	held := map[int]float64{}
-	for _, unit := range r.net.Units {
-		if !unit.InService {
-			continue
-		}
-		if held[unit.Bus] = unit.Vm; r.net.Buses[unit.Bus].Regulates != 0 {
-			held[unit.Bus], held[r.buses[r.net.Buses[unit.Bus].Regulates]] = 0, unit.Vm
-		}
-	}
-	return held
+// isCompensator wants a smooth shunt to hold its own bus's voltage, with no dead band.
+func isCompensator(row *record, bus *grid.Bus) bool {
+	far := row.whole("swreg", 0)
+	return row.number("vswhi", 1) == row.number("vswlo", 1) && (far == 0 || far == bus.Number) && bus.Regulates == 0
 }
 
-// isCompensator wants a smooth shunt to have one set point, for its own bus, that no unit contradicts.
-func (r *reader) isCompensator(row *record, i int, held map[int]float64) bool {
-	target, far := row.number("vswhi", 1), row.whole("swreg", 0)
-	other, isHeld := held[i]
-	return target > 0 && target == row.number("vswlo", 1) && (far == 0 || far == r.net.Buses[i].Number) && (!isHeld || other == target)
-}
-
+// addCompensator gives it no set point, since some programs write a VSWHI that it did not hold. Its Q is its setting.
 func (r *reader) addCompensator(row *record, i int, low, high, now float64) {
 	bus := &r.net.Buses[i]
 	bus.Kind = max(bus.Kind, grid.VoltageBus)
 	r.net.Units = append(r.net.Units, grid.Unit{
 		ID: idOf("SVC"+row.label("shntid"), bus.Number), Bus: i, InService: true, Compensator: true, Steady: true,
-		Q: now * bus.Vm * bus.Vm, Vm: row.number("vswhi", 1), Qmin: low, Qmax: high,
+		Q: now, Qmin: min(low, now), Qmax: max(high, now),
 	})
 }
 

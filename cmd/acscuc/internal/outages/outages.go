@@ -10,6 +10,7 @@ import (
 
 	"github.com/acscuc/acscuc/acflow"
 	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/casefile"
 	"github.com/acscuc/acscuc/internal/labels"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
@@ -33,7 +34,7 @@ type analysis struct {
 
 // Analyse takes over a snapshot. Its error is that of ctx, or a fault of the program.
 func Analyse(ctx context.Context, s *study.Study, threads int) (*Result, error) {
-	a := &analysis{Study: s, flow: acflow.PowerFlow(s.Network, true), labels: labels.Of(s.Network)}
+	a := &analysis{Study: s, flow: casefile.PowerFlow(s.Network, true), labels: labels.Of(s.Network)}
 	if !a.flow.Converged {
 		return Empty(s, NotConverged), nil
 	}
@@ -72,6 +73,9 @@ func (a *analysis) leaveOutDeadIslands(point *grid.Point) {
 func (a *analysis) admit(g int, point *grid.Point) {
 	unit, name := &a.Network.Units[g], a.Units[g].String()
 	unit.Cost, unit.ReactiveCost = grid.Cost{}, grid.Cost{}
+	if unit.InService && a.flow.Vm[unit.Bus] == 0 { // a compensator alone keeps no island alive
+		unit.InService = false
+	}
 	if !unit.InService {
 		return
 	}
