@@ -67,11 +67,7 @@ func (s *Simulator) loadings(k int) (from, to float64) {
 // transfersOf states the interfaces, with their limits after an outage.
 func transfersOf(interfaces []study.Interface) (transfers []screen.Transfer) {
 	for _, tie := range interfaces {
-		transfer := screen.Transfer{Min: tie.AfterOutage[0], Max: tie.AfterOutage[1]}
-		for _, member := range tie.Members {
-			transfer.Ends = append(transfer.Ends, acflow.BranchEnd{Branch: member.Branch, AtFrom: !member.Reversed})
-		}
-		transfers = append(transfers, transfer)
+		transfers = append(transfers, screen.Transfer{Ends: tie.Ends(), Min: tie.AfterOutage[0], Max: tie.AfterOutage[1]})
 	}
 	return transfers
 }

@@ -43,21 +43,24 @@ func NewBank(bus int, steps []float64) Shunt {
 func (s *Shunt) Most() float64 { return float64(max(1, s.Steps)) }
 
 // Level returns the susceptance, in multiples of B, with some steps on. They need not be whole.
-func (s *Shunt) Level(on float64) float64 {
-	if s.Ladder == nil {
+func (s *Shunt) Level(on float64) float64 { return s.Ladder.At(on) }
+
+// At is a Shunt's Level. A nil Ladder has steps of 1.
+func (l *Ladder) At(on float64) float64 {
+	if l == nil {
 		return on
 	}
-	levels := s.Ladder.Levels
+	levels := l.Levels
 	below := min(max(int(on), 0), len(levels)-2)
 	return levels[below] + (on-float64(below))*(levels[below+1]-levels[below])
 }
 
-// StepsAt is the inverse of Level.
-func (s *Shunt) StepsAt(level float64) float64 {
-	if s.Ladder == nil {
+// StepsAt is the inverse of At.
+func (l *Ladder) StepsAt(level float64) float64 {
+	if l == nil {
 		return level
 	}
-	levels := s.Ladder.Levels
+	levels := l.Levels
 	next, _ := slices.BinarySearch(levels, level)
 	below := min(max(next-1, 0), len(levels)-2)
 	return float64(below) + (level-levels[below])/(levels[below+1]-levels[below])

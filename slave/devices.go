@@ -39,7 +39,7 @@ func (h *hour) addDevices() {
 		h.problem.HeldTaps = slices.Repeat([]float64{math.NaN()}, len(h.study.Taps))
 	}
 	for i, shunt := range h.study.Shunts {
-		free := opf.Shunt{Bus: shunt.Bus, B: shunt.B, High: shunt.Most()}
+		free := opf.Shunt{Bus: shunt.Bus, B: shunt.B, High: shunt.Most(), Ladder: shunt.Ladder}
 		if held := h.task.ShuntOn; held != nil && held[i] != FreeShunt {
 			free.Low, free.High = held[i], held[i]
 		}

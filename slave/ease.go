@@ -96,7 +96,7 @@ func (h *hour) easedRow(limit contingency.Limit, g *contingency.Gradient) row {
 // it at the weak buses where such violations last.
 func (h *hour) easingWeight(kind contingency.Kind) float64 {
 	const mvaPerVoltage = 100
-	if kind == contingency.Vmax || kind == contingency.Vmin {
+	if kind.OfVoltage() {
 		return h.perUnit(mvaPerVoltage) / contingency.ExcessPer(kind, h.study.Network.BaseMVA)
 	}
 	return 1

@@ -45,7 +45,11 @@ func NewModel(s *study.Study) *Model {
 
 func newTopology(s *study.Study, dearness float64) *topology {
 	net := s.Network
-	top := &topology{s, opf.NewModel(net, s.Taps), contingency.NewSet(s), make([]float64, len(net.Buses)), dearness}
+	var transfers []opf.Transfer
+	for _, tie := range s.Interfaces {
+		transfers = append(transfers, opf.Transfer{Ends: tie.Ends(), Min: tie.Intact[0], Max: tie.Intact[1]})
+	}
+	top := &topology{s, opf.NewModel(net, s.Taps, transfers...), contingency.NewSet(s), make([]float64, len(net.Buses)), dearness}
 	for _, branch := range net.Branches {
 		if branch.InService {
 			q := usefulVoltageStep / cmplx.Abs(complex(branch.R, branch.X))

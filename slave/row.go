@@ -8,6 +8,7 @@ import (
 	"github.com/acscuc/acscuc/contingency"
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/opf"
+	"github.com/acscuc/acscuc/study"
 )
 
 // leastLeverage keeps the row of a limit that nothing moves from blowing up.
@@ -17,7 +18,7 @@ const leastLeverage = 0.05
 // that its excess is about the power at the best bus that would mend it.
 type row struct {
 	opf.Row
-	taps     []grid.Tap
+	study    *study.Study
 	limit    contingency.Limit
 	gradient *contingency.Gradient
 	scale    float64
@@ -41,15 +42,15 @@ func (h *hour) newRow(limit contingency.Limit, g *contingency.Gradient) row {
 	if isRating(limit.Kind) {
 		scale = max(scale, 1)
 	}
-	r := row{taps: h.study.Taps, limit: limit, gradient: g, scale: scale, excess: g.Excess, Row: coefficientsOf(g, scale)}
+	r := row{study: h.study, limit: limit, gradient: g, scale: scale, excess: g.Excess, Row: coefficientsOf(g, scale)}
 	r.ID, r.Price, r.Bound = h.idOf(limit), h.penalty(tuning.rowPrice), r.activity(&h.reviewed)-g.Excess/scale
 	return r
 }
 
 // idOf numbers the limits, so that a row finds the multiplier of the one that it succeeds.
 func (h *hour) idOf(limit contingency.Limit) int {
-	const kinds = int(contingency.Collapse) + 1
-	elements := max(len(h.study.Network.Buses), len(h.study.Network.Branches))
+	const kinds = int(contingency.InterfaceMin) + 1
+	elements := max(len(h.study.Network.Buses), len(h.study.Network.Branches), len(h.study.Interfaces))
 	return ((limit.Outage+1)*kinds+int(limit.Kind))*elements + limit.Element
 }
 
@@ -59,10 +60,14 @@ func isRating(kind contingency.Kind) bool {
 
 func coefficientsOf(g *contingency.Gradient, scale float64) opf.Row {
 	if scale == 1 {
-		return opf.Row{P: g.P, Vm: g.Vm, Tap: g.Tap, ShuntOn: g.ShuntOn}
+		return opf.Row{P: g.P, Q: g.Q, Vm: g.Vm, Tap: g.Tap, ShuntOn: g.ShuntOn}
 	}
 	shrink := func(v []float64) []float64 { return floats.ScaleTo(make([]float64, len(v)), 1/scale, v) }
-	return opf.Row{P: shrink(g.P), Vm: shrink(g.Vm), Tap: shrink(g.Tap), ShuntOn: shrink(g.ShuntOn)}
+	r := opf.Row{P: shrink(g.P), Vm: shrink(g.Vm), Tap: shrink(g.Tap), ShuntOn: shrink(g.ShuntOn)}
+	if g.Q != nil {
+		r.Q = shrink(g.Q)
+	}
+	return r
 }
 
 // addCurvature gives the row of a rating, whose gradient was the last one taken, the curvature that
@@ -97,9 +102,25 @@ func (r *row) aimInside(by float64) {
 func (r *row) activity(at *grid.Point) float64 {
 	sum := floats.Dot(r.P, at.P) + floats.Dot(r.Vm, at.Vm) + floats.Dot(r.ShuntOn, at.ShuntOn)
 	for i, setting := range at.Tap {
-		sum += r.Tap[i] * r.taps[i].Control(setting)
+		sum += r.Tap[i] * r.study.Taps[i].Control(setting)
+	}
+	for i, on := range at.ShuntOn {
+		sum += r.ShuntOn[i] * (r.study.Shunts[i].Level(on) - on)
+	}
+	for g, slope := range r.Q {
+		if slope != 0 {
+			sum += slope * r.reactive(g, at)
+		}
 	}
 	return sum
+}
+
+// reactive returns what the Q of a row multiplies.
+func (r *row) reactive(g int, at *grid.Point) float64 {
+	if unit := &r.study.Network.Units[g]; unit.InService {
+		return at.Q[g] / unit.ReactiveScale(at.Vm[unit.Bus])
+	}
+	return 0
 }
 
 // excessAt is how far the row expects its limit to be passed at a point.

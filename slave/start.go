@@ -78,7 +78,7 @@ func (h *hour) inherit(start *Start) {
 			rise += float64(slope) * (now.Qd[bus] - then.Qd[bus])
 		}
 		r.Bound -= rise / r.scale
-		r.outdated, r.unmet = true, 0
+		r.study, r.outdated, r.unmet = h.study, true, 0
 		switch outage := r.limit.Outage; {
 		case r.limit == sumOfLimits || contains(h.relaxed, outage):
 			if h.goal.Ease && len(h.relaxed) > 0 {

@@ -33,7 +33,6 @@ type startFields struct {
 	Intact, Last, Priced *opf.Solution
 	Point                grid.Point
 	Ranges               []contingency.Range
-	Taps                 []grid.Tap
 	Rows                 []rowFields
 	Relaxed, Far         []int
 	Weight               float64
@@ -51,7 +50,7 @@ type rowFields struct {
 func (s *Start) MarshalBinary() ([]byte, error) {
 	fields := startFields{Period: s.period, Intact: s.intact, Last: s.last, Priced: s.priced, Point: s.point, Ranges: s.ranges, Relaxed: s.relaxed, Far: s.far, Weight: s.weight}
 	for _, r := range s.rows {
-		fields.Taps, fields.Rows = r.taps, append(fields.Rows, rowFields{r.ID, r.limit, r.gradient, r.Bound, r.scale, r.price, r.excess})
+		fields.Rows = append(fields.Rows, rowFields{r.ID, r.limit, r.gradient, r.Bound, r.scale, r.price, r.excess})
 	}
 	return wire.Encode(fields)
 }
@@ -64,7 +63,7 @@ func (s *Start) UnmarshalBinary(data []byte) error {
 		if fields.Gradient == nil {
 			return errors.New("a row of a warm start is missing")
 		}
-		r := row{Row: coefficientsOf(fields.Gradient, fields.Scale), taps: f.Taps, limit: fields.Limit, gradient: fields.Gradient, scale: fields.Scale}
+		r := row{Row: coefficientsOf(fields.Gradient, fields.Scale), limit: fields.Limit, gradient: fields.Gradient, scale: fields.Scale}
 		r.ID, r.Bound, r.price, r.excess = fields.ID, fields.Bound, fields.Price, fields.Excess
 		s.rows = append(s.rows, r)
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/cmplx"
 	"reflect"
 	"slices"
 
@@ -53,7 +54,10 @@ func (s *Study) checkShape() error {
 	for _, link := range s.Links {
 		err = cmp.Or(err, among("a link's Row", len(net.Links), link.Row), among("a link's Units", units, link.Units[:]...))
 	}
-	return cmp.Or(err, s.checkProducts())
+	if err != nil {
+		return err
+	}
+	return cmp.Or(s.checkProducts(), s.checkEquipment())
 }
 
 func sized(name string, has, needs int) error {
@@ -113,6 +117,8 @@ func holdsNaN(v reflect.Value) (found bool) {
 	switch v.Kind() {
 	case reflect.Float64:
 		return math.IsNaN(v.Float())
+	case reflect.Complex128:
+		return cmplx.IsNaN(v.Complex())
 	case reflect.Struct:
 		for i := range v.NumField() {
 			found = found || holdsNaN(v.Field(i))
@@ -130,6 +136,9 @@ func checkBus(b *grid.Bus) error {
 	if b.Vmin > b.Vmax {
 		return errors.New("its Vmin is above its Vmax")
 	}
+	if b.Share < 0 {
+		return errors.New("its Share is negative")
+	}
 	return nil
 }
 
@@ -140,9 +149,13 @@ func checkBranch(b *grid.Branch, buses int) error {
 	case slices.Min(b.Ratings[:]) < 0:
 		return errors.New("a rating is negative; 0 means no limit")
 	case b.R == 0 && b.X == 0:
-		return errors.New("it has no impedance")
+		return errors.New("it has no impedance; give a closed switch an X of grid.SwitchReactance")
 	case b.Ratio <= 0:
 		return errors.New("its Ratio must be positive, and is 1 for a line")
+	case min(b.Leeway[0], b.Leeway[1]) < 0:
+		return errors.New("its Leeway is negative; the Ratings are those of the tighter end")
+	case b.Correction != nil && !isTable(b.Correction.Points):
+		return errors.New("its Correction needs Points that rise by Setting, each with some impedance")
 	}
 	return cmp.Or(among("From", buses, b.From), among("To", buses, b.To))
 }
@@ -154,6 +167,8 @@ func checkUnit(u *grid.Unit, buses int) error {
 	switch _, convex := u.Cost.ConvexBetween(u.Pmin, u.Pmax); {
 	case u.Pmin > u.Pmax || u.Qmin > u.Qmax:
 		return errors.New("a lower limit is above the upper one")
+	case u.Compensator && (u.Pmin != 0 || u.Pmax != 0 || u.Passive || len(u.Capability) > 0):
+		return errors.New("a Compensator has no active power and no Capability, and is not Passive")
 	case len(u.Cost.Knots) == 1:
 		return errors.New("its Cost needs two Knots or more")
 	case !convex:

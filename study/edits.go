@@ -116,8 +116,10 @@ func (s *Study) followBuses() error {
 			return fmt.Errorf("the load of bus %d was changed in the network, which a day does not read; change Pd and Qd in Periods", bus.Number)
 		}
 		if monitored := i < len(limits.Vmin) && o.vmax[i] != openVmax; monitored && !o.rules.fixedVoltage {
-			follow(&limits.Vmin[i], o.vmin[i], o.vmin[i]+(bus.Vmin-was.Vmin))
-			follow(&limits.Vmax[i], o.vmax[i], o.vmax[i]+(bus.Vmax-was.Vmax))
+			low, high := outageBand(bus)
+			wasLow, wasHigh := outageBand(was)
+			follow(&limits.Vmin[i], o.vmin[i], o.vmin[i]+(low-wasLow))
+			follow(&limits.Vmax[i], o.vmax[i], o.vmax[i]+(high-wasHigh))
 		}
 	}
 	return nil

@@ -119,7 +119,7 @@ func open(path, source string, readCase caseReader) (mapping, *casefile.Case, er
 var topKeys = []string{
 	"version", "case", "network", "periods", "period_minutes", "date", "days", "time_zone", "decimal",
 	"load", "reserve", "units", "unit_table", "branches", "bids", "costs", "renewables", "storage", "demands", "shedding", "hvdc",
-	"maintenance", "shunts", "taps", "phase_shifters", "security", "most", "clear", "areas", "coordinate", "offer",
+	"maintenance", "shunts", "taps", "phase_shifters", "interfaces", "security", "most", "clear", "areas", "coordinate", "offer",
 }
 
 // readFile reads the file that a value names. A fault goes to the value's document.
@@ -210,6 +210,7 @@ func build(top mapping, c *casefile.Case) (*Study, error) {
 	b.readReserve(top.Get("reserve"))
 	b.readShunts(top.Get("shunts"))
 	b.readTaps(top.Get("taps"), top.Get("phase_shifters"))
+	b.readInterfaces(top.Get("interfaces"))
 	b.readSecurity(top.Get("security"))
 	b.scaleCosts()
 	b.readMarkets(top)

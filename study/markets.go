@@ -75,6 +75,12 @@ func (b *builder) warnOfRoles(model string, roles ...Role) {
 	if b.LimitsEnergy() {
 		left = append(left, "max_mwh")
 	}
+	if len(b.Interfaces) > 0 {
+		left = append(left, "interfaces")
+	}
+	if slices.ContainsFunc(b.Security.Outages, func(o Outage) bool { return len(o.Loads) > 0 }) {
+		left = append(left, "the outages' changes of load")
+	}
 	if left != nil {
 		b.warn("%s leaves out %s", model, strings.Join(left, ", "))
 	}

@@ -87,6 +87,9 @@ func (b *builder) readMonitor(v value) {
 			monitored++
 		} else {
 			b.Security.Vmin[i], b.Security.Vmax[i] = 0, openVmax
+			if b.Security.MaxDrop != nil {
+				b.Security.MaxDrop[i], b.Security.MaxRise[i] = 0, 0
+			}
 		}
 	}
 	for k := range net.Branches {

@@ -1,9 +1,12 @@
 package study
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
+
+	"go.yaml.in/yaml/v3"
 
 	"github.com/acscuc/acscuc/grid"
 )
@@ -15,10 +18,11 @@ const (
 
 func (b *builder) readSecurity(v value) {
 	keys := v.Mapping("contingencies", "except", "voltage", "rating", "rating_factor", "voltage_control", "easing_price",
-		"corrective", "responding", "load_margin", "islands", "monitor", "only")
+		"corrective", "responding", "load_margin", "islands", "monitor", "only", "voltage_change")
 	b.keepIslands = keepsIslands(keys.Get("islands"), false)
 	b.readOutages(keys.Get("contingencies"), keys.Get("except"), keys.Get("only"))
 	b.readVoltageLimits(keys.Get("voltage"))
+	b.readVoltageChange(keys.Get("voltage_change"))
 	b.readRatings(keys.Get("rating"), keys.Get("rating_factor"))
 	b.readMonitor(keys.Get("monitor"))
 	b.warnOfNoRatings()
@@ -54,8 +58,12 @@ func (b *builder) readResponse(corrective, responding value) {
 
 func (b *builder) assumeSecurityDefaults(keys mapping) {
 	var parts []string
+	voltages := fmt.Sprintf("voltage limits %g p.u. wider", defaultVoltageMargin)
+	if slices.ContainsFunc(b.Network.Buses, func(bus grid.Bus) bool { return bus.OutageVmin+bus.OutageVmax > 0 }) {
+		voltages = "the case's emergency voltage limits"
+	}
 	for _, fallback := range [][2]string{
-		{"voltage", fmt.Sprintf("voltage limits %g p.u. wider", defaultVoltageMargin)},
+		{"voltage", voltages},
 		{"rating", "rating C (else B, else A)"},
 		{"voltage_control", "units hold voltage up to their reactive limits"},
 	} {
@@ -76,12 +84,44 @@ func (b *builder) readVoltageLimits(v value) {
 	if b.limitRules.fixedVoltage = v.Given(); v.Given() {
 		low, high := perUnitRange(v.Pair("[low, high]"))
 		s.Vmin, s.Vmax = slices.Repeat([]float64{low}, len(buses)), slices.Repeat([]float64{high}, len(buses))
-		return
+	} else {
+		for i := range buses {
+			low, high := outageBand(&buses[i])
+			s.Vmin, s.Vmax = append(s.Vmin, low), append(s.Vmax, high)
+		}
 	}
 	for i := range buses {
-		s.Vmin = append(s.Vmin, buses[i].Vmin-defaultVoltageMargin)
-		s.Vmax = append(s.Vmax, buses[i].Vmax+defaultVoltageMargin)
+		if buses[i].Star { // no meter can reach it
+			s.Vmin[i], s.Vmax[i] = 0, openVmax
+		}
 	}
+}
+
+// outageBand returns a bus's voltage limits after an outage, where the study gives none.
+func outageBand(bus *grid.Bus) (low, high float64) {
+	return cmp.Or(bus.OutageVmin, bus.Vmin-defaultVoltageMargin), cmp.Or(bus.OutageVmax, bus.Vmax+defaultVoltageMargin)
+}
+
+// readVoltageChange takes one limit for both ways, or those for a drop and for a rise.
+func (b *builder) readVoltageChange(v value) {
+	if !v.Given() {
+		return
+	}
+	drop, rise := v, v
+	if v.Is(yaml.SequenceNode) {
+		drop, rise = v.Pair("[drop, rise]")
+	}
+	byBus := func(limit value) []float64 {
+		if limit.Positive() >= 1 {
+			limit.Fail("%g is too much; write it in per unit, such as 0.05", limit.Number())
+		}
+		limits := slices.Repeat([]float64{limit.Number()}, len(b.Network.Buses))
+		for _, star := range where(len(limits), func(i int) bool { return b.Network.Buses[i].Star }) {
+			limits[star] = 0
+		}
+		return limits
+	}
+	b.Security.MaxDrop, b.Security.MaxRise = byBus(drop), byBus(rise)
 }
 
 func (b *builder) readRatings(columnValue, factorValue value) {

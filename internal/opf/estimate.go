@@ -23,15 +23,14 @@ func (m *Model) estimateVoltages(tapOf []int) []float64 {
 		angles.pull(k, 0, zeroAngleWeight)
 		magnitudes.pull(k, n.typical(), midRangeWeight)
 	}
-	next := 0
 	for k := range m.net.Branches {
 		if data := &m.net.Branches[k]; data.InService {
-			p := pair{m.busNode[data.From], m.busNode[data.To], m.branches[next].entry}
+			from, to := m.busNode[data.From], m.busNode[data.To]
+			p := pair{from, to, m.plan.Entry(from, to)}
 			weight := 1 / math.Sqrt(data.R*data.R+data.X*data.X)
 			inverseRatio, shift := m.startOfTap(data, tapOf[k])
 			angles.tie(p, 1, shift, weight)
 			magnitudes.tie(p, inverseRatio, 0, weight)
-			next++
 		}
 	}
 	angle, magnitude := angles.solve(), magnitudes.solve()

@@ -34,6 +34,7 @@ func (s *system) factor(weight float64, y, z []float64, d *ipopt.Vector) (surplu
 		s.matrix.Diagonal[a.variable/2][magnitudeSlot][magnitudeSlot] += weight * a.weight
 	}
 	s.addBranches(y, s.inequalities(z).flows, diagonal.flows, weights.flows)
+	s.addEquipped(y, s.inequalities(z).flows, diagonal.flows, weights.flows)
 	s.addAngleLimits(diagonal.angles, weights.angles)
 	s.injections.condense(s.matrix.Diagonal, weight, y, injectionShifts, diagonal.bounds)
 
@@ -49,16 +50,19 @@ func (s *system) factor(weight float64, y, z []float64, d *ipopt.Vector) (surplu
 func (s *system) setNodes(y []float64, d *ipopt.Vector, weights []float64) {
 	blocks := s.matrix.Diagonal
 	for k := range s.nodes {
-		block, gs, bs, v := &blocks[k], s.nodes[k].gs, s.loads[k].bs, s.x[2*k+magnitudeSlot]
+		block, gs, bs, v := &blocks[k], s.loads[k].gs, s.loads[k].bs, s.x[2*k+magnitudeSlot]
 		weights[2*k], weights[2*k+1] = 1/d.Z[2*k], 1/d.Z[2*k+1]
 		*block = sparse.Block{}
 		block[angleSlot][angleSlot] = d.X[2*k+angleSlot]
 		block[magnitudeSlot][magnitudeSlot] = d.X[2*k+magnitudeSlot] + weights[2*k] + weights[2*k+1] + 2*(y[2*k]*gs-y[2*k+1]*bs)
-		block[magnitudeSlot][activeSlot], block[magnitudeSlot][reactiveSlot] = 2*gs*v, -2*bs*v
+		block[magnitudeSlot][activeSlot], block[magnitudeSlot][reactiveSlot] = s.loads[k].ip+2*gs*v, s.loads[k].iq-2*bs*v
 		block[activeSlot][activeSlot], block[reactiveSlot][reactiveSlot] = -d.Y[2*k], -d.Y[2*k+1]
 	}
 	for _, k := range s.tapNode {
 		blocks[k][activeSlot][activeSlot], blocks[k][reactiveSlot][reactiveSlot] = -1, -1
+	}
+	for _, k := range s.transferNode {
+		blocks[k][reactiveSlot][reactiveSlot] = -1
 	}
 	for _, variable := range s.pinned {
 		blocks[variable/2][variable%2][variable%2] = pinWeight

@@ -3,6 +3,7 @@ package opf
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 
 	"github.com/acscuc/acscuc/acflow"
 	"github.com/acscuc/acscuc/grid"
@@ -28,16 +29,17 @@ const (
 // Model is the part of an OPF that never changes: the network's limits and the
 // symbolic factorisation. Any number of goroutines may share it.
 //
-// Buses and adjustable taps are its nodes, numbered in the order of elimination.
+// Buses, adjustable taps and transfers are its nodes, numbered in the order of elimination.
 // A tap is like a bus whose magnitude is its Control, with no angle and no balance.
 type Model struct {
-	net              *grid.Network
-	taps             []grid.Tap
-	plan             *sparse.BlockPlan
-	busNode, tapNode []int32
+	net                            *grid.Network
+	taps                           []grid.Tap
+	plan                           *sparse.BlockPlan
+	busNode, tapNode, transferNode []int32
 
 	nodes       []node
 	branches    []branch
+	equipped    []equipped
 	angleLimits []angleLimit
 	flowLimits  []flowLimit
 	pinned      []int32 // the variables that stay at their start
@@ -48,7 +50,6 @@ type Model struct {
 
 type node struct {
 	low, high float64 // of the magnitude
-	gs        float64
 }
 
 // pair is two nodes, and the entry of the factor that joins them.
@@ -82,26 +83,38 @@ type flowLimit struct {
 
 // NewModel analyses a network, of which the given taps are adjustable. The
 // network must not change afterward.
-func NewModel(net *grid.Network, taps []grid.Tap) *Model {
+func NewModel(net *grid.Network, taps []grid.Tap, transfers ...Transfer) *Model {
 	tapOf := tapsByBranch(net, taps)
-	pattern := sparse.Analyze(len(net.Buses)+len(taps), couplings(net, tapOf))
+	first := len(net.Buses) + len(taps)
+	edges := append(couplings(net, tapOf), transferCouplings(net, tapOf, transfers, first)...)
+	pattern := sparse.Analyze(first+len(transfers), edges)
 	m := &Model{
 		net: net, taps: taps, plan: sparse.NewBlockPlan(pattern),
-		busNode: pattern.Position[:len(net.Buses)], tapNode: pattern.Position[len(net.Buses):],
-		nodes:      make([]node, len(pattern.Order)),
-		branches:   make([]branch, 0, len(net.Branches)),
-		flowLimits: make([]flowLimit, 0, len(net.Branches)),
+		busNode: pattern.Position[:len(net.Buses)], tapNode: pattern.Position[len(net.Buses):first],
+		transferNode: pattern.Position[first:],
+		nodes:        make([]node, len(pattern.Order)),
+		branches:     make([]branch, 0, len(net.Branches)),
+		flowLimits:   make([]flowLimit, 0, len(net.Branches)),
 	}
 	for i := range net.Buses {
 		bus := &net.Buses[i]
-		m.nodes[m.busNode[i]] = node{low: max(bus.Vmin, 0), high: min(bus.Vmax, farMagnitude), gs: bus.Gs}
+		m.nodes[m.busNode[i]] = node{low: max(bus.Vmin, 0), high: min(bus.Vmax, farMagnitude)}
 	}
 	for i, tap := range taps {
 		a, b := tap.Control(tap.Min), tap.Control(tap.Max)
 		m.nodes[m.tapNode[i]] = node{low: min(a, b), high: min(max(a, b), farMagnitude)}
 	}
+	crossings := m.addTransfers(transfers)
 	for k := range net.Branches {
-		if net.Branches[k].InService {
+		var tap *grid.Tap
+		if tapOf[k] != none {
+			tap = &taps[tapOf[k]]
+		}
+		switch data := &net.Branches[k]; {
+		case !data.InService:
+		case isEquipped(data, tap) || crossings[k] != nil:
+			m.addEquippedBranch(k, tapOf[k], crossings[k])
+		default:
 			m.addBranch(k, tapOf[k])
 		}
 	}
@@ -159,11 +172,31 @@ func (m *Model) addBranch(k, tap int) {
 		b.from, b.to = to, from
 		b.y = acflow.Admittance{FF: b.y.TT, FT: b.y.TF, TF: b.y.FT, TT: b.y.FF}
 	}
-	if r := data.Ratings[0]; r > 0 && !math.IsInf(r, 1) {
-		b.limit = int32(len(m.flowLimits))
-		m.flowLimits = append(m.flowLimits, flowLimit{b.from, b.to, b.tap, int32(k), r, 1 / r, turn})
-	}
+	b.limit = m.addFlowLimit(k, b.from, b.to, b.tap, turn)
 	m.branches = append(m.branches, b)
+}
+
+func (m *Model) addEquippedBranch(k, tap int, crossings []crossing) {
+	data := &m.net.Branches[k]
+	b := equipped{from: m.busNode[data.From], to: m.busNode[data.To], tap: none, tapIndex: tap, data: data, crossings: crossings}
+	if tap != none {
+		b.tap = m.tapNode[tap]
+	}
+	if b.from != b.to {
+		m.addAngleLimit(k, pair{b.from, b.to, m.plan.Entry(b.from, b.to)}, data.AngleMin, data.AngleMax)
+	}
+	b.limit = m.addFlowLimit(k, b.from, b.to, b.tap, 0)
+	m.equipped = append(m.equipped, b)
+}
+
+// addFlowLimit returns its index, or none if the branch has no rating.
+func (m *Model) addFlowLimit(k int, from, to, tap int32, turn float64) int32 {
+	r := m.net.Branches[k].Ratings[0]
+	if r <= 0 || math.IsInf(r, 1) {
+		return none
+	}
+	m.flowLimits = append(m.flowLimits, flowLimit{from, to, tap, int32(k), r, 1 / r, turn})
+	return int32(len(m.flowLimits) - 1)
 }
 
 // ratingImpliesAngleLimits reports whether the rating at the To end is passed
@@ -173,7 +206,7 @@ func (m *Model) ratingImpliesAngleLimits(data *grid.Branch) bool {
 	if rating <= 0 || lowest <= 0 {
 		return false
 	}
-	sine := (rating/(lowest*lowest) + math.Abs(data.B)/2) * cmplx.Abs(complex(data.R, data.X))
+	sine := (rating/(lowest*lowest) + math.Abs(data.B)/2 + cmplx.Abs(data.EndShunts[1])) * cmplx.Abs(complex(data.R, data.X))
 	room := min(data.AngleMax-data.Shift, data.Shift-data.AngleMin, math.Pi/2)
 	return room > 0 && sine < math.Sin(room)
 }
@@ -206,7 +239,7 @@ func (m *Model) pinAngles() {
 	for bus := range island {
 		m.reference[bus] = reference[island[bus]]
 	}
-	for _, k := range append(last, m.tapNode...) {
+	for _, k := range slices.Concat(last, m.tapNode, m.transferNode) {
 		m.pinned = append(m.pinned, 2*k+angleSlot)
 	}
 }

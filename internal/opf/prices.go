@@ -5,12 +5,13 @@ import "math"
 // LimitKind is a kind of limit of the network itself.
 type LimitKind int
 
-// The element of the first two kinds is a bus, and that of the others a branch.
+// The element of the first two kinds is a bus, that of the last a Transfer, and that of the others a branch.
 const (
 	LowVoltage LimitKind = iota
 	HighVoltage
 	Rating
 	Angle
+	Interface
 )
 
 // LimitPrice is the dollars saved by easing a limit by one p.u., or one radian.
@@ -35,13 +36,20 @@ func (m *Model) LimitPrices(sol *Solution) (binding []LimitPrice) {
 		add(LowVoltage, bus, z[2*k])
 		add(HighVoltage, bus, z[2*k+1])
 	}
+	for i, transfer := range sol.Warm.Transfers {
+		add(Interface, i, math.Abs(transfer[1]))
+	}
 	z = z[2*len(m.nodes):]
 	for i, limit := range m.angleLimits {
 		add(Angle, limit.branch, z[2*i]+z[2*i+1])
 	}
 	z = z[2*len(m.angleLimits):]
 	for i, limit := range m.flowLimits {
-		add(Rating, int(limit.branch), z[2*i]+z[2*i+1])
+		from, to := z[2*i], z[2*i+1]
+		if b := &m.net.Branches[limit.branch]; b.ByCurrent {
+			from, to = from*sol.Vm[b.From]*sol.Vm[b.From], to*sol.Vm[b.To]*sol.Vm[b.To]
+		}
+		add(Rating, int(limit.branch), from+to)
 	}
 	return binding
 }

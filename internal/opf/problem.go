@@ -51,17 +51,18 @@ type Unit struct {
 	TwoWay bool
 }
 
-// Shunt adds B times a free variable between Low and High to a bus's Bs.
+// Shunt adds to a bus's Bs B times the level of its Ladder, with from Low to High steps on.
 type Shunt struct {
 	Bus          int
 	B, Low, High float64
+	Ladder       *grid.Ladder
 }
 
 // Row is a dense linear limit that may be passed at a price:
 //
-//	P·p + Q·q + Vm·vm + Tap·control + ShuntOn·on <= Bound + excess
+//	P·p + Q·q + Vm·vm + Tap·control + ShuntOn·level <= Bound + excess
 //
-// A nil slice stands for zeros.
+// A nil slice stands for zeros. The q of a compensator is its susceptance.
 type Row struct {
 	// ID finds the row's multiplier in Problem.Start.
 	ID           int
@@ -111,6 +112,8 @@ type warmState struct {
 	// Limits holds the multipliers of the Model's own limits, in dollars.
 	Limits []float64
 	RowIDs []int
+	// Transfers has the flow of each, and the multiplier of its balance.
+	Transfers [][2]float64
 	// Holdings has the multipliers of their limits.
 	Holdings []float64
 }

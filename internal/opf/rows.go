@@ -147,7 +147,9 @@ func (s *system) evaluateRows(excesses, h []float64) (cost float64) {
 		r.byRow[i] = -bound
 	}
 	r.coefficients.AddProduct(r.byRow, 1, r.columns)
-	s.eachAward(func(_ *holding, product, injection int) { r.byRow[s.problem.ProductRows[product]] -= s.injections.x[injection] })
+	s.eachAward(func(_ *holding, product, injection int) {
+		r.byRow[s.problem.ProductRows[product]] -= s.injections.x[injection]
+	})
 	copy(r.stretch, r.byRow[copy(r.rowsOf(h), r.byRow):])
 	for i, stretch := range r.stretch {
 		cost += r.stiffness[i] / 2 * stretch * stretch
@@ -165,7 +167,9 @@ func (s *system) addRowGradients(gradient []float64, weight float64, z []float64
 	for i, stretch := range r.stretch {
 		pulls[i] = weight * r.stiffness[i] * stretch
 	}
-	s.eachAward(func(_ *holding, product, injection int) { injections[injection] -= r.byRow[s.problem.ProductRows[product]] })
+	s.eachAward(func(_ *holding, product, injection int) {
+		injections[injection] -= r.byRow[s.problem.ProductRows[product]]
+	})
 	r.coefficients.TransposedProduct(r.columns, r.byRow)
 	for column, c := range r.controls {
 		for i := c.first; i < c.end; i++ {

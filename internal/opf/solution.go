@@ -36,6 +36,9 @@ func (s *system) readNodes(sol *Solution, at *ipopt.Iterate) {
 	for tap, k := range s.tapNode {
 		sol.Tap[tap], sol.TapSlope[tap] = s.taps[tap].Control(at.X[2*k+magnitudeSlot]), s.tapSlopes[tap]/s.scale
 	}
+	for _, k := range s.transferNode {
+		sol.Warm.Transfers = append(sol.Warm.Transfers, [2]float64{at.X[2*k+magnitudeSlot], at.Y[2*k] / s.scale})
+	}
 	for tap, setting := range s.problem.HeldTaps {
 		if !math.IsNaN(setting) {
 			sol.Tap[tap] = setting
@@ -48,20 +51,21 @@ func (s *system) readUnits(sol *Solution, x []float64) {
 	sol.P, sol.Q = make([]float64, len(p.Units)), make([]float64, len(p.Units))
 	for i := range p.Units {
 		u := &p.Units[i]
-		if s.net.Units[i].Bus == grid.NoBus {
+		data := &s.net.Units[i]
+		if data.Bus == grid.NoBus {
 			continue
 		}
 		sol.P[i] = clamp(in.unitP[i].value(x), u.Pmin, u.Pmax)
 		if u.QPerP != 0 {
 			sol.Q[i] = u.QPerP * sol.P[i]
 		} else {
-			sol.Q[i] = clamp(in.unitQ[i].value(x), u.Qmin, u.Qmax)
+			sol.Q[i] = clamp(in.unitQ[i].value(x), u.Qmin, u.Qmax) * data.ReactiveScale(sol.Vm[data.Bus])
 		}
 		sol.Cost += u.Cost.At(sol.P[i]) + u.ReactiveCost.At(sol.Q[i])
 	}
 	sol.ShuntOn = make([]float64, len(p.Shunts))
 	for i, shunt := range p.Shunts {
-		sol.ShuntOn[i] = clamp(in.shuntOn[i].value(x), shunt.Low, shunt.High)
+		sol.ShuntOn[i] = clamp(shunt.Ladder.StepsAt(in.shuntOn[i].value(x)), shunt.Low, shunt.High)
 	}
 }
 

@@ -133,11 +133,19 @@ func (s *system) recallVariables(x []float64) {
 	for tap, k := range s.tapNode {
 		x[2*k+magnitudeSlot] = s.taps[tap].Control(old.Tap[tap])
 	}
+	for i, k := range s.transferNode {
+		x[2*k+magnitudeSlot] = old.Warm.Transfers[i][0]
+	}
 	s.holdTaps(x)
 	_, injections, excesses := s.variables(x)
 	in.distribute(injections, in.unitP, old.P)
 	in.distribute(injections, in.unitQ, old.Q)
 	in.distribute(injections, in.shuntOn, old.ShuntOn)
+	for i, shunt := range s.problem.Shunts {
+		if shunt.Ladder != nil && i < len(old.ShuntOn) {
+			in.distribute(injections, in.shuntOn[i:i+1], []float64{shunt.Ladder.At(old.ShuntOn[i])})
+		}
+	}
 	if s.problem.FictitiousPrice > 0 {
 		for bus, p := range old.FictitiousP {
 			q := old.FictitiousQ[bus]
@@ -193,6 +201,9 @@ func (s *system) recallMultipliers(at *ipopt.Iterate) {
 	old := s.problem.Start
 	for bus, k := range s.busNode {
 		at.Y[2*k], at.Y[2*k+1] = s.scale*old.PriceP[bus], s.scale*old.PriceQ[bus]
+	}
+	for i, k := range s.transferNode {
+		at.Y[2*k] = s.scale * old.Warm.Transfers[i][1]
 	}
 	for i, price := range old.Warm.Limits {
 		at.Z[i] = s.scale * price

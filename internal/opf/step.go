@@ -65,7 +65,7 @@ func (s *system) reduceBranchLimits(given *limitParts) {
 		to[angleSlot] += byAngle
 		to[magnitudeSlot] -= p0*g.to[0] + p1*g.to[1]
 		if limit.tap != none {
-			work[limit.tap][magnitudeSlot] -= g.tapFactor*byFrom + limit.tapTurn*byAngle
+			work[limit.tap][magnitudeSlot] -= g.tapFactor*byFrom + limit.tapTurn*byAngle + p0*g.tap[0] + p1*g.tap[1]
 		}
 	}
 }
@@ -81,11 +81,13 @@ func (s *system) expandBranchLimits(found, given *limitParts) {
 		limit, g := &s.flowLimits[i], &s.flowSlopes[i]
 		from, to := &work[limit.from], &work[limit.to]
 		angle, vFrom, vTo := from[angleSlot]-to[angleSlot], from[magnitudeSlot], to[magnitudeSlot]
+		residual := [2]float64(given.flows[2*i:])
 		if limit.tap != none {
 			step := work[limit.tap][magnitudeSlot]
+			residual[0], residual[1] = residual[0]+g.tap[0]*step, residual[1]+g.tap[1]*step
 			vFrom, angle = vFrom+g.tapFactor*step, angle+limit.tapTurn*step
 		}
-		found.flows[2*i] = weights.flows[2*i] * (given.flows[2*i] + angle*g.angle[0] + vFrom*g.from[0] + vTo*g.to[0])
-		found.flows[2*i+1] = weights.flows[2*i+1] * (given.flows[2*i+1] + angle*g.angle[1] + vFrom*g.from[1] + vTo*g.to[1])
+		found.flows[2*i] = weights.flows[2*i] * (residual[0] + angle*g.angle[0] + vFrom*g.from[0] + vTo*g.to[0])
+		found.flows[2*i+1] = weights.flows[2*i+1] * (residual[1] + angle*g.angle[1] + vFrom*g.from[1] + vTo*g.to[1])
 	}
 }

@@ -30,11 +30,12 @@ type system struct {
 	rows       rows
 
 	// At the point that was evaluated last.
-	x          []float64
-	phasors    []phasor
-	states     []acflow.BranchState
-	flowSlopes []flowSlopes
-	tapSlopes  []float64 // of the Lagrangian
+	x              []float64
+	phasors        []phasor
+	states         []acflow.BranchState
+	equippedStates []equippedState
+	flowSlopes     []flowSlopes
+	tapSlopes      []float64 // of the Lagrangian
 
 	// Of the last factorisation.
 	matrix  *sparse.BlockMatrix
@@ -42,9 +43,10 @@ type system struct {
 	work    []sparse.Vec
 }
 
-// load is what a node draws, less the injections that cannot move.
+// load is what a node draws, less the injections that cannot move. ip and iq go with its magnitude,
+// and gs and bs with the square of that.
 type load struct {
-	p, q, bs float64
+	p, q, ip, iq, gs, bs float64
 }
 
 // anchor pulls a variable toward a value.
@@ -60,7 +62,9 @@ type phasor struct {
 // flowSlopes holds the gradients of the limits at the two ends of a branch.
 type flowSlopes struct {
 	angle, from, to [2]float64
-	tapFactor       float64
+	// A plain branch feels its tap through its From voltage, by tapFactor. An equipped one has tap instead.
+	tapFactor float64
+	tap       [2]float64
 }
 
 // variables splits a vector by variable.
@@ -90,16 +94,17 @@ func (s *system) sizes() (variables, equalities, inequalities int) {
 
 func (m *Model) newSystem() system {
 	return system{
-		Model:      m,
-		nodes:      slices.Clone(m.nodes),
-		tapSlopes:  make([]float64, len(m.taps)),
-		loads:      make([]load, len(m.nodes)),
-		phasors:    make([]phasor, len(m.nodes)),
-		states:     make([]acflow.BranchState, len(m.branches)),
-		flowSlopes: make([]flowSlopes, len(m.flowLimits)),
-		matrix:     m.plan.NewMatrix(),
-		weights:    make([]float64, m.limits()),
-		work:       make([]sparse.Vec, len(m.nodes)),
+		Model:          m,
+		nodes:          slices.Clone(m.nodes),
+		tapSlopes:      make([]float64, len(m.taps)),
+		loads:          make([]load, len(m.nodes)),
+		phasors:        make([]phasor, len(m.nodes)),
+		states:         make([]acflow.BranchState, len(m.branches)),
+		equippedStates: make([]equippedState, len(m.equipped)),
+		flowSlopes:     make([]flowSlopes, len(m.flowLimits)),
+		matrix:         m.plan.NewMatrix(),
+		weights:        make([]float64, m.limits()),
+		work:           make([]sparse.Vec, len(m.nodes)),
 	}
 }
 
@@ -108,7 +113,15 @@ func (s *system) load(p *Problem, scale float64) {
 	s.problem, s.scale = p, scale
 	clear(s.loads)
 	for bus, k := range s.busNode {
-		s.loads[k] = load{p.Pd[bus], p.Qd[bus], p.Bs[bus]}
+		data := &s.net.Buses[bus]
+		power, current, admittance := data.Mix.Parts(p.Pd[bus], p.Qd[bus])
+		s.loads[k] = load{
+			p: real(power), q: imag(power), ip: real(current), iq: imag(current),
+			gs: data.Gs + real(admittance), bs: p.Bs[bus] - imag(admittance),
+		}
+	}
+	for _, k := range s.transferNode {
+		s.loads[k].ip = -1
 	}
 	s.loadTaps()
 	s.loadInjections()
@@ -163,6 +176,7 @@ func (s *system) Evaluate(x, c, h []float64) float64 {
 	limits := s.inequalities(h)
 	s.evaluateNodes(c, limits.magnitudes)
 	s.evaluateBranches(c, limits.flows)
+	s.evaluateEquipped(c, limits.flows)
 	for i, a := range s.angleLimits {
 		angle := x[2*a.from] - x[2*a.to]
 		limits.angles[2*i], limits.angles[2*i+1] = a.low-angle, angle-a.high
@@ -180,7 +194,7 @@ func (s *system) evaluateNodes(c, h []float64) {
 	for k := range s.nodes {
 		n, load, v := &s.nodes[k], &s.loads[k], s.x[2*k+magnitudeSlot]
 		s.phasors[k].sin, s.phasors[k].cos = math.Sincos(s.x[2*k+angleSlot])
-		c[2*k], c[2*k+1] = load.p+n.gs*v*v, load.q-load.bs*v*v
+		c[2*k], c[2*k+1] = load.p+(load.ip+load.gs*v)*v, load.q+(load.iq-load.bs*v)*v
 		h[2*k], h[2*k+1] = n.low-v, v-n.high
 	}
 }
@@ -229,11 +243,13 @@ func byEnd(a acflow.Powers, b *acflow.Powers) (from, to float64) {
 func (s *system) Gradient(gradient []float64, weight float64, y, z []float64) {
 	x, prices := s.x, s.inequalities(z)
 	for k := range s.nodes {
-		shunt := y[2*k]*s.nodes[k].gs - y[2*k+1]*s.loads[k].bs
+		load := &s.loads[k]
+		shunt, current := y[2*k]*load.gs-y[2*k+1]*load.bs, y[2*k]*load.ip+y[2*k+1]*load.iq
 		gradient[2*k+angleSlot] = 0
-		gradient[2*k+magnitudeSlot] = 2*shunt*x[2*k+magnitudeSlot] + (prices.magnitudes[2*k+1] - prices.magnitudes[2*k])
+		gradient[2*k+magnitudeSlot] = 2*shunt*x[2*k+magnitudeSlot] + current + (prices.magnitudes[2*k+1] - prices.magnitudes[2*k])
 	}
 	s.addBranchGradients(gradient, y, prices.flows)
+	s.addEquippedGradients(gradient, y, prices.flows)
 	for i, a := range s.angleLimits {
 		price := prices.angles[2*i+1] - prices.angles[2*i]
 		gradient[2*a.from] += price

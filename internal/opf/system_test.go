@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/acscuc/acscuc/acflow"
 	"github.com/acscuc/acscuc/grid"
 	ipopt "github.com/acscuc/acscuc/ipopt-go"
 )
@@ -127,4 +128,33 @@ func TestLinkedDerivativesMatchFiniteDifferences(t *testing.T) {
 	l.setLinks(ramps(3, len(s.net.Units), 0.05))
 	floats.Scale(1/linkPrice, l.prices) // so that rounding spares the differences
 	checkDerivatives(t, &l, l.parts)
+}
+
+func TestDerivativesWithEquipmentMatchFiniteDifferences(t *testing.T) {
+	s := newScenario(t, readNetwork(t, "case24_ieee_rts.m"), 2)
+	net := s.net
+	s.taps[1] = grid.Tap{Branch: s.taps[1].Branch, Shifts: true, Min: -0.2, Max: 0.2}
+	for i := range s.taps[:3] {
+		tap := &s.taps[i]
+		b := &net.Branches[tap.Branch]
+		tap.Step, b.Correction = 0.1, &grid.Correction{Shifts: tap.Shifts}
+		for k, factor := range []float64{1.3, 1, 1.2} {
+			at := grid.ImpedanceAt{Setting: tap.Min + float64(k)*(tap.Max-tap.Min)/2, R: b.R / factor, X: b.X * factor}
+			b.Correction.Points = append(b.Correction.Points, at)
+		}
+	}
+	for k := range net.Branches {
+		b := &net.Branches[k]
+		b.ByCurrent, b.EndShunts = k%2 == 0, [2]complex128{0.01 - 0.1i, 0.02 + 0.05i}
+		b.Leeway[k%2] = []float64{0, 0.2, math.Inf(1)}[k%3]
+	}
+	for i := range net.Buses {
+		net.Buses[i].Mix = grid.LoadMix{CurrentP: 0.3, CurrentQ: 0.1, AdmittanceP: 0.2, AdmittanceQ: 0.7}
+	}
+	net.Units[14].Compensator = true
+	ends := []acflow.BranchEnd{{Branch: s.taps[0].Branch}, {Branch: s.taps[4].Branch, AtFrom: true}, {Branch: 3}}
+	s.Solver = NewModel(net, s.taps, Transfer{ends, -9, 9}, Transfer{ends[1:], math.Inf(-1), 8}).NewSolver()
+	p := s.constrained()
+	s.system.load(p, objectiveScale(p))
+	checkDerivatives(t, &s.system, []part{{system: &s.system, span: new(span).next(s.system.sizes())}})
 }

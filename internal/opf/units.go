@@ -57,9 +57,12 @@ func (s *system) loadUnit(i int, k int32) {
 	if a := s.problem.Anchor; a != nil && len(a.P) > 0 {
 		active.anchor, active.pull = a.P[i], a.PowerWeight
 	}
-	if u.QPerP != 0 {
+	switch {
+	case u.QPerP != 0:
 		active.cost = tiedCost(u)
-	} else {
+	case s.net.Units[i].Compensator:
+		s.injections.unitQ[i] = s.addSusceptance(&source{node: k, low: u.Qmin, high: u.Qmax}, 1)
+	default:
 		s.injections.unitQ[i] = s.addSource(&source{node: k, q: -1, low: u.Qmin, high: u.Qmax, cost: u.ReactiveCost})
 	}
 	s.injections.unitP[i] = s.addSource(&active)
@@ -67,16 +70,21 @@ func (s *system) loadUnit(i int, k int32) {
 
 func (s *system) loadShunt(i int) {
 	in, shunt := &s.injections, s.problem.Shunts[i]
-	on := source{node: s.busNode[shunt.Bus], low: shunt.Low, high: shunt.High}
+	on := source{node: s.busNode[shunt.Bus], low: shunt.Ladder.At(shunt.Low), high: shunt.Ladder.At(shunt.High)}
 	if a := s.problem.Anchor; a != nil && len(a.ShuntOn) > 0 {
-		on.anchor, on.pull = a.ShuntOn[i], a.Weight*shunt.B*shunt.B
+		on.anchor, on.pull = shunt.Ladder.At(a.ShuntOn[i]), a.Weight*shunt.B*shunt.B
 	}
-	c := s.addSource(&on)
-	in.shuntOn[i] = c
-	s.loads[on.node].bs += shunt.B * c.fixed
+	in.shuntOn[i] = s.addSusceptance(&on, shunt.B)
+}
+
+// addSusceptance adds a source that multiplies b.
+func (s *system) addSusceptance(src *source, b float64) control {
+	c := s.addSource(src)
+	s.loads[src.node].bs += b * c.fixed
 	if c.first < c.end {
-		in.shunts = append(in.shunts, freeShunt{c.first, shunt.B})
+		s.injections.shunts = append(s.injections.shunts, freeShunt{c.first, b})
 	}
+	return c
 }
 
 // addSource adds one injection for each stretch between the knots of the cost.

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/acscuc/acscuc/acflow"
 	"github.com/acscuc/acscuc/contingency"
 	"github.com/acscuc/acscuc/grid"
@@ -73,7 +75,7 @@ func (s *state) factor(t, outage int) bool {
 		branches, s.lost = slices.Concat(branches, s.Security.Outages[outage].Branches), s.set.Lost(outage)
 		_, before := s.Network.Islands(s.Periods[t].Out...)
 		_, after := s.Network.Islands(branches...)
-		s.responds = after > before || len(s.lost) > 0
+		s.responds = after > before || len(s.lost) > 0 || len(s.Security.Outages[outage].Loads) > 0
 		for bus := range s.island {
 			s.island[bus] = s.set.IslandOf(outage, bus)
 		}
@@ -96,7 +98,7 @@ func (s *state) solve(t int, at *grid.Point) {
 	injection := make([]float64, len(s.island))
 	for bus := len(s.island) - 1; bus >= 0; bus-- {
 		if label := s.island[bus]; label != acflow.Dead {
-			injection[bus] = -s.Periods[t].Pd[bus]
+			injection[bus] = -s.loadAt(t, bus)
 			if s.Model == study.DC {
 				injection[bus] -= s.Network.Buses[bus].Gs
 			}
@@ -116,6 +118,14 @@ func (s *state) solve(t int, at *grid.Point) {
 	if s.Model == study.DC {
 		s.angles = s.dc.Angles(injection)
 	}
+}
+
+func (s *state) loadAt(t, bus int) float64 {
+	if s.outage == intact {
+		return s.Periods[t].Pd[bus]
+	}
+	pd, _ := s.Security.Outages[s.outage].LoadAt(bus, &s.Periods[t])
+	return pd
 }
 
 // share is the part of its island's deficit that a unit makes up.
@@ -160,7 +170,25 @@ func (s *state) breaches(found []contingency.Breach, margin float64) []contingen
 			add(contingency.RatingAtTo, k, -flow-rating)
 		}
 	}
+	for i, tie := range s.Interfaces {
+		flow, limits := 0.0, tie.AfterOutage
+		for _, member := range tie.Members {
+			flow += signOf(member) * s.dc.Flow(member.Branch, s.angles)
+		}
+		if s.outage == intact {
+			limits = tie.Intact
+		}
+		add(contingency.InterfaceMax, i, flow-limits[1])
+		add(contingency.InterfaceMin, i, limits[0]-flow)
+	}
 	return found
+}
+
+func signOf(member study.Crossing) float64 {
+	if member.Reversed {
+		return -1
+	}
+	return 1
 }
 
 func (s *state) rating(k int) float64 {
@@ -176,13 +204,26 @@ func (s *state) linearise(b contingency.Breach) (c *cut.Cut, byLoad []float64) {
 	units := len(s.Units)
 	c = &cut.Cut{P: make([]float64, units), On: make([]float64, units), ShuntOn: make([]float64, len(s.Shunts)), Steepest: 1}
 	sign := 1.0
-	if b.Kind == contingency.RatingAtTo || b.Kind == contingency.Footroom {
+	if b.Kind == contingency.RatingAtTo || b.Kind == contingency.Footroom || b.Kind == contingency.InterfaceMin {
 		sign = -1
 	}
-	if b.Kind == contingency.Headroom || b.Kind == contingency.Footroom {
+	switch b.Kind {
+	case contingency.Headroom, contingency.Footroom:
 		byLoad = s.lineariseRoom(c, s.island[b.Element], sign)
-	} else {
+	case contingency.InterfaceMax, contingency.InterfaceMin:
+		byLoad = make([]float64, len(s.island))
+		for _, member := range s.Interfaces[b.Element].Members {
+			if s.dc.Susceptance(member.Branch) != 0 {
+				floats.Add(byLoad, s.lineariseFlow(c, member.Branch, sign*signOf(member)))
+			}
+		}
+	default:
 		byLoad = s.lineariseFlow(c, b.Element, sign)
+	}
+	if s.outage != intact {
+		for _, change := range s.Security.Outages[s.outage].Loads {
+			byLoad[change.Bus] *= change.FactorP
+		}
 	}
 	c.Level = b.Excess - c.At(s.point.P, s.point.On, s.point.ShuntOn)
 	return c, byLoad
@@ -209,6 +250,7 @@ func (s *state) lineariseRoom(c *cut.Cut, label int, sign float64) []float64 {
 	return byLoad
 }
 
+// lineariseFlow adds to the cut.
 func (s *state) lineariseFlow(c *cut.Cut, k int, sign float64) []float64 {
 	byLoad, label := s.dc.Sensitivity(k), s.island[s.Network.Branches[k].From]
 	response := 0.0
@@ -224,7 +266,7 @@ func (s *state) lineariseFlow(c *cut.Cut, k int, sign float64) []float64 {
 		if s.responds && room > 0 && !s.ranges[g].Steady {
 			used = math.Abs(in.deficit) / room
 		}
-		c.P[g], c.On[g] = -byLoad[bus]*(1-used), -byLoad[bus]*used*bound
+		c.P[g], c.On[g] = c.P[g]-byLoad[bus]*(1-used), c.On[g]-byLoad[bus]*used*bound
 	})
 	return byLoad
 }

@@ -74,6 +74,9 @@ func (d *Day) intactLimits(t int, o *slave.Outcome) (list []schedule.Binding) {
 		switch limit.Kind {
 		case opf.Rating:
 			b.Kind, b.Unit, b.Price = "rating", "MVA", b.Price/net.BaseMVA
+		case opf.Interface:
+			b.Kind, b.Unit, b.Price = "interface", "MW", b.Price/net.BaseMVA
+			b.Element = fmt.Sprint("interface ", limit.Element+1)
 		case opf.Angle:
 			b.Kind, b.Unit, b.Price = "angle", "deg", b.Price*math.Pi/180
 		case opf.LowVoltage:

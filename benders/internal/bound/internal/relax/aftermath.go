@@ -23,7 +23,8 @@ type Outages struct {
 	net   *grid.Network
 	home  []int // by bus, its island in the intact grid
 	homes int
-	// By bus, the range of the losses within the wider of the limits before and after an outage.
+	// widest has the wider of the limits before and after an outage. Within those lie the losses, by bus.
+	widest              *grid.Network
 	leastLoss, mostLoss []float64
 	after               []*aftermath
 }
@@ -51,7 +52,8 @@ type island struct {
 func NewOutages(s *study.Study, period int) *Outages {
 	o := &Outages{study: s, net: s.WithTopology(period).Network}
 	o.home, o.homes = o.net.Islands()
-	o.leastLoss, o.mostLoss = dayrows.Losses(o.withLimits(func(int) bool { return true }), s.Taps)
+	o.widest = o.withLimits(func(int) bool { return true })
+	o.leastLoss, o.mostLoss = dayrows.Losses(o.widest, s.Taps)
 	set := contingency.NewSet(s.WithTopology(period))
 	for outage := range s.Security.Outages {
 		o.after = append(o.after, o.analyse(set, outage))
@@ -69,7 +71,8 @@ func (o *Outages) analyse(set *contingency.Set, outage int) *aftermath {
 		}
 	}
 	// A margin of load asks only for a solution. A link that a unit takes with it stays while that is off.
-	if a.outage.MoreLoad > 0 || ends == nil && len(a.lost) > len(a.outage.Units) {
+	// The rows know only the period's own load.
+	if a.outage.MoreLoad > 0 || len(a.outage.Loads) > 0 || ends == nil && len(a.lost) > len(a.outage.Units) {
 		return nil
 	}
 	for _, g := range a.lost {

@@ -49,8 +49,9 @@ func Balances(s *study.Study, period int) (cuts []Cut) {
 	}
 	least, most := dayrows.Losses(net, s.Taps)
 	for bus, pd := range s.Periods[period].Pd {
-		cuts[2*island[bus]].Level += pd + least[bus]
-		cuts[2*island[bus]+1].Level -= pd + most[bus]
+		low, high := dayrows.Load(&net.Buses[bus], pd)
+		cuts[2*island[bus]].Level += low + least[bus]
+		cuts[2*island[bus]+1].Level -= high + most[bus]
 	}
 	for g := range units {
 		if unit := &units[g]; unit.InService {

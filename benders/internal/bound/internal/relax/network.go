@@ -9,6 +9,7 @@ import (
 
 	"github.com/acscuc/acscuc/acflow"
 	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/dayrows"
 	"github.com/acscuc/acscuc/study"
 )
 
@@ -20,6 +21,7 @@ type Network struct {
 	out   []int // the branches that are out by plan
 	buses []bus
 	pairs []pair
+	loose []loose
 	// limits are the ratings and angle limits. A program has only those that a solve has come near.
 	limits []limit
 }
@@ -39,8 +41,12 @@ func (s span) most(factor float64) float64 {
 	}
 }
 
+// times returns the range of the product with another, for a range that is not negative.
+func (s span) times(other span) span { return span{-s.most(-other.low), s.most(other.high)} }
+
 type bus struct {
 	live bool
+	mix  grid.LoadMix
 	// squared is the range of the squared voltage, and switched that of the susceptance that can be switched on.
 	squared, switched span
 	shunt             complex128 // the power that it draws at 1 p.u.
@@ -105,14 +111,25 @@ func newNetwork(s *study.Study, period int, net *grid.Network, live []bool) *Net
 	n := &Network{study: s, out: s.Periods[period].Out, buses: make([]bus, len(net.Buses))}
 	for i, b := range net.Buses {
 		low := max(0, b.Vmin)
-		n.buses[i] = bus{live: live[i], squared: span{low * low, b.Vmax * b.Vmax}, shunt: complex(b.Gs, -b.Bs)}
+		n.buses[i] = bus{live: live[i], mix: b.Mix, squared: span{low * low, b.Vmax * b.Vmax}, shunt: complex(b.Gs, -b.Bs)}
 	}
 	for _, shunt := range s.Shunts {
-		switched, all := &n.buses[shunt.Bus].switched, shunt.B*shunt.Most()
+		switched, all := &n.buses[shunt.Bus].switched, shunt.B*shunt.Level(shunt.Most())
 		switched.low, switched.high = switched.low+min(0, all), switched.high+max(0, all)
 	}
-	for _, group := range parallels(lines(net, s.Taps, live)) {
-		n.addPair(group)
+	all := lines(net, s.Taps, live)
+	for i := range all {
+		l := &all[i]
+		n.buses[l.From].shunt += cmplx.Conj(l.EndShunts[0])
+		n.buses[l.To].shunt += cmplx.Conj(l.EndShunts[1])
+		l.EndShunts = [2]complex128{}
+	}
+	for _, group := range parallels(all) {
+		if group[0].corrected {
+			n.loose = append(n.loose, newLoose(&group[0]))
+		} else {
+			n.addPair(group)
+		}
 	}
 	return n
 }
@@ -120,8 +137,9 @@ func newNetwork(s *study.Study, period int, net *grid.Network, live []bool) *Net
 // line is a branch with its settings taken out: what they can do is in ratio and the angle limits.
 type line struct {
 	grid.Branch
-	adjustable bool
-	ratio      span // multiplies Ratio
+	adjustable, corrected bool
+	series                dayrows.Series
+	ratio                 span // multiplies Ratio
 }
 
 func lines(net *grid.Network, taps []grid.Tap, live []bool) []line {
@@ -129,10 +147,16 @@ func lines(net *grid.Network, taps []grid.Tap, live []bool) []line {
 	for k, b := range net.Branches {
 		b.AngleMin, b.AngleMax = max(b.AngleMin, -math.Pi), min(b.AngleMax, math.Pi)
 		all[k] = line{Branch: b, ratio: span{1, 1}}
+		if b.InService {
+			all[k].series = dayrows.SeriesOf(net, &b, nil)
+		}
 	}
 	for _, tap := range taps {
 		l := &all[tap.Branch]
-		l.adjustable = true
+		if !l.InService {
+			continue
+		}
+		l.adjustable, l.corrected, l.series = true, tap.Corrects(&l.Branch), dayrows.SeriesOf(net, &l.Branch, &tap)
 		if tap.Shifts {
 			l.Shift, l.AngleMin, l.AngleMax = 0, l.AngleMin-tap.Max, l.AngleMax-tap.Min
 		} else {
@@ -167,7 +191,7 @@ func (n *Network) addPair(group []line) {
 	first := &group[0]
 	low, high := first.Ratio*first.ratio.low, first.Ratio*first.ratio.high
 	p := pair{from: first.From, to: first.To, inner: span{1 / (high * high), 1 / (low * low)}, impedance: complex(first.R, first.X)}
-	p.mostCurrent = ratingOf(first.Ratings[0]) / math.Sqrt(n.buses[p.to].squared.low)
+	p.mostCurrent = first.series.Power[1] / math.Sqrt(n.buses[p.to].squared.low)
 	p.mostCurrent += math.Sqrt(n.buses[p.to].squared.most(first.B * first.B / 4))
 	back, turns := cmplx.Conj(p.impedance), cmplx.Rect(first.Ratio, first.Shift)
 	atFrom, atTo := form{complex(first.Ratio*first.Ratio, 0)}, p.squaredAtTo()
@@ -195,8 +219,10 @@ func (n *Network) addLine(l *line, atFrom, atTo, product form) (from, to form) {
 	y, index := acflow.BranchAdmittance(&l.Branch), len(n.pairs)
 	from = form{}.plus(cmplx.Conj(y.FF), atFrom).plus(cmplx.Conj(y.FT), product)
 	to = form{}.plus(cmplx.Conj(y.TT), atTo).plus(cmplx.Conj(y.TF), product.conjugate())
-	if rating := l.Ratings[0]; rating > 0 && !math.IsInf(rating, 0) {
-		n.limits = append(n.limits, limit{pair: index, form: from, rating: rating}, limit{pair: index, form: to, rating: rating})
+	for end, power := range [...]form{from, to} {
+		if most := l.series.Power[end]; finite(most) {
+			n.limits = append(n.limits, limit{pair: index, form: power, rating: most})
+		}
 	}
 	if l.AngleMax-l.AngleMin <= math.Pi { // a wider sector is not convex
 		n.limits = append(n.limits,

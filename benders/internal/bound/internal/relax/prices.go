@@ -5,6 +5,9 @@ import (
 	"math/cmplx"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/dayrows"
 )
 
 // roundingShare of the summed prices is set aside for the rounding of the arithmetic.
@@ -16,8 +19,16 @@ type Prices struct {
 	network *Network
 	p, q    []float64 // by bus
 	least   float64
+	// varying are the buses whose load follows the voltage. What that voltage is worth is not in least.
+	varying []varying
 	// outputs, by unit, choose among the edges of a capability curve.
 	outputs []float64
+}
+
+// varying is a bus, with the weight that all but its load put on its squared voltage.
+type varying struct {
+	bus    int
+	weight float64
 }
 
 // prove makes Prices of the solver's multipliers, whatever they are. It weighs the equations and limits
@@ -34,12 +45,20 @@ func (s *Solver) prove(n *Network, machines []machine, at *Answer) *Prices {
 	for i := range n.pairs {
 		constant += n.pairs[i].fold(&s.program.pairs[i], s.program.buses, weights)
 	}
+	for i := range n.loose {
+		constant += n.loose[i].most(s.program.loose[i], weights)
+	}
 	prices.least = -constant
 	for i, v := range s.program.buses {
 		if b := &n.buses[i]; b.live {
 			p, q := s.cone.Multiplier(v.p), s.cone.Multiplier(v.q)
 			prices.p[i], prices.q[i] = p, q
-			prices.least -= b.squared.most(weights[v.squared]+b.switched.most(q)) + roundingShare*(math.Abs(p)+math.Abs(q))
+			weight := weights[v.squared] + b.switched.most(q)
+			if b.mix != (grid.LoadMix{}) {
+				prices.varying = append(prices.varying, varying{i, weight + prices.worth(i, v.load)})
+				weight = 0
+			}
+			prices.least -= b.squared.most(weight) + roundingShare*(math.Abs(p)+math.Abs(q))
 		}
 	}
 	if !finite(prices.least) {
@@ -91,7 +110,18 @@ func (p *Prices) ofLoad(period int) (worth float64) {
 	for bus := range p.p {
 		worth += p.p[bus]*load.Pd[bus] + p.q[bus]*load.Qd[bus]
 	}
+	for _, v := range p.varying {
+		b := &p.network.buses[v.bus]
+		_, current, admittance := b.mix.Parts(load.Pd[v.bus], load.Qd[v.bus])
+		bySquare, byVoltage := v.weight-p.worth(v.bus, admittance), -p.worth(v.bus, current)
+		worth -= p.worth(v.bus, current+admittance)
+		worth -= dayrows.Peak(bySquare, byVoltage, math.Sqrt(b.squared.low), math.Sqrt(b.squared.high))
+	}
 	return worth
+}
+
+func (p *Prices) worth(bus int, power complex128) float64 {
+	return p.p[bus]*real(power) + p.q[bus]*imag(power)
 }
 
 // Network returns the network that the prices are of.

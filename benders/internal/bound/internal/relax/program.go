@@ -16,6 +16,7 @@ type program struct {
 	cone.Program
 	buses []busVars
 	pairs []pairVars
+	loose [][4]cone.Var
 	units []unitVars
 	// limits are those of the network that it has.
 	limits []cone.Constraint
@@ -24,6 +25,8 @@ type program struct {
 type busVars struct {
 	squared cone.Var
 	p, q    cone.Equation
+	// load is the part of the load that the program takes to go with the squared voltage.
+	load complex128
 }
 
 // pairVars has the variables of a form, of which the first must be multiplied by scale.
@@ -53,6 +56,10 @@ func (p *program) setNetwork(n *Network, load *study.Period) {
 	for i := range n.pairs {
 		p.pairs = append(p.pairs, p.addPair(&n.pairs[i]))
 	}
+	p.loose = p.loose[:0]
+	for i := range n.loose {
+		p.loose = append(p.loose, p.addLoose(&n.loose[i]))
+	}
 	for i := range n.limits {
 		if l := &n.limits[i]; l.watched {
 			p.limits = append(p.limits, p.addLimit(l))
@@ -65,10 +72,13 @@ func (p *program) addBus(b *bus, pd, qd float64) busVars {
 		return busVars{}
 	}
 	node := p.Node()
-	v := busVars{p.Variable(node, 1), p.Equation(node, 1), p.Equation(node, 0)}
+	// Near 1 p.u., a voltage is the mean of 1 and its square. That shapes only the program, and no proof.
+	power, current, admittance := b.mix.Parts(pd, qd)
+	v := busVars{p.Variable(node, 1), p.Equation(node, 1), p.Equation(node, 0), admittance + current/2}
+	fixed, shunt := power+current/2, b.shunt+v.load
 	p.Between(v.squared, b.squared.low, b.squared.high)
-	p.Add(v.p, -1, cone.Constant(pd).Plus(real(b.shunt), v.squared.Times(1)))
-	p.Add(v.q, -1, cone.Constant(qd).Plus(imag(b.shunt), v.squared.Times(1)))
+	p.Add(v.p, -1, cone.Constant(real(fixed)).Plus(real(shunt), v.squared.Times(1)))
+	p.Add(v.q, -1, cone.Constant(imag(fixed)).Plus(imag(shunt), v.squared.Times(1)))
 	if b.switched.low < b.switched.high {
 		q := p.Variable(node, (b.switched.low+b.switched.high)/2).Times(1)
 		p.within(q, b.switched, v.squared.Times(1))

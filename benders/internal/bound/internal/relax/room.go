@@ -3,6 +3,8 @@ package relax
 import (
 	"math"
 	"slices"
+
+	"github.com/acscuc/acscuc/internal/dayrows"
 )
 
 // Room is a row that an island must keep after an outage, whatever its flows.
@@ -75,11 +77,11 @@ func (o *Outages) contributions(period int, kind RoomKind, on, p []float64) (byU
 
 // need is a bus's part in the level of a row.
 func (o *Outages) need(period int, kind RoomKind, bus int) float64 {
-	switch pd := o.study.Periods[period].Pd[bus]; kind {
+	switch low, high := dayrows.Load(&o.widest.Buses[bus], o.study.Periods[period].Pd[bus]); kind {
 	case Headroom:
-		return pd + o.leastLoss[bus]
+		return low + o.leastLoss[bus]
 	case Footroom:
-		return -pd - o.mostLoss[bus]
+		return -high - o.mostLoss[bus]
 	default:
 		return 0
 	}

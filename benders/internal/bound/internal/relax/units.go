@@ -30,6 +30,11 @@ func (n *Network) machines(period int) (list []machine) {
 			list = append(list, surviving(n.study, g, unit))
 		}
 	}
+	for i := range list {
+		if m := &list[i]; units[m.unit].Compensator {
+			m.q = n.buses[m.bus].squared.times(m.q)
+		}
+	}
 	return list
 }
 
