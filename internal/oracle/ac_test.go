@@ -14,4 +14,4 @@ func TestTinyDaysOnALosslessGrid(t *testing.T) {
 	})
 }
 
-func TestALooserACDayIsNoWorse(t *testing.T) { testLoosening(t, "ac", 8) }
+func TestALooserACDayIsNoWorse(t *testing.T) { testLoosening(t, "ac", 8, loadPlain) }

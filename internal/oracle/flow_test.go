@@ -13,13 +13,28 @@ type node struct {
 	number int
 	// given is the scheduled injection, without the units' reactive power, and shunt an admittance to ground.
 	given, shunt complex128
-	load         float64
+	// current is the load that goes with the voltage. That which goes with its square is in shunt.
+	current complex128
+	load    float64
 	// before is its voltage ahead of the outage.
 	before complex128
 
 	running            bool
 	headroom, footroom float64
 	qmin, qmax         float64
+	// bmin and bmax are the limits of its compensators.
+	bmin, bmax float64
+
+	// Its units hold the voltage of the node held, and those of one team the same voltage.
+	// They change from the output q in proportion to their shares.
+	held, team int
+	q, share   float64
+}
+
+func (n *node) regulates() bool { return n.qmax > n.qmin || n.bmax > n.bmin }
+
+func (n *node) limits(vm float64) (low, high float64) {
+	return n.qmin + n.bmin*vm*vm, n.qmax + n.bmax*vm*vm
 }
 
 // line is a branch between two nodes.
@@ -28,13 +43,15 @@ type line struct {
 	impedance     complex128
 	charging      float64
 	turns         complex128
+	atEnds        [2]complex128
 }
 
 // powers returns what enters at each end.
 func (l *line) powers(v []complex128) (from, to complex128) {
 	inner, half := v[l.from]/l.turns, complex(0, l.charging/2)
 	through := (inner - v[l.to]) / l.impedance
-	return inner * cmplx.Conj(through+half*inner), v[l.to] * cmplx.Conj(half*v[l.to]-through)
+	from = inner*cmplx.Conj(through+half*inner) + v[l.from]*cmplx.Conj(l.atEnds[0]*v[l.from])
+	return from, v[l.to] * cmplx.Conj((half+l.atEnds[1])*v[l.to]-through)
 }
 
 // part is a connected grid and its power flow. The unknowns are each node's angle and then each one's
@@ -74,7 +91,7 @@ func (p *part) rooms() []float64 {
 func (p *part) needs() []complex128 {
 	v, needs := p.voltages(), make([]complex128, len(p.nodes))
 	for i, n := range p.nodes {
-		needs[i] = v[i]*cmplx.Conj(n.shunt*v[i]) - n.given
+		needs[i] = v[i]*cmplx.Conj(n.shunt*v[i]) + n.current*complex(cmplx.Abs(v[i]), 0) - n.given
 	}
 	for _, l := range p.lines {
 		from, to := l.powers(v)
@@ -90,25 +107,40 @@ func (p *part) residuals() []float64 {
 		rooms[0] = 1
 	}
 	residuals, total := make([]float64, 2*n), floats.Sum(rooms)
-	for i, need := range p.needs() {
+	needs := p.needs()
+	for i, need := range needs {
 		residuals[i] = real(need) - p.imbalance()*rooms[i]/total
-		switch own := &p.nodes[i]; {
-		case !own.running:
-			residuals[n+i] = imag(need)
-		case p.limit[i] > 0:
-			residuals[n+i] = imag(need) - own.qmax
+		switch low, high := p.nodes[i].limits(p.x[n+i]); {
+		case !p.nodes[i].regulates() || p.limit[i] > 0:
+			residuals[n+i] = imag(need) - high
 		case p.limit[i] < 0:
-			residuals[n+i] = imag(need) - own.qmin
+			residuals[n+i] = imag(need) - low
 		default:
-			residuals[n+i] = p.x[n+i] - cmplx.Abs(own.before)
+			residuals[n+i] = p.surplus(i, needs)
 		}
 	}
 	return residuals
 }
 
+// surplus is positive if a node's units should give less. The first of a team that is within its limits
+// answers for the voltage, and the others follow that one.
+func (p *part) surplus(i int, needs []complex128) float64 {
+	level := func(i int) float64 { return (imag(needs[i]) - p.nodes[i].q) / p.nodes[i].share }
+	for j := range p.nodes {
+		if p.nodes[j].regulates() && p.nodes[j].team == p.nodes[i].team && p.limit[j] == 0 {
+			if j != i {
+				return level(i) - level(j)
+			}
+			break
+		}
+	}
+	held := p.nodes[i].held
+	return p.x[len(p.nodes)+held] - cmplx.Abs(p.nodes[held].before)
+}
+
 // newton takes its Jacobian by finite differences, so that it has no derivative to get wrong.
 func (p *part) newton() (converged bool) {
-	const nudge, tolerance, mostSteps = 1e-7, 1e-10, 25
+	const nudge, tolerance, mostSteps = 1e-6, 2e-9, 25
 	for range mostSteps {
 		residuals := p.residuals()
 		if floats.Norm(residuals, 2) < tolerance {
@@ -118,9 +150,10 @@ func (p *part) newton() (converged bool) {
 		for j, was := range p.x {
 			p.x[j] = was + nudge
 			column := p.residuals()
+			p.x[j] = was - nudge
+			floats.Sub(column, p.residuals())
 			p.x[j] = was
-			floats.Sub(column, residuals)
-			floats.Scale(1/nudge, column)
+			floats.Scale(1/(2*nudge), column)
 			jacobian.SetCol(j, column)
 		}
 		var step mat.VecDense
@@ -154,14 +187,14 @@ func (p *part) solve(alwaysHold bool) (solved bool) {
 
 // switchWorst lets a node go that is past a limit, or takes one back whose voltage is on the wrong side for its limit.
 func (p *part) switchWorst() (switched bool) {
-	worst, at, to := 1e-9, -1, 0
-	for i, need := range p.needs() {
+	worst, at, to, needs := 1e-9, -1, 0, p.needs()
+	for i, need := range needs {
 		own := &p.nodes[i]
-		wrong, next := float64(p.limit[i])*(p.x[len(p.nodes)+i]-cmplx.Abs(own.before)), 0
-		if p.limit[i] == 0 {
-			wrong, next = max(imag(need)-own.qmax, own.qmin-imag(need)), int(math.Copysign(1, imag(need)-own.qmax))
+		wrong, next := float64(p.limit[i])*p.surplus(i, needs), 0
+		if low, high := own.limits(p.x[len(p.nodes)+i]); p.limit[i] == 0 {
+			wrong, next = max(imag(need)-high, low-imag(need)), int(math.Copysign(1, imag(need)-high))
 		}
-		if own.running && wrong > worst {
+		if own.regulates() && wrong > worst {
 			worst, at, to = wrong, i, next
 		}
 	}

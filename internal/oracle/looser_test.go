@@ -75,15 +75,17 @@ func security(r *schedule.Result) int {
 	return 2
 }
 
-func testLoosening(t *testing.T, network string, seeds uint64) {
+func loadPlain(t *testing.T, file keys, _ uint64) *study.Study { return load(t, file) }
+
+func testLoosening(t *testing.T, network string, seeds uint64, read func(*testing.T, keys, uint64) *study.Study) {
 	const dearer, rounding = 0.003, 1e-5
 	compared := 0
 	eachSeed(t, seeds, func(t *testing.T, seed uint64) {
-		strict := solve(t, load(t, strictStudy(t, seed, network)))
+		strict := solve(t, read(t, strictStudy(t, seed, network), seed))
 		for i := range uint64(3) {
 			file, loosening := strictStudy(t, seed, network), loosenings[(seed+3*i)%uint64(len(loosenings))]
 			loosening.apply(file)
-			loose := solve(t, load(t, file))
+			loose := solve(t, read(t, file, seed))
 			if security(loose) < security(strict) {
 				t.Errorf("%s: it is %s with %d violations, and was %s", loosening.name, loose.Status, len(loose.Violations), strict.Status)
 			}
@@ -104,4 +106,4 @@ func testLoosening(t *testing.T, network string, seeds uint64) {
 	}
 }
 
-func TestALooserDCDayIsNoWorse(t *testing.T) { testLoosening(t, "dc", 12) }
+func TestALooserDCDayIsNoWorse(t *testing.T) { testLoosening(t, "dc", 12, loadPlain) }

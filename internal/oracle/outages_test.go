@@ -43,7 +43,7 @@ func (met seen) compare(t *testing.T, s *study.Study, r *schedule.Result) {
 		for _, outage := range s.Security.Outages {
 			takesUnit := slices.ContainsFunc(outage.Units, func(g int) bool { return r.Units[g].On[period] > 0 })
 			takesBranch := slices.ContainsFunc(outage.Branches, func(k int) bool { return !slices.Contains(s.Periods[period].Out, k) })
-			if !takesUnit && !takesBranch {
+			if !takesUnit && !takesBranch && outage.Loads == nil {
 				continue
 			}
 			want, got := hour{s, r, period}.after(&outage), reported(report, period, outage.String())
