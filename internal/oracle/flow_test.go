@@ -165,15 +165,26 @@ func (p *part) newton() (converged bool) {
 	return false
 }
 
-// solve starts from the state before the outage. Unless the units always hold, it then changes one node
-// at a time between holding and a limit.
+// solve also tries each limit of a node that holds another's voltage, which may be out of its reach.
 func (p *part) solve(alwaysHold bool) (solved bool) {
+	solved = p.solveFrom(0, 0, alwaysHold)
+	for i, own := range p.nodes {
+		if !solved && !alwaysHold && own.held != i {
+			solved = p.solveFrom(i, 1, false) || p.solveFrom(i, -1, false)
+		}
+	}
+	return solved
+}
+
+// solveFrom starts from the state before the outage, with one node at a limit.
+// Unless the units always hold, it then changes one node at a time between holding and a limit.
+func (p *part) solveFrom(node, limit int, alwaysHold bool) (solved bool) {
 	n := len(p.nodes)
 	p.x, p.limit = make([]float64, 2*n), make([]int, n)
 	for i, own := range p.nodes {
 		p.x[n+i], p.x[i] = cmplx.Polar(own.before)
 	}
-	p.x[0] = 0
+	p.x[0], p.limit[node] = 0, limit
 	for range 10 * n {
 		if !p.newton() {
 			return false

@@ -109,6 +109,11 @@ func spoil(s *study.Study, r *schedule.Result, random *rand.Rand) {
 		for _, bus := range r.Buses {
 			bus.Vm[t] += 0.02 * (random.Float64() - 0.5)
 		}
+		for _, b := range s.Network.Branches {
+			if b.Joins() {
+				r.Buses[b.To].Vm[t] = r.Buses[b.From].Vm[t]
+			}
+		}
 		for g, unit := range r.Units {
 			data := &s.UnitsIn(t)[g]
 			if unit.On[t] > 0 && random.IntN(4) == 0 {
