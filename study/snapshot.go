@@ -51,6 +51,7 @@ func buildSnapshot(top mapping, c *casefile.Case) (*Study, error) {
 		b.Units = append(b.Units, freeUnit(Generator, g+1))
 	}
 	b.addConverters()
+	b.readInterfaces(top.Get("interfaces"))
 	b.readSecurity(top.Get("security"))
 	b.Assumptions = slices.DeleteFunc(b.Assumptions, func(text string) bool { return strings.Contains(text, "is eased") }) // nothing is
 	return b.finish()
