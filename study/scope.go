@@ -76,7 +76,14 @@ func (b *builder) readMonitor(v value) {
 	if !v.Given() {
 		return
 	}
-	keys, net := v.Mapping("min_kv", "area", "zone", "bus", "branch"), b.Network
+	keys, net := v.Mapping("min_kv", "area", "zone", "bus", "branch", "file"), b.Network
+	if file := keys.Get("file"); file.Given() {
+		if len(keys.Entries) > 1 {
+			v.Fail("a file says all that is monitored; remove the other keys")
+		}
+		b.readMonitorFile(file)
+		return
+	}
 	within := b.readScope(keys)
 	scoped := keys.Get("min_kv").Given() || keys.Get("area").Given() || keys.Get("zone").Given()
 	buses := keys.Get("bus").Indices("the bus in row", func(item value) []int { return []int{b.bus(item)} })

@@ -18,8 +18,9 @@ const (
 
 func (b *builder) readSecurity(v value) {
 	keys := v.Mapping("contingencies", "except", "voltage", "rating", "rating_factor", "voltage_control", "easing_price",
-		"corrective", "responding", "load_margin", "islands", "monitor", "only", "voltage_change")
+		"corrective", "responding", "load_margin", "islands", "monitor", "only", "subsystems", "voltage_change")
 	b.keepIslands = keepsIslands(keys.Get("islands"), false)
+	b.readSubsystems(keys.Get("subsystems"))
 	b.readOutages(keys.Get("contingencies"), keys.Get("except"), keys.Get("only"))
 	b.readVoltageLimits(keys.Get("voltage"))
 	b.readVoltageChange(keys.Get("voltage_change"))

@@ -42,6 +42,14 @@ func Read(path string) (*Case, error) {
 	name := filepath.Base(path)
 	extension, _, _ := strings.Cut(strings.ToLower(strings.TrimPrefix(name, input.Stem(path)+".")), ".")
 	switch {
+	case slices.Contains(powsyblExtensions, extension):
+		return readThroughPowSyBl(path)
+	case extension == "converted":
+		text, err := input.ReadBytes(path, maxConvertedBytes)
+		if err != nil {
+			return nil, err
+		}
+		return parseConverted(path, text)
 	case extension == "raw" || extension == "rawx" || extension != "m" && extension != "mat" && looksLikeRAW(path):
 		return readPSSE(path)
 	case extension == "sav":

@@ -1,6 +1,20 @@
 """AC-secure unit commitment. Each function runs one command of the acscuc engine."""
 
-from acscuc._commands import areas, clear, coordinate, init, offer, opf, pf, schedule, uc, validate, verify, worker
+from acscuc._commands import (
+    areas,
+    clear,
+    coordinate,
+    init,
+    offer,
+    opf,
+    outages,
+    pf,
+    schedule,
+    uc,
+    validate,
+    verify,
+    worker,
+)
 from acscuc._errors import Error, InputError, Interrupted, SolverError
 from acscuc._result import Result
 
@@ -16,6 +30,7 @@ __all__ = [
     "init",
     "offer",
     "opf",
+    "outages",
     "pf",
     "schedule",
     "uc",

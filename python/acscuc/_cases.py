@@ -1,17 +1,23 @@
-"""Writes PYPOWER dictionaries and pandapower networks as MATPOWER files."""
+"""Writes PYPOWER dictionaries and pandapower networks as MATPOWER files, and PowSyBl's as the engine's own."""
 
 import copy
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
+from acscuc import _powsybl
 from acscuc._errors import InputError
 
-Case = str | os.PathLike[str] | Mapping[str, Any]
+
+class PowSyBlNetwork(Protocol):
+    def get_buses(self) -> pd.DataFrame: ...
+
+
+Case = str | os.PathLike[str] | Mapping[str, Any] | PowSyBlNetwork
 # Origins are, by table of a result, the columns that say which element of the user's each row is.
 Origins = dict[str, pd.DataFrame]
 
@@ -25,8 +31,13 @@ def write(case: Case, folder: Path) -> tuple[str, Origins]:
     """Returns the path of the case, which is its own if it has one."""
     if isinstance(case, str | os.PathLike):
         return os.fspath(case), {}
+    if _powsybl.is_network(case):
+        path = folder / "network.converted"
+        path.write_text(_powsybl.to_json(case), encoding="utf-8")
+        return str(path), {}
     if not isinstance(case, Mapping):
-        raise InputError(f"a case is a path, a PYPOWER dictionary or a pandapower network, not {type(case).__name__}")
+        kinds = "a path, a PYPOWER dictionary, or a pandapower or PowSyBl network"
+        raise InputError(f"a case is {kinds}, not {type(case).__name__}")
     origins: Origins = {}
     if "ext_grid" in case:
         case, origins = _from_pandapower(case)

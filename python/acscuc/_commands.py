@@ -19,7 +19,7 @@ Study = str | os.PathLike[str] | Mapping[str, Any]
 def schedule(case: Case | None = None, study: Study | None = None, **options: Any) -> Result:
     """Schedules a day so that the grid holds in AC after every outage.
 
-    `case` is a path, a PYPOWER dictionary or a pandapower network. `study` is a path, or the keys
+    `case` is a path, a PYPOWER dictionary, or a pandapower or PowSyBl network. `study` is a path, or the keys
     of a study as a dictionary. `example` names a built-in one, and `progress=True` shows the rounds.
     """
     return _solve([], case, study, options)
@@ -28,6 +28,11 @@ def schedule(case: Case | None = None, study: Study | None = None, **options: An
 def pf(case: Case, **options: Any) -> Result:
     """Solves a case's power flow."""
     return _solve(["pf"], case, None, options)
+
+
+def outages(case: Case | None = None, study: Study | None = None, **options: Any) -> Result:
+    """Checks a case as it stands against every outage. It needs no costs."""
+    return _solve(["outages"], case, study, options)
 
 
 def opf(case: Case, **options: Any) -> Result:
@@ -73,9 +78,9 @@ def offer(case: Case | None = None, study: Study | None = None, **options: Any) 
     return _solve(["offer"], case, study, options)
 
 
-def init(case: str | os.PathLike[str]) -> str:
-    """Returns a commented study of a case file."""
-    return _engine.run(["init", *_engine.flags({"case": case})])
+def init(case: str | os.PathLike[str], **options: Any) -> str:
+    """Returns a commented study of a case file. For one with no costs it also writes the unit table to fill in."""
+    return _engine.run(["init", *_engine.flags({"case": case} | options)])
 
 
 def worker(nats: str, *, progress: bool = False, **options: Any) -> None:

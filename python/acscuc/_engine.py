@@ -25,7 +25,7 @@ def program() -> str:
 
 
 def environment() -> dict[str, str]:
-    own = dict(os.environ)
+    own = {"ACSCUC_POWSYBL": sys.executable} | dict(os.environ)
     if (highs := find_spec("highsbox")) and highs.origin and not own.get("ACSCUC_HIGHS"):
         own["ACSCUC_HIGHS"] = str(Path(highs.origin).with_name("highs_dist") / ("bin" if os.name == "nt" else "lib"))
     return own
