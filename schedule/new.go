@@ -173,9 +173,9 @@ func (d day) shunts() []Shunt {
 func (d day) taps() (taps []Tap, shifters []Shifter) {
 	for i, tap := range d.Taps {
 		if tap.Shifts {
-			shifters = append(shifters, Shifter{tap.Branch + 1, d.series(func(p *grid.Point) float64 { return p.Tap[i] * 180 / math.Pi })})
+			shifters = append(shifters, Shifter{Branch: tap.Branch + 1, Shift: d.series(func(p *grid.Point) float64 { return p.Tap[i] * 180 / math.Pi })})
 		} else {
-			taps = append(taps, Tap{tap.Branch + 1, d.series(func(p *grid.Point) float64 { return p.Tap[i] })})
+			taps = append(taps, Tap{Branch: tap.Branch + 1, Ratio: d.series(func(p *grid.Point) float64 { return p.Tap[i] })})
 		}
 	}
 	return taps, shifters

@@ -28,6 +28,7 @@ type Binding struct {
 type SecurityUnit struct {
 	Period  int     `json:"period"`
 	Gen     int     `json:"gen"`
+	ID      string  `json:"id,omitempty" csv:"optional"`
 	Outage  *string `json:"outage"` // nil in the intact grid
 	Element string  `json:"element"`
 	Kind    string  `json:"kind"`
@@ -36,6 +37,7 @@ type SecurityUnit struct {
 // Settlement is a unit's day in dollars.
 type Settlement struct {
 	Gen int     `json:"gen"`
+	ID  string  `json:"id,omitempty" csv:"optional"`
 	MWh float64 `json:"mwh"`
 	// AtBid is what it asks, starts and stops included, and AtPrice what its nodal
 	// prices pay. MakeWhole is the rest of AtBid, if there is any. Both are nil if

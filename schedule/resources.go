@@ -24,6 +24,7 @@ type Resources struct {
 // Shifter is the day of one phase shifter.
 type Shifter struct {
 	Branch int    `json:"branch"`
+	ID     string `json:"id,omitempty" csv:"optional"`
 	Shift  Series `json:"shift_deg"`
 }
 
@@ -41,6 +42,7 @@ type Storage struct {
 // Link holds the power that enters an HVDC link at each end, as for a Branch.
 type Link struct {
 	Link    int    `json:"link"` // the row of the case's dcline table
+	ID      string `json:"id,omitempty" csv:"optional"`
 	FromBus int    `json:"from_bus"`
 	ToBus   int    `json:"to_bus"`
 	PFrom   Series `json:"p_from_mw"`

@@ -107,6 +107,7 @@ func (r *Result) Hours() float64 { return float64(cmp.Or(r.PeriodMinutes, 60)) /
 // Unit is the day of one row of the case's gen table.
 type Unit struct {
 	Gen  int    `json:"gen"`
+	ID   string `json:"id,omitempty" csv:"optional"`
 	Name string `json:"name,omitempty"`
 	Bus  int    `json:"bus,omitempty"`
 	On   Series `json:"on"`
@@ -123,6 +124,7 @@ type Unit struct {
 // Bus is the day of one bus. An isolated bus has no voltage and no price.
 type Bus struct {
 	Bus   int    `json:"bus"`
+	ID    string `json:"id,omitempty" csv:"optional"`
 	Name  string `json:"name,omitempty"`
 	Vm    Series `json:"vm"`
 	Va    Series `json:"va_deg"`
@@ -144,12 +146,14 @@ type Shunt struct {
 // Tap is the day of one adjustable transformer.
 type Tap struct {
 	Branch int    `json:"branch"`
+	ID     string `json:"id,omitempty" csv:"optional"`
 	Ratio  Series `json:"ratio"`
 }
 
 // Branch holds the power that enters a branch at each end.
 type Branch struct {
 	Branch  int    `json:"branch"`
+	ID      string `json:"id,omitempty" csv:"optional"`
 	Name    string `json:"name,omitempty"`
 	FromBus int    `json:"from_bus,omitempty"`
 	ToBus   int    `json:"to_bus,omitempty"`

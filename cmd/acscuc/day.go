@@ -186,7 +186,7 @@ func (c *dayCommand) deliver(s *study.Study, result *schedule.Result, term *term
 	term.warn(result.Warnings[min(len(s.Warnings), len(result.Warnings)):])
 	term.note("")
 	term.doing("writing the files")
-	text := summary.Day(result)
+	text := summary.Day(result).Relabel(s.Network)
 	var err error
 	if dir := c.output.dir; dir != "" {
 		page := filepath.Join(dir, "report.html")

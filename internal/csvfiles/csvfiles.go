@@ -22,7 +22,7 @@ import (
 // earlier run.
 //
 // A table with lists of numbers gets a row for each period and entry. The tag `csv:"-"` leaves
-// a field out.
+// a field out, and `csv:"optional"` does so if no entry has it.
 func Write(dir string, result any) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
@@ -63,6 +63,16 @@ func fieldsOf(t reflect.Type) []reflect.StructField {
 	})
 }
 
+func columnsOf(entries reflect.Value) []reflect.StructField {
+	return slices.DeleteFunc(fieldsOf(entries.Type().Elem()), func(f reflect.StructField) bool {
+		unused := f.Tag.Get("csv") == "optional"
+		for i := 0; unused && i < entries.Len(); i++ {
+			unused = entries.Index(i).FieldByIndex(f.Index).IsZero()
+		}
+		return unused
+	})
+}
+
 func keyOf(f reflect.StructField) string {
 	key, _, _ := strings.Cut(f.Tag.Get("json"), ",")
 	return cmp.Or(key, f.Name)
@@ -73,7 +83,7 @@ func isSeries(f reflect.StructField) bool {
 }
 
 func writeTable(w io.Writer, entries reflect.Value) error {
-	fields, out := fieldsOf(entries.Type().Elem()), csv.NewWriter(w)
+	fields, out := columnsOf(entries), csv.NewWriter(w)
 	var record []string
 	periods, series := 1, slices.IndexFunc(fields, isSeries)
 	if series >= 0 {

@@ -11,8 +11,8 @@ import (
 const (
 	wattsPerMW = 1e6
 	// The voltage inside a three-winding transformer has no limits of its own. These are never near.
-	starVmin, starVmax = 0.5, 1.5
-	maxTapPositions    = 9999
+	starVmin, starVmax                   = 0.5, 1.5
+	defaultTapPositions, maxTapPositions = 33, 9999
 )
 
 // factor is a point of an impedance correction table.
@@ -191,29 +191,33 @@ func (r *reader) setWinding(b *grid.Branch, k int, w winding, z complex128, farR
 	r.correct(b, w, shifts, farRatio)
 	// A negative code keeps the tap where it is.
 	if control == voltage || control == reactivePower {
-		r.addTap(w, grid.Tap{Branch: k}, w.scale/farRatio)
+		r.addTap(w, b, grid.Tap{Branch: k}, w.scale/farRatio)
 	} else if control > 0 && control != dcLine {
-		r.addTap(w, grid.Tap{Branch: k, Shifts: true}, radiansPerDegree)
+		r.addTap(w, b, grid.Tap{Branch: k, Shifts: true}, radiansPerDegree)
 	}
 }
 
 // addTap takes the factor from the file's limits to a setting.
-func (r *reader) addTap(w winding, tap grid.Tap, scale float64) {
+func (r *reader) addTap(w winding, b *grid.Branch, tap grid.Tap, scale float64) {
 	if w.text("rma"+w.side) == "" || w.text("rmi"+w.side) == "" {
 		return
 	}
 	tap.Min, tap.Max = w.number("rmi"+w.side, 0)*scale, w.number("rma"+w.side, 0)*scale
-	positions := w.code("ntp"+w.side, 33, 0, maxTapPositions)
+	positions := w.code("ntp"+w.side, defaultTapPositions, 0, maxTapPositions)
 	const farthest = 2.0
 	if tap.Min > tap.Max || !tap.Shifts && (tap.Min < 1/farthest || tap.Max > farthest) {
 		r.warn(w.line, "RMI%s to RMA%[1]s is not a range of this winding's settings, so its tap stays where it is", w.side)
 		return
 	}
-	if positions > 1 && !tap.Shifts { // PSS/E moves a phase shifter smoothly
-		tap.Step = (tap.Max - tap.Min) / float64(positions-1)
-	}
 	if tap.Shifts {
 		tap.Min, tap.Max = max(tap.Min, -math.Pi/2), min(tap.Max, math.Pi/2)
+	}
+	// PSS/E moves a phase shifter smoothly, but an impedance that follows a tap needs steps.
+	if tap.Corrects(b) && positions < 2 {
+		positions = defaultTapPositions
+	}
+	if positions > 1 && (!tap.Shifts || tap.Corrects(b)) {
+		tap.Step = (tap.Max - tap.Min) / float64(positions-1)
 	}
 	if tap.Min < tap.Max {
 		r.net.Taps = append(r.net.Taps, tap)

@@ -123,11 +123,15 @@ class _Builder:
         if len(settings) < 2 or any(r == x == 0 for r, x in points.values()):
             return False
         size = (settings[-1] - settings[0]) / (len(settings) - 1)
-        if any(not math.isclose(high - low, size, rel_tol=1e-3) for low, high in pairwise(settings)):
-            size = 0
-            self.grid.note("a tap with uneven steps moves smoothly in a day", row)
-        tap = {"branch": len(self.grid.branches) - 1, "min": settings[0], "max": settings[-1], "step": size}
-        if any(points[setting] != points[settings[0]] for setting in settings):
+        even = all(math.isclose(high - low, size, rel_tol=1e-3) for low, high in pairwise(settings))
+        corrected = any(points[setting] != points[settings[0]] for setting in settings)
+        if not even:
+            how = "and an impedance that follows them stays where it is" if corrected else "moves smoothly in a day"
+            self.grid.note(f"a tap with uneven steps {how}", row)
+        if corrected and not even:
+            return False
+        tap = {"branch": len(self.grid.branches) - 1, "min": settings[0], "max": settings[-1], "step": size * even}
+        if corrected:
             tap["impedances"] = [[setting, *points[setting]] for setting in settings]
         self.grid.taps.append(tap | {"shifts": shifts})
         return True

@@ -64,10 +64,20 @@ def _unit(grid: Grid, row: Row, bus: int, mw: float, *, regulates: bool) -> Row:
     return unit | {"vm": target, "holds": held, "qmin": low, "qmax": high}
 
 
+def _with_reactive_limits(grid: Grid, generators: list[Row]) -> list[Row]:
+    """PowSyBl has 0 for the limits that a CGMES set leaves out, and then no unit could hold a voltage."""
+    regulating = [row for row in generators if row["voltage_regulator_on"]]
+    if all(row["min_q_at_target_p"] == row["max_q_at_target_p"] == 0 for row in regulating):
+        for row in regulating:
+            row["min_q_at_target_p"] = row["max_q_at_target_p"] = math.nan
+            grid.note("the units are given no reactive limits, so none apply", row)
+    return generators
+
+
 def _add_generators(grid: Grid) -> None:
     curves = grid.grouped("reactive_capability_curve_points")
     controls, keys = grid.extension("activePowerControl"), grid.extension("coordinatedReactiveControl")
-    for row in [*grid.rows("generators"), *grid.rows("batteries")]:
+    for row in [*_with_reactive_limits(grid, list(grid.rows("generators"))), *grid.rows("batteries")]:
         mw, least, most = known(row["target_p"], 0), row["min_p"], row["max_p"]
         started = mw != 0 or least <= 0 or row.get("condenser", False)
         unit = _unit(grid, row, grid.terminal(row)[0], mw, regulates=started and row.get("voltage_regulator_on", False))
@@ -79,7 +89,7 @@ def _add_generators(grid: Grid) -> None:
             droop = known(control.get("droop"), _DEFAULT_DROOP)
             unit["balancing"] = max(0, most / droop) if droop > 0 else 0
         if "vm" in unit:
-            points = curves.get(row["id"], ())
+            points = curves.get(row["id"], ()) if math.isfinite(row["max_q_at_target_p"]) else ()
             unit["curve"] = [[_limit(point[part], 0) for part in ("p", "min_q", "max_q")] for point in points]
             unit["share"] = known(keys.get(row["id"], {}).get("q_percent"), 0) / 100
         grid.units.append(unit)

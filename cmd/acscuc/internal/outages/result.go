@@ -46,11 +46,13 @@ type Limit struct {
 	Intact  bool `json:"intact"`
 }
 
-// Outage is what one outage does, with its worst violation if it has any.
+// Outage is what one outage does. Of its Violations, New counts those of limits that hold before it. It shows
+// the worst of those, or if there are none the worst of all.
 type Outage struct {
 	Outage     string  `json:"outage"`
 	Secure     bool    `json:"secure"`
 	Violations int     `json:"violations"`
+	New        int     `json:"new_violations"`
 	Element    string  `json:"element,omitempty"`
 	Kind       string  `json:"kind,omitempty"`
 	Amount     float64 `json:"amount,omitempty"`
@@ -141,13 +143,15 @@ func (a *analysis) outages(worstFirst []Violation, lost []schedule.LostLoad) (li
 		}
 		return &list[places[name]]
 	}
+	before := map[[2]string]bool{}
 	for _, v := range worstFirst {
-		if v.Outage == nil {
-			continue
-		}
-		o := find(*v.Outage)
-		if o.Violations++; o.Secure {
-			o.Secure, o.Element, o.Kind, o.Amount, o.Unit = false, v.Element, v.Kind, v.Amount, v.Unit
+		before[[2]string{v.Element, v.Kind}] = before[[2]string{v.Element, v.Kind}] || v.Outage == nil
+	}
+	for _, old := range []bool{false, true} {
+		for _, v := range worstFirst {
+			if v.Outage != nil && before[[2]string{v.Element, v.Kind}] == old {
+				find(*v.Outage).add(v, !old)
+			}
 		}
 	}
 	for _, o := range a.Security.Outages {
@@ -157,6 +161,15 @@ func (a *analysis) outages(worstFirst []Violation, lost []schedule.LostLoad) (li
 		find(cut.Outage).LostMW = cut.MW
 	}
 	return list
+}
+
+func (o *Outage) add(v Violation, isNew bool) {
+	if o.Secure {
+		o.Secure, o.Element, o.Kind, o.Amount, o.Unit = false, v.Element, v.Kind, v.Amount, v.Unit
+	}
+	if o.Violations++; isNew {
+		o.New++
+	}
 }
 
 func (a *analysis) branches(state *schedule.Result) (list []Branch) {

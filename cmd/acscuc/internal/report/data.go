@@ -4,13 +4,16 @@ import (
 	"math"
 	"slices"
 
+	"github.com/acscuc/acscuc/internal/labels"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
 )
 
 // data is what the page draws: the result, to the digits that it shows.
 type data struct {
-	Network string          `json:"network"`
+	Network string `json:"network"`
+	// Labels holds what elements go by in place of their numbers.
+	Labels  labels.Labels   `json:"labels,omitempty"`
 	Periods int             `json:"periods"`
 	Hourly  bool            `json:"hourly"`
 	Load    schedule.Series `json:"load"`
@@ -60,6 +63,7 @@ func dataOf(s *study.Study, r *schedule.Result) *data {
 		return d
 	}
 	net, base := s.Network, s.Network.BaseMVA
+	d.Labels = labels.Of(net)
 	for t := range s.Periods {
 		d.Load = append(d.Load, s.Periods[t].Load()*base)
 	}

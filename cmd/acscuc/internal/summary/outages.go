@@ -17,16 +17,20 @@ func Outages(r *outages.Result, nearest int) *Summary {
 		return s
 	}
 	var insecure, cutOff, limits []string
+	broken := 0
 	for _, o := range r.Outages {
 		if o.LostMW != 0 {
 			cutOff = append(cutOff, fmt.Sprintf("%s: %.2f MW", o.Outage, o.LostMW))
 		}
-		if o.Secure {
+		if !o.Secure {
+			broken++
+		}
+		if o.New == 0 {
 			continue
 		}
 		line := o.Outage + ": " + describeBreach(schedule.Violation{Element: o.Element, Kind: o.Kind, Amount: o.Amount, Unit: o.Unit})
-		if o.Violations > 1 {
-			line += ", and " + Count(o.Violations-1, "other limit", "other limits")
+		if o.New > 1 {
+			line += ", and " + Count(o.New-1, "other limit", "other limits")
 		}
 		insecure = append(insecure, line)
 	}
@@ -36,12 +40,16 @@ func Outages(r *outages.Result, nearest int) *Summary {
 			intact++
 		}
 	}
-	s.Field("Outages", "%s checked, %s insecure", english.Sprint(len(r.Outages)), english.Sprint(len(insecure)))
+	counts := english.Sprintf("%d checked, %d insecure", len(r.Outages), broken)
+	if broken > len(insecure) {
+		counts += english.Sprintf("; %d of those break a limit that holds before them", len(insecure))
+	}
+	s.Field("Outages", "%s", counts)
 	s.Field("Limits", "%s broken, %s of them before any outage", english.Sprint(len(limits)), english.Sprint(intact))
 	s.loadedBranches(r.Branches, nearest)
 	s.extremeVoltages(r.Buses, nearest)
 	s.List("Each broken limit, with its worst outage:", limits)
-	s.List("Each insecure outage, with its worst limit:", insecure)
+	s.List("Each outage that breaks a limit which holds before it, with the worst:", insecure)
 	s.List("Load that outages cut off:", cutOff)
 	return s
 }

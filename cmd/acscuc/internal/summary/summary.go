@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/acscuc/acscuc/grid"
+	"github.com/acscuc/acscuc/internal/labels"
 )
 
 // screenful is the most lines of a list that a terminal gets.
@@ -58,6 +61,18 @@ func (s *Summary) brief(title string, lines []string, shown int) {
 	if len(lines) > 0 {
 		s.Lists = append(s.Lists, List{title, lines, shown, shown == glance})
 	}
+}
+
+// Relabel puts a network's identifiers in the place of the rows that its fields and lists name.
+func (s *Summary) Relabel(net *grid.Network) *Summary {
+	names := labels.Of(net)
+	for i := range s.Fields {
+		s.Fields[i].Text = names.Rewrite(s.Fields[i].Text)
+	}
+	for _, list := range s.Lists {
+		names.RewriteAll(list.Lines)
+	}
+	return s
 }
 
 // table adds one, if it has any rows.

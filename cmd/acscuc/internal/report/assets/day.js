@@ -3,7 +3,7 @@
 const step = data.hourly ? "hour" : "period";
 const periods = data.periods, byHour = { steps: upTo(periods).map((t) => t + 1), stepName: step };
 const hourly = (value) => upTo(periods).map(value);
-const unitName = (unit) => `gen ${unit.gen}${unit.name ? ` ${unit.name}` : ""}`;
+const unitName = (unit) => called("gen", unit.gen, unit.name);
 
 function drawCommitment() {
   const parent = section("commitment", "Commitment", "A row for each unit in service, a column for each " + step + ".");
@@ -18,7 +18,7 @@ function drawCommitment() {
     },
     describe: (row, t) => {
       const unit = data.units[row], state = unit.on[t] ? `${number(unit.p_mw[t], 1)} MW, ${number(unit.q_mvar[t], 1)} MVAr` : "off";
-      return `${unitName(unit)} at bus ${unit.bus}, ${step} ${t + 1}\n${state}${needed(unit, t) ? "\nruns at a loss for a limit" : ""}`;
+      return `${unitName(unit)} at ${called("bus", unit.bus)}, ${step} ${t + 1}\n${state}${needed(unit, t) ? "\nruns at a loss for a limit" : ""}`;
     },
   });
   legend(parent, [[colours.blank, "off"], [blues, "idle", "at Pmax"], [colours.orange, "runs at a loss for a limit"]]);
@@ -29,7 +29,7 @@ function dispatchGroups(most) {
   const account = new Map(data.settlement.map((s) => [s.gen, s]));
   const bid = (unit) => account.get(unit.gen).at_bid / (account.get(unit.gen).mwh || 1);
   const active = data.units.filter((unit) => unit.p_mw.some(Boolean)).sort((a, b) => bid(a) - bid(b));
-  const groups = new Map(), nameOf = (unit) => unit.name || `gen ${unit.gen}`;
+  const groups = new Map(), nameOf = (unit) => unit.name || called("gen", unit.gen);
   const banded = new Set(active.map(nameOf)).size > most;
   const energy = (unit) => Math.abs(account.get(unit.gen).mwh), total = sum(active.map(energy));
   let before = 0;
@@ -70,8 +70,8 @@ function drawResources() {
   figure("renewables", "Wind and solar", "What lies between the lines is curtailed.", "MW", plants.length ? parts : null,
     ([name]) => name, ([, key]) => hourly((t) => sum(plants.map((unit) => unit[key][t]))));
   figure("storage", "Storage", `The level at the end of each ${step}.`, "MWh", data.storage, (s) => s.name || `storage ${s.storage}`, (s) => s.level_mwh);
-  figure("links", "HVDC links", "Power that enters at the first bus.", "MW", data.links, (l) => `link ${l.link}, ${l.from_bus} to ${l.to_bus}`, (l) => l.p_from_mw);
-  figure("shifters", "Phase shifters", "The shift of each.", "degrees", data.phase_shifters, (s) => `branch ${s.branch}`, (s) => s.shift_deg);
+  figure("links", "HVDC links", "Power that enters at the first bus.", "MW", data.links, (l) => `${called("link", l.link)}, ${l.from_bus} to ${l.to_bus}`, (l) => l.p_from_mw);
+  figure("shifters", "Phase shifters", "The shift of each.", "degrees", data.phase_shifters, (s) => called("branch", s.branch), (s) => s.shift_deg);
 }
 
 function drawReserves() {
@@ -101,7 +101,7 @@ function drawDevices() {
   if (shunts.length + taps.length === 0) return;
   const parent = section("devices", "Reactors, capacitors and taps", "A row for each device, a column for each " + step + ".");
   if (shunts.length) {
-    const name = (shunt) => `${shunt.mvar < 0 ? "reactor" : "capacitor"} ${shunt.bus}`;
+    const name = (shunt) => `${shunt.mvar < 0 ? "reactor" : "capacitor"} ${labelOf("bus", shunt.bus) ?? shunt.bus}`;
     heatmap(parent, {
       periods, labels: shunts.map(name),
       paint: (row, t) => (shunts[row].on[t] ? colours[shunts[row].mvar < 0 ? "orange" : "blue"] : colours.blank),
@@ -112,9 +112,9 @@ function drawDevices() {
   if (taps.length) {
     const ratios = sorted(taps.flatMap((tap) => tap.ratio)), low = ratios[0], high = ratios.at(-1);
     heatmap(parent, {
-      periods, labels: taps.map((tap) => `branch ${tap.branch}`),
+      periods, labels: taps.map((tap) => called("branch", tap.branch)),
       paint: (row, t) => shade(viridis, (taps[row].ratio[t] - low) / (high - low)),
-      describe: (row, t) => `branch ${taps[row].branch}, ${step} ${t + 1}\nratio ${number(taps[row].ratio[t], 4)}`,
+      describe: (row, t) => `${called("branch", taps[row].branch)}, ${step} ${t + 1}\nratio ${number(taps[row].ratio[t], 4)}`,
     });
     legend(parent, [[viridis, `ratio ${number(low, 3)}`, number(high, 3)]]);
   }

@@ -2,8 +2,10 @@
 
 const view = { period: 0, shown: "price", points: null };
 
-const busName = (bus) => `bus ${bus.bus}${bus.name ? ` ${bus.name}` : ""}`;
-const branchName = (b) => `branch ${b.branch} (${data.buses[b.from].bus}–${data.buses[b.to].bus})`;
+const labelOf = (noun, row) => data.labels?.[noun]?.[row];
+const called = (noun, row, name) => `${noun} ${labelOf(noun, row) ?? row}${name && name !== labelOf(noun, row) ? ` ${name}` : ""}`;
+const busName = (bus) => called("bus", bus.bus, bus.name);
+const branchName = (b) => called("branch", b.branch, labelOf("branch", b.branch) ? "" : `(${data.buses[b.from].bus}–${data.buses[b.to].bus})`);
 
 // rangeOf leaves out the extremes, which would wash out every other value.
 function rangeOf(key) {
