@@ -265,9 +265,9 @@ func (s *Simulator) excess(limit Limit) float64 {
 		low, _ := flow.ReactiveRange(at)
 		return low - flow.UnitsQ(at)
 	case InterfaceMax:
-		return s.state.Transfer(at) - s.set.transfers[at].Max
+		return s.state.transfer(at) - s.set.transfers[at].Max
 	case InterfaceMin:
-		return s.set.transfers[at].Min - s.state.Transfer(at)
+		return s.set.transfers[at].Min - s.state.transfer(at)
 	case Headroom, Footroom:
 		return s.excessOfRoom(limit)
 	default:

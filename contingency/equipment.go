@@ -72,8 +72,8 @@ func transfersOf(interfaces []study.Interface) (transfers []screen.Transfer) {
 	return transfers
 }
 
-// Transfer returns the active power over one of the study's interfaces.
-func (s *State) Transfer(index int) (sum float64) {
+// transfer returns the active power over one of the study's interfaces.
+func (s *State) transfer(index int) (sum float64) {
 	for _, end := range s.simulator.set.transfers[index].Ends {
 		power, atTo := s.flow.BranchPower(end.Branch)
 		if !end.AtFrom {

@@ -86,7 +86,7 @@ func (s *Simulator) sift(outages []int, method func(*screen.Screen, []screen.Out
 
 func (s *Simulator) loadSieve() {
 	v, security := &s.sieve, &s.set.study.Security
-	if v.loaded = true; s.extras != nil { // it knows only constant power, and buses that hold their own voltages
+	if v.loaded = true; s.set.layout.HasGroups() { // it knows only buses that hold their own voltages
 		return
 	}
 	if v.screen == nil {
@@ -99,9 +99,14 @@ func (s *Simulator) loadSieve() {
 		for _, bus := range s.set.curved {
 			v.curved[bus] = true
 		}
+		for _, unit := range s.set.study.Network.Units {
+			if unit.InService && unit.Compensator {
+				v.curved[unit.Bus] = true
+			}
+		}
 	}
 	s.findRunning()
-	v.usable = v.screen.Load(screen.Grid{Buses: v.buses, V: s.v, Bs: s.bs, Branches: s.branches, Curves: curves{s}})
+	v.usable = v.screen.Load(screen.Grid{Buses: v.buses, Extras: s.extras, V: s.v, Bs: s.bs, Branches: s.branches, Curves: curves{s}})
 }
 
 func (s *Simulator) findRunning() {
@@ -115,6 +120,9 @@ func (s *Simulator) findRunning() {
 		}
 	}
 	v.buses = append(v.buses[:0], s.buses...)
+	for bus := range s.extras {
+		v.buses[bus] = s.leftAt(bus, nil)
+	}
 	for bus, island := range s.set.intactIsland {
 		if len(v.running[island]) == 0 {
 			v.buses[bus].Island = acflow.Dead
@@ -122,16 +130,29 @@ func (s *Simulator) findRunning() {
 	}
 }
 
-// curves are the units' capability curves, for the fast screen.
+// leftAt is a bus without the lost units, and with its compensators' limits at the point's voltage.
+func (s *Simulator) leftAt(bus int, lost []int) acflow.Bus {
+	left := s.connect(bus, lost, s.point.P)
+	if s.extras != nil {
+		extra, square := s.extraAt(bus, lost), left.Target*left.Target
+		left.Qmin, left.Qmax = left.Qmin+extra.Bmin*square, left.Qmax+extra.Bmax*square
+	}
+	return left
+}
+
+// curves are the units' capability curves and the compensators' limits, for the fast screen.
 type curves struct{ *Simulator }
 
 func (c curves) At(bus int) bool { return c.sieve.curved[bus] }
 
-func (c curves) Limits(outage, bus int, fraction float64) (qmin, qmax float64) {
+func (c curves) Limits(outage, bus int, fraction, vm float64) (qmin, qmax float64) {
 	moved := acflow.Island{Imbalance: fraction, Room: 1}
 	for _, g := range c.set.unitsAt[bus] {
 		if on, r := c.point.On[g], &c.ranges[g]; !slices.Contains(c.set.lost[outage], g) {
 			low, high := r.reactive(on, r.reached(on, c.point.P[g], &moved))
+			if r.Compensator {
+				low, high = on*r.Qmin*vm*vm, on*r.Qmax*vm*vm
+			}
 			qmin, qmax = qmin+low, qmax+high
 		}
 	}
@@ -179,7 +200,7 @@ func (s *Simulator) simplify(outage int) screen.Outage {
 	for _, g := range s.set.lost[outage] {
 		unit := &s.set.study.Network.Units[g]
 		if unit.InService && !slices.ContainsFunc(changes[first:], func(c screen.Change) bool { return c.Bus == unit.Bus }) {
-			changes = append(changes, screen.Change{Bus: unit.Bus, Left: s.connect(unit.Bus, s.set.lost[outage], s.point.P)})
+			changes = append(changes, screen.Change{Bus: unit.Bus, Left: s.leftAt(unit.Bus, s.set.lost[outage])})
 		}
 	}
 	s.sieve.changes, simple.Changes = changes, changes[first:]

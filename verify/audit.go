@@ -14,15 +14,20 @@ import (
 // An audit allows for the rounding across switches, and for the last pass over capability curves.
 const auditPower, auditVoltage = 1e-4, 1e-7
 
-// needsAudit tells whether a study has more than plain branches, units and constant loads. The states of
+// isEquipped tells whether a study has more than plain branches, units and constant loads. The states of
 // Newton's method are then put to the equations here, as those of the fast path always are.
-func needsAudit(s *study.Study) bool {
+func isEquipped(s *study.Study) bool {
 	net := s.Network
-	return len(s.Interfaces) > 0 ||
-		slices.ContainsFunc(net.Buses, func(b grid.Bus) bool { return b.Regulates != 0 || b.Mix != grid.LoadMix{} }) ||
-		slices.ContainsFunc(net.Branches, func(b grid.Branch) bool { return b.Joins() || !b.HasPlainRatings() }) ||
+	return len(s.Interfaces) > 0 || hasTeams(net) ||
+		slices.ContainsFunc(net.Buses, func(b grid.Bus) bool { return b.Mix != grid.LoadMix{} }) ||
+		slices.ContainsFunc(net.Branches, func(b grid.Branch) bool { return !b.HasPlainRatings() }) ||
 		slices.ContainsFunc(net.Units, func(u grid.Unit) bool { return u.Compensator }) ||
 		slices.ContainsFunc(s.Security.Outages, func(o study.Outage) bool { return len(o.Loads) > 0 })
+}
+
+func hasTeams(net *grid.Network) bool {
+	return slices.ContainsFunc(net.Buses, func(b grid.Bus) bool { return b.Regulates != 0 }) ||
+		slices.ContainsFunc(net.Branches, func(b grid.Branch) bool { return b.Joins() })
 }
 
 // audit returns the most power by which v misses the equations after an outage and some moves. It fills in
@@ -33,15 +38,25 @@ func (p *prover) audit(outage int, moves []contingency.Move, v []complex128, sta
 	defer p.restore(o.Branches, lost)
 	p.sumPowers(v, state)
 	frozen := p.frozenAt(o, moves, lost, state.vm)
+	frozen.heldWithin = auditVoltage
 	frozen.sumIslands(outage)
-	teams := frozen.teams(o.Branches)
-	return max(frozen.worstMiss(lost, state, teams), frozen.worstTeam(lost, state.vm, teams))
+	return frozen.miss(o.Branches, lost, state)
+}
+
+// miss returns the most power by which a bus or a team is off.
+func (p *prover) miss(out, lost []int, state *aftermath) float64 {
+	var teams []*team
+	if p.teamed {
+		teams = p.teams(out)
+	}
+	return max(p.worstMiss(lost, state, teams), p.worstTeam(lost, state.vm, teams))
 }
 
 // frozenAt returns a prover whose loads and compensators are plain ones, with what they do at some voltages.
 func (p *prover) frozenAt(o *study.Outage, moves []contingency.Move, lost []int, vm []float64) *prover {
 	frozen, point := *p, *p.point
-	frozen.point, frozen.load, frozen.units, frozen.heldWithin = &point, &study.Period{}, slices.Clone(p.units), auditVoltage
+	frozen.point, frozen.units = &point, slices.Clone(p.units)
+	frozen.load = &study.Period{Pd: make([]float64, len(vm)), Qd: make([]float64, len(vm))}
 	point.P = slices.Clone(point.P)
 	for _, move := range moves {
 		point.P[move.Unit] += move.By
@@ -54,7 +69,7 @@ func (p *prover) frozenAt(o *study.Outage, moves []contingency.Move, lost []int,
 			}
 		}
 		drawn := loadAt(&p.set.Study().Network.Buses[b], pd, qd, vm[b])
-		frozen.load.Pd, frozen.load.Qd = append(frozen.load.Pd, real(drawn)), append(frozen.load.Qd, imag(drawn))
+		frozen.load.Pd[b], frozen.load.Qd[b] = real(drawn), imag(drawn)
 	}
 	for g := range frozen.units {
 		if unit := &frozen.units[g]; unit.InService {

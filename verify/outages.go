@@ -121,12 +121,11 @@ type inspector struct {
 	state     *aftermath
 	worst     []worstFlow // of the batch
 	proved    []bool      // by outage
-	audits    bool
 }
 
 func (d *day) newInspector() *inspector {
 	return &inspector{
-		day: d, state: d.newAftermath(), audits: needsAudit(&d.Study),
+		day: d, state: d.newAftermath(),
 		worst: make([]worstFlow, len(d.Network.Branches)), proved: make([]bool, len(d.Security.Outages)),
 	}
 }
@@ -183,9 +182,6 @@ func (in *inspector) checkProposal(proposal contingency.Proposal) (proved bool) 
 	if !in.prover.prove(proposal.Outage, proposal.V, in.state) {
 		return false
 	}
-	if in.audits && !(in.prover.audit(proposal.Outage, nil, proposal.V, in.state) <= auditPower) {
-		return false
-	}
 	f := in.newFindings(proposal.Outage)
 	in.checkSolved(f, proposal.Outage)
 	in.outcome.violations[proposal.Outage], in.outcome.lostLoad[proposal.Outage] = f.list, proposal.LostLoad
@@ -205,7 +201,7 @@ func (in *inspector) checkByNewton(outage int) {
 		in.outcome.lostLoad[outage] = state.LostLoad()
 	case in.Security.Outages[outage].MoreLoad == 0: // more load need only have a solution
 		in.state.read(state)
-		if in.audits {
+		if in.prover.equipped {
 			miss := in.prover.audit(outage, in.movesAfter(outage), state.Voltages(nil), in.state)
 			f.overPower(system, balance, miss, auditPower*f.base)
 		}

@@ -25,6 +25,8 @@ type prover struct {
 	load  *study.Period
 	units []grid.Unit
 	hold  bool
+	// equipped means that the study has more than plain branches, units and loads, and teamed that it may have teams.
+	equipped, teamed bool
 	// heldWithin is how near to its target a voltage counts as held.
 	heldWithin float64
 	unitsAt    [][]int // by bus, those that run
@@ -95,6 +97,7 @@ func (d *day) newProver(set *contingency.Set, t int) *prover {
 		set: set, point: &d.points[t], load: &d.Periods[t], units: d.UnitsIn(t), hold: d.Security.VoltageControl == study.Hold,
 		unitsAt: make([][]int, n), shunts: make([]complex128, n), supplies: make([]supply, n),
 		branches: d.BranchesAt(t, &d.points[t]), island: make([]int, n), power: make([]complex128, n), heldWithin: offTarget,
+		equipped: isEquipped(&d.Study), teamed: hasTeams(d.Network),
 	}
 	for g := range p.units {
 		if unit := &p.units[g]; unit.InService && p.point.On[g] > 0 {
@@ -154,11 +157,14 @@ func (p *prover) prove(outage int, v []complex128, state *aftermath) bool {
 	p.remove(o.Branches, lost)
 	defer p.restore(o.Branches, lost)
 	p.sumPowers(v, state)
+	if p.equipped {
+		p = p.frozenAt(o, nil, lost, state.vm)
+	}
 	p.sumIslands(outage)
 	if p.disturbsIdleIsland(o.Branches, lost) {
 		return false
 	}
-	if !(p.worstMiss(lost, state, nil) <= residualPower) {
+	if !(p.miss(o.Branches, lost, state) <= residualPower) {
 		return false
 	}
 	state.islands = state.islands[:0]

@@ -1,6 +1,8 @@
 package screen
 
 import (
+	"math"
+
 	"github.com/acscuc/acscuc/acflow"
 	"github.com/acscuc/acscuc/contingency/internal/lanes"
 )
@@ -110,7 +112,9 @@ func (in *intact) setRooms(l int, outage *Outage) {
 // balance sets the residuals to the mismatches of each lane's outage, with the
 // units of each island sharing its imbalance.
 func (s *Screen) balance() {
-	s.splitSurplus(lanes.Mismatch(s.residual, s.w, s.nodes, s.terms))
+	total := lanes.Mismatch(s.residual, s.w, s.nodes, s.terms)
+	s.drawCurrents(&total)
+	s.splitSurplus(total)
 	for l, lane := range s.busy {
 		s.removeElements(l, lane)
 	}
@@ -131,6 +135,23 @@ func (s *Screen) balance() {
 			is := s.islandOf(change.Bus)
 			head, foot := s.lostRoom(change)
 			s.residual[s.pattern.Position[change.Bus]].Re[l] -= is.up[l]*head - is.down[l]*foot
+		}
+	}
+}
+
+// drawCurrents takes the loads of constant current from the residuals, and from their weighted total.
+func (s *Screen) drawCurrents(total *lanes.Wide) {
+	for k, load := range s.current {
+		if load == 0 {
+			continue
+		}
+		w, residual := &s.w[k], &s.residual[k]
+		weighted := s.weights[k].A*real(load) + s.weights[k].B*imag(load)
+		for l := range lanes.Width {
+			growth := math.Sqrt(w.Re[l]*w.Re[l] + w.Im[l]*w.Im[l])
+			residual.Re[l] -= growth * real(load)
+			residual.Im[l] -= growth * imag(load)
+			total[l] -= growth * weighted
 		}
 	}
 }

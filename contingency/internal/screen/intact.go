@@ -17,6 +17,7 @@ type intact struct {
 
 	ends       [][2]end     // by branch
 	power, own []complex128 // by position, as in a Node
+	current    []complex128 // by position, the part of power that goes with the magnitude; nil if there is none
 	liveV      []complex128 // by position; 0 where dead
 	nodes      []lanes.Node
 	terms      []lanes.Term
@@ -123,6 +124,7 @@ func (in *intact) splitPowers() {
 		}
 	}
 	copy(in.power, in.own)
+	in.addVaryingLoads()
 	for i := range in.terms {
 		in.terms[i].Power = 0
 	}
@@ -138,6 +140,24 @@ func (in *intact) splitPowers() {
 			in.own[link.at] += e.own
 			in.power[link.at] += e.own + e.mutual
 			in.terms[link.term].Power += e.mutual
+		}
+	}
+}
+
+func (in *intact) addVaryingLoads() {
+	clear(in.current)
+	for bus, extra := range in.Extras {
+		k, vm := in.pattern.Position[bus], complex(in.Buses[bus].Target, 0)
+		if in.dead(k) {
+			continue
+		}
+		in.own[k] += extra.Admittance * vm * vm
+		in.power[k] += (extra.Admittance*vm + extra.Current) * vm
+		if extra.Current != 0 {
+			if in.current == nil {
+				in.current = make([]complex128, len(in.all))
+			}
+			in.current[k] = extra.Current * vm
 		}
 	}
 }
@@ -173,6 +193,10 @@ func (in *intact) assemble() {
 }
 
 func (in *intact) diagonal(k int32) blocklu.Block {
+	if in.current != nil {
+		near, _ := end{in.own[k], in.power[k] - in.own[k] - in.current[k]}.derivatives()
+		return near.Plus(blocklu.Block{PM: real(in.current[k]), QM: imag(in.current[k])})
+	}
 	near, _ := end{in.own[k], in.power[k] - in.own[k]}.derivatives()
 	return near
 }

@@ -81,7 +81,7 @@ func (s *Screen) reached(bus, l int) acflow.Bus {
 	left := *s.leftAt(bus, outage)
 	if left.Island != acflow.Dead && s.Curves != nil && s.Curves.At(bus) {
 		is := s.islandOf(bus)
-		left.Qmin, left.Qmax = s.Curves.Limits(outage.ID, bus, is.up[l]-is.down[l])
+		left.Qmin, left.Qmax = s.Curves.Limits(outage.ID, bus, is.up[l]-is.down[l], s.magnitude(bus, l))
 	}
 	return left
 }

@@ -18,21 +18,23 @@ import (
 // Grid is the intact state, from which every outage starts.
 type Grid struct {
 	// Buses are numbered by the islands of the network, the largest first. One that has no running unit is Dead.
-	Buses []acflow.Bus
-	V     []complex128 // by bus, with its Target as the magnitude
-	Bs    []float64    // by bus
+	// Their reactive limits include the compensators' at the Target.
+	Buses  []acflow.Bus
+	Extras []acflow.Extra // may be nil
+	V      []complex128   // by bus, with its Target as the magnitude
+	Bs     []float64      // by bus
 	// Branches are the network's, with their taps as they are set.
 	Branches []grid.Branch
 	Curves   Curves // may be nil
 }
 
-// Curves are reactive limits that move with the units' active outputs.
+// Curves are reactive limits that move with the units' active outputs, or with the voltage.
 type Curves interface {
 	// At tells whether a bus has any.
 	At(bus int) bool
 	// Limits sums those at a bus after the outage with an ID, once the units have moved by a
-	// fraction of their headroom or, if it is negative, of their footroom.
-	Limits(id, bus int, fraction float64) (qmin, qmax float64)
+	// fraction of their headroom or, if it is negative, of their footroom, and the bus is at vm.
+	Limits(id, bus int, fraction, vm float64) (qmin, qmax float64)
 }
 
 // Limits are what an outage must stay within. The values in Vmin and Vmax may change before a Load.

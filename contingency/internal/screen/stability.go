@@ -31,7 +31,9 @@ func (in *intact) standsWithout(upper bool) bool {
 	if !slices.Contains(in.loose, true) {
 		return true
 	}
-	if in.assemble(); !in.exact.Factorise() {
+	in.assemble()
+	in.freeCompensators(upper)
+	if !in.exact.Factorise() {
 		return false
 	}
 	in.exact.Solve(in.probe)
@@ -41,6 +43,20 @@ func (in *intact) standsWithout(upper bool) bool {
 		}
 	}
 	return true
+}
+
+// freeCompensators makes those that have let go shunts in the Jacobian.
+func (in *intact) freeCompensators(upper bool) {
+	for bus, extra := range in.Extras {
+		k, vm, b := in.pattern.Position[bus], in.Buses[bus].Target, extra.Bmin
+		if upper {
+			b = extra.Bmax
+		}
+		if in.loose[k] {
+			pivot, _, _ := in.exact.Cross(int(k))
+			pivot.QM -= 2 * b * vm * vm
+		}
+	}
 }
 
 // anchored tells whether the voltages stand firm in each island that a lane's outage disturbs.
