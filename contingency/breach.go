@@ -94,6 +94,14 @@ func (l Limit) Describe(net *grid.Network) string {
 	}
 }
 
+// DescribeIn is Describe with an interface's name for its number.
+func (l Limit) DescribeIn(s *study.Study) string {
+	if l.Kind == InterfaceMax || l.Kind == InterfaceMin {
+		return "interface " + s.Interfaces[l.Element].Name
+	}
+	return l.Describe(s.Network)
+}
+
 // Breach is a limit that is broken.
 type Breach struct {
 	Limit

@@ -36,6 +36,7 @@ func New(s *study.Study, points []grid.Point, prices [][]float64) *Result {
 	r := Empty(s, Unchecked)
 	r.Units, r.Buses, r.Shunts, r.Branches = d.units(), d.buses(prices), d.shunts(), d.branches()
 	r.Resources = d.resources()
+	r.SumInterfaces(s)
 	r.Taps, r.Shifters = d.taps()
 	for g := range r.Units {
 		r.Settlement = append(r.Settlement, d.settle(g, r))
@@ -165,6 +166,9 @@ func (d day) shunts() []Shunt {
 		shunts[i] = Shunt{
 			Bus: d.busNumber(shunt.Bus), MVAr: mvar,
 			On: d.series(func(p *grid.Point) float64 { return math.Round(p.ShuntOn[i]) }),
+		}
+		if shunt.Ladder != nil {
+			shunts[i].OnMVAr = d.series(func(p *grid.Point) float64 { return mvar * shunt.Level(math.Round(p.ShuntOn[i])) })
 		}
 	}
 	return shunts

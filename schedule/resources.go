@@ -19,6 +19,7 @@ type Resources struct {
 
 	Reserves      []Reserve      `json:"reserves"`
 	ReserveAwards []ReserveAward `json:"reserve_awards"`
+	Interfaces    []Interface    `json:"interfaces"`
 }
 
 // Shifter is the day of one phase shifter.

@@ -141,6 +141,8 @@ type Shunt struct {
 	Bus  int     `json:"bus"`
 	MVAr float64 `json:"mvar"`
 	On   Series  `json:"on"`
+	// OnMVAr is what is on, at 1 p.u. It is set only if the steps differ in size, and MVAr is then the first.
+	OnMVAr Series `json:"on_mvar,omitempty" csv:"optional"`
 }
 
 // Tap is the day of one adjustable transformer.

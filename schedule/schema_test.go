@@ -16,7 +16,7 @@ import (
 func TestTheSchemaIsThatOfTheTypes(t *testing.T) {
 	schema := testenv.SchemaOf[schedule.Result](t, "result", "secure", "optimal", "insecure", "infeasible", "stopped")
 	schema.Properties["cost"] = &jsonschema.Schema{Types: []string{"null", "number"}}
-	testenv.MakeOptional(schema, "bound", "proved_gap", "reserves", "reserve_awards")
+	testenv.MakeOptional(schema, "bound", "proved_gap", "reserves", "reserve_awards", "interfaces")
 	testenv.MakeOptional(schema.Properties["diagnosis"].Items, "proved")
 	testenv.CheckSchema(t, "result", schema)
 }

@@ -43,6 +43,9 @@ func (b *builder) readInterfaces(v value) {
 		if keys.Get("name").Given() {
 			name = keys.Get("name").Text()
 		}
+		if slices.ContainsFunc(b.Interfaces, func(other Interface) bool { return other.Name == name }) {
+			entry.Fail("two interfaces have the name %.40q; rename one", name)
+		}
 		b.Interfaces = append(b.Interfaces, Interface{
 			Name:    name,
 			Members: b.readCrossings(keys.Need("branch")),

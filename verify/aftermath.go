@@ -68,7 +68,7 @@ func (d *day) checkAftermath(f *findings, a *aftermath) {
 		}
 	}
 	for i, flow := range a.transfers {
-		checkTransfer(f, i, flow, d.Interfaces[i].AfterOutage, outagePower)
+		checkTransfer(f, d.Interfaces[i].Name, flow, d.Interfaces[i].AfterOutage, outagePower)
 	}
 }
 

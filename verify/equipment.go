@@ -62,8 +62,8 @@ func flowsOver(interfaces []study.Interface, into func(branch int) (from, to com
 	return sums
 }
 
-func checkTransfer(f *findings, index int, flow float64, limits [2]float64, tolerance float64) {
-	f.overPower(element{"interface", index + 1}, transfer, math.Max(flow-limits[1], limits[0]-flow), tolerance)
+func checkTransfer(f *findings, name string, flow float64, limits [2]float64, tolerance float64) {
+	f.overPower(element{noun: "interface " + name}, transfer, math.Max(flow-limits[1], limits[0]-flow), tolerance)
 }
 
 // checkChanges holds the live buses to the limits on how far an outage moves their voltages.

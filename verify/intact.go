@@ -22,7 +22,7 @@ func (d *day) checkIntact(f *findings, t int) {
 		}
 	}
 	for i, flow := range flowsOver(d.Interfaces, func(k int) (from, to complex128) { return flows[k][0], flows[k][1] }) {
-		checkTransfer(f, i, flow, d.Interfaces[i].Intact, intactPower)
+		checkTransfer(f, d.Interfaces[i].Name, flow, d.Interfaces[i].Intact, intactPower)
 	}
 	for b, bus := range d.Network.Buses {
 		f.overPower(d.bus(b), balance, cmplx.Abs(surplus[b]), intactPower)

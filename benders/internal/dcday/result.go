@@ -36,6 +36,7 @@ func (d *day) scheduleOf(x *dispatch) *schedule.Result {
 		clear(b.QFrom)
 		clear(b.QTo)
 	}
+	result.SumInterfaces(d.Study)
 	for t := range prices {
 		d.splitPrices(result, t, intactPrices[t], prices[t])
 	}
@@ -65,7 +66,7 @@ func (d *day) shortfalls(x *dispatch) (list []schedule.Shortfall) {
 	}
 	for _, r := range x.rows {
 		if mw := x.excess(&r); r.Outage == intact && mw > marginMW {
-			short := schedule.Shortfall{Period: r.period + 1, MW: mw, Element: r.Describe(d.Network), Cause: "the intact grid cannot keep this limit"}
+			short := schedule.Shortfall{Period: r.period + 1, MW: mw, Element: r.DescribeIn(d.Study), Cause: "the intact grid cannot keep this limit"}
 			if short.Kind, _ = r.Kind.Name(); r.Kind == contingency.Footroom {
 				short.MW = -mw
 			}
@@ -137,7 +138,7 @@ func (d *day) binding(x *dispatch) (list []schedule.Binding) {
 		if !r.isBalance() && price > leastPrice && x.excess(&r) <= marginMW {
 			kind, _ := r.Kind.Name()
 			list = append(list, schedule.Binding{
-				Period: r.period + 1, Outage: d.nameOf(r.Outage), Element: r.Describe(d.Network), Kind: kind, Price: price, Unit: "MW",
+				Period: r.period + 1, Outage: d.nameOf(r.Outage), Element: r.DescribeIn(d.Study), Kind: kind, Price: price, Unit: "MW",
 			})
 		}
 	}
@@ -150,7 +151,7 @@ func (d *day) violations(x *dispatch) (list []schedule.Violation) {
 		if mw := b.Excess * d.Network.BaseMVA; mw > toleranceMW {
 			kind, _ := b.Kind.Name()
 			list = append(list, schedule.Violation{
-				Period: b.period + 1, Outage: d.nameOf(b.Outage), Element: b.Describe(d.Network), Kind: kind, Amount: mw, Unit: "MW",
+				Period: b.period + 1, Outage: d.nameOf(b.Outage), Element: b.DescribeIn(d.Study), Kind: kind, Amount: mw, Unit: "MW",
 			})
 		}
 	}

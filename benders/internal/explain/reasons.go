@@ -62,7 +62,7 @@ func (d *Day) Reasons(ctx context.Context, result *schedule.Result) {
 }
 
 func (d *Day) describe(t int, limit contingency.Limit) schedule.Binding {
-	b := schedule.Binding{Period: t + 1, Outage: new(d.Study.Security.Outages[limit.Outage].String()), Element: limit.Describe(d.Study.Network)}
+	b := schedule.Binding{Period: t + 1, Outage: new(d.Study.Security.Outages[limit.Outage].String()), Element: limit.DescribeIn(d.Study)}
 	b.Kind, b.Unit = limit.Kind.Name()
 	return b
 }
@@ -76,7 +76,7 @@ func (d *Day) intactLimits(t int, o *slave.Outcome) (list []schedule.Binding) {
 			b.Kind, b.Unit, b.Price = "rating", "MVA", b.Price/net.BaseMVA
 		case opf.Interface:
 			b.Kind, b.Unit, b.Price = "interface", "MW", b.Price/net.BaseMVA
-			b.Element = fmt.Sprint("interface ", limit.Element+1)
+			b.Element = "interface " + d.Study.Interfaces[limit.Element].Name
 		case opf.Angle:
 			b.Kind, b.Unit, b.Price = "angle", "deg", b.Price*math.Pi/180
 		case opf.LowVoltage:

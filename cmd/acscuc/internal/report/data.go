@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/labels"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
@@ -82,7 +83,7 @@ func dataOf(s *study.Study, r *schedule.Result) *data {
 	for k, b := range net.Branches {
 		if flows := &r.Branches[k]; b.InService {
 			d.Branches = append(d.Branches, branch{
-				Branch: k + 1, From: b.From, To: b.To, MVA: rounded(loading(flows), 1), Worst: flows.Worst,
+				Branch: k + 1, From: b.From, To: b.To, MVA: rounded(loading(&b, flows, r.Buses), 1), Worst: flows.Worst,
 				Rating: finite(b.Ratings[0] * base), OutageRating: finite(s.Security.Rating[k] * base),
 			})
 		}
@@ -93,6 +94,10 @@ func dataOf(s *study.Study, r *schedule.Result) *data {
 			d.ReserveAwards = append(d.ReserveAwards, award)
 		}
 	}
+	d.Interfaces = slices.Clone(r.Interfaces)
+	for i := range d.Interfaces {
+		d.Interfaces[i].P = rounded(d.Interfaces[i].P, 1)
+	}
 	for _, tap := range r.Taps {
 		d.Taps = append(d.Taps, schedule.Tap{Branch: tap.Branch, Ratio: rounded(tap.Ratio, 4)})
 	}
@@ -102,9 +107,11 @@ func dataOf(s *study.Study, r *schedule.Result) *data {
 	return d
 }
 
-func loading(b *schedule.Branch) (mva schedule.Series) {
-	for t := range b.PFrom {
-		mva = append(mva, max(math.Hypot(b.PFrom[t], b.QFrom[t]), math.Hypot(b.PTo[t], b.QTo[t])))
+// loading is what counts against a branch's rating.
+func loading(b *grid.Branch, flows *schedule.Branch, buses []schedule.Bus) (mva schedule.Series) {
+	for t := range flows.PFrom {
+		from, to := math.Hypot(flows.PFrom[t], flows.QFrom[t]), math.Hypot(flows.PTo[t], flows.QTo[t])
+		mva = append(mva, max(from/b.Allowance(0, buses[b.From].Vm[t]), to/b.Allowance(1, buses[b.To].Vm[t])))
 	}
 	return mva
 }

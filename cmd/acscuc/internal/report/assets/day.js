@@ -71,6 +71,7 @@ function drawResources() {
     ([name]) => name, ([, key]) => hourly((t) => sum(plants.map((unit) => unit[key][t]))));
   figure("storage", "Storage", `The level at the end of each ${step}.`, "MWh", data.storage, (s) => s.name || `storage ${s.storage}`, (s) => s.level_mwh);
   figure("links", "HVDC links", "Power that enters at the first bus.", "MW", data.links, (l) => `${called("link", l.link)}, ${l.from_bus} to ${l.to_bus}`, (l) => l.p_from_mw);
+  figure("interfaces", "Interfaces", "The flow over each, in the intact grid.", "MW", data.interfaces, (i) => i.name, (i) => i.p_mw);
   figure("shifters", "Phase shifters", "The shift of each.", "degrees", data.phase_shifters, (s) => called("branch", s.branch), (s) => s.shift_deg);
 }
 
@@ -105,7 +106,7 @@ function drawDevices() {
     heatmap(parent, {
       periods, labels: shunts.map(name),
       paint: (row, t) => (shunts[row].on[t] ? colours[shunts[row].mvar < 0 ? "orange" : "blue"] : colours.blank),
-      describe: (row, t) => `${number(shunts[row].mvar, 1)} MVAr at bus ${shunts[row].bus}, ${step} ${t + 1}\n${["off", "on"][shunts[row].on[t]] ?? `${shunts[row].on[t]} steps on`}`,
+      describe: (row, t) => `${number(shunts[row].on_mvar?.[t] ?? shunts[row].mvar, 1)} MVAr at bus ${shunts[row].bus}, ${step} ${t + 1}\n${["off", "on"][shunts[row].on[t]] ?? `${shunts[row].on[t]} steps on`}`,
     });
     legend(parent, [[colours.blank, "off"], [colours.blue, "capacitor on"], [colours.orange, "reactor on"]]);
   }
