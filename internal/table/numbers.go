@@ -73,6 +73,8 @@ func (t *Table) decimalMark(cell string) byte {
 		return '.'
 	case t.shown[','] && !t.shown['.']:
 		return ','
+	case t.workbook && t.shown[',']:
+		return 0 // its stored numbers and dates have points, whatever its text has
 	case own == t.usual && (own == '.' || !t.large):
 		return own
 	}

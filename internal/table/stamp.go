@@ -16,6 +16,8 @@ type stamp struct {
 	clock  *time.Duration
 	offset *time.Duration // from UTC
 	number *int
+	// length is that of a range such as 14:00-15:00, or else 0.
+	length time.Duration
 }
 
 var (
@@ -51,6 +53,9 @@ func parseStamp(text string, dayFirst bool) (s stamp, ok bool) {
 		s.offset = new(time.Duration(0))
 	case parts != nil && (before != "" || parts[1] == "+"):
 		s.offset = new(time.Duration(atoi(parts[1]+"1")*(60*atoi(parts[2])+atoi(parts[3]))) * time.Minute)
+	}
+	if end := clockText.FindStringSubmatch(rest); end != nil && s.offset == nil && parseClock(end) != nil {
+		s.length = (*parseClock(end) - *s.clock + day) % day
 	}
 	return s, s.offset != nil || restText.MatchString(rest)
 }

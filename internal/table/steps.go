@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/acscuc/acscuc/internal/input"
@@ -94,6 +95,31 @@ func inZone(wall time.Time, zone *time.Location, again bool) time.Time {
 		return other
 	}
 	return at
+}
+
+// splitLongRanges repeats a row whose range is several times the shortest, as where an operator goes from hours to quarter hours.
+// It leaves a table of energies as it is, since those cannot be repeated.
+func (t *Table) splitLongRanges(rows []timedRow) (split []timedRow) {
+	shortest := slices.MinFunc(rows, func(a, b timedRow) int { return cmp.Compare(a.length, b.length) }).length
+	if shortest == 0 || slices.ContainsFunc(t.all(), t.isEnergy) {
+		return rows
+	}
+	for _, row := range rows {
+		parts := 1
+		if row.length <= time.Hour && row.length%shortest == 0 { // a longer one spans a change of clocks
+			parts = int(row.length / shortest)
+		}
+		for range parts {
+			split = append(split, row)
+			row.at = row.at.Add(shortest)
+		}
+	}
+	return split
+}
+
+func (t *Table) isEnergy(column int) bool {
+	unit, _ := t.ToMW(column, 0)
+	return strings.HasSuffix(unit, "h")
 }
 
 // checkSteps returns the minutes between rows, which must all be the same.

@@ -134,6 +134,18 @@ func TestWorkbook(t *testing.T) {
 	}
 }
 
+func TestAStoredPointDoesNotSettleAWorkbooksText(t *testing.T) {
+	book := excelize.NewFile()
+	var data bytes.Buffer
+	if err := errors.Join(book.SetSheetCol("Sheet1", "A1", &[]any{"total", 0.25, "998,5", "1.050"}), book.Write(&data)); err != nil {
+		t.Fatal(err)
+	}
+	read, err := parseWorkbook("f", data.Bytes(), HeadedBy("total"))
+	if got := totals(read, err, Window{}); !strings.Contains(got, "may be 1.05 or 1050") {
+		t.Error(got)
+	}
+}
+
 func TestOperatorsWaysWithTheClocks(t *testing.T) {
 	chicago, spring, autumn := testZone(t, "America/Chicago"), time.Date(2026, 3, 8, 0, 0, 0, 0, time.UTC), time.Date(2026, 11, 1, 0, 0, 0, 0, time.UTC)
 	for _, c := range []struct {

@@ -78,7 +78,7 @@ func (t *Table) Timeline(w Window) Timeline {
 			line.Date = ""
 		}
 	}
-	line.Assumptions = cells.assumptions
+	line.Assumptions = append(line.Assumptions, cells.assumptions...)
 	t.Keep(err)
 	return line
 }
@@ -213,6 +213,9 @@ func (t *Table) arrange(cells *timeCells, w Window, dayFirst, byNewClock bool) (
 		}
 		return cmp.Or(a.at.Compare(b.at), *a.number-*b.number)
 	})
+	if split := t.splitLongRanges(rows); len(split) > len(rows) {
+		rows, line.Assumptions = split, []string{"the ranges of " + t.name() + " differ in length, so a longer one holds for each of its parts"}
+	}
 	first := rows[0]
 	for _, row := range rows {
 		if line.Rows = append(line.Rows, row.Row); first.clock != nil {
