@@ -82,9 +82,8 @@ func Add(model *highs.Model, s *study.Study, options Options) *Day {
 	return d
 }
 
-// addRule takes each output at its best for the rule, if the rows have none.
-func (d *Day) addRule(t int, rule rules.Rule) {
-	var terms []highs.Term
+// termsOf takes each output at its best for the rule, if the rows have none.
+func (d *Day) termsOf(t int, rule rules.Rule) (terms []highs.Term) {
 	for _, own := range rule.Terms {
 		unit := d.Units[own.Unit]
 		if offer := unit.At(t); d.options.CommitmentOnly {
@@ -95,9 +94,16 @@ func (d *Day) addRule(t int, rule rules.Rule) {
 		}
 		terms = append(terms, term(own.On, unit.On[t]))
 	}
-	free := d.options.FreeMW / d.study.Network.BaseMVA
+	return terms
+}
+
+// lack is what a period's reserves lack, in per unit.
+func (d *Day) lack(t int) highs.Term { return term(1/d.study.Network.BaseMVA, d.Reserve[t]) }
+
+func (d *Day) addRule(t int, rule rules.Rule) {
+	terms, free := d.termsOf(t, rule), d.options.FreeMW/d.study.Network.BaseMVA
 	if rule.Kind != rules.Link {
-		d.model.AddRow(rule.Level-free, math.Inf(1), append(terms, term(1/d.study.Network.BaseMVA, d.Reserve[t]))...)
+		d.model.AddRow(rule.Level-free, math.Inf(1), append(terms, d.lack(t))...)
 	} else if !d.options.CommitmentOnly {
 		d.model.AddRow(rule.Level-free, rule.Level+free, terms...)
 	}

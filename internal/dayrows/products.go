@@ -28,7 +28,7 @@ func (d *Day) addProducts(t int) {
 	base := d.study.Network.BaseMVA
 	for k, product := range d.study.Products {
 		if need := product.Need[t]; need > 0 {
-			purchases[k].Row = d.model.AddRow(need-d.options.FreeMW/base, math.Inf(1), append(sums[k], term(1/base, d.Reserve[t]))...)
+			purchases[k].Row = d.model.AddRow(need-d.options.FreeMW/base, math.Inf(1), append(sums[k], d.lack(t))...)
 		}
 	}
 	d.Purchases = append(d.Purchases, purchases)
@@ -57,6 +57,24 @@ func (d *Day) addHolding(t int, holding rules.Holding) (held []highs.Term) {
 		atMost(span, append(slices.Clip(held), term(1, unit.Above[t]))...)
 	}
 	return held
+}
+
+// AddCovers asks that the committed capacity cover each period's load and its products upward. A balance implies that,
+// but only from these rows does a solver derive the cuts that close the gap of an hour which is short of reserve.
+func (d *Day) AddCovers(loads []float64) (rows []highs.Row) {
+	for t, load := range loads {
+		need := 0.0
+		for _, product := range d.study.Products {
+			if !product.Down {
+				need += product.Need[t]
+			}
+		}
+		if need > 0 {
+			capacity := rules.In(d.study, t)[0]
+			rows = append(rows, d.model.AddRow(load+need, math.Inf(1), append(d.termsOf(t, capacity), d.lack(t))...))
+		}
+	}
+	return rows
 }
 
 // Awards reads a period's, by product and unit, from the values of a solution.

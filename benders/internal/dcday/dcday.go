@@ -54,6 +54,8 @@ type day struct {
 	began    time.Time
 
 	rows []row
+	// loads are what the grid draws, by period.
+	loads []float64
 	// unservable is set once the MILP has proved that the intact grid's rows cannot all be kept.
 	// So is unsecurable, once it has found no commitment that keeps those of the outages.
 	unservable, unsecurable bool
@@ -157,6 +159,8 @@ func (d *day) holdGiven() {
 // commit solves the MILP. Rows give way only once it has failed to keep them, those of outages first. A
 // price would not do, as a small excess costs less than a start.
 func (d *day) commit(ctx context.Context, relaxed *dispatch) (highs.Solution, error) {
+	covers := d.vars.AddCovers(d.loads)
+	defer d.model.DeleteRows(covers) // in an LP they would take a share of the prices
 	settings := d.milpSettings(relaxed)
 	var milp highs.Solution
 	var err error

@@ -42,12 +42,15 @@ func (d *day) addBalances() error {
 			return dcgrid.ErrSingular
 		}
 		d.solve(t, &idle)
+		load := 0.0
 		for _, in := range d.islands {
+			load += in.deficit
 			for kind, excess := range []float64{in.deficit, -in.deficit} {
 				limit := contingency.Limit{Outage: intact, Kind: contingency.Headroom + contingency.Kind(kind), Element: in.bus}
 				d.add(t, contingency.Breach{Limit: limit, Excess: excess}, balancePrice)
 			}
 		}
+		d.loads = append(d.loads, load)
 	}
 	return nil
 }
