@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/gmlc"
 	"github.com/acscuc/acscuc/internal/casefile"
 	"github.com/acscuc/acscuc/study"
 )
@@ -21,7 +22,7 @@ var studyTemplate string
 
 // initCommand prints a study to start from.
 type initCommand struct {
-	casePath, tablePath string
+	casePath, tablePath, example, data string
 }
 
 func (c *initCommand) help() string {
@@ -32,6 +33,7 @@ units to fill in. It names any .rop, .con, .mon and .sub file beside the case.
 Examples:
   acscuc init --case case118.m > day.yaml
   acscuc init --case tomorrow.raw > day.yaml
+  acscuc init --example rts-gmlc --data RTS_Data > RTS_Data/day.yaml
 
 Exit codes: 0 printed, 2 bad input.
 `
@@ -40,9 +42,26 @@ Exit codes: 0 printed, 2 bad input.
 func (c *initCommand) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&c.casePath, "case", "", caseUsage)
 	flags.StringVar(&c.tablePath, "units", "", "the `FILE` for the unit table of a case with no costs (default: NAME-units.csv)")
+	flags.StringVar(&c.example, "example", "", "print the study of this `NAME`, which is "+gmlc.Name+", in place of a case's")
+	flags.StringVar(&c.data, "data", "", "the `DIR` with that example's files")
+}
+
+func (c *initCommand) printExample(term *terminal) (exitCode, error) {
+	if c.casePath != "" {
+		return 0, badUsage("give --case or --example, not both")
+	}
+	data, err := openGMLC(c.example, c.data)
+	if err != nil {
+		return 0, badInput{err}
+	}
+	_, err = fmt.Fprint(term.stdout, data.Text())
+	return exitOK, err
 }
 
 func (c *initCommand) run(_ context.Context, term *terminal) (exitCode, error) {
+	if c.example != "" || c.data != "" {
+		return c.printExample(term)
+	}
 	if c.casePath == "" {
 		return 0, badUsage("give --case FILE; see --help")
 	}

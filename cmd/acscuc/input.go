@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/gmlc"
 	"github.com/acscuc/acscuc/internal/casefile"
 	"github.com/acscuc/acscuc/internal/publiccase"
 	"github.com/acscuc/acscuc/schedule"
@@ -22,7 +23,7 @@ const caseUsage = "a case `FILE`, from MATPOWER, PSS/E or CGMES"
 
 // studySource holds the three ways to name a day.
 type studySource struct {
-	casePath, studyPath, example, initial string
+	casePath, studyPath, example, data, initial string
 	// model is the command of a market model, which has examples and notes of its own.
 	model string
 }
@@ -34,6 +35,9 @@ func (s *studySource) examples() (names []string) {
 			names = append(names, own)
 		}
 	}
+	if s.model == "" {
+		names = append(names, gmlc.Name)
+	}
 	return names
 }
 
@@ -41,6 +45,9 @@ func (s *studySource) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&s.casePath, "case", "", caseUsage+", with every default")
 	flags.StringVar(&s.studyPath, "study", "", "a study `FILE` in YAML, or - for standard input")
 	flags.StringVar(&s.example, "example", "", "the `NAME` of a built-in study: "+strings.Join(s.examples(), ", "))
+	if s.model == "" {
+		flags.StringVar(&s.data, "data", "", "the `DIR` with the files of --example "+gmlc.Name)
+	}
 	flags.StringVar(&s.initial, "initial", "", "start where the day in this `RESULT` file ended")
 }
 
@@ -51,6 +58,8 @@ func (s *studySource) load(term *terminal) (day *study.Study, err error) {
 	switch {
 	case len(given) != 1:
 		return nil, badUsage("give one of --case FILE, --study FILE and --example NAME; see --help")
+	case s.model == "" && (s.example == gmlc.Name || s.data != ""):
+		day, err = s.loadGMLC()
 	case s.casePath != "":
 		day, err = study.FromCase(locateCase(s.casePath, term))
 	case s.studyPath == "-":
@@ -72,6 +81,22 @@ func (s *studySource) load(term *terminal) (day *study.Study, err error) {
 		term.tell(day.Assumptions, day.Warnings)
 	}
 	return day, nil
+}
+
+func (s *studySource) loadGMLC() (*study.Study, error) {
+	data, err := openGMLC(s.example, s.data)
+	if err != nil {
+		return nil, err
+	}
+	return data.Study()
+}
+
+// openGMLC is for the one example whose data is not built in.
+func openGMLC(example, dir string) (*gmlc.Data, error) {
+	if example != gmlc.Name || dir == "" {
+		return nil, fmt.Errorf("--example %s and --data DIR go together; DIR is %s", gmlc.Name, gmlc.Where)
+	}
+	return gmlc.Open(dir)
 }
 
 // startFrom also takes the folder of a result.

@@ -5,12 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/pflag"
 
 	"github.com/acscuc/acscuc/benders"
+	"github.com/acscuc/acscuc/cmd/acscuc/internal/gmlc"
 	"github.com/acscuc/acscuc/cmd/acscuc/internal/report"
 	"github.com/acscuc/acscuc/cmd/acscuc/internal/summary"
 	"github.com/acscuc/acscuc/cmd/acscuc/internal/validate"
@@ -21,16 +23,20 @@ type validateCommand struct {
 	output  output
 	threads int
 	highs   string
+	data    string
+	days    int
 }
 
 func (c *validateCommand) help() string {
 	return `acscuc validate runs the built-in RTS studies, and prints each figure beside the
 published one with a verdict. validation.html has our version of the paper's
-Figures 2 to 4.
+Figures 2 to 4. With --data, it also sets our schedule of RTS-GMLC beside the one
+that PLEXOS made for 5 to 18 July 2020, which takes several minutes.
 
 Examples:
   acscuc validate
   acscuc validate --out validation
+  acscuc validate --data RTS-GMLC/RTS_Data --days 2
 
 Exit codes: 0 valid, 1 a line fails, 2 bad input, 4 stopped.
 `
@@ -40,6 +46,40 @@ func (c *validateCommand) declare(flags *pflag.FlagSet) {
 	c.output.declare(flags)
 	flags.IntVar(&c.threads, "threads", 0, "use at most `N` threads (default: every core)")
 	declareHiGHS(flags, &c.highs)
+	flags.StringVar(&c.data, "data", "", "the `DIR` with RTS-GMLC's files")
+	flags.IntVar(&c.days, "days", gmlc.Days, "with --data, compare only the first `N` days")
+}
+
+// fortnight returns nil without --data.
+func (c *validateCommand) fortnight() (*validate.Fortnight, error) {
+	switch {
+	case c.days < 1 || c.days > gmlc.Days:
+		return nil, badUsage("--days must be from 1 to %d", gmlc.Days)
+	case c.data == "" && c.days != gmlc.Days:
+		return nil, badUsage("--days needs --data DIR, which is %s", gmlc.Where)
+	case c.data == "":
+		return nil, nil
+	}
+	fortnight, err := validate.ReadFortnight(c.data, c.days)
+	if err != nil {
+		return nil, badInput{err}
+	}
+	return fortnight, nil
+}
+
+// judge runs the built-in studies, and the fortnight if there is one.
+func judge(ctx context.Context, fortnight *validate.Fortnight, options benders.Options) (*validate.Report, error) {
+	runs, err := validate.Run(ctx, options)
+	if err != nil {
+		return nil, err
+	}
+	if fortnight == nil {
+		return validate.Judge(runs), nil
+	}
+	if err := fortnight.Run(ctx, options); err != nil {
+		return nil, err
+	}
+	return validate.Judge(runs, fortnight.Lines()...), nil
 }
 
 func (c *validateCommand) run(ctx context.Context, term *terminal) (exitCode, error) {
@@ -47,9 +87,13 @@ func (c *validateCommand) run(ctx context.Context, term *terminal) (exitCode, er
 		return 0, err
 	}
 	defer c.output.removeIfEmpty()
+	fortnight, err := c.fortnight()
+	if err != nil {
+		return 0, err
+	}
 	term.note("Scheduling rts24 with no network, by the default method and by the paper's")
 	shown := newProgress(term)
-	runs, err := validate.Run(ctx, benders.Options{Threads: c.threads, HiGHS: c.highs, Notify: shown.note, Progress: shown.add, Activity: shown.doing})
+	found, err := judge(ctx, fortnight, benders.Options{Threads: c.threads, HiGHS: c.highs, Notify: shown.note, Progress: shown.add, Activity: shown.doing})
 	shown.end()
 	if ctx.Err() != nil {
 		return exitUnserved, c.output.print(term, map[string]string{"status": "stopped"}, summary.New("validation", "stopped"))
@@ -57,7 +101,7 @@ func (c *validateCommand) run(ctx context.Context, term *terminal) (exitCode, er
 	if err != nil {
 		return 0, err
 	}
-	found, code := validate.Judge(runs), exitOK
+	code := exitOK
 	if found.Status != "valid" {
 		code = exitFailure
 	}
@@ -73,8 +117,11 @@ func (c *validateCommand) run(ctx context.Context, term *terminal) (exitCode, er
 			text.Field("Figures", "%s", path)
 		}
 	}
-	heading, lines := tabulate(found.Lines)
-	text.List("  "+heading, lines)
+	paper := slices.DeleteFunc(slices.Clone(found.Lines), validate.Line.IsOfFortnight)
+	for _, part := range [][]validate.Line{paper, found.Lines[len(paper):]} {
+		heading, lines := tabulate(part)
+		text.List("  "+heading, lines)
+	}
 	return code, errors.Join(err, c.output.deliver(term, "validation.json", found, text))
 }
 

@@ -18,7 +18,7 @@ const (
 	Holds = "holds"
 	// Fails is for what must hold whatever the bids, so the engine is at fault.
 	Fails = "FAILS"
-	// Differs is for what depends on the paper's bids, which were never published.
+	// Differs is for what depends on data or rules that were never published, such as the paper's bids.
 	Differs       = "differs"
 	NotComparable = "not comparable"
 )
@@ -38,10 +38,10 @@ type Report struct {
 	Figures Figures `json:"figures"`
 }
 
-// Judge compares the runs with what is published.
-func Judge(runs *Runs) *Report {
+// Judge compares the runs with what is published. Any more lines follow its own.
+func Judge(runs *Runs, more ...Line) *Report {
 	report := &Report{Status: "valid", Figures: runs.figures()}
-	report.Lines = slices.Concat(runs.tableLines(), report.Figures.lines())
+	report.Lines = slices.Concat(runs.tableLines(), report.Figures.lines(), more)
 	if slices.ContainsFunc(report.Lines, func(line Line) bool { return line.Verdict == Fails }) {
 		report.Status = "invalid"
 	}
