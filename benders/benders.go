@@ -102,7 +102,7 @@ func Schedule(ctx context.Context, s *study.Study, options Options) (*schedule.R
 	if conflicts := dayrows.Conflicts(s); conflicts != nil {
 		result := schedule.Empty(s, schedule.Infeasible)
 		result.Shortfalls, result.Proved = conflicts, new(true)
-		result.Identify(s.Network)
+		result.Identify(s)
 		return result, nil
 	}
 	options.fillDefaults()
@@ -119,7 +119,7 @@ func Schedule(ctx context.Context, s *study.Study, options Options) (*schedule.R
 		return nil, err
 	}
 	library.Record(result.Versions)
-	result.Identify(s.Network)
+	result.Identify(s)
 	return result, nil
 }
 

@@ -90,6 +90,9 @@ func (c *Case) CheckCost(unit int) error {
 type reader struct {
 	*Case
 	fields fields
+	// isBinary marks a MAT-file, and unlimited lists its buses that have no voltage limits.
+	isBinary  bool
+	unlimited []int
 }
 
 func parse(text input.Text) (*Case, error) {
@@ -104,8 +107,9 @@ func parse(text input.Text) (*Case, error) {
 	return r.Case, nil
 }
 
+// build takes no content for a MAT-file.
 func build(text input.Text, workspace *matlab.Workspace) (r *reader, err error) {
-	r = &reader{Case: &Case{Path: text.Path, Network: &grid.Network{Name: input.Stem(text.Path)}}}
+	r = &reader{isBinary: text.Content == "", Case: &Case{Path: text.Path, Network: &grid.Network{Name: input.Stem(text.Path)}}}
 	if r.fields, err = findFields(text.Path, text.Content, workspace); err != nil {
 		return nil, err
 	}

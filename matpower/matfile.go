@@ -7,6 +7,8 @@ import (
 	"github.com/acscuc/acscuc/matpower/internal/matlab"
 )
 
+const assumedVmin, assumedVmax = 0.9, 1.1
+
 // pandapowerDevices are the fields in which pandapower keeps what a MATPOWER case cannot hold.
 var pandapowerDevices = []string{
 	"svc", "tcsc", "ssc", "vsc", "bus_dc", "branch_dc", "branch_r_asym", "branch_x_asym", "branch_g_asym", "branch_b_asym",
@@ -23,6 +25,9 @@ func parseMAT(path string, data []byte) (*Case, error) {
 	}
 	if i := slices.IndexFunc(pandapowerDevices, func(name string) bool { return !isEmpty(r.fields.value(name)) }); i >= 0 {
 		return nil, r.fields.fault(pandapowerDevices[i], "this equipment of pandapower's is not modelled; take it out of the network")
+	}
+	if r.unlimited != nil {
+		r.warn(0, "%s: the voltage limits are 0, and taken as %g to %g p.u.", input.List("bus", r.unlimited), assumedVmin, assumedVmax)
 	}
 	return r.Case, nil
 }

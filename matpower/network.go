@@ -77,7 +77,12 @@ func (r *reader) bus(row *row) grid.Bus {
 		row.fail(busType, "%d is not a type of bus; write 1 (PQ), 2 (PV), 3 (reference) or 4 (isolated)", bus.Kind)
 	}
 	inUse := bus.Kind != isolatedBusType
-	if bus.Vmin, bus.Vmax = row.bounds(busVmin, busVmax, inUse); inUse && bus.Vmax <= 0 {
+	bus.Vmin, bus.Vmax = row.bounds(busVmin, busVmax, inUse)
+	switch {
+	case !inUse || bus.Vmax > 0:
+	case r.isBinary && bus.Vmin == 0 && bus.Vmax == 0: // as PowSyBl writes for none
+		bus.Vmin, bus.Vmax, r.unlimited = assumedVmin, assumedVmax, append(r.unlimited, bus.Number)
+	default:
 		row.fail(busVmax, "%g allows no voltage; write the limit in per unit, such as 1.1", bus.Vmax)
 	}
 	return bus

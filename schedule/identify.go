@@ -3,16 +3,21 @@ package schedule
 import (
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/labels"
+	"github.com/acscuc/acscuc/study"
 )
 
-// Identify puts the identifiers of a network's source file, if it has any, beside the rows in a result's tables and
-// in the place of the rows in its words: "branch 7" becomes such as "branch 151-152(1)".
-func (r *Result) Identify(net *grid.Network) {
-	names := labels.Of(net)
+// Identify puts the identifiers of a study's case, if it has any, beside the rows in a result's tables and
+// in the place of the rows in its words: "branch 7" becomes such as "branch 151-152(1)". Interfaces get their names.
+func (r *Result) Identify(s *study.Study) {
+	var interfaces []string
+	for _, own := range s.Interfaces {
+		interfaces = append(interfaces, own.Name)
+	}
+	names := labels.Of(s.Network).With("interface", interfaces)
 	if names == nil {
 		return
 	}
-	r.identifyRows(net)
+	r.identifyRows(s.Network)
 	for i := range r.Binding {
 		r.Binding[i].Element = names.Rewrite(r.Binding[i].Element)
 	}

@@ -30,6 +30,7 @@ func TestScripts(t *testing.T) {
 			if filepath.IsAbs(library) { // otherwise it is the system's
 				env.Setenv(highs.PathVariable, library)
 			}
+			env.Setenv("CASES", filepath.Join(testenv.Root(t), "testdata", "cases"))
 			return os.CopyFS(env.WorkDir, ring)
 		},
 	})

@@ -69,7 +69,7 @@ func (c *verifyCommand) run(ctx context.Context, term *terminal) (exitCode, erro
 		return exitUnserved, c.output.deliver(term, "verify.json", stopped, summary.New(c.resultPath, schedule.Stopped))
 	}
 
-	(&schedule.Result{Violations: report.Violations}).Identify(s.Network)
+	(&schedule.Result{Violations: report.Violations}).Identify(s)
 	text := summary.New(c.resultPath, report.Status)
 	text.Field("Cost", "%s", summary.Dollars(report.Cost))
 	text.Field("Checked", "%s, with %s", summary.Count(len(s.Periods), "period", "periods"), summary.Count(len(s.Security.Outages), "outage", "outages"))

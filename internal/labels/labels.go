@@ -6,6 +6,7 @@ package labels
 
 import (
 	"cmp"
+	"maps"
 	"regexp"
 	"strconv"
 	"strings"
@@ -16,7 +17,7 @@ import (
 // opaqueLength tells an identifier that a program has drawn, as in CGMES, from one that a person knows.
 const opaqueLength = 32
 
-// Labels holds, by "bus", "gen", "branch" or "link" and then by number, the label of each element that has
+// Labels holds, by "bus", "gen", "branch", "link" or "interface" and then by number, the label of each element that has
 // an identifier. It is nil if none has.
 type Labels map[string]map[int]string
 
@@ -54,6 +55,22 @@ func Of(net *grid.Network) (l Labels) {
 	return l
 }
 
+// With adds the labels of one more kind of element, by its rows. A label that is only the row is none.
+func (l Labels) With(noun string, byRow []string) Labels {
+	var elements []element
+	for i, label := range byRow {
+		if label != "" && label != strconv.Itoa(i+1) {
+			elements = append(elements, element{number: i + 1, id: label})
+		}
+	}
+	if elements == nil {
+		return l
+	}
+	wider := Labels{noun: choose(elements)}
+	maps.Copy(wider, l)
+	return wider
+}
+
 func choose(elements []element) map[int]string {
 	labels, bearers := map[int]string{}, map[string]int{}
 	for _, e := range elements {
@@ -78,7 +95,7 @@ func (l Labels) Name(noun string, number int) string {
 }
 
 // mention is a noun and one number or a list of them. It takes in what would make the last a label already.
-var mention = regexp.MustCompile(`\b(bus|gen|branch|link) (\d+(?:, \d+\b)*)([-(]?)`)
+var mention = regexp.MustCompile(`\b(bus|gen|branch|link|interface) (\d+(?:, \d+\b)*)([-(]?)`)
 
 // Rewrite puts labels in the place of the numbers in such as "branch 7" and "gen 1, 2, 5".
 func (l Labels) Rewrite(text string) string {

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
+from warnings import catch_warnings
 
 BASE_MVA = 100.0
 NO_BUS = -1
@@ -42,7 +43,8 @@ class Grid:
 
     def rows(self, table: str) -> Iterator[Row]:
         """Gives one of PowSyBl's tables, with its index among the columns."""
-        frame = getattr(self.network, f"get_{table}")(all_attributes=True)
+        with catch_warnings(action="ignore"):  # of columns that 1.17 has new names for, and 1.16 has not
+            frame = getattr(self.network, f"get_{table}")(all_attributes=True)
         yield from frame.reset_index().to_dict("records")
 
     def grouped(self, table: str, key: str = "id") -> dict[str, list[Row]]:

@@ -49,6 +49,8 @@ func Analyse(ctx context.Context, s *study.Study, threads int) (*Result, error) 
 		return nil, err
 	}
 	survey.Apply(state)
+	state.Violations = slices.Concat(a.broken, state.Violations)
+	state.Identify(s)
 	return a.result(state, survey), nil
 }
 

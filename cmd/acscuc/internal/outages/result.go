@@ -108,9 +108,9 @@ func Empty(s *study.Study, status schedule.Status) *Result {
 
 func (a *analysis) result(state *schedule.Result, survey *verify.Survey) *Result {
 	r := Empty(a.Study, survey.Status)
-	for _, v := range slices.Concat(a.broken, survey.Violations) {
+	for _, v := range state.Violations {
 		r.Status = schedule.Insecure
-		r.Violations = append(r.Violations, Violation{v.Outage, a.labels.Rewrite(v.Element), v.Kind, v.Amount, v.Unit})
+		r.Violations = append(r.Violations, Violation{v.Outage, v.Element, v.Kind, v.Amount, v.Unit})
 	}
 	worstFirst := slices.SortedStableFunc(slices.Values(r.Violations), func(x, y Violation) int { return cmp.Compare(y.Severity(), x.Severity()) })
 	r.Limits, r.Outages = limitsOf(worstFirst), a.outages(worstFirst, survey.LostLoad)
