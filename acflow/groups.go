@@ -25,8 +25,6 @@ const (
 	groupGain = 1e8
 	// A group's error in voltage counts as so much mismatch of power.
 	groupWeight = 100
-	// A flow is tried so often with members that have run away put at their limits.
-	groupRetries = 3
 )
 
 // remote is a bus whose units may be in a group. They are to hold the voltage of the bus named.
@@ -194,45 +192,6 @@ func (f *Flow) surplus(bus int) float64 {
 	}
 	m := g.members[slices.IndexFunc(g.members, func(m remote) bool { return m.bus == bus })]
 	return (f.UnitsQ(bus) - f.asked(g, m)) * (voltageSlack / reactiveSlack)
-}
-
-// solveGroups is Solve with groups. A member that has little effect on its voltage runs far past its limit before the
-// flow is near enough for it to let go. So a flow that fails is tried again, with such members at their limits.
-func (f *Flow) solveGroups(limits Limits) bool {
-	v, vm := slices.Clone(f.V), slices.Clone(f.Vm)
-	spent := map[int]Control{}
-	for try := 0; ; try++ {
-		if f.iterate(limits) {
-			return true
-		}
-		if limits == IgnoreLimits || try == groupRetries || !f.noteRunaways(spent) {
-			return false
-		}
-		copy(f.V, v)
-		copy(f.Vm, vm)
-		f.start()
-		for bus, control := range spent {
-			f.Control[bus] = control
-		}
-	}
-}
-
-// noteRunaways adds the members that are furthest past their limits, and tells whether any is new.
-func (f *Flow) noteRunaways(spent map[int]Control) (found bool) {
-	worst := 0.0
-	for _, g := range f.groups {
-		for m := range f.holders(g) {
-			worst = max(worst, f.ReactiveExcess(m.bus))
-		}
-	}
-	for _, g := range f.groups {
-		for m := range f.holders(g) {
-			if f.ReactiveExcess(m.bus) > worstShare*worst && spent[m.bus] != f.passedLimit(m.bus) {
-				spent[m.bus], found = f.passedLimit(m.bus), true
-			}
-		}
-	}
-	return found
 }
 
 // readGroups completes a Sensitivity in which Q has the multiplier of each holder's row.

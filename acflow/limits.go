@@ -27,6 +27,8 @@ type switching struct {
 	rounds                   int
 	careful, singly, cycling bool
 	seen                     []uint64 // a hash of the controls after each round
+	// left has, by member of a group, the limits from which it has taken hold again.
+	left map[int][]Control
 }
 
 func (s *switching) record(controls uint64) {
@@ -40,6 +42,13 @@ func (s *switching) record(controls uint64) {
 		s.careful, s.seen = true, s.seen[:0]
 	}
 	s.seen = append(s.seen, controls)
+}
+
+func (s *switching) leave(bus int, limit Control) {
+	if s.left == nil {
+		s.left = map[int][]Control{}
+	}
+	s.left[bus] = append(s.left[bus], limit)
 }
 
 // switchControls lets buses go that are past their reactive limits, and has
@@ -58,6 +67,9 @@ func (f *Flow) switchControls(mismatch float64) (switched bool) {
 		case control == Holding && f.ReactiveExcess(i) > least:
 			f.Control[i], switched = f.passedLimit(i), true
 		case control == AtQmax && f.surplus(i) > slack, control == AtQmin && -f.surplus(i) > slack:
+			if f.groupOf[i] != nil {
+				f.switching.leave(i, control)
+			}
 			f.hold(i)
 			f.retaken = append(f.retaken, i)
 			switched = true
