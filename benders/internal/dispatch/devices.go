@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/acscuc/acscuc/slave"
 	"github.com/acscuc/acscuc/study"
 )
@@ -71,8 +73,15 @@ func (d *Dispatcher) movesTooOften(outcomes []*slave.Outcome) bool {
 	})
 }
 
-// holdLimited frees an hour's devices, but holds those whose moves are limited as in a served candidate.
-func (d *Dispatcher) holdLimited(hour *slave.Hour, c *Candidate) {
+// SamePaths tells whether two served candidates move those devices alike.
+func SamePaths(s *study.Study, a, b *Candidate) bool {
+	return !slices.ContainsFunc(limitedDevices(s), func(limited device) bool {
+		return !floats.EqualApprox(limited.series(a.Hours), limited.series(b.Hours), leastMove)
+	})
+}
+
+// HoldLimited frees an hour's devices, but holds those whose moves are limited as in a served candidate.
+func (d *Dispatcher) HoldLimited(hour *slave.Hour, c *Candidate) {
 	d.freeDevices(hour)
 	for _, limited := range limitedDevices(d.Study) {
 		if at := &c.Hours[hour.Period].Point; c.Served() {

@@ -104,7 +104,7 @@ func (d *Dispatcher) tieIfPromising(ctx context.Context, c, best *Candidate, err
 	case err != nil || math.IsInf(c.Lack, 0) || !stores && (!c.Served() || best.Served() && !c.Beats(best)):
 		return untied(c), err
 	}
-	tied, err := d.tie(ctx, c)
+	tied, err := d.tie(ctx, c, best)
 	if tied == nil {
 		return untied(c), err
 	}
@@ -126,7 +126,7 @@ func (d *Dispatcher) holdsTogether(c *Candidate) bool {
 	return c.Served() && !slices.Contains(d.brokenRamps(c.Hours), true) && !d.movesTooOften(c.Hours) && !d.overspends(c)
 }
 
-func (d *Dispatcher) tie(ctx context.Context, c *Candidate) (*Candidate, error) {
+func (d *Dispatcher) tie(ctx context.Context, c, rival *Candidate) (*Candidate, error) {
 	if !c.Served() { // the storage's plan may be at fault
 		served, err := d.keepRamps(ctx, c)
 		if err != nil || !served.Served() {
@@ -134,7 +134,7 @@ func (d *Dispatcher) tie(ctx context.Context, c *Candidate) (*Candidate, error) 
 		}
 		c = served
 	}
-	c, err := d.limitMoves(ctx, c)
+	c, err := d.limitMoves(ctx, c, rival)
 	if err != nil || !c.Served() {
 		return c, err
 	}

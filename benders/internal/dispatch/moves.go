@@ -11,10 +11,9 @@ import (
 	"github.com/acscuc/acscuc/study"
 )
 
-// limitMoves keeps the limits on moves at the least cost that it finds. It is a small Benders decomposition
-// of its own: a MILP picks the devices' paths, and each hour answers with its cost and slopes in dollars.
-// Few settings are simply all tried.
-func (d *Dispatcher) limitMoves(ctx context.Context, free *Candidate) (best *Candidate, err error) {
+// limitMoves keeps the limits on moves at the least cost that it finds. Few settings are simply all tried.
+// The rival is the best schedule so far, or nil.
+func (d *Dispatcher) limitMoves(ctx context.Context, free, rival *Candidate) (*Candidate, error) {
 	if !d.movesTooOften(free.Hours) {
 		return free, nil
 	}
@@ -23,31 +22,52 @@ func (d *Dispatcher) limitMoves(ctx context.Context, free *Candidate) (best *Can
 		return nil, err
 	}
 	defer model.Close()
-	if settings := d.fewSettings(model.devices); settings != nil {
-		if best, err = d.tryAll(ctx, model, settings); err != nil || best != nil {
-			return best, err
-		}
-		return d.solveOnPaths(ctx, free, model.devices, model.nearest(d.Study))
+	settings := d.fewSettings(model.devices)
+	if settings == nil {
+		return d.searchPaths(ctx, model, rival)
 	}
-	paths := model.nearest(d.Study)
-	for round := 0; paths != nil && round < d.Paths; round++ {
-		c, err := d.solveOnPaths(ctx, free, model.devices, paths)
+	best, err := d.tryAll(ctx, model, settings)
+	if err != nil || best != nil {
+		return best, err
+	}
+	return d.solveOnPaths(ctx, free, model.devices, model.nearest(d.Study), true)
+}
+
+// searchPaths is a small Benders decomposition of its own: a MILP picks the devices' paths, and each hour answers with
+// its cost and slopes in dollars. A rival's paths have been searched for already, so they go first, and a day that
+// is still behind it after a quarter of the tries is given up.
+func (d *Dispatcher) searchPaths(ctx context.Context, model *pathModel, rival *Candidate) (best *Candidate, err error) {
+	free, queue := model.free, [][][]float64{model.nearest(d.Study)}
+	if rival.Sound() {
+		queue = slices.Insert(queue, 0, model.pathsOf(rival))
+	}
+	for round := 1; len(queue) > 0; round++ {
+		// Once a day has lost no outage to its paths, one that loses any is of no use.
+		concede := !best.Sound() || best.Insecure > free.Insecure
+		c, err := d.solveOnPaths(ctx, free, model.devices, queue[0], concede)
 		if err != nil {
 			return best, err
 		}
-		best = cheaper(best, c)
-		if math.IsInf(c.Lack, 0) || best.Served() && !free.WellBelow(best.Score, d.tolerance(free)) {
+		best, queue = cheaper(best, c), queue[1:]
+		nearEnough := best.Served() && !free.WellBelow(best.Score, d.tolerance(free))
+		behind := rival.Sound() && 4*round >= d.Paths && !best.Beats(rival)
+		if math.IsInf(c.Lack, 0) || nearEnough || behind || round == d.Paths {
 			break
 		}
 		model.learn(c)
-		if paths, err = model.propose(ctx, d.tolerance(free)); err != nil {
+		if len(queue) > 0 {
+			continue
+		}
+		paths, err := model.propose(ctx, d.tolerance(free))
+		if paths == nil {
 			return best, err
 		}
+		queue = append(queue, paths)
 	}
 	return best, nil
 }
 
-func (d *Dispatcher) solveOnPaths(ctx context.Context, free *Candidate, devices []device, paths [][]float64) (*Candidate, error) {
+func (d *Dispatcher) solveOnPaths(ctx context.Context, free *Candidate, devices []device, paths [][]float64, concede bool) (*Candidate, error) {
 	low, high := d.Master.Reach(master.Switches{On: free.On})
 	var tasks []slave.Task
 	for t, o := range free.Hours {
@@ -59,7 +79,9 @@ func (d *Dispatcher) solveOnPaths(ctx context.Context, free *Candidate, devices 
 			moved = moved || math.Abs(paths[i][t]-*limited.of(o.Point.ShuntOn, o.Point.Tap)) > leastMove/2
 		}
 		if moved {
-			tasks = append(tasks, d.Task(hour))
+			task := d.Task(hour)
+			task.Concede = concede
+			tasks = append(tasks, task)
 		}
 	}
 	return d.solve(ctx, free, tasks)
@@ -132,6 +154,14 @@ func (m *pathModel) nearest(s *study.Study) (paths [][]float64) {
 	return paths
 }
 
+// pathsOf returns a candidate's paths, by device.
+func (m *pathModel) pathsOf(c *Candidate) (paths [][]float64) {
+	for _, limited := range m.devices {
+		paths = append(paths, limited.series(c.Hours))
+	}
+	return paths
+}
+
 // learn adds a cut for each hour that was solved on a path.
 func (m *pathModel) learn(c *Candidate) {
 	total := 0.0
@@ -154,10 +184,7 @@ func (m *pathModel) learn(c *Candidate) {
 		m.AddRow(loss, math.Inf(1), terms...)
 	}
 	if total < m.least {
-		m.least, m.centre = total, nil
-		for _, limited := range m.devices {
-			m.centre = append(m.centre, limited.series(c.Hours))
-		}
+		m.least, m.centre = total, m.pathsOf(c)
 	}
 }
 

@@ -101,7 +101,7 @@ func (d *Dispatcher) linkedTask(apart *Candidate, run []int, low, high [][]float
 	for _, t := range run {
 		hour := d.sequel(apart, t, low[t], high[t])
 		if !rough {
-			d.holdLimited(&hour, apart)
+			d.HoldLimited(&hour, apart)
 		}
 		task.Hours = append(task.Hours, hour)
 	}

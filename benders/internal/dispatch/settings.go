@@ -38,7 +38,7 @@ func (d *Dispatcher) tryAll(ctx context.Context, m *pathModel, all [][]float64) 
 		for _, setting := range settings {
 			paths = append(paths, slices.Repeat([]float64{setting}, len(m.free.Hours)))
 		}
-		c, err := d.solveOnPaths(ctx, m.free, m.devices, paths)
+		c, err := d.solveOnPaths(ctx, m.free, m.devices, paths, true)
 		if err != nil {
 			return nil, err
 		}

@@ -71,12 +71,12 @@ func (s *Search) Improve(ctx context.Context, best *dispatch.Candidate) (better 
 
 func (s *Search) hasWork() bool { return s.dispatcher.Hours.Work < s.lastWork }
 
-// centre makes a schedule the one to beat. If its storage has moved far, all that is known is of another problem.
+// centre makes a schedule the one to beat. If its storage or its devices have moved, all that is known is of another problem.
 func (s *Search) centre(best *dispatch.Candidate) {
 	if s.best == nil {
 		s.insecurePrice = 1 + 2*(math.Abs(best.Cost)+best.Easing)
 	}
-	anew := s.best == nil || s.movesStorage(best)
+	anew := s.best == nil || s.movesStorage(best) || !dispatch.SamePaths(s.study, s.best, best)
 	s.best = best
 	for t, o := range best.Hours {
 		if anew {
@@ -86,7 +86,7 @@ func (s *Search) centre(best *dispatch.Candidate) {
 		if p.own = p.find(l); p.own == nil {
 			p.own = &option{lineup: l, merit: p.cost(l)}
 		}
-		if len(s.study.Storage) == 0 { // whose plan changes when the hours are tied
+		if len(s.study.Storage) == 0 && !dispatch.LimitsMoves(s.study) { // both change when the hours are tied
 			s.record(p, p.own, rounded, best.Apart(t))
 		}
 		if p.own.stage < rounded || p.own.outcome == nil {

@@ -39,7 +39,8 @@ func (s *Search) try(ctx context.Context, options []*option) (tried bool, err er
 	return tasks != nil, nil
 }
 
-// task gives each unit its whole range, whatever its ramps.
+// task gives each unit its whole range, whatever its ramps. Devices whose moves are limited stay as the best schedule
+// has them: free ones would make a lineup seem cheaper than any day can be.
 func (s *Search) task(t int, o *option, next stage) slave.Task {
 	d, p := s.dispatcher, s.periods[t]
 	own := p.own.outcome
@@ -51,6 +52,7 @@ func (s *Search) task(t int, o *option, next stage) slave.Task {
 	case o.outcome != nil:
 		hour.Start, hour.Offenders = o.outcome.Start, o.outcome.Offenders
 	}
+	d.HoldLimited(&hour, s.best)
 	task := d.Task(hour)
 	task.RoundDevices, task.SearchSteps = next >= rounded, next >= rounded
 	task.Concede = len(hours.Without(dispatch.Failing(own), hour.Conceded)) > 0
