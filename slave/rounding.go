@@ -17,7 +17,7 @@ func (j *job) finishOnSteps() error {
 	for i, h := range j.hours {
 		lessons[i], hoped.dollars = h.rowsMet(), hoped.dollars+tuning.surprise*h.tolerance()
 	}
-	if j.SearchSteps && hoped.below(first) {
+	if (j.SearchSteps || first.failing == hoped.failing && j.work() < tuning.treeWork) && hoped.below(first) {
 		return j.searchSteps(unround, cuts)
 	}
 	worthIt := !j.any((*hour).isDear) && hoped.below(first) || hoped.failing == 0 && first.failing > 0

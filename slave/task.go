@@ -37,7 +37,8 @@ type Goal struct {
 	Ease bool
 	// RoundDevices puts the free shunts and taps on their steps in the end.
 	RoundDevices bool
-	// SearchSteps, with RoundDevices, has a branch and bound look for better steps where rounding was dear.
+	// SearchSteps, with RoundDevices, has a branch and bound look for better steps wherever rounding was dear or
+	// has cost an outage. Without it, that is done only for cost, and only in an hour that has taken little work.
 	SearchSteps bool
 	// Rough stops once the cuts are good, though limits may still be broken a
 	// little. No hour is then Sound.
