@@ -17,7 +17,7 @@ func (m *Master) Near(ctx context.Context, start *Plan, request Request) (*Plan,
 	}
 	defer clone.Close()
 	clone.freeze(request.Fixed, start.solution.Values)
-	return clone.solve(ctx, highs.Settings{
+	return clone.solve(ctx, clone.model.SolveReduced, highs.Settings{
 		Gap: request.Gap, NodeLimit: request.NodeLimit, Start: start.solution.Values, Lean: true,
 	})
 }
@@ -30,7 +30,7 @@ func (m *Master) Evaluate(ctx context.Context, switches Switches) (*Plan, error)
 		return nil, err
 	}
 	defer clone.Close()
-	return clone.solve(ctx, highs.Settings{Relax: true})
+	return clone.solve(ctx, clone.model.SolveReduced, highs.Settings{Relax: true})
 }
 
 func (m *Master) clone(fixed Switches) (*Master, error) {
@@ -46,8 +46,8 @@ func (m *Master) clone(fixed Switches) (*Master, error) {
 	return &clone, nil
 }
 
-// freeze holds the shunts and outputs of the periods with no free switch, so that presolve
-// can remove them.
+// freeze holds the shunts and outputs of the periods with no free switch, so that they
+// leave the MILP.
 func (m *Master) freeze(fixed Switches, values []float64) {
 	for t := range m.periods {
 		free := func(switches [][]float64) bool { return switches != nil && slices.Contains(switches[t], Free) }

@@ -104,17 +104,20 @@ func (m *Master) Solve(ctx context.Context, request Request) (*Plan, error) {
 	if request.Relax {
 		settings.Options = resolving
 	}
-	plan, err := m.solve(ctx, settings)
+	plan, err := m.solve(ctx, m.model.Solve, settings)
 	if err == nil && request.Relax {
 		m.noteUse(plan.solution)
 	}
 	return plan, err
 }
 
-func (m *Master) solve(ctx context.Context, settings highs.Settings) (*Plan, error) {
-	solution, err := m.model.Solve(ctx, settings)
+// solver is a way to solve the master's model.
+type solver func(context.Context, highs.Settings) (highs.Solution, error)
+
+func (m *Master) solve(ctx context.Context, solve solver, settings highs.Settings) (*Plan, error) {
+	solution, err := solve(ctx, settings)
 	for err == nil && ctx.Err() == nil && settings.Relax && solution.Values != nil && m.forbidBurning(solution.Values) {
-		solution, err = m.model.Solve(ctx, settings)
+		solution, err = solve(ctx, settings)
 	}
 	switch {
 	case err != nil:

@@ -1,4 +1,4 @@
-// Package denselp solves small, dense linear programs, each in less time than it takes to hand one to a library.
+// Package denselp solves small, dense linear programs and MILPs, each in less time than it takes to hand one to a library.
 package denselp
 
 import (
@@ -22,20 +22,41 @@ func (lp *Program) AddRow(row []float64, low, high float64) {
 
 // Solve is the dual simplex method. A row's multiplier is positive at its upper bound. x is nil if there is no optimum.
 func (lp *Program) Solve() (x, multipliers []float64) {
-	const mostPivots = 20 // for each variable and row
 	t := newTableau(lp)
-	for range mostPivots * len(t.value) {
+	if end, _ := t.optimise(math.Inf(1)); end != optimal {
+		return nil, nil
+	}
+	return t.value[:len(lp.Cost)], t.multipliers()
+}
+
+// ending is why the simplex method has stopped.
+type ending int
+
+const (
+	optimal ending = iota
+	infeasible
+	cutOff
+	cycling
+)
+
+// optimise ends early once the objective, which only rises, has reached a cutoff.
+func (t *tableau) optimise(cutoff float64) (end ending, pivots int) {
+	const mostPivots = 20 // for each variable and row
+	for ; pivots < mostPivots*len(t.value); pivots++ {
+		if t.objective >= cutoff {
+			return cutOff, pivots
+		}
 		row, target := t.mostInfeasible()
 		if row < 0 {
-			return t.value[:len(lp.Cost)], t.multipliers()
+			return optimal, pivots
 		}
 		column := t.entering(row, target)
 		if column < 0 {
-			break
+			return infeasible, pivots
 		}
 		t.pivot(row, column, target)
 	}
-	return nil, nil
+	return cycling, pivots
 }
 
 // tableau has the basic variables as linear functions of the others. The rows' values are variables too, and come last.
@@ -44,6 +65,20 @@ type tableau struct {
 	basic, nonbasic  []int // by row and by column
 	reduced          []float64
 	value, low, high []float64
+	objective        float64
+}
+
+func (t *tableau) copyFrom(other *tableau) {
+	for row, slopes := range other.slopes {
+		copy(t.slopes[row], slopes)
+	}
+	copy(t.basic, other.basic)
+	copy(t.nonbasic, other.nonbasic)
+	copy(t.reduced, other.reduced)
+	copy(t.value, other.value)
+	copy(t.low, other.low)
+	copy(t.high, other.high)
+	t.objective = other.objective
 }
 
 // newTableau starts with every variable at its cheaper bound.
@@ -59,6 +94,7 @@ func newTableau(lp *Program) *tableau {
 			t.value[column] = lp.High[column]
 		}
 	}
+	t.objective = floats.Dot(lp.Cost, t.value)
 	for _, row := range lp.Rows {
 		t.basic = append(t.basic, len(t.value))
 		t.slopes = append(t.slopes, slices.Clone(row))
@@ -97,6 +133,15 @@ func (t *tableau) entering(row int, target float64) (best int) {
 	return best
 }
 
+// penalty is the least that the objective rises if a row's variable must go to a target.
+func (t *tableau) penalty(row int, target float64) float64 {
+	column := t.entering(row, target)
+	if column < 0 {
+		return math.Inf(1)
+	}
+	return math.Abs(t.reduced[column] / t.slopes[row][column] * (target - t.value[t.basic[row]]))
+}
+
 // pivot takes a row's variable to its target by a column's, and swaps the two.
 func (t *tableau) pivot(row, column int, target float64) {
 	own, leaving, entering := t.slopes[row], t.basic[row], t.nonbasic[column]
@@ -106,6 +151,7 @@ func (t *tableau) pivot(row, column int, target float64) {
 		t.value[v] += step * t.slopes[other][column]
 	}
 	t.value[entering] += step
+	t.objective += step * t.reduced[column]
 	t.value[leaving] = target
 	t.basic[row], t.nonbasic[column] = entering, leaving
 
@@ -113,8 +159,10 @@ func (t *tableau) pivot(row, column int, target float64) {
 	own[column] = 1 / slope
 	substitute := func(slopes []float64) {
 		weight := slopes[column]
-		slopes[column] = 0
-		floats.AddScaled(slopes, weight, own)
+		if weight != 0 {
+			slopes[column] = 0
+			floats.AddScaled(slopes, weight, own)
+		}
 	}
 	for other, slopes := range t.slopes {
 		if other != row {
