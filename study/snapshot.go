@@ -53,6 +53,9 @@ func buildSnapshot(top mapping, c *casefile.Case) (*Study, error) {
 	b.addConverters()
 	b.readInterfaces(top.Get("interfaces"))
 	b.readSecurity(top.Get("security"))
+	if b.Security.Corrective {
+		b.warn("security.corrective has no effect here: no unit is moved after an outage")
+	}
 	b.Assumptions = slices.DeleteFunc(b.Assumptions, func(text string) bool { return strings.Contains(text, "is eased") }) // nothing is
 	return b.finish()
 }

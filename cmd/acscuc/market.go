@@ -61,6 +61,7 @@ func (c *marketCommand) runModel(ctx context.Context, term *terminal, model mark
 		return 0, err
 	}
 	term.note("")
+	page.Summary.Relabel(s.Network)
 	return exitCodeOf(page.Head.Status), errors.Join(c.save(result, page), c.output.print(term, result, page.Summary))
 }
 
