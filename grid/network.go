@@ -88,7 +88,7 @@ type Branch struct {
 	Switch bool
 	// EndShunts are the admittances to ground at From and To, such as line reactors and magnetising. They
 	// stand at the bus's own voltage, count in the branch's flow, and leave with it.
-	EndShunts [2]complex128
+	EndShunts EndShunts
 	// ByCurrent means that the Ratings bound the current. They are then the apparent power at 1 p.u.
 	ByCurrent bool
 	// Leeway is the share by which From and To may pass the Ratings, which are those of the tighter end.

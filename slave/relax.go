@@ -147,7 +147,10 @@ func (h *hour) isStructural(r *row) bool {
 		reach(g.Tap[i], tap.Control(at.Tap[i]), tap.Control(tap.Min), tap.Control(tap.Max))
 	}
 	for i, shunt := range h.study.Shunts {
-		reach(g.ShuntOn[i], at.ShuntOn[i], 0, shunt.Most())
+		reach(g.ShuntOn[i], shunt.Level(at.ShuntOn[i]), 0, shunt.Level(shunt.Most()))
+	}
+	for i, slope := range g.Q {
+		reach(slope, r.reactive(i, at), min(h.ranges[i].Qmin, 0), max(h.ranges[i].Qmax, 0))
 	}
 	return least > h.perUnit(tuning.nearMVA)/4
 }

@@ -8,8 +8,12 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/testenv"
+	"github.com/acscuc/acscuc/internal/wire"
 	"github.com/acscuc/acscuc/matpower"
 	"github.com/acscuc/acscuc/schedule"
 	"github.com/acscuc/acscuc/study"
@@ -170,4 +174,13 @@ func TestALooserDayWithEquipmentIsNoWorse(t *testing.T) {
 		file["security"].(keys)["voltage_change"] = 0.09
 		return loadEquipped(t, file, seed+seed/4)
 	})
+}
+
+func TestAStudyWithEquipmentReachesAWorkerWhole(t *testing.T) {
+	file := keys{"case": islandGrid(0).Write(t), "interfaces": []keys{{"branch": -1, "mw": 90}}}
+	s := loadEquipped(t, file, 0)
+	arrived := testenv.Must(wire.Decode[study.Study](testenv.Must(wire.Encode(s))(t)))(t)
+	if diff := cmp.Diff(s, &arrived, cmpopts.IgnoreUnexported(study.Study{}), cmpopts.EquateEmpty()); diff != "" {
+		t.Error(diff)
+	}
 }
