@@ -66,6 +66,7 @@ setup: build
 bench: cases setup
 	$(PYTHON) bench/day.py
 	$(PYTHON) bench/real_days.py
+	$(PYTHON) bench/release.py
 	$(GO) test -p 1 -run '^$$' -bench . -benchtime 1x -timeout 1h ./matpower ./slave ./benders ./market/... ./cmd/acscuc
 	$(PYTHON) bench/outages.py
 	$(PYTHON) bench/opf.py $(BENCHFLAGS)

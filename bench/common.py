@@ -28,20 +28,22 @@ def find_case(name: str) -> Path:
 @dataclass
 class Run:
     seconds: float
+    cpu_seconds: float
     megabytes: float
     result: dict[str, Any]
 
 
-def schedule(flags: list[str]) -> Run:
+def schedule(flags: list[str], binary: Path = BINARY) -> Run:
     began = time.perf_counter()
-    command = [str(BINARY), *flags, "--json", "--quiet"]
+    command = [str(binary), *flags, "--json", "--quiet"]
     with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE) as process:
         assert process.stdout is not None
         output = process.stdout.read()
         _, _, usage = os.wait4(process.pid, 0)
     if not output:
         raise SystemExit(f"{' '.join(command)} failed")
-    return Run(time.perf_counter() - began, usage.ru_maxrss / 1024, json.loads(output))
+    cpu_seconds = usage.ru_utime + usage.ru_stime
+    return Run(time.perf_counter() - began, cpu_seconds, usage.ru_maxrss / 1024, json.loads(output))
 
 
 class Table:
