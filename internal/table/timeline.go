@@ -126,16 +126,24 @@ func (t *Table) timeCells(zone *time.Location) (cells timeCells) {
 		if min(year, month, date) >= 0 {
 			dates[i] = row.Cells[year] + "-" + row.Cells[month] + "-" + row.Cells[date]
 		}
-		if s, _ := asStamp(dates[i]); clock >= 0 && s.clock != nil {
-			dates[i] = dates[i][:max(0, strings.IndexAny(dates[i], " T"))] // a date saved with its midnight
-		}
-		if s, _ := asStamp(clocks[i]); dates[i] != "" && !s.date.IsZero() {
-			dates[i] = ""
+		if clock >= 0 && dates[i] != "" {
+			dates[i] = dateBeside(dates[i], clocks[i])
 		}
 		cells.texts = append(cells.texts, strings.TrimSpace(dates[i]+" "+clocks[i]))
 	}
 	cells.numbers = numbers
 	return cells
+}
+
+// dateBeside returns what a cell of dates adds to one of clocks.
+func dateBeside(date, clock string) string {
+	if s, _ := asStamp(clock); !s.date.IsZero() {
+		return ""
+	}
+	if s, _ := asStamp(date); s.clock != nil {
+		return date[:max(0, strings.IndexAny(date, " T"))] // a date saved with its midnight
+	}
+	return date
 }
 
 func (t *Table) startsWith(column int) (s stamp) {
@@ -269,9 +277,12 @@ func (w *Window) excludes(row timedRow) bool {
 
 func (t *Table) stampRows(texts []string, numbers int, dayFirst bool) ([]timedRow, error) {
 	rows, timed := make([]timedRow, len(t.Rows)), slices.ContainsFunc(texts, func(text string) bool { return text != "" })
-	anyClock := false
+	var s stamp
+	anyClock, ok := false, false
 	for i, row := range t.Rows {
-		s, ok := parseStamp(texts[i], dayFirst)
+		if i == 0 || texts[i] != texts[i-1] { // the numbered periods of a day share their text
+			s, ok = parseStamp(texts[i], dayFirst)
+		}
 		if timed && (!ok || i > 0 && s.date.IsZero() != rows[0].date.IsZero()) {
 			return nil, t.fault(row, -1, "%.40q is not a time like the others; write it as 2026-03-31 14:00, or as 14:00", texts[i])
 		}
