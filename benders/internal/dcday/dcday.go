@@ -167,12 +167,12 @@ func (d *day) commit(ctx context.Context, relaxed *dispatch) (highs.Solution, er
 	d.boundIntactSlack(0)
 	if !d.unsecurable {
 		d.boundOutageSlack(0)
-		milp, err = d.model.Solve(ctx, settings)
+		milp, err = d.solveMILP(ctx, settings)
 		d.boundOutageSlack(math.Inf(1))
 		d.unsecurable = milp.Values == nil
 	}
 	if err == nil && milp.Values == nil && !d.unservable {
-		milp, err = d.model.Solve(ctx, settings)
+		milp, err = d.solveMILP(ctx, settings)
 		d.unservable = milp.Status == highs.Infeasible
 	}
 	d.boundIntactSlack(math.Inf(1))
@@ -180,7 +180,7 @@ func (d *day) commit(ctx context.Context, relaxed *dispatch) (highs.Solution, er
 		settings.Gap = d.Gap
 	}
 	if err == nil && milp.Values == nil {
-		milp, err = d.model.Solve(ctx, settings)
+		milp, err = d.solveMILP(ctx, settings)
 	}
 	if err = failure(ctx, milp, err); err != nil {
 		return milp, err
@@ -188,6 +188,17 @@ func (d *day) commit(ctx context.Context, relaxed *dispatch) (highs.Solution, er
 	d.estimate = milp.Bound
 	d.proofs = append(d.proofs, proof{milp.Bound, len(d.rows)})
 	return milp, nil
+}
+
+// solveMILP needs no tree for a given commitment, unless the LP has storage charge and discharge at once.
+func (d *day) solveMILP(ctx context.Context, settings highs.Settings) (highs.Solution, error) {
+	if d.Commitment != nil {
+		lp, err := d.model.Solve(ctx, resolving)
+		if err != nil || lp.Status == highs.Infeasible || lp.Status == highs.Optimal && !d.burns(lp.Values) {
+			return lp, err
+		}
+	}
+	return d.model.Solve(ctx, settings)
 }
 
 // milpSettings gives the gap in dollars, so that a penalty which nothing avoids cannot make it look closed.
