@@ -47,7 +47,7 @@ func (s *Slave) newJob(ctx context.Context, task *Task) *job {
 // optimise solves the hours with their present rows.
 func (j *job) optimise() error {
 	defer func(began time.Time) { j.solving += time.Since(began) }(time.Now())
-	for first := true; first || j.linkBrokenRamps(); first = false {
+	for first := true; first || j.awardSpareRoom() || j.linkBrokenRamps(); first = false {
 		solutions, err := j.solvePosed()
 		if err != nil && j.ctx.Err() == nil && j.hours[0].problem.FictitiousPrice == 0 {
 			solutions, err = j.solveCautiously()

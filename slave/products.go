@@ -24,11 +24,20 @@ func (h *hour) addProducts() {
 		}
 		h.productRules = append(h.productRules, place)
 	}
-	for _, holding := range rules.Holdings(h.study, t) {
+	if !areFree(rules.Holdings(h.study, t)) {
+		h.problem.Holdings = h.holdings()
+	}
+}
+
+// holdings returns those of the running units. It is never nil, which in the problem means that the products are left out.
+func (h *hour) holdings() []opf.Holding {
+	list := []opf.Holding{}
+	for _, holding := range rules.Holdings(h.study, h.task.Period) {
 		if h.task.On[holding.Unit] > 0 {
-			h.problem.Holdings = append(h.problem.Holdings, h.holdingOf(holding))
+			list = append(list, h.holdingOf(holding))
 		}
 	}
+	return list
 }
 
 // holdingOf scales the limits by the unit's switch, and makes them finite.
@@ -52,12 +61,17 @@ func (h *hour) holdingOf(given rules.Holding) opf.Holding {
 	return holding
 }
 
-// poseProducts says where their rows are, if the rules follow so many others.
-func (h *hour) poseProducts(p *opf.Problem, others int) {
-	p.ProductRows = slices.Clone(h.productRules)
-	for k, place := range h.productRules {
-		if place >= 0 {
-			p.ProductRows[k] += others
+// poseProducts says where their rows are, once the rules are the last of the problem's. Those that are left out ask for nothing.
+func (h *hour) poseProducts(p *opf.Problem) {
+	p.ProductRows = nil
+	for _, row := range h.productRules {
+		if row >= 0 {
+			row += len(p.Rows) - len(h.rules)
+		}
+		if p.Holdings != nil {
+			p.ProductRows = append(p.ProductRows, row)
+		} else if row >= 0 {
+			p.Rows[row].Bound = 1
 		}
 	}
 }
@@ -74,7 +88,7 @@ func (h *hour) easeProducts() {
 func (h *hour) productPrices() (prices []float64) {
 	for _, place := range h.productRules {
 		price := 0.0
-		if place >= 0 {
+		if place >= 0 && h.priced.solution.Awards != nil {
 			price = h.ofRules(h.priced.solution.RowPrice)[place]
 		}
 		prices = append(prices, price)

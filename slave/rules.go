@@ -69,13 +69,13 @@ func (h *hour) rowOf(rule rules.Rule, sign, slack float64) opf.Row {
 // poseRules lets a reserve give way before fictitious power makes up for it, so that an
 // hour which lacks it says so.
 func (h *hour) poseRules(p *opf.Problem) {
-	h.poseProducts(p, len(p.Rows))
 	for _, r := range h.rules {
 		if r.Price = firmness * max(p.FictitiousPrice, h.penalty(tuning.rowPrice*tuning.restoringPrice)); r.reserve && p.FictitiousPrice > 0 {
 			r.Price = p.FictitiousPrice / 2
 		}
 		p.Rows = append(p.Rows, r.Row)
 	}
+	h.poseProducts(p)
 }
 
 // ofRules returns the rules' part of something by row.
@@ -85,6 +85,11 @@ func (h *hour) shortages() (list []Shortage) {
 	for i, excess := range h.ofRules(h.solution.RowExcess) {
 		if excess > negligibleMW/h.study.Network.BaseMVA {
 			list = append(list, Shortage{h.rules[i].element, excess})
+		}
+	}
+	for _, product := range h.study.Products {
+		if need := product.Need[h.task.Period]; need > 0 && h.point.Awards == nil { // the solve that was to hold them has failed
+			list = append(list, Shortage{"product " + product.Name, need})
 		}
 	}
 	return list

@@ -42,6 +42,8 @@ type holding struct {
 type chainLink struct {
 	// compliance is the award's own, and weight that of its Reach. give is the compliance of the sum of the awards so far.
 	compliance, weight, give float64
+	// kept is the share of a drift that gets past its Reach.
+	kept float64
 	// force acts on the award, and drift is how far that sum would move if nothing beyond it held it back.
 	force, drift float64
 	// step is how far the award moves, and push how much harder its Reach pushes.
@@ -111,7 +113,8 @@ func (h *holding) condense(curvature, diagonal []float64) {
 	for j := range h.links {
 		link := &h.links[j]
 		link.compliance, link.weight = 1/curvature[h.first+j], 1/diagonal[h.limit+j]
-		give = 1 / (1/(give+link.compliance) + link.weight)
+		link.kept = 1 / (1 + link.weight*(give+link.compliance))
+		give = link.kept * (give + link.compliance)
 		link.give = give
 	}
 	h.weight, h.stiffness, h.stiffening = 1/diagonal[h.room()], 1/(give+diagonal[h.room()]), 0
@@ -126,11 +129,11 @@ func (h *holding) condense(curvature, diagonal []float64) {
 
 // respond sets each link's step and push, for the forces and a move of P. It returns the push of the Room.
 func (h *holding) respond(moved float64) (ofRoom float64) {
-	drift, give := 0.0, 0.0
+	drift := 0.0
 	for j := range h.links {
 		link := &h.links[j]
-		drift = (drift + link.compliance*link.force) * link.give / (give + link.compliance)
-		link.drift, give = drift, link.give
+		drift = (drift + link.compliance*link.force) * link.kept
+		link.drift = drift
 	}
 	ofRoom = h.stiffness * (drift + h.Sign*moved)
 	against := ofRoom

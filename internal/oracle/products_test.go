@@ -30,6 +30,7 @@ type tinyOffer struct {
 // addProducts has dice of its own, so that the rest of a seed's day does not depend on it. It also limits some energy.
 func (day *tinyDay) addProducts(seed uint64) *tinyDay {
 	d, periods := dice{rand.New(rand.NewPCG(seed, 41))}, len(day.load)
+	dearest := []int{8, 8, 0}[seed%3] // the slaves have another way with products that are all free
 	for k := range 1 + d.IntN(4) {
 		product := tinyProduct{
 			Name: fmt.Sprint("r", k), Direction: []string{"up", "up", "down"}[d.IntN(3)], Minutes: d.steps(10, 1, 3),
@@ -39,7 +40,7 @@ func (day *tinyDay) addProducts(seed uint64) *tinyDay {
 			if u.Gen < len(day.units) && d.oneIn(5) {
 				continue
 			}
-			price := d.series(periods, func() float64 { return d.steps(1.5, 0, 8) })
+			price := d.series(periods, func() float64 { return d.steps(1.5, 0, dearest) })
 			product.Gen = append(product.Gen, u.Gen)
 			product.Offers = append(product.Offers, tinyOffer{Gen: u.Gen, Price: price, MW: d.rarely(4, 5)})
 		}

@@ -29,7 +29,8 @@ func Holdings(s *study.Study, t int) []Holding {
 		return nil
 	}
 	all := make([]Holding, 2*s.Gens())
-	for k, product := range s.Products {
+	for _, k := range FastestFirst(s.Products) {
+		product := &s.Products[k]
 		for _, offer := range product.Offers {
 			g, unit := offer.Unit, &s.UnitsIn(t)[offer.Unit]
 			own, ramp := &all[2*g], s.Units[g].RampUp
@@ -42,10 +43,17 @@ func Holdings(s *study.Study, t int) []Holding {
 			}
 		}
 	}
-	for _, holding := range all {
-		slices.SortStableFunc(holding.Awards, func(a, b Award) int { return cmp.Compare(a.Reach, b.Reach) })
-	}
 	return slices.DeleteFunc(all, func(h Holding) bool { return h.Awards == nil })
+}
+
+// FastestFirst returns the indices of some products in that order.
+func FastestFirst(products []study.Product) []int {
+	order := make([]int, len(products))
+	for k := range order {
+		order[k] = k
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(products[a].Minutes, products[b].Minutes) })
+	return order
 }
 
 // Budget says that a unit's outputs, summed over the periods from First to before End, are at most Most.
