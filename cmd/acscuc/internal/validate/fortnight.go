@@ -3,7 +3,6 @@ package validate
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -19,7 +18,8 @@ type Fortnight struct {
 	Study     *study.Study
 	Plants    []gmlc.Plant
 	Published *gmlc.Published
-	Ours      gmlc.Schedule
+	// Ours holds the reserve products, and Unreserved does not.
+	Ours, Unreserved gmlc.Schedule
 	// These are the first day in AC. Held keeps the published commitment, and Intact changes it as little as the intact grid
 	// needs. IntactHeld keeps that one through every outage. Mended changes the published one for every outage.
 	Held, Intact, IntactHeld, Mended *schedule.Result
@@ -65,8 +65,13 @@ func (f *Fortnight) firstHour() (state study.State) {
 }
 
 // Run solves what is compared.
-func (f *Fortnight) Run(ctx context.Context, options benders.Options) error {
-	if err := f.runDC(ctx, options); err != nil {
+func (f *Fortnight) Run(ctx context.Context, options benders.Options) (err error) {
+	options.Notify("RTS-GMLC: day by day on the DC network, with no reserve")
+	if f.Unreserved, err = f.runDC(ctx, nil, options); err != nil {
+		return err
+	}
+	options.Notify("RTS-GMLC: the same with its reserve products")
+	if f.Ours, err = f.runDC(ctx, f.Study.Products, options); err != nil {
 		return err
 	}
 	return f.runAC(ctx, options)
@@ -106,24 +111,24 @@ func scheduleAll(ctx context.Context, s *study.Study, options benders.Options) (
 	return result, err
 }
 
-func (f *Fortnight) runDC(ctx context.Context, options benders.Options) error {
-	options.Notify("RTS-GMLC: day by day on the DC network, with no outages")
+func (f *Fortnight) runDC(ctx context.Context, products []study.Product, options benders.Options) (own gmlc.Schedule, err error) {
 	s := *f.Study
-	s.Model, s.Security.Outages, options.LookAhead = study.DC, nil, new(24*time.Hour)
+	s.Model, s.Products, s.Security.Outages = study.DC, products, nil
+	options.LookAhead = new(24 * time.Hour)
 	result, err := scheduleAll(ctx, &s, options)
 	if err != nil {
-		return err
+		return own, err
 	}
 	if !result.HasSchedule() {
-		return fmt.Errorf("RTS-GMLC is %s on the DC network", result.Status)
+		return own, fmt.Errorf("RTS-GMLC is %s on the DC network", result.Status)
 	}
 	for _, unit := range result.Units {
-		f.Ours.On, f.Ours.MW = append(f.Ours.On, unit.On[:f.hours()]), append(f.Ours.MW, unit.P[:f.hours()])
+		own.On, own.MW = append(own.On, unit.On[:f.hours()]), append(own.MW, unit.P[:f.hours()])
 	}
 	for _, bus := range result.Buses {
-		f.Ours.Prices = append(f.Ours.Prices, bus.Price[:f.hours()])
+		own.Prices = append(own.Prices, bus.Price[:f.hours()])
 	}
-	return nil
+	return own, nil
 }
 
 // firstDay is the published commitment of the thermal units. All else runs where it can, the condensers too, which a DC model has no use for.
@@ -148,62 +153,4 @@ func holding(s *study.Study, given [][]bool) *study.Study {
 		}
 	}
 	return &own
-}
-
-// account is what a schedule's thermal units cost, in dollars.
-type account struct {
-	running, switching float64
-	starts             int
-}
-
-func (a account) total() float64 { return a.running + a.switching }
-
-// onCaseCurves prices a schedule as the study does.
-func (f *Fortnight) onCaseCurves(s *gmlc.Schedule) (a account) {
-	for g, on := range s.On {
-		if !f.isThermal(g) {
-			continue
-		}
-		for t, mw := range s.MW[g] {
-			a.running += on[t] * f.Study.UnitsIn(t)[g].Cost.At(mw/f.Study.Network.BaseMVA)
-		}
-		starts, _ := f.switches(g, on)
-		a.switching, a.starts = a.switching+f.Study.Units[g].SwitchingCost(on), a.starts+starts
-	}
-	return a
-}
-
-// byHeatRates prices a schedule by the source's own table.
-func (f *Fortnight) byHeatRates(s *gmlc.Schedule) (dollars float64) {
-	for g, on := range s.On {
-		if !f.isThermal(g) {
-			continue
-		}
-		plant := &f.Plants[g]
-		for t, mw := range s.MW[g] {
-			cost := math.Inf(-1)
-			for i := 1; i < len(plant.MW); i++ { // the curve is convex
-				slope := (plant.Dollars[i] - plant.Dollars[i-1]) / (plant.MW[i] - plant.MW[i-1])
-				cost = max(cost, plant.Dollars[i]+slope*(mw-plant.MW[i]))
-			}
-			dollars += on[t] * cost
-		}
-		starts, stops := f.switches(g, on)
-		dollars += float64(starts)*plant.Start + float64(stops)*plant.Stop
-	}
-	return dollars
-}
-
-// switches counts from the published first hour.
-func (f *Fortnight) switches(g int, on []float64) (starts, stops int) {
-	was := f.Published.On[g][0]
-	for _, is := range on {
-		if is > was {
-			starts++
-		} else if is < was {
-			stops++
-		}
-		was = is
-	}
-	return starts, stops
 }

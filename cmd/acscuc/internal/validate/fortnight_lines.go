@@ -43,7 +43,7 @@ func (f *Fortnight) costLines() []Line {
 	const curveRounding, energyRounding = 1e-4, 1e-6
 	published := &f.Published.Schedule
 	stated, theirs, ours := sumOf(f.Published.Cost), f.onCaseCurves(published), f.onCaseCurves(&f.Ours)
-	byRates := f.byHeatRates(published)
+	byRates, unreserved := f.byHeatRates(published), f.onCaseCurves(&f.Unreserved).total()
 	return []Line{
 		{
 			fmt.Sprintf("the energy of %d hours", f.hours()), gigawattHours(sumOf(published.MW)), gigawattHours(sumOf(f.Ours.MW)),
@@ -57,10 +57,23 @@ func (f *Fortnight) costLines() []Line {
 			"each DC schedule on those curves", summary.Dollars(theirs.total()), beside(ours.total(), theirs.total()),
 			verdict(ours.total() <= theirs.total(), Differs),
 		},
-		{"of that, running", summary.Dollars(theirs.running), summary.Dollars(ours.running), Shown},
-		{"of that, starts and stops", switching(theirs), switching(ours), Shown},
+		{
+			"hours with too little room for the reserve", room(f.lackOfRoom(published)), room(f.lackOfRoom(&f.Ours)),
+			verdict(f.lackOfRoom(&f.Ours) == nil, Fails),
+		},
+		{"ours with no reserve", summary.Dollars(theirs.total()), beside(unreserved, theirs.total()), verdict(unreserved <= theirs.total(), Differs)},
+		{"what the reserve costs", "", summary.Dollars(ours.total() - unreserved), Shown},
+		{"running costs", summary.Dollars(theirs.running), summary.Dollars(ours.running), Shown},
+		{"starts and stops", switching(theirs), switching(ours), Shown},
 		{"each by the source's heat rates", summary.Dollars(byRates), beside(f.byHeatRates(&f.Ours), byRates), Shown},
 	}
+}
+
+func room(lacks []float64) string {
+	if lacks == nil {
+		return "none"
+	}
+	return fmt.Sprintf("%d, by up to %.0f MW", len(lacks), floats.Max(lacks))
 }
 
 func switching(a account) string {

@@ -10,7 +10,7 @@ import (
 )
 
 func verdicts(lines []Line) (list []string) {
-	for _, line := range lines[:3] {
+	for _, line := range lines[:4] {
 		list = append(list, line.Verdict)
 	}
 	return list
@@ -35,14 +35,14 @@ func TestTheStudyHasThePublishedFortnightsLoadAndCurves(t *testing.T) {
 		}
 	}
 
-	f.Ours = published.Schedule
-	if got := verdicts(f.costLines()); !slices.Equal(got, []string{Holds, Holds, Holds}) {
+	f.Ours, f.Unreserved = published.Schedule, published.Schedule
+	if got := verdicts(f.costLines()); !slices.Equal(got, []string{Holds, Holds, Holds, Fails}) { // it lacks reserve
 		t.Errorf("beside itself, the published schedule has the verdicts %v", got)
 	}
 	f.Ours.MW = slices.Clone(published.MW)
 	f.Ours.MW[2] = slices.Repeat([]float64{76}, f.hours())
 	s.Units[0].StartupCost += 5000
-	if got := verdicts(f.costLines()); !slices.Equal(got, []string{Fails, Fails, Differs}) {
+	if got := verdicts(f.costLines()); !slices.Equal(got, []string{Fails, Fails, Differs, Fails}) {
 		t.Errorf("with more output and a dearer start, the verdicts are %v", got)
 	}
 }
