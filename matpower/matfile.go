@@ -1,8 +1,6 @@
 package matpower
 
 import (
-	"slices"
-
 	"github.com/acscuc/acscuc/internal/input"
 	"github.com/acscuc/acscuc/matpower/internal/matlab"
 )
@@ -11,7 +9,8 @@ const assumedVmin, assumedVmax = 0.9, 1.1
 
 // pandapowerDevices are the fields in which pandapower keeps what a MATPOWER case cannot hold.
 var pandapowerDevices = []string{
-	"svc", "tcsc", "ssc", "vsc", "bus_dc", "branch_dc", "branch_r_asym", "branch_x_asym", "branch_g_asym", "branch_b_asym",
+	"svc", "tcsc", "ssc", "vsc", "bus_dc", "branch_dc", "branch_r_asym", "branch_x_asym", "branch_g_asym",
+	"branch_b_asym",
 }
 
 func parseMAT(path string, data []byte) (*Case, error) {
@@ -23,16 +22,20 @@ func parseMAT(path string, data []byte) (*Case, error) {
 	if err != nil {
 		return nil, err
 	}
-	if i := slices.IndexFunc(pandapowerDevices, func(name string) bool { return !isEmpty(r.fields.value(name)) }); i >= 0 {
-		return nil, r.fields.fault(pandapowerDevices[i], "this equipment of pandapower's is not modelled; take it out of the network")
+	for _, name := range pandapowerDevices {
+		if !isEmpty(r.fields.value(name)) {
+			return nil, r.fields.fault(name, "this equipment of pandapower's is not modelled; take it out")
+		}
 	}
 	if r.unlimited != nil {
-		r.warn(0, "%s: the voltage limits are 0, and taken as %g to %g p.u.", input.List("bus", r.unlimited), assumedVmin, assumedVmax)
+		r.warn(0, "%s: the voltage limits are 0, and taken as %g to %g p.u.", input.List("bus", r.unlimited),
+			assumedVmin, assumedVmax)
 	}
 	return r.Case, nil
 }
 
-// readConductances takes pandapower's branch_g, such as a transformer's iron losses, which it parts between the ends as B.
+// readConductances takes pandapower's branch_g, such as a transformer's iron losses, which it parts
+// between the ends as B.
 func (r *reader) readConductances() error {
 	if isEmpty(r.fields.value("branch_g")) {
 		return nil

@@ -63,7 +63,8 @@ func (b *builder) settleUnpriced(own int, costs value) {
 func (b *builder) needsCost(g int) bool {
 	for t := range b.Periods {
 		unit := &b.UnitsIn(t)[g]
-		if unit.InService && len(unit.Cost.Knots)+len(unit.Cost.Polynomial) == 0 && (unit.Pmin != unit.Pmax || unit.Pmax != 0 && !b.Units[g].MustRun) {
+		hasChoice := unit.Pmin != unit.Pmax || unit.Pmax != 0 && !b.Units[g].MustRun
+		if unit.InService && hasChoice && len(unit.Cost.Knots)+len(unit.Cost.Polynomial) == 0 {
 			return b.Units[g].Role == Generator
 		}
 	}

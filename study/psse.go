@@ -115,7 +115,8 @@ func (b *builder) addMonitoredInterface(cut psse.Interface) {
 		}
 		return [2]float64{-rating, rating}
 	}
-	own := Interface{Name: cut.Name, Intact: either(cut.Ratings[0]), AfterOutage: either(b.limitRules.rating(&grid.Branch{Ratings: cut.Ratings}))}
+	after := b.limitRules.rating(&grid.Branch{Ratings: cut.Ratings})
+	own := Interface{Name: cut.Name, Intact: either(cut.Ratings[0]), AfterOutage: either(after)}
 	for i, k := range cut.Branches {
 		own.Members = append(own.Members, Crossing{Branch: k, Reversed: cut.Reversed[i]})
 	}

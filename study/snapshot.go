@@ -56,7 +56,9 @@ func buildSnapshot(top mapping, c *casefile.Case) (*Study, error) {
 	if b.Security.Corrective {
 		b.warn("security.corrective has no effect here: no unit is moved after an outage")
 	}
-	b.Assumptions = slices.DeleteFunc(b.Assumptions, func(text string) bool { return strings.Contains(text, "is eased") }) // nothing is
+	// Nothing is optimised, so no violation is eased.
+	isOfEasing := func(text string) bool { return strings.Contains(text, "is eased") }
+	b.Assumptions = slices.DeleteFunc(b.Assumptions, isOfEasing)
 	return b.finish()
 }
 
@@ -67,7 +69,8 @@ func (b *builder) addConverters() {
 	b.Network.Units = b.Network.Units[:own]
 	for row := range len(converters) / 2 {
 		if ends := converters[2*row:]; ends[0].InService {
-			b.Links = append(b.Links, Link{Row: row, Units: [2]int{b.addUnit(Converter, row+1, ends[0]), b.addUnit(Converter, row+1, ends[1])}})
+			units := [2]int{b.addUnit(Converter, row+1, ends[0]), b.addUnit(Converter, row+1, ends[1])}
+			b.Links = append(b.Links, Link{Row: row, Units: units})
 		}
 	}
 	if b.Links == nil && slices.ContainsFunc(b.Network.Links, func(link grid.Link) bool { return link.InService }) {

@@ -51,7 +51,8 @@ func (c *initCommand) describeOperational(file *casefile.Case, fields map[string
 
 func writeUnitTable(w io.Writer, file *casefile.Case) error {
 	net := file.Network
-	headings := []string{"gen", "price ($/MWh)", "bids", "startup_cost ($)", "min_up (h)", "min_down (h)", "ramp_up (MW/h)", "ramp_down (MW/h)", "must_run", "note"}
+	headings := []string{"gen", "price ($/MWh)", "bids", "startup_cost ($)", "min_up (h)", "min_down (h)",
+		"ramp_up (MW/h)", "ramp_down (MW/h)", "must_run", "note"}
 	rows := [][]string{headings}
 	for g, unit := range net.Units {
 		if !unit.InService || !file.IsMachine(g) {
@@ -59,10 +60,12 @@ func writeUnitTable(w io.Writer, file *casefile.Case) error {
 		}
 		bus, row := &net.Buses[unit.Bus], make([]string, len(headings))
 		// An identifier that would be taken for a row, or run as a formula, gives way to the row.
-		if _, err := strconv.ParseFloat(unit.ID, 64); err == nil || unit.ID == "" || strings.ContainsAny(unit.ID[:1], "=+-@'") {
+		_, err := strconv.ParseFloat(unit.ID, 64)
+		if err == nil || unit.ID == "" || strings.ContainsAny(unit.ID[:1], "=+-@'") {
 			unit.ID = strconv.Itoa(g + 1)
 		}
-		note := fmt.Sprintf("from %.6g to %.6g MW at bus %d %s %s", unit.Pmin*net.BaseMVA, unit.Pmax*net.BaseMVA, bus.Number, bus.Name, unit.Name)
+		note := fmt.Sprintf("from %.6g to %.6g MW at bus %d %s %s", unit.Pmin*net.BaseMVA, unit.Pmax*net.BaseMVA,
+			bus.Number, bus.Name, unit.Name)
 		row[0], row[len(row)-1] = unit.ID, strings.TrimSpace(note)
 		rows = append(rows, row)
 	}

@@ -39,7 +39,8 @@ func (c *Case) balance(weights []float64) {
 		}
 	}
 	if added := (c.generation() - before) * net.BaseMVA; math.Abs(added) >= 1 {
-		c.warn("the set points are %.1f MW from balancing load and losses, which the running units share by their size", math.Abs(added))
+		c.warn("the set points are %.1f MW from balancing load and losses, which the running units share by "+
+			"their size", math.Abs(added))
 	}
 }
 
@@ -124,7 +125,8 @@ func (c *Case) chooseSwings(island []int, count int, flow *acflow.Solution) (cha
 		if bus.Kind == grid.ReferenceBus {
 			now[island[i]] = i
 		}
-		if own := &best[island[i]]; bus.Kind != grid.LoadBus && room(i) > 0 && (*own == grid.NoBus || room(i) > room(*own)) {
+		own := &best[island[i]]
+		if bus.Kind != grid.LoadBus && room(i) > 0 && (*own == grid.NoBus || room(i) > room(*own)) {
 			*own = i
 		}
 	}

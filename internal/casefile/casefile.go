@@ -148,6 +148,7 @@ func HoldOutput(u *grid.Unit) {
 // NoCosts returns the fault of an operator's case some of whose units, such as "gen 1, 2", have no cost.
 func (c *Case) NoCosts(units string) error {
 	return &input.Error{File: c.Path, Cause: fmt.Sprintf("the case has no costs, and a day needs them for %s. "+
-		"Run \"acscuc init --case %s > day.yaml\" and fill in the unit table that it writes, or name a .rop file under costs in a study; "+
+		"Run \"acscuc init --case %s > day.yaml\" and fill in the unit table that it writes, or name a .rop "+
+		"file under costs in a study; "+
 		"pf and outages need no costs", units, filepath.Base(c.Path))}
 }

@@ -83,7 +83,8 @@ func TestAFileReadsTheSameHoweverItWasSaved(t *testing.T) {
 	testenv.Must(packer.Write([]byte(clean)))(t)
 	_ = packer.Close()
 	for name, text := range map[string]string{
-		"x.RAW":    testenv.Must(charmap.Windows1252.NewEncoder().String(strings.ReplaceAll(clean, "\n", "\r\n")))(t) + "\x1a",
+		"x.RAW": testenv.Must(charmap.Windows1252.NewEncoder().String(strings.ReplaceAll(clean, "\n", "\r\n")))(t) +
+			"\x1a",
 		"x.txt":    testenv.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(clean))(t),
 		"x.raw.gz": packed.String(),
 		"x.raw":    "\ufeff\n" + strings.NewReplacer(",", "\t", "\n0 /", "\n\n 0/").Replace(clean),
@@ -98,10 +99,12 @@ func TestAFileReadsTheSameHoweverItWasSaved(t *testing.T) {
 const shortOfPower = `{"acscuc_network": 1, "base_mva": 100, "warnings": ["a note"],
 "buses": [{"id": "a", "vm": 1, "vmin": 0.9, "vmax": 1.1}, {"id": "b", "vm": 1, "vmin": 0.9, "vmax": 1.1, "pd": 1.6}],
 "branches": [{"id": "ab", "from": 0, "to": 1, "x": 0.05, "ratio": 1, "leeway": [0, -1]}],
-"units": [{"id": "g", "bus": 0, "p": 0.5, "pmax": 1, "qmin": -1, "qmax": 1, "vm": 1, "balancing": 1, "curve": [[0, -1, 1], [1, -1, 0.5]]},
+"units": [{"id": "g", "bus": 0, "p": 0.5, "pmax": 1, "qmin": -1, "qmax": 1, "vm": 1, "balancing": 1,
+    "curve": [[0, -1, 1], [1, -1, 0.5]]},
   {"id": "h", "bus": 1, "holds": 1, "p": 0.5, "pmax": 3, "qmin": -2, "qmax": 2, "vm": 1, "balancing": 3}],
 "links": [{"id": "l", "ends": [{"bus": 0}, {"bus": -1}]}],
-"shunts": [{"bus": 1, "steps": [0.1, 0.2]}], "taps": [{"branch": 0, "min": 0.9, "max": 1.1, "step": 0.1, "impedances": [[1, 0, 0.05]]}]}`
+"shunts": [{"bus": 1, "steps": [0.1, 0.2]}],
+"taps": [{"branch": 0, "min": 0.9, "max": 1.1, "step": 0.1, "impedances": [[1, 0, 0.05]]}]}`
 
 func TestAConvertedNetworkSharesItsImbalanceBySize(t *testing.T) {
 	c := testenv.Must(Read(testenv.Write(t, "x.converted", shortOfPower)))(t)
@@ -116,7 +119,8 @@ func TestAConvertedNetworkSharesItsImbalanceBySize(t *testing.T) {
 
 func TestPowSyBlsFormatsSayHowToGetIt(t *testing.T) {
 	t.Setenv(pythonVariable, "")
-	if _, err := Read(testenv.Write(t, "grid.zip", "PK")); err == nil || !strings.Contains(err.Error(), `pip install "acscuc[powsybl]"`) {
+	if _, err := Read(testenv.Write(t, "grid.zip", "PK")); err == nil ||
+		!strings.Contains(err.Error(), `pip install "acscuc[powsybl]"`) {
 		t.Error(err)
 	}
 }

@@ -140,7 +140,8 @@ func (n *converted) fill(c *Case) {
 	net := c.Network
 	for i, b := range n.Buses {
 		net.Buses = append(net.Buses, grid.Bus{
-			Number: i + 1, ID: input.CleanName(b.ID), Name: input.CleanName(b.Name), Kind: grid.LoadBus, Area: b.Area, Zone: 1,
+			Number: i + 1, ID: input.CleanName(b.ID), Name: input.CleanName(b.Name), Kind: grid.LoadBus, Area: b.Area,
+			Zone:   1,
 			BaseKV: b.KV, Vm: b.Vm, Va: b.Va, Vmin: b.Vmin, Vmax: b.Vmax,
 			Pd: b.Pd, Qd: b.Qd, Gs: b.Gs, Bs: b.Bs, SwitchedBs: b.SwitchedBs, Star: b.Star,
 		})
@@ -196,7 +197,8 @@ func (b *convertedBranch) branch() grid.Branch {
 // connect also tells the unit's bus what it holds. The first such unit of a bus decides.
 func (u *convertedUnit) connect(net *grid.Network) grid.Unit {
 	own := grid.Unit{
-		ID: input.CleanName(u.ID), Name: input.CleanName(u.Name), Bus: u.Bus, InService: u.Bus != grid.NoBus && !u.Stopped,
+		ID: input.CleanName(u.ID), Name: input.CleanName(u.Name), Bus: u.Bus, InService: u.Bus != grid.NoBus &&
+			!u.Stopped,
 		P: u.P, Q: u.Q, Vm: max(u.Vm, 0), Pmin: u.Pmin, Pmax: u.Pmax, Qmin: u.Qmin, Qmax: u.Qmax,
 		Compensator: u.Compensator, Steady: u.Compensator || u.Held, Capability: u.edges(),
 	}
@@ -222,7 +224,8 @@ func (u *convertedUnit) edges() (edges []grid.Edge) {
 			steepest := grid.Edge{}
 			for _, point := range u.Curve {
 				if direction*(point[0]-u.P) > least && sign*(limit-point[1+side]) > least {
-					if e := grid.EdgeThrough(sign, u.P, limit, point[0], point[1+side]); math.Abs(e.Slope) > math.Abs(steepest.Slope) {
+					e := grid.EdgeThrough(sign, u.P, limit, point[0], point[1+side])
+					if math.Abs(e.Slope) > math.Abs(steepest.Slope) {
 						steepest = e
 					}
 				}

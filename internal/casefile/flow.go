@@ -72,7 +72,8 @@ func startAcrossShifts(net *grid.Network) {
 	steps := make([][]step, len(net.Buses))
 	for _, b := range net.Branches {
 		if b.InService {
-			steps[b.From], steps[b.To] = append(steps[b.From], step{b.To, -b.Shift}), append(steps[b.To], step{b.From, b.Shift})
+			steps[b.From] = append(steps[b.From], step{b.To, -b.Shift})
+			steps[b.To] = append(steps[b.To], step{b.From, b.Shift})
 		}
 	}
 	seen := make([]bool, len(net.Buses))

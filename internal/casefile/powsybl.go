@@ -23,7 +23,8 @@ func readThroughPowSyBl(path string) (*Case, error) {
 		return nil, err
 	}
 	missing := &input.Error{File: path, Cause: `CGMES, UCTE-DEF and XIIDM are read through PowSyBl. ` +
-		`Install acscuc's Python package with that extra, as in: pip install "acscuc[powsybl]", or from a clone: pip install ".[powsybl]". ` +
+		`Install acscuc's Python package with that extra, as in: pip install "acscuc[powsybl]",` +
+		` or from a clone: pip install ".[powsybl]". ` +
 		`Then use the acscuc command that it installs`}
 	python := os.Getenv(pythonVariable)
 	if python == "" {

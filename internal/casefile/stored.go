@@ -35,7 +35,8 @@ func (c *Case) followStoredState() {
 		unit := &net.Units[g]
 		more := lack[node[unit.Bus]]
 		if math.Abs(real(more)) > deviceAgreement*math.Abs(unit.P)+balanceMVA/net.BaseMVA {
-			c.warn("%q takes up the %.1f MW by which the stored state differs from its set point, and so hides any change of load there",
+			c.warn("%q takes up the %.1f MW by which the stored state differs from its set point, and so hides "+
+				"any change of load there",
 				unit.ID, real(more)*net.BaseMVA)
 		}
 		fix(unit, more)

@@ -9,8 +9,9 @@ import (
 func TestRewrite(t *testing.T) {
 	const drawn = "3a3b27be-b18b-4385-b557-6735d733baf"
 	names := Of(&grid.Network{
-		Buses:    []grid.Bus{{Number: 1}, {Number: 7, ID: "2"}},
-		Units:    []grid.Unit{{ID: "2(1)"}, {ID: drawn + "0", Name: "Dam"}, {ID: drawn + "1", Name: "G"}, {ID: drawn + "2", Name: "G"}},
+		Buses: []grid.Bus{{Number: 1}, {Number: 7, ID: "2"}},
+		Units: []grid.Unit{{ID: "2(1)"}, {ID: drawn + "0", Name: "Dam"}, {ID: drawn + "1", Name: "G"},
+			{ID: drawn + "2", Name: "G"}},
 		Branches: []grid.Branch{{ID: "2-1(A)"}, {ID: "Tie"}},
 	}).With("interface", []string{"1", "West"})
 	for text, want := range map[string]string{

@@ -70,7 +70,8 @@ func (r *reader) readLine(row *record, isSwitch bool) {
 	if b.R == 0 && math.Abs(b.X) <= max(r.threshold, grid.SwitchReactance) {
 		b.X = grid.SwitchReactance
 	}
-	b.EndShunts = [2]complex128{complex(row.number("gi", 0), row.number("bi", 0)), complex(row.number("gj", 0), row.number("bj", 0))}
+	b.EndShunts[0] = complex(row.number("gi", 0), row.number("bi", 0))
+	b.EndShunts[1] = complex(row.number("gj", 0), row.number("bj", 0))
 	r.setRatings(&b, row, "rate", r.linesByCurrent)
 	r.addCircuit(row, buses, b)
 }

@@ -21,8 +21,9 @@ func (r *reader) readBuses() {
 	r.each("bus", func(row *record) {
 		bus := grid.Bus{
 			Number: row.code("ibus", 0, 1, maxBusNumber), Name: row.name("name"), BaseKV: row.number("baskv", 0),
-			Kind: grid.BusKind(row.code("ide", 1, 1, isolatedBus)), Area: row.whole("area", 1), Zone: row.whole("zone", 1),
-			Vm: row.number("vm", 1), Va: row.number("va", 0) * radiansPerDegree,
+			Kind: grid.BusKind(row.code("ide", 1, 1, isolatedBus)), Area: row.whole("area", 1),
+			Zone: row.whole("zone", 1),
+			Vm:   row.number("vm", 1), Va: row.number("va", 0) * radiansPerDegree,
 			Gs: row.number("gl", 0) / r.net.BaseMVA, Bs: row.number("bl", 0) / r.net.BaseMVA,
 		}
 		if line, taken := lines[bus.Number]; taken {
@@ -50,7 +51,8 @@ func (r *reader) readBuses() {
 		r.warn(0, "the buses have no voltage limits, so PSS/E's %g to %g p.u. apply", defaultVmin, defaultVmax)
 	}
 	if r.net.Isolated != nil {
-		r.warn(lines[r.net.Isolated[0]], "%s: isolated (type 4), so left out with their equipment", input.List("bus", r.net.Isolated))
+		r.warn(lines[r.net.Isolated[0]], "%s: isolated (type 4), so left out with their equipment",
+			input.List("bus", r.net.Isolated))
 	}
 }
 
@@ -122,7 +124,8 @@ func (r *reader) readMachines() {
 		r.machines[key], r.net.Units = len(r.net.Units), append(r.net.Units, unit)
 	})
 	if atLoadBuses != nil {
-		r.warn(0, "the machines at %s are out of service, as in PSS/E, since the bus is of type 1", input.List("bus", atLoadBuses))
+		r.warn(0, "the machines at %s are out of service, as in PSS/E, since the bus is of type 1",
+			input.List("bus", atLoadBuses))
 	}
 }
 

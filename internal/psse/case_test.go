@@ -47,14 +47,17 @@ func TestEachKindOfEquipment(t *testing.T) {
 	for _, b := range net.Branches {
 		ids = append(ids, b.ID)
 	}
-	equal(t, "branches", strings.Join(ids, " "), "201-202(1) 201-203(1) 202-203(1) 202-203(B) 203-999(1) 201-101(T1) 202-102(T2) "+
-		"203-301-302(T3)/1 203-301-302(T3)/2 203-301-302(T3)/3")
-	equal(t, "marks", []any{net.Units[0].ID, net.Buses[0].Regulates, net.Isolated, net.Buses[7].Star, net.Buses[0].OutageVmin},
+	equal(t, "branches", strings.Join(ids, " "),
+		"201-202(1) 201-203(1) 202-203(1) 202-203(B) 203-999(1) 201-101(T1) 202-102(T2) "+
+			"203-301-302(T3)/1 203-301-302(T3)/2 203-301-302(T3)/3")
+	equal(t, "marks", []any{net.Units[0].ID, net.Buses[0].Regulates, net.Isolated, net.Buses[7].Star,
+		net.Buses[0].OutageVmin},
 		[]any{"101(H1)", 201, []int{999}, true, 0.88})
 	equal(t, "ratings by current", []bool{net.Branches[0].ByCurrent, net.Branches[5].ByCurrent}, []bool{true, false})
 
 	town := net.Buses[4]
-	near(t, "the load at 0.9 p.u.", town.Mix.At(town.Pd, town.Qd, 0.9), complex(1+0.1*0.9+0.1*0.81, 0.2+0.02*0.9+0.03*0.81))
+	near(t, "the load at 0.9 p.u.", town.Mix.At(town.Pd, town.Qd, 0.9),
+		complex(1+0.1*0.9+0.1*0.81, 0.2+0.02*0.9+0.03*0.81))
 	near(t, "the line's reactor", net.Branches[0].EndShunts[0], -0.02i)
 	for i, want := range []complex128{0.001 + 0.06i, 0.001 + 0.02i, 0.003 + 0.14i} {
 		near(t, "a winding", complex(net.Branches[7+i].R, net.Branches[7+i].X), want)
@@ -107,11 +110,15 @@ Q`,
 	"32": "0,100,32\n\n\n1,'A',110,3,1,1,1,1.02,0\n2,'B',110,1\n0\n2,,,,,50,10\n0\n2,'1',1,1,4\n0\n" +
 		"1,'1',50,0,40,-40,1.02,0,100,0,1,0,0,1,1,100,90,5\n0\n1,2,'1',0.01,0.1,0.02,60,70,80,0,0,0,-0.03,1\n" +
 		strings.Repeat("0\n", 12) + "2,1,0,1,1.05,0.95,0,100,'',6,2,3\n0\n0\n",
-	"34": "@!IC\n0,100,34\n\n\nGENERAL, THRSHZ=0.0001\n0\n@! I\n1,\"A\",110,3,1,1,1,1.02,0\n2,'B',110,1\n0\n2,'1',1,1,1,58,12,0,0,0,0,1,1,0,8,2,1\n0\n2,'1',1,1,4\n0\n" +
-		"1,'1',50,0,40,-40,1.02,0,100,0,1,0,0,1,1,100,90,5\n0\n1,2,'1',0.01,0.1,0.02,'',60,70,80,1,2,3,4,5,6,7,8,9,0,0,0,-0.03,1\n" +
+	"34": "@!IC\n0,100,34\n\n\nGENERAL, THRSHZ=0.0001\n0\n@! I\n1,\"A\",110,3,1,1,1,1.02,0\n2,'B',110,1\n0\n" +
+		"2,'1',1,1,1,58,12,0,0,0,0,1,1,0,8,2,1\n0\n2,'1',1,1,4\n0\n" +
+		"1,'1',50,0,40,-40,1.02,0,100,0,1,0,0,1,1,100,90,5\n0\n" +
+		"1,2,'1',0.01,0.1,0.02,'',60,70,80,1,2,3,4,5,6,7,8,9,0,0,0,-0.03,1\n" +
 		strings.Repeat("0\n", 13) + "2,1,0,1,1.05,0.95,0,100,'',6,2,3\n0\nQ\n",
-	"35": "0,100,35\n\n\n1,'A',110,3,1,1,1,1.02,0\n2,'B',110,1\n0\n2,'1',1,1,1,50,10,0,0,0,0,1,1,0,8,2,0\n0\n2,'1',1,1,4\n0\n" +
-		"1,'1',50,0,40,-40,1.02,0,0,100,0,1,0,0,1,1,100,90,5\n0\n1,2,'1',0.01,0.1,0.02,'',60,70,80,,,,,,,,,,0,0,0,-0.03,1\n" +
+	"35": "0,100,35\n\n\n1,'A',110,3,1,1,1,1.02,0\n2,'B',110,1\n0\n2,'1',1,1,1,50,10,0,0,0,0,1,1,0,8,2,0\n0\n" +
+		"2,'1',1,1,4\n0\n" +
+		"1,'1',50,0,40,-40,1.02,0,0,100,0,1,0,0,1,1,100,90,5\n0\n" +
+		"1,2,'1',0.01,0.1,0.02,'',60,70,80,,,,,,,,,,0,0,0,-0.03,1\n" +
 		strings.Repeat("0\n", 13) + "2,'1',1,0,1,1.05,0.95,0,0,100,'',6,0,1,9,1,2,3\n0\nQ\n",
 	"rawx": `{"general": {"version": "35.4"}, "network": {
 "caseid": {"fields": ["ic", "sbase", "rev"], "data": [0, 100.0, 35]},
@@ -120,13 +127,15 @@ Q`,
 "load": {"data": [[2, 50, 10]], "fields": ["ibus", "pl", "ql"]},
 "fixshunt": {"fields": ["ibus", "stat", "gl", "bl"], "data": [[2, 0.1000000E-06, 1, 4]]},
 "generator": {"fields": ["ibus", "pg", "qt", "qb", "vs", "pt", "pb"], "data": [[1, 50, 40, -40, 1.02, 90, 5]]},
-"acline": {"fields": ["ibus", "jbus", "rpu", "xpu", "bpu", "rate1", "rate2", "rate3", "bj"], "data": [[1, 2, 0.01, 0.1, 0.02, 60, 70, 80, -0.03]]},
+"acline": {"fields": ["ibus", "jbus", "rpu", "xpu", "bpu", "rate1", "rate2", "rate3", "bj"],
+  "data": [[1, 2, 0.01, 0.1, 0.02, 60, 70, 80, -0.03]]},
 "swshunt": {"fields": ["ibus", "binit", "n1", "b1"], "data": [[2, 6, 0.2000000E-06, 3]]}}}`,
 }
 
 func TestEveryVersionGivesTheSameNetwork(t *testing.T) {
 	want := testenv.Must(parse(twoBuses["32"]))(t).Network
-	equal(t, "some of it", []any{want.Buses[1].Pd, want.Buses[1].Bs, want.Units[0].Pmin, want.Branches[0].Ratings[2], want.Shunts[0].Steps},
+	equal(t, "some of it", []any{want.Buses[1].Pd, want.Buses[1].Bs, want.Units[0].Pmin, want.Branches[0].Ratings[2],
+		want.Shunts[0].Steps},
 		[]any{0.5, 0.1, 0.05, 0.8, 2})
 	for version, text := range twoBuses {
 		got := testenv.Must(parse(text))(t).Network
@@ -137,7 +146,8 @@ func TestEveryVersionGivesTheSameNetwork(t *testing.T) {
 }
 
 func TestLinksFollowTheirSetPoints(t *testing.T) {
-	text := changed(t, valley(t, "raw"), "0 / END OF TWO-TERMINAL DC DATA, BEGIN VSC DC LINE DATA\n", `'POLE', 1, 10.0, 102.5, 200.0
+	text := changed(t, valley(t, "raw"), "0 / END OF TWO-TERMINAL DC DATA, BEGIN VSC DC LINE DATA\n",
+		`'POLE', 1, 10.0, 102.5, 200.0
 201, 1, 18, 18, 0, 0, 220
 202, 1, 18, 18, 0, 0, 220
 0
@@ -164,14 +174,16 @@ func TestFaultsHaveTheirLineAndCause(t *testing.T) {
 		{raw, "33, 0, 1", "35, 0, 1", "x.raw:31: switching device: the record is too short"},
 		{raw, "102,'GAS'", "101,'GAS'", "x.raw:5: bus IBUS: bus 101 is already defined on line 4"},
 		{raw, "'GAS', ", "'GAS, ", "x.raw:5: a quote is not closed"},
-		{raw, "301,'1', 1, 2, 3, 60.0, 15.0,", "301,'1', 1, 2, 3, 60.0 /", "x.raw:15: load: the record is too short: the line has 6 of the 7 fields up to QL"},
+		{raw, "301,'1', 1, 2, 3, 60.0, 15.0,", "301,'1', 1, 2, 3, 60.0 /",
+			"x.raw:15: load: the record is too short: the line has 6 of the 7 fields up to QL"},
 		{raw, "90.0, 20.0", "NaN, 20.0", `x.raw:13: load PL: expected a number, not "NaN"`},
 		{raw, "201, 203,'1'", "201, 204,'1'", "x.raw:25: branch JBUS: there is no bus 204"},
 		{raw, "220.0, 10.0, 1", "220.0, 300.0, 1", "x.raw:21: generator PB: 300 is above PT"},
 		{raw, "15.0, 15.0\n", "-15.0, 15.0\n", "x.raw:33: transformer WINDV2: -15 must be above 0"},
 		{raw, "302,'1',  ", "102,'1',", `x.raw:22: generator MACHID: bus 102 has a machine "1" already`},
-		{twoBuses["rawx"], `[2, "B", 110, 1, null]`, `[2, "B"]`, "x.raw:4: bus: the record has 2 values for the table's 5 fields"},
-		{twoBuses["rawx"], "[[1, 2, 0.01", "[[1, 7, 0.01", "x.raw:8: branch JBUS: there is no bus 7"},
+		{twoBuses["rawx"], `[2, "B", 110, 1, null]`, `[2, "B"]`,
+			"x.raw:4: bus: the record has 2 values for the table's 5 fields"},
+		{twoBuses["rawx"], "[[1, 2, 0.01", "[[1, 7, 0.01", "x.raw:9: branch JBUS: there is no bus 7"},
 		{twoBuses["rawx"], "100.0, 35]", "100.0, 36]", "x.raw:2: case identification REV: version 36 is not read"},
 		{"mpc.baseMVA = 100;", "", "", "x.raw:1: this is not a RAW file"},
 	} {
@@ -208,8 +220,10 @@ func TestAWrittenNetworkReadsBack(t *testing.T) {
 	equal(t, "the count of branches", len(again.Branches), len(live))
 	for k, b := range again.Branches {
 		want := live[k]
-		equal(t, "a branch", []any{b.ID, b.From, b.To, b.Ratings, b.ByCurrent}, []any{want.ID, want.From, want.To, want.Ratings, want.ByCurrent})
-		near(t, b.ID, complex(b.R+b.B, b.X+b.Ratio)+b.EndShunts[0], complex(want.R+want.B, want.X+want.Ratio)+want.EndShunts[0])
+		equal(t, "a branch", []any{b.ID, b.From, b.To, b.Ratings, b.ByCurrent},
+			[]any{want.ID, want.From, want.To, want.Ratings, want.ByCurrent})
+		near(t, b.ID, complex(b.R+b.B, b.X+b.Ratio)+b.EndShunts[0],
+			complex(want.R+want.B, want.X+want.Ratio)+want.EndShunts[0])
 	}
 	for i, bus := range again.Buses {
 		want := net.Buses[i]

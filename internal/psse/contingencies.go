@@ -69,7 +69,8 @@ func (r *contingencyReader) add(c Contingency) {
 func (r *contingencyReader) addPairs(singles []Contingency) {
 	for i, a := range singles {
 		for j := i + 1; j < len(singles) && r.err == nil; j++ {
-			r.add(Contingency{Branches: slices.Concat(a.Branches, singles[j].Branches), Units: slices.Concat(a.Units, singles[j].Units)})
+			b := &singles[j]
+			r.add(Contingency{Branches: slices.Concat(a.Branches, b.Branches), Units: slices.Concat(a.Units, b.Units)})
 		}
 	}
 }

@@ -45,13 +45,15 @@ func (c *Catalogue) ReadCosts(path string) (offers map[int]Offer, warnings []str
 	if err != nil {
 		return nil, nil, err
 	}
-	r := &costReader{rawParser: rawParser{lines: lines, tables: tables{}}, Catalogue: c, curves: map[curveKey]grid.Cost{}}
+	r := &costReader{rawParser: rawParser{lines: lines, tables: tables{}}, Catalogue: c}
+	r.curves = map[curveKey]grid.Cost{}
 	r.readSections()
 	if offers = r.offers(); len(offers) == 0 {
 		r.fail(0, "", "it dispatches no unit; is it a .rop file?")
 	}
 	if r.leftOut != nil {
-		r.warn(0, "only costs and active limits are read, and not its %s", strings.Join(slices.Compact(r.leftOut), ", "))
+		r.warn(0, "only costs and active limits are read, and not its %s",
+			strings.Join(slices.Compact(r.leftOut), ", "))
 	}
 	return offers, r.warnings, r.err
 }
@@ -94,12 +96,13 @@ func (r *costReader) readCostRecord(fields []string) {
 		head := r.add("quadratic cost", newLayout("qtbl label cost npairs!"), withOneLabel(fields, 2))
 		r.addCurve(quadraticCurve, head, "qtbl", integral(head.number("cost", 0), r.readPoints(head), base))
 	case "polynomial":
-		row := r.add("polynomial cost", newLayout("ptbl label cost! costlin costquad costexp expn"), withOneLabel(fields, 5))
+		columns := newLayout("ptbl label cost! costlin costquad costexp expn")
+		row := r.add("polynomial cost", columns, withOneLabel(fields, 5))
 		if row.number("costexp", 0) != 0 {
 			row.fail("costexp", "an exponential cost is not modelled; give the curve as points")
 		}
-		terms := []float64{row.number("cost", 0), row.number("costlin", 0) * base, row.number("costquad", 0) * base * base}
-		r.addCurve(polynomialCurve, row, "ptbl", grid.Cost{Polynomial: terms})
+		terms := []float64{row.number("cost", 0), row.number("costlin", 0), row.number("costquad", 0)}
+		r.addCurve(polynomialCurve, row, "ptbl", grid.Cost{Polynomial: terms}.Scaled(1, 1/base))
 	default:
 		r.leftOut = append(r.leftOut, r.section)
 	}
@@ -203,7 +206,8 @@ func (r *costReader) offer(table *record, share float64, unit *grid.Unit) Offer 
 	if high := scale * table.number("pmax", math.Inf(1)); high < o.Pmax-rounding {
 		o.Pmax = high
 	}
-	curve, known := r.curves[curveKey{table.code("ctyp", polynomialCurve, polynomialCurve, quadraticCurve), table.whole("ctbl", 0)}]
+	kind := table.code("ctyp", polynomialCurve, polynomialCurve, quadraticCurve)
+	curve, known := r.curves[curveKey{kind, table.whole("ctbl", 0)}]
 	if len(curve.Knots) == 1 && o.Pmin == o.Pmax {
 		curve = grid.Cost{Polynomial: []float64{curve.Knots[0].Cost}}
 	}

@@ -39,7 +39,8 @@ func (r *reader) readThyristorLink(row *record) {
 		return
 	}
 	// The inverter's voltage is the scheduled one less the drop over RCOMP.
-	scheduled, line, compounding, demand := row.positive("vschd", 0), row.need("rdc"), row.number("rcomp", 0), row.need("setvl")
+	scheduled, demand := row.positive("vschd", 0), row.need("setvl")
+	line, compounding := row.need("rdc"), row.number("rcomp", 0)
 	current := math.Abs(demand) / 1000
 	switch {
 	case mode == byCurrent:
@@ -71,7 +72,8 @@ func (r *reader) setBridge(end *grid.Unit, row *record, side string, voltage, cu
 	if side == "i" {
 		loss, sign = -loss, 1
 	}
-	valve := row.positive("ebas"+side, 0) * row.positive("tr"+side, 1) / row.positive("tap"+side, 1) * max(r.net.Buses[end.Bus].Vm, 0.5)
+	ratio := row.positive("tr"+side, 1) / row.positive("tap"+side, 1)
+	valve := ratio * row.positive("ebas"+side, 0) * max(r.net.Buses[end.Bus].Vm, 0.5)
 	cosine := ((voltage+loss)/bridges + 3/math.Pi*reactance*current) / (3 * math.Sqrt2 / math.Pi * valve)
 	// Past its limits the angle stays, and the tap would move.
 	angle := max(math.Acos(min(max(cosine, 0), 1)), row.number("anmn"+side, 0)*radiansPerDegree)

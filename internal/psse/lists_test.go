@@ -37,15 +37,23 @@ func TestContingencies(t *testing.T) {
 	one := func(events string) string { return "CONTINGENCY A\n" + events + "\nEND\nEND" }
 	for text, want := range map[string][]Contingency{
 		valley(t, "con"): {
-			{Name: "DOUBLE CIRCUIT", Branches: []int{2, 3}}, {Name: "DAM", Units: []int{0}}, {Name: "MILL", Branches: []int{7, 8, 9}},
+			{Name: "DOUBLE CIRCUIT", Branches: []int{2, 3}}, {Name: "DAM", Units: []int{0}},
+			{Name: "MILL", Branches: []int{7, 8, 9}},
 			{Name: "SURGE", Loads: []LoadChange{{4, 1.2, 0}}}, {Branches: []int{0}}, {Branches: []int{1}},
 		},
-		one("open line from bus 'north 220.0' to 202 / why"):                      {{Name: "A", Branches: []int{0}}},
-		one("DISCONNECT BUS 101"):                                                 {{Name: "A", Branches: []int{5}, Units: []int{0}}},
-		one("SET BUS 301 LOAD TO 30 MW\nDECREASE BUS 301 LOAD BY 50%"):            {{Name: "A", Loads: []LoadChange{{5, 0, 0.15}}}},
-		one("REMOVE LOAD X FROM BUS 301\nREMOVE LOAD 1 FROM BUS 301"):             {{Name: "A", Loads: []LoadChange{{5, 0, 0}}}},
+		one("open line from bus 'north 220.0' to 202 / why"): {{Name: "A", Branches: []int{0}}},
+		one("DISCONNECT BUS 101"): {{Name: "A", Branches: []int{5},
+			Units: []int{0}}},
+		one("SET BUS 301 LOAD TO 30 MW\nDECREASE BUS 301 LOAD BY 50%"): {
+			{Name: "A", Loads: []LoadChange{{5, 0, 0.15}}},
+		},
+		one("REMOVE LOAD X FROM BUS 301\nREMOVE LOAD 1 FROM BUS 301"): {
+			{Name: "A", Loads: []LoadChange{{5, 0, 0}}},
+		},
 		"SKIP\n202 TO 203 CKT B\nEND\nSINGLE LINE IN ZONE 2 IN KVRANGE 100 300\n": {{Branches: []int{2}}},
-		"SINGLE BRANCH IN ZONE 3 3WLOWVOLTAGE\nDOUBLE UNIT IN AREA 2\nEND":        {{Branches: []int{7, 8, 9}}, {Units: []int{1, 2}}},
+		"SINGLE BRANCH IN ZONE 3 3WLOWVOLTAGE\nDOUBLE UNIT IN AREA 2\nEND": {
+			{Branches: []int{7, 8, 9}}, {Units: []int{1, 2}},
+		},
 	} {
 		got, _, err := c.ReadContingencies(testenv.Write(t, "x.con", text), 100)
 		equal(t, text, []any{got, err}, []any{want, nil})
@@ -54,7 +62,8 @@ func TestContingencies(t *testing.T) {
 
 func TestAnotherKindOfCaseCountsItsCircuits(t *testing.T) {
 	net := testenv.Must(parse(valley(t, "raw")))(t).Network
-	path := testenv.Write(t, "x.con", "CONTINGENCY A\nOPEN LINE FROM BUS 203 TO BUS 202 CKT 2\nREMOVE UNIT 1 FROM BUS 101\nEND\nEND")
+	path := testenv.Write(t, "x.con", "CONTINGENCY A\nOPEN LINE FROM BUS 203 TO BUS 202 CKT 2\nREMOVE UNIT 1 "+
+		"FROM BUS 101\nEND\nEND")
 	got, _, err := CatalogueOf(net).ReadContingencies(path, 1)
 	equal(t, "the outage", []any{got, err}, []any{[]Contingency{{Name: "A", Branches: []int{3}, Units: []int{0}}}, nil})
 }
@@ -83,7 +92,8 @@ func TestMonitor(t *testing.T) {
 	m, none := testenv.Must(valleyCatalogue(t).ReadMonitor(testenv.Write(t, "x.mon", text)))(t), math.Inf(1)
 	equal(t, "branches", m.Branches, []bool{true, true, true, true, false, false, false, false, false, false})
 	equal(t, "interfaces", m.Interfaces, []Interface{{"EXPORT", []int{0, 1}, []bool{false, true}, [3]float64{1.4}}})
-	equal(t, "buses", m.Buses[4:7], []Watch{{false, 0.92, 1.09, none, none}, {false, -none, none, 0.08, 0.06}, {false, -none, none, none, none}})
+	equal(t, "buses", m.Buses[4:7], []Watch{{false, 0.92, 1.09, none, none}, {false, -none, none, 0.08, 0.06},
+		{false, -none, none, none, none}})
 }
 
 func TestCosts(t *testing.T) {
@@ -108,12 +118,14 @@ func TestFaultsOfLists(t *testing.T) {
 		{"con", "UNIT H1", "UNIT 1", `:7: bus 101 has no machine "1"`},
 		{"con", "BUS 101", "BUS 7", ":7: the case has no bus 7"},
 		{"con", "REMOVE UNIT H1 FROM", "ADD UNIT H1 TO", `:7: "ADD UNIT H1 TO BUS 101" is not a statement`},
-		{"con", "20 PERCENT", "20 PERCENT DISPATCH", `:13: "INCREASE BUS 203 LOAD BY 20 PERCENT DISPATCH" is not a statement`},
+		{"con", "20 PERCENT", "20 PERCENT DISPATCH",
+			`:13: "INCREASE BUS 203 LOAD BY 20 PERCENT DISPATCH" is not a statement`},
 		{"con", "101\nEND\n", "101\n", ":8: the contingency on line 6 has no END"},
 		{"con", "CONTINGENCY MILL", "CONTINGENCY DAM", `:9: the contingency on line 6 is named "DAM" too`},
 		{"con", "END\nSINGLE TIE FROM SUBSYSTEM HILLS\nEND\n", "", ":12: no END closes this"},
 		{"con", "HILLS", "DALES", `:15: the .sub file has no subsystem "DALES"`},
-		{"con", "SINGLE TIE", strings.Repeat("DOUBLE BRANCH IN AREAS 1 2\n", 5) + "SINGLE TIE", ":19: there are more outages than the limit of 100"},
+		{"con", "SINGLE TIE", strings.Repeat("DOUBLE BRANCH IN AREAS 1 2\n", 5) + "SINGLE TIE",
+			":19: there are more outages than the limit of 100"},
 		{"mon", "0.92 1.09", "92 109", ":6: the voltages are too high"},
 		{"mon", "201 202\n", "201\n", ":3: the statement is too short"},
 		{"sub", "200 400", "400 200", ":6: the range runs down"},
@@ -123,7 +135,8 @@ func TestFaultsOfLists(t *testing.T) {
 		{"rop", "0 / END OF POLYNOMIAL TABLES\nQ\n", "", ":26: the file ends within the polynomial data"},
 	} {
 		path := testenv.Write(t, "x", changed(t, valley(t, c.kind), c.old, c.now))
-		if err := readList(valleyCatalogue(t), c.kind, path); err == nil || !strings.HasPrefix(err.Error(), path+c.want) {
+		if err := readList(valleyCatalogue(t), c.kind, path); err == nil ||
+			!strings.HasPrefix(err.Error(), path+c.want) {
 			t.Errorf("got %v, want %s", err, c.want)
 		}
 	}

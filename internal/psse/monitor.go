@@ -104,7 +104,8 @@ func (r *monitorReader) readTies() (circuits []circuit, from []int) {
 	}
 	for _, key := range r.circuitsIn(near, true, false) {
 		ends := key.ends()
-		if far == nil || slices.ContainsFunc(ends, func(bus int) bool { return far.has(r.buses[bus]) && !near.has(r.buses[bus]) }) {
+		isFar := func(bus int) bool { return far.has(r.buses[bus]) && !near.has(r.buses[bus]) }
+		if far == nil || slices.ContainsFunc(ends, isFar) {
 			first := slices.IndexFunc(ends, func(bus int) bool { return near.has(r.buses[bus]) })
 			circuits, from = append(circuits, key), append(from, ends[first])
 		}

@@ -46,7 +46,8 @@ func parseRAW(f *file, text string) tables {
 		}
 	}
 	if fields := p.next(); fields != nil && !endsData(fields) && !endsSection(fields) {
-		p.fail(p.number, "", "there is more after the last section of version %d; is REV on the first line right?", p.version)
+		p.fail(p.number, "", "there is more after the last section of version %d; is REV on the first line right?",
+			p.version)
 	}
 	return p.tables
 }

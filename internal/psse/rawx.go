@@ -57,7 +57,8 @@ func (p *rawxParser) here() int {
 func (p *rawxParser) check(err error) {
 	switch {
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
-		p.fail(1+strings.Count(strings.TrimSpace(p.text), "\n"), "", "the JSON ends early, so the file is cut off; copy it again")
+		p.fail(1+strings.Count(strings.TrimSpace(p.text), "\n"), "",
+			"the JSON ends early, so the file is cut off; copy it again")
 	case err != nil:
 		p.fail(p.here(), "", "this is not the JSON of a RAWX file: %v", err)
 	}

@@ -58,7 +58,8 @@ func (r *reader) addCompensator(row *record, i int, low, high, now float64) {
 // steps returns the susceptance of each step, in the order in which they go on.
 func (r *reader) steps(row *record) (reactors, capacitors []float64) {
 	for block := 1; block <= maxBlocks; block++ {
-		count, b := row.code(fmt.Sprint("n", block), 0, 0, maxStepsPerBlock), row.number(fmt.Sprint("b", block), 0)/r.net.BaseMVA
+		count := row.code(fmt.Sprint("n", block), 0, 0, maxStepsPerBlock)
+		b := row.number(fmt.Sprint("b", block), 0) / r.net.BaseMVA
 		switch {
 		case count == 0 || b == 0:
 			return reactors, capacitors

@@ -96,7 +96,8 @@ func (s *statements) refuse() {
 }
 
 func (s *statements) sees(keywords ...string) bool {
-	return len(s.words) > 0 && slices.ContainsFunc(keywords, func(k string) bool { return strings.EqualFold(k, s.words[0]) })
+	return len(s.words) > 0 && slices.ContainsFunc(keywords,
+		func(k string) bool { return strings.EqualFold(k, s.words[0]) })
 }
 
 // take passes the next word if it is one of some keywords.

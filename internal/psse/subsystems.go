@@ -71,12 +71,12 @@ func (f *finder) group(outer bool) busSet {
 			whole.add(f.group(false))
 			continue
 		}
-		kind, set := f.selector()
-		if kind == "BUS" && outer {
+		switch kind, set := f.selector(); {
+		case kind == "BUS" && outer:
 			whole.add(set)
-		} else if byKind[kind] == nil {
+		case byKind[kind] == nil:
 			byKind[kind] = set
-		} else {
+		default:
 			byKind[kind].add(set)
 		}
 	}
@@ -92,6 +92,8 @@ func (f *finder) group(outer bool) busSet {
 
 var selectorWords = []string{"AREA", "AREAS", "ZONE", "ZONES", "OWNER", "OWNERS", "BUS", "BUSES", "KV", "KVRANGE"}
 
+var rangeWords = map[string]string{"AREAS": "AREA", "ZONES": "ZONE", "OWNERS": "OWNER", "BUSES": "BUS", "KVRANGE": "KV"}
+
 // selector reads such as "AREA 1", "BUSES 100 199" or "KVRANGE 100 500".
 func (f *finder) selector() (kind string, set busSet) {
 	if !f.sees(selectorWords...) {
@@ -99,13 +101,16 @@ func (f *finder) selector() (kind string, set busSet) {
 		return "", make(busSet, len(f.net.Buses))
 	}
 	word := strings.ToUpper(f.word(""))
-	kind = cmp.Or(map[string]string{"AREAS": "AREA", "ZONES": "ZONE", "OWNERS": "OWNER", "BUSES": "BUS", "KVRANGE": "KV"}[word], word)
+	kind = cmp.Or(rangeWords[word], word)
 	var low, high float64
-	switch {
-	case word == "BUS":
-		low = float64(f.bus())
-		high = low
-	case word == kind:
+	switch word {
+	case "BUS":
+		set = make(busSet, len(f.net.Buses))
+		if i := f.buses[f.bus()]; i != grid.NoBus {
+			set[i] = true
+		}
+		return kind, set
+	case kind:
 		low = f.amount("the " + strings.ToLower(kind))
 		high = low
 	default:

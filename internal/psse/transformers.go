@@ -25,7 +25,8 @@ func (r *reader) readCorrections() {
 	r.corrections = map[int][]factor{}
 	r.each("impcor", func(row *record) {
 		number := row.whole("itable", 0)
-		table, point := r.corrections[number], factor{row.number("tap", 0), complex(row.number("refact", 0), row.number("imfact", 0))}
+		table := r.corrections[number]
+		point := factor{row.number("tap", 0), complex(row.number("refact", 0), row.number("imfact", 0))}
 		switch {
 		case point == factor{}: // the end of a table
 		case point.value == 0:
@@ -137,7 +138,8 @@ func (r *reader) readThreeWindings(row *record) {
 		w := windings[i]
 		on := isOn[i] && w.bus != grid.NoBus
 		if on && star == grid.NoBus {
-			star = r.addStar(w, idOf(row.label("ckt"), buses...), max(windings[0].baseKV, windings[1].baseKV, windings[2].baseKV))
+			highest := max(windings[0].baseKV, windings[1].baseKV, windings[2].baseKV)
+			star = r.addStar(w, idOf(row.label("ckt"), buses...), highest)
 		}
 		b := newBranch(w.bus, star, on)
 		r.setWinding(&b, len(r.net.Branches)+i, w, z, 1)
@@ -147,7 +149,8 @@ func (r *reader) readThreeWindings(row *record) {
 		branches[i].To = star
 	}
 	branches[0].EndShunts[0] = r.magnetising(windings[0])
-	if row.whole("zcod", 0) == 1 && (branches[0].Correction != nil || branches[1].Correction != nil || branches[2].Correction != nil) {
+	if row.whole("zcod", 0) == 1 && cmp.Or(branches[0].Correction, branches[1].Correction,
+		branches[2].Correction) != nil {
 		r.warn(row.line, "ZCOD is 1, but the correction tables are applied to the windings, as for 0")
 	}
 	r.addCircuit(row, buses, branches...)
@@ -206,7 +209,8 @@ func (r *reader) addTap(w winding, b *grid.Branch, tap grid.Tap, scale float64) 
 	positions := w.code("ntp"+w.side, defaultTapPositions, 0, maxTapPositions)
 	const farthest = 2.0
 	if tap.Min > tap.Max || !tap.Shifts && (tap.Min < 1/farthest || tap.Max > farthest) {
-		r.warn(w.line, "RMI%s to RMA%[1]s is not a range of this winding's settings, so its tap stays where it is", w.side)
+		r.warn(w.line, "RMI%s to RMA%[1]s is not a range of this winding's settings, so its tap stays where it is",
+			w.side)
 		return
 	}
 	if tap.Shifts {

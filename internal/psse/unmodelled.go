@@ -41,7 +41,8 @@ func (r *reader) readUnmodelled() {
 		}
 	})
 	if open > 0 {
-		r.warn(r.tables["subswd"][0].line, "the substations have %d open switches, which are left out: each bus is taken as one node", open)
+		r.warn(r.tables["subswd"][0].line, "the substations have %d open switches, which are left out: each bus "+
+			"is taken as one node", open)
 	}
 }
 
@@ -78,7 +79,8 @@ func (r *reader) readMultiTerminal(head *record) {
 func (r *reader) hold(row *record, name string, terminals ...injection) {
 	for _, terminal := range terminals {
 		if _, known := r.buses[terminal.bus]; !known {
-			r.warn(row.line, "the %s %q is not modelled, and is left out, as there is no bus %d", row.table, name, terminal.bus)
+			r.warn(row.line, "the %s %q is not modelled, and is left out, as there is no bus %d", row.table, name,
+				terminal.bus)
 			return
 		}
 	}

@@ -47,7 +47,8 @@ func Write(w io.Writer, net *grid.Network, comment string) error {
 
 func (w *writer) sections() map[string]func() {
 	return map[string]func(){
-		"bus": w.buses, "load": w.loads, "fixshunt": w.shunts, "generator": w.machines, "acline": w.lines, "transformer": w.transformers,
+		"bus": w.buses, "load": w.loads, "fixshunt": w.shunts, "generator": w.machines, "acline": w.lines,
+		"transformer": w.transformers,
 	}
 }
 
@@ -142,7 +143,8 @@ func (w *writer) buses() {
 	}
 	for i, b := range w.net.Buses {
 		if w.windings[i] == nil {
-			w.line(w.numbers[i], b.Name, b.BaseKV, int(max(b.Kind, kinds[i])), b.Area, b.Zone, 1, b.Vm, b.Va/radiansPerDegree,
+			w.line(w.numbers[i], b.Name, b.BaseKV, int(max(b.Kind, kinds[i])), b.Area, b.Zone, 1, b.Vm,
+				b.Va/radiansPerDegree,
 				b.Vmax, b.Vmin, cmp.Or(b.OutageVmax, b.Vmax), cmp.Or(b.OutageVmin, b.Vmin))
 		}
 	}
@@ -191,7 +193,8 @@ func (w *writer) machines() {
 	for _, u := range w.net.Units {
 		if u.Bus != grid.NoBus {
 			number := w.numbers[u.Bus]
-			w.line(number, w.label(u.ID, number), u.P*base, u.Q*base, u.Qmax*base, u.Qmin*base, u.Vm, 0, base, 0, 1, 0, 0, 1,
+			w.line(number, w.label(u.ID, number), u.P*base, u.Q*base, u.Qmax*base, u.Qmin*base, u.Vm, 0, base, 0, 1, 0,
+				0, 1,
 				flag(u.InService), 100, u.Pmax*base, u.Pmin*base, 1, 1)
 		}
 	}
@@ -239,17 +242,21 @@ func (w *writer) transformers() {
 
 func (w *writer) transformerHead(first *grid.Branch, status, i, j, k int) {
 	magnetising, _ := toGround(first)
-	w.line(i, j, k, w.label(first.ID, i, j, k), 1, 1, 1, real(magnetising), imag(magnetising), 2, first.Name, status, 1, 1)
+	w.line(i, j, k, w.label(first.ID, i, j, k), 1, 1, 1, real(magnetising), imag(magnetising), 2, first.Name, status,
+		1, 1)
 }
 
 func (w *writer) winding(b *grid.Branch) {
-	w.line(slices.Concat([]any{b.Ratio, 0, b.Shift / radiansPerDegree}, w.ratings(b), []any{0, 0, 1.1, 0.9, 1.1, 0.9, 33, 0, 0, 0, 0})...)
+	w.line(slices.Concat([]any{b.Ratio, 0, b.Shift / radiansPerDegree}, w.ratings(b),
+		[]any{0, 0, 1.1, 0.9, 1.1, 0.9, 33, 0, 0, 0, 0})...)
 }
 
 func (w *writer) threeWindings(a, b, c *grid.Branch) {
-	status := map[[3]bool]int{{true, true, true}: 1, {true, false, true}: 2, {true, true, false}: 3, {false, true, true}: 4}
+	status := map[[3]bool]int{
+		{true, true, true}: 1, {true, false, true}: 2, {true, true, false}: 3, {false, true, true}: 4,
+	}[[3]bool{a.InService, b.InService, c.InService}]
 	star, base := &w.net.Buses[a.To], w.net.BaseMVA
-	w.transformerHead(a, status[[3]bool{a.InService, b.InService, c.InService}], w.numbers[a.From], w.numbers[b.From], w.numbers[c.From])
+	w.transformerHead(a, status, w.numbers[a.From], w.numbers[b.From], w.numbers[c.From])
 	w.line(a.R+b.R, a.X+b.X, base, b.R+c.R, b.X+c.X, base, c.R+a.R, c.X+a.X, base, star.Vm, star.Va/radiansPerDegree)
 	for _, winding := range []*grid.Branch{a, b, c} {
 		w.winding(winding)

@@ -56,12 +56,16 @@ def test_a_day_of_a_network_holds_in_powsybl():
     network.update_generators(id=list(network.get_generators().index), min_p=[0] * 5, max_p=[200] * 5)
     with pytest.raises(acscuc.InputError, match="a day needs them for gen B1-G, B2-G"):
         acscuc.schedule(network)
-    prices = [{"gen": gen, "price": 10 + 5 * i, "must_run": True} for i, gen in enumerate(network.get_generators().index)]
+    prices = [
+        {"gen": gen, "price": 10 + 5 * i, "must_run": True} for i, gen in enumerate(network.get_generators().index)
+    ]
     day = acscuc.schedule(network, {"units": prices, "load": {"profile": [1]}, "security": {"contingencies": "none"}})
     assert day.status == "secure"
     units, buses = day.units, day.buses.set_index("bus")
     kv = network.get_generators().voltage_level_id.map(network.get_voltage_levels().nominal_v)
-    network.update_generators(id=list(units.id), target_p=list(units.p_mw), target_v=list(buses.vm[units.bus] * kv.values))
+    network.update_generators(
+        id=list(units.id), target_p=list(units.p_mw), target_v=list(buses.vm[units.bus] * kv.values)
+    )
     network.update_shunt_compensators(id="B9-SH", section_count=int(day.shunts.on[0]))
     assert (their_voltages(network) - buses.set_index("id").vm).abs().max() < 1e-4
 

@@ -18,7 +18,9 @@ def command(tmp_path):
     plain = {name: value for name, value in os.environ.items() if not name.startswith(("ACSCUC_", "PYTHONPATH"))}
 
     def run(*arguments):
-        return subprocess.run([program, *arguments], cwd=tmp_path, env=plain, capture_output=True, text=True, check=False)
+        return subprocess.run(
+            [program, *arguments], cwd=tmp_path, env=plain, capture_output=True, text=True, check=False
+        )
 
     return run
 

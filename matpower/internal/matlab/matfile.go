@@ -42,7 +42,8 @@ func (Opaque) Describe() string { return "a sparse, complex or other special arr
 
 // IsMATFile tells a binary MAT-file by its first bytes.
 func IsMATFile(data []byte) bool {
-	return len(data) >= len("MATLAB 5.0 MAT-file") && bytes.HasPrefix(data, []byte("MATLAB ")) && bytes.HasPrefix(data[10:], []byte(" MAT-file"))
+	return len(data) >= len("MATLAB 5.0 MAT-file") && bytes.HasPrefix(data, []byte("MATLAB ")) &&
+		bytes.HasPrefix(data[10:], []byte(" MAT-file"))
 }
 
 type matReader struct {

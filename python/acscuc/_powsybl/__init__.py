@@ -24,4 +24,6 @@ def to_json(network: Any) -> str:
     finally:
         network.per_unit = per_unit
     tables = {name: getattr(grid, name) for name in ("buses", "branches", "units", "links", "shunts", "taps")}
-    return json.dumps({"acscuc_network": 1, "base_mva": BASE_MVA, "warnings": grid.warnings(), **tables}, allow_nan=False)
+    return json.dumps(
+        {"acscuc_network": 1, "base_mva": BASE_MVA, "warnings": grid.warnings(), **tables}, allow_nan=False
+    )

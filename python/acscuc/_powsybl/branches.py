@@ -30,7 +30,9 @@ def add_all(grid: Grid) -> None:
     builder = _Builder(grid)
     for row in grid.rows("lines"):
         ends = grid.terminal(row, "1"), grid.terminal(row, "2")
-        section = Section(ends, complex(row["r"], row["x"]), complex(row["g1"], row["b1"]), complex(row["g2"], row["b2"]))
+        section = Section(
+            ends, complex(row["r"], row["x"]), complex(row["g1"], row["b1"]), complex(row["g2"], row["b2"])
+        )
         builder.add(row, section, ("ONE", "TWO"))
     for row in grid.rows("2_windings_transformers"):
         builder.add_winding(row, "", (grid.terminal(row, "1"), grid.terminal(row, "2")))
@@ -74,7 +76,9 @@ class _Builder:
             for limit in self.limits.get(row["id"], ())
             if limit["side"] in sides and limit["selected"] and 0 < limit["value"] < _NO_LIMIT
         ]
-        kinds = [kind for kind in ("CURRENT", "APPARENT_POWER", "ACTIVE_POWER") if any(x["type"] == kind for x in limits)]
+        kinds = [
+            kind for kind in ("CURRENT", "APPARENT_POWER", "ACTIVE_POWER") if any(x["type"] == kind for x in limits)
+        ]
         if not kinds:
             return {}
         if len(kinds) > 1:
@@ -84,11 +88,17 @@ class _Builder:
         by_end = []
         for side, own_kv in zip(sides, kv, strict=True):
             scale = (math.sqrt(3) * own_kv / 1000 if kinds[0] == "CURRENT" else 1) / BASE_MVA
-            own = {x["acceptable_duration"]: x["value"] * scale for x in limits if (x["side"], x["type"]) == (side, kinds[0])}
+            own = {
+                x["acceptable_duration"]: x["value"] * scale
+                for x in limits
+                if (x["side"], x["type"]) == (side, kinds[0])
+            }
             permanent = own.pop(_PERMANENT, math.inf)
             by_end.append((permanent, own[max(own)] if own else permanent))
         tighter = [min(pair) for pair in zip(*by_end, strict=True)]
-        leeway = [min(x / least for x, least in zip(end, tighter, strict=True) if least < math.inf) - 1 for end in by_end]
+        leeway = [
+            min(x / least for x, least in zip(end, tighter, strict=True) if least < math.inf) - 1 for end in by_end
+        ]
         return {
             "ratings": [known(rating, 0) for rating in tighter],
             "by_current": kinds[0] == "CURRENT",
@@ -156,6 +166,8 @@ class _Builder:
         for row in self.grid.rows("boundary_lines"):
             terminal = self.grid.terminal(row)
             border = self.grid.borders[row["id"]] if terminal[0] != NO_BUS else (NO_BUS, terminal[1])
-            self.add(row, Section((terminal, border), complex(row["r"], row["x"]), complex(row["g"], row["b"])), ("NONE", ""))
+            self.add(
+                row, Section((terminal, border), complex(row["r"], row["x"]), complex(row["g"], row["b"])), ("NONE", "")
+            )
             if not row["paired"]:
                 self.grid.add_load(border[0], row["p0"], row["q0"])

@@ -96,7 +96,9 @@ def _add_generators(grid: Grid) -> None:
     paired = {row["id"] for row in grid.rows("boundary_lines") if row["paired"]}
     for row in grid.rows("boundary_lines_generation"):
         if row["id"] not in paired:
-            unit = _unit(grid, row, grid.borders[row["id"]][0], known(row["target_p"], 0), regulates=row["voltage_regulator_on"])
+            unit = _unit(
+                grid, row, grid.borders[row["id"]][0], known(row["target_p"], 0), regulates=row["voltage_regulator_on"]
+            )
             grid.units.append(unit | {"held": True})
 
 

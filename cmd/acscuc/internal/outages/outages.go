@@ -38,7 +38,8 @@ func Analyse(ctx context.Context, s *study.Study, threads int) (*Result, error) 
 	if !a.flow.Converged {
 		return Empty(s, NotConverged), nil
 	}
-	point := grid.Point{P: a.flow.P, Q: a.flow.Q, Vm: slices.Clone(a.flow.Vm), Va: a.flow.Va, On: make([]float64, len(s.Units))}
+	point := grid.Point{P: a.flow.P, Q: a.flow.Q, Vm: slices.Clone(a.flow.Vm), Va: a.flow.Va}
+	point.On = make([]float64, len(s.Units))
 	a.leaveOutDeadIslands(&point)
 	for g := range s.Network.Units {
 		a.admit(g, &point)
@@ -90,7 +91,8 @@ func (a *analysis) admit(g int, point *grid.Point) {
 	a.note(name, "p_min", unit.Pmin-p, "MW")
 	a.note(name, "q_max", q-unit.Qmax, "MVAr")
 	a.note(name, "q_min", unit.Qmin-q, "MVAr")
-	unit.Pmin, unit.Pmax, unit.Qmin, unit.Qmax = min(unit.Pmin, p), max(unit.Pmax, p), min(unit.Qmin, q), max(unit.Qmax, q)
+	unit.Pmin, unit.Pmax = min(unit.Pmin, p), max(unit.Pmax, p)
+	unit.Qmin, unit.Qmax = min(unit.Qmin, q), max(unit.Qmax, q)
 	if _, tied := unit.FixedPowerFactor(); !tied && a.Network.Buses[unit.Bus].Kind == grid.LoadBus {
 		unit.Qmin, unit.Qmax = q, q // it holds no voltage
 	}
@@ -98,6 +100,6 @@ func (a *analysis) admit(g int, point *grid.Point) {
 
 func (a *analysis) note(element, kind string, excess float64, unit string) {
 	if amount := excess * a.Network.BaseMVA; amount > toleranceMVA {
-		a.broken = append(a.broken, schedule.Violation{Period: 1, Element: element, Kind: kind, Amount: amount, Unit: unit})
+		a.broken = append(a.broken, schedule.Violation{Element: element, Kind: kind, Amount: amount, Unit: unit})
 	}
 }

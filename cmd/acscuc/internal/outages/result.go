@@ -101,7 +101,8 @@ func (v Violation) Severity() float64 {
 // Empty returns a result with no tables.
 func Empty(s *study.Study, status schedule.Status) *Result {
 	head := schedule.Empty(s, status)
-	r := &Result{Study: head.Study, Status: status, Assumptions: head.Assumptions, Warnings: head.Warnings, Versions: head.Versions}
+	r := &Result{Study: head.Study, Status: status, Assumptions: head.Assumptions, Warnings: head.Warnings}
+	r.Versions = head.Versions
 	jsontext.FillLists(r)
 	return r
 }
@@ -112,7 +113,8 @@ func (a *analysis) result(state *schedule.Result, survey *verify.Survey) *Result
 		r.Status = schedule.Insecure
 		r.Violations = append(r.Violations, Violation{v.Outage, v.Element, v.Kind, v.Amount, v.Unit})
 	}
-	worstFirst := slices.SortedStableFunc(slices.Values(r.Violations), func(x, y Violation) int { return cmp.Compare(y.Severity(), x.Severity()) })
+	worstFirst := slices.Clone(r.Violations)
+	slices.SortStableFunc(worstFirst, func(x, y Violation) int { return cmp.Compare(y.Severity(), x.Severity()) })
 	r.Limits, r.Outages = limitsOf(worstFirst), a.outages(worstFirst, survey.LostLoad)
 	r.Branches, r.Buses = a.branches(state), a.buses(survey)
 	jsontext.FillLists(r)
@@ -186,11 +188,13 @@ func (a *analysis) branches(state *schedule.Result) (list []Branch) {
 		}
 		flows := &state.Branches[k]
 		from, to := math.Hypot(flows.PFrom[0], flows.QFrom[0]), math.Hypot(flows.PTo[0], flows.QTo[0])
-		own := Branch{Branch: k + 1, ID: b.ID, Name: b.Name, FromBus: flows.FromBus, ToBus: flows.ToBus, Label: a.labels.Name("branch", k+1)}
+		own := Branch{Branch: k + 1, ID: b.ID, Name: b.Name, FromBus: flows.FromBus, ToBus: flows.ToBus}
+		own.Label = a.labels.Name("branch", k+1)
 		own.MVA = max(from/b.Allowance(0, a.flow.Vm[b.From]), to/b.Allowance(1, a.flow.Vm[b.To]))
 		own.Loading = percent(own.MVA, b.Ratings[0])
 		if worst := flows.Worst; worst != nil {
-			own.WorstMVA, own.WorstLoading, own.WorstOutage = &worst.MVA, percent(worst.MVA, a.Security.Rating[k]), &worst.Outage
+			own.WorstMVA, own.WorstOutage = &worst.MVA, &worst.Outage
+			own.WorstLoading = percent(worst.MVA, a.Security.Rating[k])
 		}
 		list = append(list, own)
 	}
@@ -208,7 +212,8 @@ func (a *analysis) buses(survey *verify.Survey) (list []Bus) {
 		if bus.Star || a.flow.Vm[i] == 0 {
 			continue
 		}
-		own := Bus{Bus: bus.Number, ID: bus.ID, Name: bus.Name, Vm: a.flow.Vm[i], Label: a.labels.Name("bus", bus.Number)}
+		own := Bus{Bus: bus.Number, ID: bus.ID, Name: bus.Name, Vm: a.flow.Vm[i]}
+		own.Label = a.labels.Name("bus", bus.Number)
 		own.Vmin, own.Vmax = max(a.Security.Vmin[i], 0), min(a.Security.Vmax[i], math.MaxFloat64)
 		own.Lowest, own.LowestOutage = describe(survey.Lowest[i])
 		own.Highest, own.HighestOutage = describe(survey.Highest[i])

@@ -18,8 +18,9 @@ func WriteOutages(path string, r *outages.Result) error {
 	const nearest = 25
 	page := &Page{
 		Summary: summary.Outages(r, nearest), Verdict: outageVerdicts[r.Status],
-		Notes:  []summary.List{{Title: "Assumptions", Lines: r.Assumptions}, {Title: "Warnings", Lines: r.Warnings}},
-		Footer: "Written by acscuc outages, version " + r.Versions["acscuc"] + "; result.json and the CSV files have every figure in full.",
+		Notes: []summary.List{{Title: "Assumptions", Lines: r.Assumptions}, {Title: "Warnings", Lines: r.Warnings}},
+		Footer: "Written by acscuc outages, version " + r.Versions["acscuc"] +
+			"; result.json and the CSV files have every figure in full.",
 	}
 	return page.Write(path)
 }

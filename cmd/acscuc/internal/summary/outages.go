@@ -28,7 +28,8 @@ func Outages(r *outages.Result, nearest int) *Summary {
 		if o.New == 0 {
 			continue
 		}
-		line := o.Outage + ": " + describeBreach(schedule.Violation{Element: o.Element, Kind: o.Kind, Amount: o.Amount, Unit: o.Unit})
+		worst := schedule.Violation{Element: o.Element, Kind: o.Kind, Amount: o.Amount, Unit: o.Unit}
+		line := o.Outage + ": " + describeBreach(worst)
 		if o.New > 1 {
 			line += ", and " + Count(o.New-1, "other limit", "other limits")
 		}
@@ -55,8 +56,8 @@ func Outages(r *outages.Result, nearest int) *Summary {
 }
 
 func describeLimit(limit outages.Limit) string {
-	line := describeBreach(schedule.Violation{Element: limit.Element, Kind: limit.Kind, Amount: limit.Amount, Unit: limit.Unit})
-	others := limit.Outages
+	worst := schedule.Violation{Element: limit.Element, Kind: limit.Kind, Amount: limit.Amount, Unit: limit.Unit}
+	line, others := describeBreach(worst), limit.Outages
 	if limit.Outage == nil {
 		line += " before any outage"
 	} else {
