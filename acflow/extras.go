@@ -34,6 +34,18 @@ func (f *Flow) addVaryingLoad(bus int) {
 	f.Power[bus] += current + admittance
 }
 
+// fellToZero tells whether some bus has next to no voltage. A load that follows the voltage then
+// draws nothing, which balances the power though not the current.
+func (f *Flow) fellToZero() bool {
+	const nothing = 0.01
+	for bus := range f.Extras {
+		if f.Vm[bus] < nothing && f.Buses[bus].Island != Dead {
+			return true
+		}
+	}
+	return false
+}
+
 // withVaryingLoad corrects ownDerivative, which takes all of a bus's Power to enter the network.
 func (f *Flow) withVaryingLoad(bus int, own block) block {
 	current, admittance := f.varyingLoad(bus)

@@ -79,7 +79,7 @@ func (f *Flow) iterate(limits Limits) bool {
 		if switched {
 			mismatch, run = f.mismatch(), progress{}
 		} else if mismatch < tolerance {
-			return true
+			return !f.fellToZero()
 		}
 		slow := run.record(mismatch)
 		if first || slow || switched && !f.followControls() {

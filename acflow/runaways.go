@@ -17,17 +17,19 @@ func (f *Flow) solveGroups(limits Limits) bool {
 	for waiting := []map[int]Control{{}}; len(waiting) > 0 && len(tried) < groupTries; {
 		spent := waiting[0]
 		tried, waiting = append(tried, spent), waiting[1:]
-		copy(f.V, v)
-		copy(f.Vm, vm)
-		f.start()
+		f.restart(v, vm)
 		for bus, limit := range spent {
 			f.Control[bus] = limit
 		}
 		if solved := f.iterate(limits); solved || limits == IgnoreLimits {
 			return solved
 		}
+		runaways := f.runaways()
+		if len(tried) == 1 && (len(runaways) == 0 || !f.standsAlone(v, vm)) {
+			return false
+		}
 		same, opposite := maps.Clone(spent), maps.Clone(spent)
-		for bus, limit := range f.runaways() {
+		for bus, limit := range runaways {
 			same[bus], opposite[bus] = limit, AtQmax+AtQmin-limit
 		}
 		for _, next := range []map[int]Control{same, opposite} {
@@ -38,6 +40,24 @@ func (f *Flow) solveGroups(limits Limits) bool {
 		}
 	}
 	return false
+}
+
+func (f *Flow) restart(v []complex128, vm []float64) {
+	copy(f.V, v)
+	copy(f.Vm, vm)
+	f.start()
+}
+
+// standsAlone tells whether the flow has a solution with each bus holding its own voltage. If not, the
+// groups are hardly the cause, and more tries would only make a collapse several times as dear.
+func (f *Flow) standsAlone(v []complex128, vm []float64) bool {
+	f.restart(v, vm)
+	f.groups = f.groups[:0]
+	clear(f.groupOf)
+	for _, bus := range f.regulated {
+		f.hold(bus)
+	}
+	return f.iterate(WorstFirst)
 }
 
 // runaways returns the members that a failed flow points to, each with the likelier limit.

@@ -228,7 +228,8 @@ func (b *builder) readLikelyOutages(v value) {
 	}
 	for _, entry := range v.Items("a list such as [{probability: 0.98}, {gen: 6, probability: 0.02}]") {
 		keys := entry.Mapping("gen", "branch", "probability")
-		o := LikelyOutage{Outage{Branches: b.branchRows(keys.Get("branch")), Units: b.unitRows(keys.Get("gen"))}, probability(keys.Need("probability"))}
+		branches := b.withWindings(b.branchRows(keys.Get("branch")))
+		o := LikelyOutage{Outage{Branches: branches, Units: b.unitRows(keys.Get("gen"))}, probability(keys.Need("probability"))}
 		if sum += o.Probability; o.Probability > 0 {
 			a.Outages = append(a.Outages, o)
 		}

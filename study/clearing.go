@@ -107,7 +107,8 @@ func (b *builder) readFailures(v value) {
 
 // failuresOf returns an entry's one failure, or with "each" one for each of its elements.
 func (b *builder) failuresOf(keys mapping) (list []Failure) {
-	whole := Failure{Outage: Outage{Branches: b.branchRows(keys.Get("branch")), Units: b.unitRows(keys.Get("gen"))}}
+	listed := b.branchRows(keys.Get("branch"))
+	whole := Failure{Outage: Outage{Branches: b.withWindings(listed), Units: b.unitRows(keys.Get("gen"))}}
 	names := []string{whole.String()}
 	for _, item := range keys.Get("load").Items("a list of entries such as {bus: 3, mw: 40}") {
 		step := item.Mapping("bus", "mw")
@@ -123,8 +124,8 @@ func (b *builder) failuresOf(keys mapping) (list []Failure) {
 	} else if whole.MoreLoadAt != nil {
 		each.Fail("a change of load needs an entry of its own")
 	}
-	for _, k := range whole.Branches {
-		list = append(list, Failure{Outage: Outage{Branches: []int{k}}})
+	for _, k := range listed {
+		list = append(list, Failure{Outage: Outage{Branches: b.withWindings([]int{k})}})
 	}
 	for _, g := range whole.Units {
 		list = append(list, Failure{Outage: Outage{Units: []int{g}}})

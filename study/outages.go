@@ -138,7 +138,7 @@ func (b *builder) withWindings(branches []int) (all []int) {
 		}
 		all = append(all, where(len(b.Network.Branches), func(other int) bool {
 			branch := &b.Network.Branches[other]
-			return branch.InService && (branch.From == star || branch.To == star)
+			return branch.InService && (branch.From == star || branch.To == star) && !slices.Contains(all, other)
 		})...)
 	}
 	return all
