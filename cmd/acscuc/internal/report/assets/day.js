@@ -146,7 +146,9 @@ function drawPrices() {
 function drawVoltages() {
   const parent = section("voltages", "Voltage band", "All buses of the intact grid, and the widest of their limits.");
   const limit = (name, value) => ({ name, colour: colours.grey, style: "dashes", values: hourly(() => value) });
-  const limits = [limit("upper limit", sorted(data.buses.map((bus) => bus.vmax)).at(-1)), limit("lower limit", sorted(data.buses.map((bus) => bus.vmin))[0])];
+  // A band of 1 p.u., as inside a three-winding transformer, is no limit.
+  const limited = data.buses.filter((bus) => bus.vmax - bus.vmin < 1);
+  const limits = [limit("upper limit", sorted(limited.map((bus) => bus.vmax)).at(-1)), limit("lower limit", sorted(limited.map((bus) => bus.vmin))[0])];
   plot(parent, { ...byHour, unit: "p.u.", decimals: 4, series: [...limits.filter(({ values }) => values[0] > 0), ...spread("vm")] });
 }
 
