@@ -123,7 +123,8 @@ func (f *Flow) formGroups() {
 		}
 		g.members = append(g.members, r)
 	}
-	f.groups = slices.DeleteFunc(f.groups, func(g *group) bool { return len(g.members) == 1 && g.members[0].bus == g.held })
+	plain := func(g *group) bool { return len(g.members) == 1 && g.members[0].bus == g.held }
+	f.groups = slices.DeleteFunc(f.groups, plain)
 	for _, g := range f.groups {
 		for _, m := range g.members {
 			f.groupOf[m.bus] = g

@@ -53,7 +53,8 @@ var equipments = []equipment{
 	{
 		name: "three windings that fail as one", keys: "security: {contingencies: [{branch: 4}]}",
 		edits: "mpc.bus(3:4, :) = [3 1 0 0 0 0 1 1 0 100 1 1.1 0.9; 4 1 0 0 0 0 1 1 0 100 1 1.1 0.9];" +
-			"mpc.branch(2:4, :) = [1 3 0 1e-4 0 0 0 0 0 0 1 -360 360; 2 3 0 1e-4 0 0 0 0 0 0 1 -360 360; 4 3 0 0.1 0 0 0 0 0 0 1 -360 360];" +
+			"mpc.branch(2:4, :) = [1 3 0 1e-4 0 0 0 0 0 0 1 -360 360;" +
+			"2 3 0 1e-4 0 0 0 0 0 0 1 -360 360; 4 3 0 0.1 0 0 0 0 0 0 1 -360 360];" +
 			"mpc.branch(1, RATE_C) = 30;",
 		fit: func(n *grid.Network) { n.Buses[2].Star = true }, cost: imported(30, 100), slack: 5,
 	},
@@ -92,27 +93,34 @@ var equipments = []equipment{
 		name: "remote control", edits: longLines + noLocalQ + freeSource + heldSink,
 		keys: "security: {contingencies: [{branch: 2}], voltage: [0.9, 1.01]}",
 		// To hold 1 p.u. across 0.2 p.u., gen 1 needs the root of 1 + (0.2 P)².
-		fit: func(n *grid.Network) { n.Buses[0].Regulates = 2 }, cost: imported(100*math.Sqrt(1.01*1.01-1)/0.2, 100), slack: 15,
+		fit:  func(n *grid.Network) { n.Buses[0].Regulates = 2 },
+		cost: imported(100*math.Sqrt(1.01*1.01-1)/0.2, 100), slack: 15,
 	},
 	{
 		name: "shared control", edits: freeSource + "mpc.branch(:, BR_X) = 0.02; mpc.gen(1, [QMAX QMIN]) = [10 -10];",
-		keys: "security: {contingencies: none, voltage_control: hold}", step: &study.LoadChange{Bus: 1, FactorP: 1, FactorQ: 1, Q: 0.36},
+		keys: "security: {contingencies: none, voltage_control: hold}",
+		step: &study.LoadChange{Bus: 1, FactorP: 1, FactorQ: 1, Q: 0.36},
 		// Three quarters of the step are more than gen 1 has from one limit to the other.
 		fit: func(n *grid.Network) { n.Buses[0].Regulates, n.Buses[0].Share = 2, 3 }, cost: 50 * 100,
 	},
-	{name: "an interface", keys: noOutage, more: "interfaces: [{branch: [-1, {from: 2, to: 1, circuit: 2}], mw: [-45, 0]}]", cost: imported(45, 100)},
+	{
+		name: "an interface", keys: noOutage,
+		more: "interfaces: [{branch: [-1, {from: 2, to: 1, circuit: 2}], mw: [-45, 0]}]", cost: imported(45, 100),
+	},
 	{
 		name: "an interface after a step of load", keys: "security: {contingencies: none, responding: {gen: 1}}\n",
 		step: &study.LoadChange{Bus: 1, FactorP: 1.2, FactorQ: 1, P: 0.1},
 		more: "interfaces: [{branch: [1, 2], outage_mw: 80}]", cost: imported(80-30, 100), slack: 5,
 	},
 	{
-		name: "the same on the DC network", keys: "network: dc\nsecurity: {contingencies: none, responding: {gen: 1}}\n",
+		name: "the same on the DC network",
+		keys: "network: dc\nsecurity: {contingencies: none, responding: {gen: 1}}\n",
 		step: &study.LoadChange{Bus: 1, FactorP: 1.2, FactorQ: 1, P: 0.1},
 		more: "interfaces: [{branch: [-1, -2], outage_mw: 80}]", cost: imported(80-30, 100),
 	},
 	{
-		name: "a limit on a voltage's drop", edits: longLines + noLocalQ, keys: "security:\n  contingencies: [{branch: 2}]\n",
+		name: "a limit on a voltage's drop", edits: longLines + noLocalQ,
+		keys: "security:\n  contingencies: [{branch: 2}]\n",
 		more: "  voltage_change: 0.005", cost: imported(importForDrop(0.005), 100), slack: 20,
 	},
 }

@@ -67,7 +67,8 @@ func (s *Simulator) loadings(k int) (from, to float64) {
 // transfersOf states the interfaces, with their limits after an outage.
 func transfersOf(interfaces []study.Interface) (transfers []screen.Transfer) {
 	for _, tie := range interfaces {
-		transfers = append(transfers, screen.Transfer{Ends: tie.Ends(), Min: tie.AfterOutage[0], Max: tie.AfterOutage[1]})
+		limits := tie.AfterOutage
+		transfers = append(transfers, screen.Transfer{Ends: tie.Ends(), Min: limits[0], Max: limits[1]})
 	}
 	return transfers
 }

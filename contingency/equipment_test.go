@@ -16,10 +16,14 @@ func equipped(t *testing.T, name string) *study.Study {
 	day, rng := publicStudy(t, name), rand.New(rand.NewPCG(7, 8))
 	net := day.Network
 	for i := range net.Buses {
-		net.Buses[i].Mix = grid.LoadMix{CurrentP: rng.Float64() / 2, AdmittanceP: 0.3, CurrentQ: 0.2, AdmittanceQ: rng.Float64() / 2}
+		net.Buses[i].Mix = grid.LoadMix{
+			CurrentP: rng.Float64() / 2, AdmittanceP: 0.3, CurrentQ: 0.2, AdmittanceQ: rng.Float64() / 2,
+		}
 		if i%7 == 3 {
 			day.Security.Outages = append(day.Security.Outages, study.Outage{Units: []int{len(net.Units)}})
-			net.Units = append(net.Units, grid.Unit{Bus: i, InService: true, Qmin: -0.1, Qmax: 0.2, Compensator: true, Steady: true})
+			net.Units = append(net.Units, grid.Unit{
+				Bus: i, InService: true, Qmin: -0.1, Qmax: 0.2, Compensator: true, Steady: true,
+			})
 			day.Units = append(day.Units, day.Units[0])
 		}
 	}
@@ -66,7 +70,8 @@ func TestScreenEqualsExamineWithEquipment(t *testing.T) {
 	}
 }
 
-// regulatedFromAfar is the RTS-24 with buses 1 and 2 holding bus 4, bus 7 holding bus 8, and buses 18 and 21 holding bus 18.
+// regulatedFromAfar is the RTS-24 with buses 1 and 2 holding bus 4, bus 7 holding bus 8,
+// and buses 18 and 21 holding bus 18.
 func regulatedFromAfar(t *testing.T, control study.VoltageControl, outages []study.Outage) *Simulator {
 	day := equipped(t, "case24_ieee_rts")
 	net := day.Network
@@ -97,8 +102,10 @@ func TestGradientsWithEquipmentMatchFiniteDifferences(t *testing.T) {
 		s := regulatedFromAfar(t, control, outages)
 		for outage := range outages {
 			limits := []Limit{
-				{outage, RatingAtFrom, 13}, {outage, RatingAtTo, 13}, {outage, RatingAtTo, 4}, {outage, Vmax, 0}, {outage, Headroom, 0},
-				{outage, VoltageDrop, 5}, {outage, VoltageRise, 2}, {outage, InterfaceMax, 0}, {outage, InterfaceMin, 0},
+				{outage, RatingAtFrom, 13}, {outage, RatingAtTo, 13}, {outage, RatingAtTo, 4},
+				{outage, Vmax, 0}, {outage, Headroom, 0},
+				{outage, VoltageDrop, 5}, {outage, VoltageRise, 2},
+				{outage, InterfaceMax, 0}, {outage, InterfaceMin, 0},
 			}
 			if control == study.Hold {
 				limits = append(limits, Limit{outage, Qmax, 3}, Limit{outage, Qmin, 1}, Limit{outage, Qmax, 10})

@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// SwitchReactance, in per unit, stands for no impedance at all. It is the X of a closed switch and of a
+// SwitchReactance stands for no impedance at all, in per unit. It is the X of a closed switch and of a
 // zero-impedance line, whose flow is then known and which can open. On 100 MVA, 1,000 MVAr drop 1e-5 p.u. across it.
 const SwitchReactance = 0x1p-20
 

@@ -31,13 +31,14 @@ func (s *Study) checkEquipment() (err error) {
 		}
 	}
 	for _, shunt := range s.Shunts {
-		if l := shunt.Ladder; l != nil && (len(l.Levels) != int(shunt.Most())+1 || l.Levels[0] != 0 || !rises(l.Levels)) {
+		l := shunt.Ladder
+		if l != nil && (len(l.Levels) != int(shunt.Most())+1 || l.Levels[0] != 0 || !rises(l.Levels)) {
 			return errors.New("a shunt's Ladder needs Levels that rise from 0, one more than its Steps")
 		}
 	}
 	for _, tap := range s.Taps {
 		if tap.Corrects(&s.Network.Branches[tap.Branch]) && tap.Step == 0 && tap.Min < tap.Max {
-			return fmt.Errorf("the tap of branch %d changes its impedance by a table, and so needs a step", tap.Branch+1)
+			return fmt.Errorf("the tap of branch %d changes its impedance by a table; give it a step", tap.Branch+1)
 		}
 	}
 	return cmp.Or(err, s.checkShedding())
@@ -54,7 +55,7 @@ func (s *Study) checkShedding() error {
 	for _, o := range s.Security.Outages {
 		for _, change := range o.Loads {
 			if sheds[change.Bus] && change.FactorP != 1 {
-				return fmt.Errorf("the outage %s scales or sets the load of bus %d, which may also be shed; take the bus out of shedding",
+				return fmt.Errorf("the outage %s scales or sets the load of bus %d; take that bus out of shedding",
 					&o, s.Network.Buses[change.Bus].Number)
 			}
 		}

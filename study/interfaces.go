@@ -89,7 +89,8 @@ func (b *builder) readCrossings(v value) (members []Crossing) {
 	return members
 }
 
-// crossingsOf counts a branch from the bus that is named first, or else from its From bus. A minus sign turns that round.
+// crossingsOf counts a branch from the bus that is named first, or else from its From bus.
+// A minus sign turns that round.
 func (b *builder) crossingsOf(item value) (members []Crossing) {
 	minus := item.Is(yaml.ScalarNode) && strings.HasPrefix(item.Text(), "-")
 	if minus {

@@ -107,8 +107,8 @@ func (p *prover) teams(out []int) []*team {
 		if s := &p.supplies[b]; island == acflow.Dead || !p.balances[island].running || s.qmax <= s.qmin {
 			continue
 		}
-		held := b
-		if far, known := index[net.Buses[b].Regulates]; known && net.Buses[b].Regulates != 0 && p.island[far] == island {
+		held, named := b, net.Buses[b].Regulates
+		if far, known := index[named]; known && named != 0 && p.island[far] == island {
 			held = far
 		}
 		if byNode[node[held]] == nil {

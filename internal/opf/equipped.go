@@ -41,7 +41,8 @@ type equippedState struct {
 }
 
 func isEquipped(data *grid.Branch, tap *grid.Tap) bool {
-	return !data.HasPlainRatings() && data.Ratings[0] > 0 || tap != nil && (data.EndShunts[0] != 0 || tap.Corrects(data))
+	unevenLimit := !data.HasPlainRatings() && data.Ratings[0] > 0
+	return unevenLimit || tap != nil && (data.EndShunts[0] != 0 || tap.Corrects(data))
 }
 
 // ends returns the weights that pick each end's power out of f, and divide it by the end's squared leeway.
@@ -76,7 +77,8 @@ func (s *system) evaluateEquipped(c, h []float64) {
 	}
 }
 
-// evaluateLimit is (S² - r²) / 2r at each end, with S less its leeway. For a current, r² is times the squared voltage.
+// evaluateLimit is (S² - r²) / 2r at each end, with S less its leeway.
+// For a current, r² is times the squared voltage.
 func (s *system) evaluateLimit(b *equipped, state *equippedState, vm [2]float64, h []float64) {
 	limit, slopes, f := &s.flowLimits[b.limit], &s.flowSlopes[b.limit], state.by[0].Powers
 	for end, own := range b.ends(f.Scale(limit.inverseRating)) {
@@ -155,7 +157,9 @@ func (state *equippedState) hessian(w acflow.Powers) branchHessian {
 }
 
 // limitedHessian is that of the Lagrangian with the two limits condensed. It sets their weights.
-func (s *system) limitedHessian(b *equipped, state *equippedState, w acflow.Powers, z, diagonal, weights []float64) branchHessian {
+func (s *system) limitedHessian(
+	b *equipped, state *equippedState, w acflow.Powers, z, diagonal, weights []float64,
+) branchHessian {
 	limit := &s.flowLimits[b.limit]
 	for end, own := range b.ends(state.by[0].Powers) {
 		w = plus(w, own.Scale(z[end]*limit.inverseRating))

@@ -48,7 +48,8 @@ func loadEquipped(t *testing.T, file keys, seed uint64) *study.Study {
 	if len(s.Security.Outages) > 0 {
 		bus := slices.IndexFunc(net.Buses, func(b grid.Bus) bool { return b.Pd > 0 })
 		step := study.LoadChange{Bus: bus, FactorP: 1, FactorQ: 1.5, P: 0.1}
-		s.Security.Outages = append(s.Security.Outages, study.Outage{Name: "a step of load", Loads: []study.LoadChange{step}})
+		outage := study.Outage{Name: "a step of load", Loads: []study.LoadChange{step}}
+		s.Security.Outages = append(s.Security.Outages, outage)
 	}
 	return s
 }
@@ -119,19 +120,23 @@ func (o outfitter) addSwitch() {
 	}
 	busbar := o.addBus(beside.Bus)
 	o.join(beside.Bus, busbar, 0, grid.SwitchReactance)
-	o.Units = append(o.Units, grid.Unit{Bus: busbar, InService: true, Vm: 1, Pmax: 0.2, Qmin: -0.1, Qmax: 0.1, Cost: beside.Cost})
+	o.Units = append(o.Units, grid.Unit{
+		Bus: busbar, InService: true, Vm: 1, Pmax: 0.2, Qmin: -0.1, Qmax: 0.1, Cost: beside.Cost,
+	})
 }
 
 func (o outfitter) addCompensator() {
 	o.Units = append(o.Units, grid.Unit{
-		Bus: o.IntN(o.near), InService: true, Vm: 1, Qmin: -0.04, Qmax: o.steps(0.03, 1, 4), Compensator: true, Steady: true,
+		Bus: o.IntN(o.near), InService: true, Vm: 1, Qmin: -0.04, Qmax: o.steps(0.03, 1, 4),
+		Compensator: true, Steady: true,
 	})
 }
 
 func (o outfitter) varyLoads() {
 	for i := range o.Buses {
 		o.Buses[i].Mix = grid.LoadMix{
-			CurrentP: o.steps(0.25, 0, 2), AdmittanceP: o.steps(0.25, 0, 2), CurrentQ: o.steps(0.25, 0, 1), AdmittanceQ: o.steps(0.25, 0, 3),
+			CurrentP: o.steps(0.25, 0, 2), AdmittanceP: o.steps(0.25, 0, 2),
+			CurrentQ: o.steps(0.25, 0, 1), AdmittanceQ: o.steps(0.25, 0, 3),
 		}
 	}
 }
@@ -142,7 +147,9 @@ func TestVerifyAgreesWithADenseFlowOnEquipment(t *testing.T) {
 		path := islandGrid(seed).Write(t)
 		under := func(security keys, mw float64) *study.Study {
 			tie := keys{"branch": []int{1, -3}, "mw": 90, "outage_mw": mw}
-			file := keys{"case": path, "load": keys{"profile": []float64{0.7, 1}}, "security": security, "interfaces": []keys{tie}}
+			file := keys{
+				"case": path, "load": keys{"profile": []float64{0.7, 1}}, "security": security, "interfaces": []keys{tie},
+			}
 			return loadEquipped(t, file, seed)
 		}
 		judges := []*study.Study{
