@@ -10,7 +10,7 @@ import acscuc
 pp = pytest.importorskip("pypowsybl")
 
 KV = {"A": 400, "B": 400, "C": 400, "D": 220, "E": 220, "T": 30, "G1": 20, "G2": 20, "G3": 20}
-LINES = {"AB": 30, "BC": 40, "AC": 60, "AC2": 75, "DE": 25, "DE2": 35}  # ohms
+LINES: dict[str, float] = {"AB": 30, "BC": 40, "AC": 60, "AC2": 75, "DE": 25, "DE2": 35}  # ohms
 TRANSFORMERS = {"G1A": 0.02, "G2A": 0.03, "G3C": 0.04, "CE": 0.06}  # p.u.
 # MW, most MW, most MVAr, the bus held and the share. G3 reaches its limit after some outages.
 UNITS = {"G1": (300, 700, 400, "A", 70), "G2": (150, 500, 400, "A", 30), "G3": (100, 400, 95, "C", 100)}
