@@ -296,6 +296,24 @@ func TestProductsAndEnergyHoldThroughALookAhead(t *testing.T) {
 	}
 }
 
+// The penalty puts huge multipliers on the awards' limits, which a slave's linear algebra must bear.
+func TestAProductThatCannotBeHeldIsNamed(t *testing.T) {
+	const keys = `
+load: {profile: [0.7]}
+units: [{gen: [3, 4, 7, 8, 21, 22, 23, 24, 33], ramp_up: 120, ramp_down: 120}]
+reserve:
+  products:
+    - {name: slow, mw: 100, offers: [{price: 2}]}
+    - {name: fast, minutes: 5, mw: 100, gen: [3, 4, 7, 8, 21, 22, 23, 24, 33], offers: [{price: 9}]}`
+	s := testenv.Must(study.Load(testenv.Study(t, testenv.Case(t, "case24_ieee_rts.m"), keys)))(t)
+	for _, s.Model = range []study.Model{study.AC, study.DC} {
+		r := testenv.Must(benders.Schedule(t.Context(), s, benders.Options{}))(t)
+		if len(r.Shortfalls) != 1 || r.Shortfalls[0].Element != "product fast" || math.Abs(r.Shortfalls[0].MW-(100-9*10)) > 0.01 {
+			t.Errorf("%s: it is %s, with the shortfalls %v", s.Model, r.Status, r.Shortfalls)
+		}
+	}
+}
+
 func TestAUnitThatMustOverspendIsNamed(t *testing.T) {
 	f := feature{load: "{profile: [1, 1]}", edits: "mpc.gen(2, PMIN) = 30;", keys: "units: [{gen: 2, must_run: true, max_mwh: 50}]"}
 	r := testenv.Must(benders.Schedule(t.Context(), f.study(t), benders.Options{}))(t)

@@ -36,6 +36,8 @@ type holding struct {
 	// weight is that of the Room, and stiffness what the whole chain adds to the curvature of P.
 	// stiffening is that times the compliance which P had without it.
 	weight, stiffness, stiffening float64
+	// excess is the residual of the Room.
+	excess float64
 }
 
 // chainLink belongs to one award.
@@ -44,8 +46,10 @@ type chainLink struct {
 	compliance, weight, give float64
 	// kept is the share of a drift that gets past its Reach.
 	kept float64
-	// force acts on the award, and drift is how far that sum would move if nothing beyond it held it back.
-	force, drift float64
+	// force acts on the award, and excess is the residual of its Reach.
+	force, excess float64
+	// drift is how far that sum would move if nothing beyond it held it back, and strain how far past the Reach.
+	drift, strain float64
 	// step is how far the award moves, and push how much harder its Reach pushes.
 	step, push float64
 }
@@ -95,15 +99,15 @@ func (h *holding) evaluate(x, limits []float64) {
 	limits[h.room()] = held + h.Sign*h.output.value(x) - h.Room
 }
 
-// spread adds the transpose of the inequalities, times a value for each, to a vector by injection.
-func (h *holding) spread(byInjection []float64, ofRoom float64, ofReach func(award int) float64) {
+// gradient adds the inequalities' part, given their multipliers.
+func (h *holding) gradient(gradient, z []float64) {
+	sum := z[h.room()]
 	for i := h.output.first; i < h.output.end; i++ {
-		byInjection[i] += h.Sign * ofRoom
+		gradient[i] += h.Sign * sum
 	}
-	sum := ofRoom
 	for j := len(h.Awards) - 1; j >= 0; j-- {
-		sum += ofReach(j)
-		byInjection[h.first+j] += sum
+		sum += z[h.limit+j]
+		gradient[h.first+j] += sum
 	}
 }
 
@@ -127,30 +131,46 @@ func (h *holding) condense(curvature, diagonal []float64) {
 	}
 }
 
-// respond sets each link's step and push, for the forces and a move of P. It returns the push of the Room.
+// respond sets each link's step and push, for the forces, the excesses and a move of P. It returns the push of the Room.
+//
+// Of two ways to get a step, it takes the one through the stiffer spring. The other would magnify the rounding of the forces.
 func (h *holding) respond(moved float64) (ofRoom float64) {
-	drift := 0.0
+	var inner struct{ drift, give float64 }
 	for j := range h.links {
 		link := &h.links[j]
-		drift = (drift + link.compliance*link.force) * link.kept
-		link.drift = drift
+		free := inner.drift + link.compliance*link.force
+		link.strain = link.kept * (free + link.excess)
+		link.drift = link.kept*free - link.weight*link.give*link.excess
+		inner.drift, inner.give = link.drift, link.give
 	}
-	ofRoom = h.stiffness * (drift + h.Sign*moved)
-	against := ofRoom
+	beyond := h.Sign*moved + h.excess
+	ofRoom = h.stiffness * (inner.drift + beyond)
+	against, sum := ofRoom, inner.drift-inner.give*ofRoom
+	if inner.give*h.weight > 1 {
+		sum = ofRoom/h.weight - beyond
+	}
 	for j := len(h.links) - 1; j >= 0; j-- {
 		link := &h.links[j]
-		link.push = link.weight * (link.drift - link.give*against)
+		link.push = link.weight * (link.strain - link.give*against)
 		against += link.push
-		link.step = link.compliance * (link.force - against)
+		switch {
+		case j == 0:
+			link.step = sum
+		case link.compliance > h.links[j-1].give:
+			link.step = sum - (h.links[j-1].drift - h.links[j-1].give*against)
+		default:
+			link.step = link.compliance * (link.force - against)
+		}
+		sum -= link.step
 	}
 	return ofRoom
 }
 
 // reduce takes the chain's residuals into those of the unit's stretches. It leaves the steps of a P that stays.
 func (h *holding) reduce(residual, limitResidual []float64) {
-	h.spread(residual, h.weight*limitResidual[h.room()], func(j int) float64 { return h.links[j].weight * limitResidual[h.limit+j] })
+	h.excess = limitResidual[h.room()]
 	for j := range h.links {
-		h.links[j].force = -residual[h.first+j]
+		h.links[j].force, h.links[j].excess = -residual[h.first+j], limitResidual[h.limit+j]
 	}
 	push := h.respond(0)
 	for i := h.output.first; i < h.output.end; i++ {
@@ -180,11 +200,10 @@ func (h *holding) freeExchange(residual, compliance []float64) {
 }
 
 // expand completes the step, given that of the unit's stretches.
-func (h *holding) expand(step, limitStep, limitResidual []float64) {
-	push := h.respond(floats.Sum(step[h.output.first:h.output.end]))
-	limitStep[h.room()] = h.weight*limitResidual[h.room()] + push
+func (h *holding) expand(step, limitStep []float64) {
+	limitStep[h.room()] = h.respond(floats.Sum(step[h.output.first:h.output.end]))
 	for j, link := range h.links {
-		step[h.first+j], limitStep[h.limit+j] = link.step, link.weight*limitResidual[h.limit+j]+link.push
+		step[h.first+j], limitStep[h.limit+j] = link.step, link.push
 	}
 }
 

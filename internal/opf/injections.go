@@ -118,8 +118,7 @@ func (in *injections) gradient(voltages, gradient []float64, weight float64, y, 
 		gradient[b.injection] += b.sign * z[i]
 	}
 	for i := range in.holdings {
-		h := &in.holdings[i]
-		h.spread(gradient, z[h.room()], func(award int) float64 { return z[h.limit+award] })
+		in.holdings[i].gradient(gradient, z)
 	}
 	for _, shunt := range in.shunts {
 		k := in.list[shunt.injection].node
@@ -189,7 +188,7 @@ func (in *injections) expand(nodes []sparse.Vec, step, boundStep, boundResidual 
 		step[i] -= in.compliance[i] * (j.v*node[magnitudeSlot] + j.p*node[activeSlot] + j.q*node[reactiveSlot])
 	}
 	for i := range in.holdings {
-		in.holdings[i].expand(step, boundStep, boundResidual)
+		in.holdings[i].expand(step, boundStep)
 	}
 	for i, b := range in.bounds {
 		boundStep[i] = in.weights[i] * (boundResidual[i] + b.sign*step[b.injection])

@@ -56,7 +56,6 @@ func (s *system) addAwardCompliance() {
 		for j, pushed := range h.Awards {
 			h.pushOnly(j)
 			h.respond(0)
-			h.links[j].step += cancellation * h.links[j].compliance
 			row := r.schur.Corner.Row(r.places[pushed.Product])
 			for k, award := range h.Awards {
 				row[r.places[award.Product]] += h.links[k].step
@@ -66,8 +65,9 @@ func (s *system) addAwardCompliance() {
 }
 
 func (h *holding) pushOnly(award int) {
+	h.excess = 0
 	for j := range h.links {
-		h.links[j].force = 0
+		h.links[j].force, h.links[j].excess = 0, 0
 	}
 	if award != none {
 		h.links[award].force = 1

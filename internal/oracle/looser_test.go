@@ -29,8 +29,16 @@ func strictStudy(t *testing.T, seed uint64, network string) keys {
 	for _, k := range d.Perm(len(net.Branches))[:4] {
 		outages = append(outages, keys{"branch": k + 1})
 	}
+	reserve := keys{"percent": 10}
+	if seed%3 == 1 {
+		reserve["products"] = []keys{
+			{"minutes": 10, "percent": 4, "offers": []keys{{"price": 3}, {"gen": 1, "price": 1}}},
+			{"minutes": 20, "percent": 5, "direction": "down"},
+		}
+		units[0]["max_mwh"] = 2 * net.Units[0].Pmax * net.BaseMVA
+	}
 	return keys{
-		"case": path, "network": network, "units": units, "reserve": keys{"percent": 10},
+		"case": path, "network": network, "units": units, "reserve": reserve,
 		"load":     keys{"profile": d.series(4, func() float64 { return level + d.steps(0.03, -4, 4) })},
 		"security": keys{"contingencies": append(outages, keys{"gen": 2 + d.IntN(len(units)-1)})},
 	}
@@ -60,6 +68,7 @@ var loosenings = []struct {
 	{"corrections", withSecurity("corrective", true)},
 	{"no outages", withSecurity("contingencies", "none")},
 	{"no reserve", func(file keys) { delete(file, "reserve") }},
+	{"no limit on energy", withoutUnitKeys("max_mwh")},
 	{"shedding", func(file keys) { file["shedding"] = keys{"price": 2000} }},
 	{"a battery", func(file keys) { file["storage"] = []keys{{"bus": 4, "mw": 10, "mwh": 20, "efficiency": 0.85}} }},
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/acscuc/acscuc/internal/dayrows"
 	"github.com/acscuc/acscuc/internal/highs"
 )
 
@@ -44,6 +45,18 @@ func (d *day) productPrices(x *dispatch) [][]float64 {
 		}
 	}
 	return prices
+}
+
+// lackingProduct names the one that bears most of the penalty in a period that lacks reserve, if any bears much of it.
+func (d *day) lackingProduct(x *dispatch, t int) (element string) {
+	const leastShare = 0.01
+	dearest := leastShare * dayrows.ReservePrice * d.Network.BaseMVA
+	for k, purchase := range d.vars.Purchases[t] {
+		if price := x.Dual(purchase.Row); price > dearest {
+			element, dearest = "product "+d.Products[k].Name, price
+		}
+	}
+	return element
 }
 
 // awardCost is what a period's awards cost at the units' offers.

@@ -61,7 +61,8 @@ func (d *day) serves(x *dispatch) bool { return d.shortfalls(x) == nil }
 func (d *day) shortfalls(x *dispatch) (list []schedule.Shortfall) {
 	for t, lack := range d.vars.Reserve {
 		if mw := x.Values[lack]; mw > marginMW {
-			list = append(list, schedule.Shortfall{Period: t + 1, MW: mw, Cause: "the units that can run do not cover load and reserve"})
+			cause := "the units that can run do not cover load and reserve"
+			list = append(list, schedule.Shortfall{Period: t + 1, MW: mw, Element: d.lackingProduct(x, t), Cause: cause})
 		}
 	}
 	for _, r := range x.rows {
