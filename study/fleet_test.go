@@ -52,6 +52,16 @@ func TestAPackedFileStandsInForAMissingOne(t *testing.T) {
 	}
 }
 
+func TestEnergyGoesByTheDaysOfTheTimeZone(t *testing.T) {
+	const keys = "date: 2026-10-24\ndays: 3\ntime_zone: Europe/Madrid\nunits: [{gen: 1, max_mwh: 500}]"
+	s := testenv.Must(study.Load(testenv.Study(t, testenv.Ring(t), keys)))(t)
+	later := s.Between(24, 55)
+	got := fmt.Sprint(s.DayOf(23), s.DayOf(24), s.DayOf(48), s.DayOf(49), s.DayOf(72), later.DayOf(24), later.DayOf(25))
+	if got != "0 1 1 2 2 0 1" {
+		t.Errorf("the days are %s", got)
+	}
+}
+
 func TestFaultsInProducts(t *testing.T) {
 	for keys, want := range map[string]string{
 		"{name: a}":                                       "give the reserve as mw or percent",

@@ -215,6 +215,7 @@ func build(top mapping, c *casefile.Case) (*Study, error) {
 	b.scaleCosts()
 	b.readMarkets(top)
 	b.checkDate()
+	b.findMidnights()
 	b.warnOfUnusedColumns()
 	return b.finish()
 }

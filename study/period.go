@@ -89,6 +89,12 @@ func (s *Study) Between(first, end int) *Study {
 			product.Offers[i].Most, product.Offers[i].Price = offer.Most[first:end], offer.Price[first:end]
 		}
 	}
+	own.Midnights = nil
+	for _, midnight := range s.Midnights {
+		if midnight > first {
+			own.Midnights = append(own.Midnights, midnight-first)
+		}
+	}
 	own.Security.Outages = nil
 	for _, outage := range s.Security.Outages {
 		var periods []int
@@ -105,9 +111,13 @@ func (s *Study) Between(first, end int) *Study {
 	return &own
 }
 
-// DayOf returns the day, from 0, in which a period's energy and a device's moves into it count. An hour
-// that the clocks add at the end belongs to the last day.
+// DayOf returns the day, from 0, in which a period's energy and a device's moves into it count. With no Midnights,
+// an hour that the clocks add at the end belongs to the last day.
 func (s *Study) DayOf(period int) int {
+	if len(s.Midnights) > 0 {
+		day, _ := slices.BinarySearch(s.Midnights, period+1)
+		return day
+	}
 	days := int(math.Ceil((float64(len(s.Periods))*s.Hours() - 1) / 24))
 	return min(int(float64(period)*s.Hours()/24), max(0, days-1))
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/input"
@@ -161,6 +162,19 @@ func (b *builder) setEnergyLimit(g int, v value) {
 	b.Units[g].MaxEnergy = new(b.perUnit(v.NonNegative()))
 }
 
+// findMidnights lets max_mwh go by the days of the study's time zone. It leaves other studies as their checkpoints know them.
+func (b *builder) findMidnights() {
+	w := &b.files.window
+	if w.Zone == nil || w.Date.IsZero() || !b.LimitsEnergy() {
+		return
+	}
+	start := time.Date(w.Date.Year(), w.Date.Month(), w.Date.Day(), 0, 0, 0, 0, w.Zone)
+	for day, period := 1, 0; period < len(b.Periods); day++ {
+		period = int(start.AddDate(0, 0, day).Sub(start).Minutes()) / b.PeriodMinutes
+		b.Midnights = append(b.Midnights, period)
+	}
+}
+
 // LimitsEnergy tells whether any unit has a MaxEnergy.
 func (s *Study) LimitsEnergy() bool {
 	return slices.ContainsFunc(s.Units, func(u Unit) bool { return u.MaxEnergy != nil })
@@ -172,6 +186,9 @@ func (s *Study) checkProducts() (err error) {
 			return fmt.Errorf("%s has a negative value", name)
 		}
 		return filled(name, values, len(s.Periods))
+	}
+	if !slices.IsSorted(s.Midnights) {
+		return errors.New("the Midnights must be in rising order")
 	}
 	for k, p := range s.Products {
 		if !(p.Minutes > 0) || slices.ContainsFunc(s.Products[:k], func(other Product) bool { return other.Name == p.Name }) {

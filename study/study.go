@@ -22,17 +22,19 @@ type Study struct {
 	Periods []Period
 	// PeriodMinutes is 15, 30 or 60; 0 stands for 60.
 	PeriodMinutes int
-	Units         []Unit // one for each of Network.Units
-	Storage       []Storage
-	Links         []Link
-	Zones         []Zone
-	Products      []Product
-	Shunts        []grid.Shunt
-	Taps          []grid.Tap
-	Interfaces    []Interface
-	Security      Security
-	Model         Model
-	Markets       Markets
+	// Midnights are the periods that begin a new day, in rising order. If there are none, each day has 24 hours.
+	Midnights  []int
+	Units      []Unit // one for each of Network.Units
+	Storage    []Storage
+	Links      []Link
+	Zones      []Zone
+	Products   []Product
+	Shunts     []grid.Shunt
+	Taps       []grid.Tap
+	Interfaces []Interface
+	Security   Security
+	Model      Model
+	Markets    Markets
 
 	// Assumptions states each default that shapes the answer.
 	Assumptions []string
