@@ -105,7 +105,7 @@ func (r *reader) readFixedShunts() {
 
 func (r *reader) readMachines() {
 	var atLoadBuses []int
-	plants := map[int]*grid.Unit{} // the first machine in service at each bus
+	plants := plants{first: map[int]setPoint{}}
 	r.each("generator", func(row *record) {
 		key := device{r.numberAt(row, "ibus"), row.label("machid")}
 		if _, twice := r.machines[key]; twice {
@@ -115,11 +115,8 @@ func (r *reader) readMachines() {
 		if unit.InService && r.net.Buses[unit.Bus].Kind == grid.LoadBus {
 			unit.InService, atLoadBuses = false, append(atLoadBuses, key.bus)
 		}
-		if first := plants[unit.Bus]; unit.InService && first != nil {
-			unit.Vm = first.Vm
-		} else if unit.InService {
-			plants[unit.Bus] = &unit
-			r.setControl(row, unit.Bus, "ireg")
+		if unit.InService {
+			r.joinPlant(&plants, row, &unit)
 		}
 		r.machines[key], r.net.Units = len(r.net.Units), append(r.net.Units, unit)
 	})
@@ -127,6 +124,7 @@ func (r *reader) readMachines() {
 		r.warn(0, "the machines at %s are out of service, as in PSS/E, since the bus is of type 1",
 			input.List("bus", atLoadBuses))
 	}
+	r.warnOfSetPoints(&plants)
 }
 
 func (r *reader) machine(row *record, key device) grid.Unit {
