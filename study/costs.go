@@ -36,7 +36,7 @@ func (b *builder) setPrice(g int, v value) {
 
 // settleUnpriced decides on the units of an operator's case to which nothing has given a cost. own
 // counts the case's units.
-func (b *builder) settleUnpriced(own int, costs value) {
+func (b *builder) settleUnpriced(own int, costs, unitTable value) {
 	var unpriced []int
 	for g := range own {
 		switch inService := b.Network.Units[g].InService; {
@@ -54,8 +54,11 @@ func (b *builder) settleUnpriced(own int, costs value) {
 		}
 		b.assume("units: %s, which %s does not dispatch, can only be off or at the case's output, at no cost",
 			input.List("gen", numbers(unpriced)), filepath.Base(fileOf(costs).Text()))
+	case unitTable.Given():
+		table := unitTable.Mapping(unitTableKeys...).Need("file").Text()
+		b.doc.Fail(b.file.NoCosts(input.List("gen", numbers(unpriced)), table))
 	default:
-		b.doc.Fail(b.file.NoCosts(input.List("gen", numbers(unpriced))))
+		b.doc.Fail(b.file.NoCosts(input.List("gen", numbers(unpriced)), ""))
 	}
 }
 

@@ -65,7 +65,10 @@ func fromText(text input.Text) (*Study, error) {
 }
 
 // FromCase returns the study of a case file with every default.
-func FromCase(path string) (*Study, error) {
+func FromCase(path string) (*Study, error) { return withDefaults(path, build) }
+
+// withDefaults builds the study of a case file as if from an empty study file.
+func withDefaults(path string, build func(mapping, *casefile.Case) (*Study, error)) (*Study, error) {
 	c, err := casefile.Read(path)
 	if err != nil {
 		return nil, err
@@ -201,7 +204,7 @@ func build(top mapping, c *casefile.Case) (*Study, error) {
 		return b.finish() // all that follows goes by period
 	}
 	b.setUnits(settings, renewables, top.Get("bids"))
-	b.settleUnpriced(own, top.Get("costs"))
+	b.settleUnpriced(own, top.Get("costs"), top.Get("unit_table"))
 	b.addStorage(top.Get("storage"))
 	b.addLinks(top.Get("hvdc"))
 	b.addDemands(top.Get("demands"))

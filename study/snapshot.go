@@ -8,19 +8,11 @@ import (
 	"github.com/acscuc/acscuc/grid"
 	"github.com/acscuc/acscuc/internal/casefile"
 	"github.com/acscuc/acscuc/internal/input"
-	"github.com/acscuc/acscuc/internal/yamldoc"
 )
 
 // SnapshotOfCase returns a study of one period in which a case stands as its file has it: with its own load, and
 // with no device that can move. It needs no costs. The ends of links are units at their set points.
-func SnapshotOfCase(path string) (*Study, error) {
-	c, err := casefile.Read(path)
-	if err != nil {
-		return nil, err
-	}
-	doc := &yamldoc.Document{Path: path}
-	return buildSnapshot(doc.Root(nil).Mapping(), c)
-}
+func SnapshotOfCase(path string) (*Study, error) { return withDefaults(path, buildSnapshot) }
 
 // ReadSnapshot is SnapshotOfCase for the case of a study, as Read takes one. Of the study's other keys only
 // branches, interfaces, security and the units' names and statuses count.

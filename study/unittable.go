@@ -17,12 +17,14 @@ var unitSuffix = regexp.MustCompile(` [(\[](h|hrs?|hours?|\$/mwh|\$|usd|mw/h|mwh
 // rampMinutes is the time over which each ramp is given.
 var rampMinutes = map[string]float64{"ramp_up": 60, "ramp_down": 60, "ramp_10": 10}
 
+var unitTableKeys = []string{"file", "sheet", "where", "columns"}
+
 // readUnitTable returns an entry of units for each row. An empty cell sets nothing.
 func (b *builder) readUnitTable(v value) (entries []value) {
 	if !v.Given() {
 		return nil
 	}
-	keys := v.Mapping("file", "sheet", "where", "columns")
+	keys := v.Mapping(unitTableKeys...)
 	headings, targets := keys.Get("columns").Named("headings with their keys, such as {Min Up Time: min_up}")
 	format := table.HeadedBy(append([]string{"gen", "name"}, headings...)...)
 	format.OrAny = true

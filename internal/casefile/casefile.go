@@ -146,9 +146,13 @@ func HoldOutput(u *grid.Unit) {
 }
 
 // NoCosts returns the fault of an operator's case some of whose units, such as "gen 1, 2", have no cost.
-func (c *Case) NoCosts(units string) error {
+// table is the study's unit table, or empty if it has none.
+func (c *Case) NoCosts(units, table string) error {
+	mend := "Fill in the price or the bids of each in " + table
+	if table == "" {
+		mend = fmt.Sprintf(`Run "acscuc init --case %s > day.yaml" and fill in the unit table that it writes`,
+			filepath.Base(c.Path))
+	}
 	return &input.Error{File: c.Path, Cause: fmt.Sprintf("the case has no costs, and a day needs them for %s. "+
-		"Run \"acscuc init --case %s > day.yaml\" and fill in the unit table that it writes, or name a .rop "+
-		"file under costs in a study; "+
-		"pf and outages need no costs", units, filepath.Base(c.Path))}
+		"%s, or name a .rop file under costs in a study; pf and outages need no costs", units, mend)}
 }
