@@ -78,13 +78,13 @@ func (c *initCommand) run(_ context.Context, term *terminal) (exitCode, error) {
 		return 0, badInput{err}
 	}
 	term.warn(s.Warnings)
-	net := s.Network
+	net, home := s.Network, folderOf(term.stdout, ".", filepath.Dir(path))
 	fields := map[string]any{
-		"Name": strconv.Quote(s.Name), "Case": strconv.Quote(filepath.ToSlash(path)), "Bus": net.Buses[0].Number, "Area": net.Buses[0].Area,
+		"Name": strconv.Quote(s.Name), "Case": quotePath(home, path), "Bus": net.Buses[0].Number, "Area": net.Buses[0].Area,
 		"Profile": strings.Trim(strings.ReplaceAll(fmt.Sprint(study.DefaultProfile()), " ", ", "), "[]"), "Units": unitEntries(s),
 	}
 	if file.Operational {
-		if err := c.describeOperational(file, fields, term); err != nil {
+		if err := c.describeOperational(file, home, fields, term); err != nil {
 			return 0, err
 		}
 		return exitOK, template.Must(template.New("study").Parse(operatorTemplate)).Execute(term.stdout, fields)

@@ -20,14 +20,13 @@ import (
 var operatorTemplate string
 
 // describeOperational names the files that go with an operator's case. It writes the unit table, unless that is there.
-func (c *initCommand) describeOperational(file *casefile.Case, fields map[string]any, term *terminal) error {
-	quoted := func(path string) string { return strconv.Quote(filepath.ToSlash(path)) }
+func (c *initCommand) describeOperational(file *casefile.Case, home string, fields map[string]any, term *terminal) error {
 	stem := input.Stem(file.Path)
 	for _, kind := range []string{"rop", "con", "mon", "sub"} {
 		for _, extension := range []string{strings.ToUpper(kind), kind} {
 			path := filepath.Join(filepath.Dir(file.Path), stem+"."+extension)
 			if _, err := os.Stat(path); err == nil {
-				fields[kind] = quoted(path)
+				fields[kind] = quotePath(home, path)
 			}
 		}
 	}
@@ -35,7 +34,7 @@ func (c *initCommand) describeOperational(file *casefile.Case, fields map[string
 	if err != nil {
 		return err
 	}
-	fields["Table"] = quoted(path)
+	fields["Table"] = quotePath(home, path)
 	if _, err := os.Stat(path); err == nil {
 		term.note("Keeping " + path + ", which is there already.")
 		return nil
