@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/acscuc/acscuc/internal/dayrows"
@@ -164,6 +165,11 @@ func (s *search) settle(ctx context.Context, o *outcome) error {
 	return err
 }
 
+// describeBest drops the sign of a gap that rounds to nothing.
+func describeBest(cost, gap float64) string {
+	return strings.Replace(fmt.Sprintf("best $%.0f, gap %.3f%%", cost, 100*gap), "-0.000%", "0.000%", 1)
+}
+
 func (s *search) record() {
 	round := Round{
 		Number: len(s.rounds) + 1, Bound: s.bound, Cuts: s.countCuts(), States: len(s.states) - s.periods,
@@ -172,7 +178,7 @@ func (s *search) record() {
 	line := "no schedule yet"
 	if s.best != nil {
 		round.Best, round.Gap = &s.best.cost, new(s.reached())
-		line = fmt.Sprintf("best $%.0f, gap %.3f%%", s.best.cost, 100*s.reached())
+		line = describeBest(s.best.cost, s.reached())
 	}
 	s.rounds = append(s.rounds, round)
 	name := map[bool]string{true: "deterministic", false: "stochastic"}[s.deterministic]

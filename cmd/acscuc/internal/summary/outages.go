@@ -80,7 +80,8 @@ func (s *Summary) loadedBranches(branches []outages.Branch, nearest int) {
 	for _, b := range rated[:min(nearest, len(rated))] {
 		rows = append(rows, []string{b.Label, OrDash(b.Loading, percent), percent(*b.WorstLoading), *b.WorstOutage})
 	}
-	s.table("The most loaded branches", []string{"Branch", "Intact", "Worst", "After"}, rows)
+	const title = "The most loaded branches (Intact is of rating A, and Worst of the rating after an outage)"
+	s.table(title, []string{"Branch", "Intact", "Worst", "After"}, rows)
 }
 
 func (s *Summary) extremeVoltages(buses []outages.Bus, nearest int) {

@@ -88,7 +88,7 @@ func (s *Summary) binding(all []schedule.Binding) {
 			nameLimit(worst.Element, worst.Kind), nameState(worst.Outage), periodsOf(group, func(b schedule.Binding) int { return b.Period }),
 			Dollars(price(worst)), strings.Replace(worst.Unit, "p.u.", fmt.Sprint(voltageStep, " p.u."), 1)))
 	}
-	s.brief(Count(len(lines), "limit binds", "limits bind")+". The dearest first:", lines, glance)
+	s.brief(Count(len(lines), "limit binds", "limits bind")+". The dearest first, with all periods added up:", lines, glance)
 }
 
 func (s *Summary) securityUnits(r *schedule.Result) {
