@@ -23,14 +23,17 @@ type equipped struct {
 	tap, limit int32 // or none
 	tapIndex   int
 	data       *grid.Branch
-	// crossings are the nodes of the transfers that count its flow.
+	// crossings are the nodes of the transfers and meters that count its flow.
 	crossings []crossing
 }
 
 type crossing struct {
 	node   int32
+	slot   int // of the balance
 	weight acflow.Powers
 }
+
+func (c *crossing) balance() int { return 2*int(c.node) + c.slot - activeSlot }
 
 // equippedState is an equipped branch at the point that was evaluated last.
 type equippedState struct {
@@ -69,7 +72,7 @@ func (s *system) evaluateEquipped(c, h []float64) {
 		c[2*b.to] += at.Powers.PTo
 		c[2*b.to+1] += at.Powers.QTo
 		for _, over := range b.crossings {
-			c[2*over.node] += at.Powers.Dot(over.weight)
+			c[over.balance()] += at.Powers.Dot(over.weight)
 		}
 		if b.limit != none {
 			s.evaluateLimit(b, state, vm, h[2*b.limit:])
@@ -99,7 +102,7 @@ func (s *system) evaluateLimit(b *equipped, state *equippedState, vm [2]float64,
 func (b *equipped) prices(y []float64) acflow.Powers {
 	w := acflow.Powers{PFrom: y[2*b.from], QFrom: y[2*b.from+1], PTo: y[2*b.to], QTo: y[2*b.to+1]}
 	for _, over := range b.crossings {
-		w = plus(w, over.weight.Scale(y[2*over.node]))
+		w = plus(w, over.weight.Scale(y[over.balance()]))
 	}
 	return w
 }
@@ -201,7 +204,7 @@ func (s *system) addEquipped(y, z, diagonal, weights []float64) {
 			s.addEntry(p, b.to, activeSlot, slope.PTo)
 			s.addEntry(p, b.to, reactiveSlot, slope.QTo)
 			for _, over := range b.crossings {
-				s.addEntry(p, over.node, activeSlot, slope.Dot(over.weight))
+				s.addEntry(p, over.node, over.slot, slope.Dot(over.weight))
 			}
 		}
 	}

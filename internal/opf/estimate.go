@@ -45,6 +45,9 @@ func (m *Model) estimateVoltages(tapOf []int) []float64 {
 			start[2*m.tapNode[i]+magnitudeSlot] = (tap.Min + tap.Max) / 2
 		}
 	}
+	for _, k := range m.meterNode {
+		start[2*k+magnitudeSlot] = 0
+	}
 	return start
 }
 

@@ -35,6 +35,7 @@ func (s *system) factor(weight float64, y, z []float64, d *ipopt.Vector) (surplu
 	}
 	s.addBranches(y, s.inequalities(z).flows, diagonal.flows, weights.flows)
 	s.addEquipped(y, s.inequalities(z).flows, diagonal.flows, weights.flows)
+	s.addMeters(s.inequalities(z).flows, diagonal.flows, weights.flows)
 	s.addAngleLimits(diagonal.angles, weights.angles)
 	s.injections.condense(s.matrix.Diagonal, weight, y, injectionShifts, diagonal.bounds)
 

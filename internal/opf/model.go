@@ -29,17 +29,19 @@ const (
 // Model is the part of an OPF that never changes: the network's limits and the
 // symbolic factorisation. Any number of goroutines may share it.
 //
-// Buses, adjustable taps and transfers are its nodes, numbered in the order of elimination.
+// Buses, adjustable taps, transfers and meters are its nodes, numbered in the order of elimination.
 // A tap is like a bus whose magnitude is its Control, with no angle and no balance.
 type Model struct {
 	net                            *grid.Network
 	taps                           []grid.Tap
 	plan                           *sparse.BlockPlan
 	busNode, tapNode, transferNode []int32
+	meterNode                      []int32
 
 	nodes       []node
 	branches    []branch
 	equipped    []equipped
+	meters      []meter
 	angleLimits []angleLimit
 	flowLimits  []flowLimit
 	pinned      []int32 // the variables that stay at their start
@@ -86,12 +88,12 @@ type flowLimit struct {
 func NewModel(net *grid.Network, taps []grid.Tap, transfers ...Transfer) *Model {
 	tapOf := tapsByBranch(net, taps)
 	first := len(net.Buses) + len(taps)
-	edges := append(couplings(net, tapOf), transferCouplings(net, tapOf, transfers, first)...)
-	pattern := sparse.Analyze(first+len(transfers), edges)
+	pattern := analyze(net, tapOf, first, slices.Concat(transfers, meteredEnds(net)))
 	m := &Model{
 		net: net, taps: taps, plan: sparse.NewBlockPlan(pattern),
 		busNode: pattern.Position[:len(net.Buses)], tapNode: pattern.Position[len(net.Buses):first],
-		transferNode: pattern.Position[first:],
+		transferNode: pattern.Position[first:][:len(transfers)],
+		meterNode:    pattern.Position[first+len(transfers):],
 		nodes:        make([]node, len(pattern.Order)),
 		branches:     make([]branch, 0, len(net.Branches)),
 		flowLimits:   make([]flowLimit, 0, len(net.Branches)),
@@ -112,7 +114,7 @@ func NewModel(net *grid.Network, taps []grid.Tap, transfers ...Transfer) *Model 
 		}
 		switch data := &net.Branches[k]; {
 		case !data.InService:
-		case isEquipped(data, tap) || crossings[k] != nil:
+		case isEquipped(data, tap) || crossings[k] != nil || isStiff(data) && isRated(data):
 			m.addEquippedBranch(k, tapOf[k], crossings[k])
 		default:
 			m.addBranch(k, tapOf[k])
@@ -186,15 +188,20 @@ func (m *Model) addEquippedBranch(k, tap int, crossings []crossing) {
 		m.addAngleLimit(k, pair{b.from, b.to, m.plan.Entry(b.from, b.to)}, data.AngleMin, data.AngleMax)
 	}
 	b.limit = m.addFlowLimit(k, b.from, b.to, b.tap, 0)
+	if b.limit != none && isStiff(data) {
+		m.meterLimit(&b)
+	}
 	m.equipped = append(m.equipped, b)
 }
 
+func isRated(b *grid.Branch) bool { return b.Ratings[0] > 0 && !math.IsInf(b.Ratings[0], 1) }
+
 // addFlowLimit returns its index, or none if the branch has no rating.
 func (m *Model) addFlowLimit(k int, from, to, tap int32, turn float64) int32 {
-	r := m.net.Branches[k].Ratings[0]
-	if r <= 0 || math.IsInf(r, 1) {
+	if !isRated(&m.net.Branches[k]) {
 		return none
 	}
+	r := m.net.Branches[k].Ratings[0]
 	m.flowLimits = append(m.flowLimits, flowLimit{from, to, tap, int32(k), r, 1 / r, turn})
 	return int32(len(m.flowLimits) - 1)
 }

@@ -114,6 +114,8 @@ type warmState struct {
 	RowIDs []int
 	// Transfers has the flow of each, and the multiplier of its balance.
 	Transfers [][2]float64
+	// Meters has the P and Q of each, and the multipliers of its balances.
+	Meters [][4]float64
 	// Holdings has the multipliers of their limits.
 	Holdings []float64
 }

@@ -39,6 +39,10 @@ func (s *system) readNodes(sol *Solution, at *ipopt.Iterate) {
 	for _, k := range s.transferNode {
 		sol.Warm.Transfers = append(sol.Warm.Transfers, [2]float64{at.X[2*k+magnitudeSlot], at.Y[2*k] / s.scale})
 	}
+	for _, k := range s.meterNode {
+		state := [4]float64{at.X[2*k], at.X[2*k+1], at.Y[2*k] / s.scale, at.Y[2*k+1] / s.scale}
+		sol.Warm.Meters = append(sol.Warm.Meters, state)
+	}
 	for tap, setting := range s.problem.HeldTaps {
 		if !math.IsNaN(setting) {
 			sol.Tap[tap] = setting

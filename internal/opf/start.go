@@ -136,6 +136,9 @@ func (s *system) recallVariables(x []float64) {
 	for i, k := range s.transferNode {
 		x[2*k+magnitudeSlot] = old.Warm.Transfers[i][0]
 	}
+	for i, k := range s.meterNode {
+		x[2*k], x[2*k+1] = old.Warm.Meters[i][0], old.Warm.Meters[i][1]
+	}
 	s.holdTaps(x)
 	_, injections, excesses := s.variables(x)
 	in.distribute(injections, in.unitP, old.P)
@@ -204,6 +207,9 @@ func (s *system) recallMultipliers(at *ipopt.Iterate) {
 	}
 	for i, k := range s.transferNode {
 		at.Y[2*k] = s.scale * old.Warm.Transfers[i][1]
+	}
+	for i, k := range s.meterNode {
+		at.Y[2*k], at.Y[2*k+1] = s.scale*old.Warm.Meters[i][2], s.scale*old.Warm.Meters[i][3]
 	}
 	for i, price := range old.Warm.Limits {
 		at.Z[i] = s.scale * price

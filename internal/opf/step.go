@@ -68,6 +68,7 @@ func (s *system) reduceBranchLimits(given *limitParts) {
 			work[limit.tap][magnitudeSlot] -= g.tapFactor*byFrom + limit.tapTurn*byAngle + p0*g.tap[0] + p1*g.tap[1]
 		}
 	}
+	s.reduceMeters(given.flows, weights.flows)
 }
 
 func (s *system) expandBranchLimits(found, given *limitParts) {
@@ -90,4 +91,5 @@ func (s *system) expandBranchLimits(found, given *limitParts) {
 		found.flows[2*i] = weights.flows[2*i] * (residual[0] + angle*g.angle[0] + vFrom*g.from[0] + vTo*g.to[0])
 		found.flows[2*i+1] = weights.flows[2*i+1] * (residual[1] + angle*g.angle[1] + vFrom*g.from[1] + vTo*g.to[1])
 	}
+	s.expandMeters(found.flows, given.flows, weights.flows)
 }

@@ -177,6 +177,7 @@ func (s *system) Evaluate(x, c, h []float64) float64 {
 	s.evaluateNodes(c, limits.magnitudes)
 	s.evaluateBranches(c, limits.flows)
 	s.evaluateEquipped(c, limits.flows)
+	s.evaluateMeters(c, limits.flows)
 	for i, a := range s.angleLimits {
 		angle := x[2*a.from] - x[2*a.to]
 		limits.angles[2*i], limits.angles[2*i+1] = a.low-angle, angle-a.high
@@ -250,6 +251,7 @@ func (s *system) Gradient(gradient []float64, weight float64, y, z []float64) {
 	}
 	s.addBranchGradients(gradient, y, prices.flows)
 	s.addEquippedGradients(gradient, y, prices.flows)
+	s.addMeterGradients(gradient, y, prices.flows)
 	for i, a := range s.angleLimits {
 		price := prices.angles[2*i+1] - prices.angles[2*i]
 		gradient[2*a.from] += price

@@ -46,7 +46,7 @@ func (m *Model) addTransfers(transfers []Transfer) map[int][]crossing {
 			if end.AtFrom {
 				weight = acflow.Powers{PFrom: 1}
 			}
-			crossings[end.Branch] = append(crossings[end.Branch], crossing{k, weight})
+			crossings[end.Branch] = append(crossings[end.Branch], crossing{k, activeSlot, weight})
 		}
 	}
 	return crossings
