@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -9,6 +10,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/acscuc/acscuc/acflow"
+	"github.com/acscuc/acscuc/grid"
 )
 
 // Interface limits the sum of the active flows over some branches.
@@ -96,7 +98,13 @@ func (b *builder) crossingsOf(item value) (members []Crossing) {
 	if minus {
 		item = item.InFile(item.File(), &yaml.Node{Kind: yaml.ScalarNode, Value: item.Text()[1:], Line: item.Line()})
 	}
-	for _, k := range b.branchRows(item) {
+	rows := b.branchRows(item)
+	for i, k := range rows {
+		star := b.Network.StarOf(k)
+		if star != grid.NoBus && slices.ContainsFunc(rows[:i], func(other int) bool { return b.Network.StarOf(other) == star }) {
+			item.Fail("this is a whole three-winding transformer, whose windings add up to its losses; name one winding, such as %s",
+				cmp.Or(b.Network.Branches[rows[0]].ID, strconv.Itoa(rows[0]+1)))
+		}
 		to := b.Network.Branches[k].To
 		backward := to >= 0 && b.Network.Buses[to].Number == b.firstBusOf(item)
 		members = append(members, Crossing{k, minus != backward})
