@@ -10,7 +10,8 @@ import (
 func TestAnInterfaceTakesAWindingButNoWholeTransformer(t *testing.T) {
 	raw := testenv.Write(t, "valley.raw", testenv.Texts(t, "testdata/cases/valley.raw")[0])
 	load := func(branch string) (*Study, error) {
-		return Load(testenv.Write(t, "day.yaml", "case: "+raw+"\ninterfaces: [{branch: ["+branch+"], mw: 5}]"))
+		keys := "\nunits: [{gen: [1, 2, 3], price: 10}]\ninterfaces: [{branch: [" + branch + "], mw: 5}]"
+		return Load(testenv.Write(t, "day.yaml", "case: "+raw+keys))
 	}
 	winding := testenv.Must(load("8"))(t).Network.Branches[7].ID
 	checkEqual(t, []Crossing{{Branch: 7}}, testenv.Must(load(winding))(t).Interfaces[0].Members)
