@@ -45,21 +45,12 @@ func (b *builder) addContingencies(named value) {
 			}
 		}
 		for _, change := range c.Loads {
-			o.Loads = append(o.Loads, b.loadChange(change))
+			o.Loads = append(o.Loads, LoadChange(change))
 		}
 		branches, units := b.addOutage(o)
 		idleBranches, idleUnits = append(idleBranches, branches...), append(idleUnits, units...)
 	}
 	b.warnOfIdle(filepath.Base(named.Text()), idleBranches, idleUnits)
-}
-
-// loadChange keeps the power factor that the bus has in the case, as PSS/E does.
-func (b *builder) loadChange(c psse.LoadChange) LoadChange {
-	change := LoadChange{Bus: c.Bus, FactorP: c.Factor, FactorQ: c.Factor, P: c.P}
-	if bus := &b.Network.Buses[c.Bus]; bus.Pd != 0 {
-		change.Q = c.P * bus.Qd / bus.Pd
-	}
-	return change
 }
 
 // readMonitorFile lifts each limit after an outage that a .mon file does not name, and sets those that it does.

@@ -66,7 +66,7 @@ func voltageRange(row *record, lowField, highField string, low, high float64) (f
 }
 
 func (r *reader) readLoads() {
-	parts, sizes := make([][3]complex128, len(r.net.Buses)), map[device]float64{}
+	parts := make([][3]complex128, len(r.net.Buses))
 	r.each("load", func(row *record) {
 		key := device{r.numberAt(row, "ibus"), row.label("loadid")}
 		// YQ is a susceptance, and so negative for a load that draws reactive power.
@@ -74,22 +74,18 @@ func (r *reader) readLoads() {
 		if row.whole("dgenm", 0) == 1 {
 			own[0] -= r.power(row, "dgenp", "dgenq")
 		}
-		r.loads[key] = 0
+		drawn := load{label: key.label}
 		if i := r.indexOf(key.bus); row.isOn("stat") && i != grid.NoBus {
 			for kind, part := range own {
 				parts[i][kind] += part
-				sizes[key] += real(part)
 			}
+			drawn.parts = own
 		}
+		r.loads[key.bus] = append(r.loads[key.bus], drawn)
 	})
 	for i, own := range parts {
 		if bus := &r.net.Buses[i]; !bus.SetLoad(own[0], own[1], own[2]) {
 			r.warn(0, "the parts of the load at bus %d cancel at 1 p.u., and are left out", bus.Number)
-		}
-	}
-	for key, size := range sizes {
-		if total := r.net.Buses[r.buses[key.bus]].Pd; total != 0 {
-			r.loads[key] = size / total
 		}
 	}
 }

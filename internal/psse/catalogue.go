@@ -19,8 +19,8 @@ type Catalogue struct {
 	// equipment lists those that fail on their own, in the order of the file.
 	equipment []circuit
 	machines  map[device]int
-	// loads gives each load's share of its bus's.
-	loads map[device]float64
+	// loads go by the number of their bus.
+	loads map[int][]load
 	links map[string]int
 
 	subsystems map[string]busSet
@@ -55,7 +55,7 @@ type device struct {
 func newCatalogue(net *grid.Network) *Catalogue {
 	return &Catalogue{
 		net: net, buses: map[int]int{}, owners: map[int]int{}, circuits: map[circuit][]int{},
-		machines: map[device]int{}, loads: map[device]float64{}, links: map[string]int{},
+		machines: map[device]int{}, loads: map[int][]load{}, links: map[string]int{},
 	}
 }
 

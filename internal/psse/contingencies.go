@@ -16,18 +16,13 @@ type Contingency struct {
 	Loads                  []LoadChange
 }
 
-// LoadChange makes a bus's load Factor times what it was, plus P, in per unit.
-type LoadChange struct {
-	Bus       int
-	Factor, P float64
-}
-
 type contingencyReader struct {
 	*finder
 	list    []Contingency
 	most    int
 	names   map[string]int // the line of each
 	skipped map[circuit]bool
+	changes []busChange // of the contingency that is being read
 }
 
 // ReadContingencies reads a .con file of at most so many outages. It refuses any statement that it does
@@ -134,6 +129,7 @@ func (r *contingencyReader) readNamed() {
 	if events == 0 {
 		r.warn(opened, "the contingency %.40q is empty", c.Name)
 	}
+	c.Loads = r.loadChanges(opened)
 	r.add(c)
 }
 
@@ -149,11 +145,11 @@ func (r *contingencyReader) readEvent(c *Contingency, opened int) {
 			r.fault("the case has no DC line %.40q", name)
 		}
 	case r.take("INCREASE", "RAISE"):
-		r.readLoadChange(c, 1)
+		r.readLoadChange(1)
 	case r.take("DECREASE", "REDUCE"):
-		r.readLoadChange(c, -1)
+		r.readLoadChange(-1)
 	case r.take("SET", "CHANGE", "ALTER", "MODIFY"):
-		r.readLoadChange(c, 0)
+		r.readLoadChange(0)
 	case r.sees("CONTINGENCY"):
 		r.fault("the contingency on line %d has no END; add one", opened)
 	default:
@@ -177,7 +173,7 @@ func (r *contingencyReader) readLoss(c *Contingency) {
 			r.fault("bus %d has no machine %.20q", key.bus, key.label)
 		}
 	case r.take("LOAD"):
-		r.readLostLoad(c)
+		r.readLostLoad()
 	case r.sees("BUS"):
 		r.isolate(c, r.buses[r.bus()])
 	default:
@@ -190,26 +186,6 @@ func (r *contingencyReader) device() device {
 	label := labelOf(r.word("the identifier"))
 	r.expect("FROM", "AT")
 	return device{r.bus(), label}
-}
-
-func (r *contingencyReader) readLostLoad(c *Contingency) {
-	if r.take("FROM", "AT") {
-		c.changeLoad(r.buses[r.bus()], 0, 0)
-		return
-	}
-	key := r.device()
-	share, known := r.loads[key]
-	if !known {
-		r.fault("bus %d has no load %.20q", key.bus, key.label)
-	}
-	// A second load of the bus is a share of the whole too, not of what the first has left.
-	for i := range c.Loads {
-		if c.Loads[i].Bus == r.buses[key.bus] {
-			c.Loads[i].Factor = max(0, c.Loads[i].Factor-share)
-			return
-		}
-	}
-	c.changeLoad(r.buses[key.bus], 1-share, 0)
 }
 
 // isolate loses all that is at a bus.
@@ -227,42 +203,4 @@ func (r *contingencyReader) isolate(c *Contingency, bus int) {
 			c.Units = append(c.Units, g)
 		}
 	}
-}
-
-// readLoadChange reads such as "BUS 154 LOAD BY 50 PERCENT". A sign of 0 sets the load.
-func (r *contingencyReader) readLoadChange(c *Contingency, sign float64) {
-	bus := r.buses[r.bus()]
-	r.expect("LOAD")
-	if sign == 0 {
-		r.expect("TO")
-	} else {
-		r.expect("BY")
-	}
-	if len(r.words) == 1 && strings.HasSuffix(r.words[0], "%") {
-		r.words = []string{strings.TrimSuffix(r.words[0], "%"), "PERCENT"}
-	}
-	amount, kept := r.amount("the amount"), 1.0
-	if sign == 0 {
-		sign, kept = 1, 0
-	}
-	if r.take("MW") {
-		c.changeLoad(bus, kept, sign*amount/r.net.BaseMVA)
-		return
-	}
-	r.expect("PERCENT", "%")
-	c.changeLoad(bus, max(0, kept+sign*amount/100), 0)
-}
-
-// changeLoad keeps one change for each bus.
-func (c *Contingency) changeLoad(bus int, factor, p float64) {
-	if bus == grid.NoBus {
-		return
-	}
-	for i := range c.Loads {
-		if load := &c.Loads[i]; load.Bus == bus {
-			load.Factor, load.P = factor*load.Factor, factor*load.P+p
-			return
-		}
-	}
-	c.Loads = append(c.Loads, LoadChange{bus, factor, p})
 }

@@ -39,16 +39,16 @@ func TestContingencies(t *testing.T) {
 		valley(t, "con"): {
 			{Name: "DOUBLE CIRCUIT", Branches: []int{2, 3}}, {Name: "DAM", Units: []int{0}},
 			{Name: "MILL", Branches: []int{7, 8, 9}},
-			{Name: "SURGE", Loads: []LoadChange{{4, 1.2, 0}}}, {Branches: []int{0}}, {Branches: []int{1}},
+			{Name: "SURGE", Loads: []LoadChange{{4, 1.2, 1.2, 0, 0}}}, {Branches: []int{0}}, {Branches: []int{1}},
 		},
 		one("open line from bus 'north 220.0' to 202 / why"): {{Name: "A", Branches: []int{0}}},
 		one("DISCONNECT BUS 101"): {{Name: "A", Branches: []int{5},
 			Units: []int{0}}},
 		one("SET BUS 301 LOAD TO 30 MW\nDECREASE BUS 301 LOAD BY 50%"): {
-			{Name: "A", Loads: []LoadChange{{5, 0, 0.15}}},
+			{Name: "A", Loads: []LoadChange{{5, 0, 0, 0.15, 0.0375}}},
 		},
 		one("REMOVE LOAD X FROM BUS 301\nREMOVE LOAD 1 FROM BUS 301"): {
-			{Name: "A", Loads: []LoadChange{{5, 0, 0}}},
+			{Name: "A", Loads: []LoadChange{{5, 0, 0, 0, 0}}},
 		},
 		"SKIP\n202 TO 203 CKT B\nEND\nSINGLE LINE IN ZONE 2 IN KVRANGE 100 300\n": {{Branches: []int{2}}},
 		"SINGLE BRANCH IN ZONE 3 3WLOWVOLTAGE\nDOUBLE UNIT IN AREA 2\nEND": {
