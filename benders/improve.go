@@ -31,7 +31,10 @@ func (r *run) improve(ctx context.Context) (stop string, err error) {
 		}
 		if stop = r.reasonToStop(idle); stop != "" {
 			tried, err := r.tryProved(ctx)
-			if err != nil || !tried {
+			if err == nil && !tried {
+				err = r.restart(ctx, state)
+			}
+			if err != nil || !tried && r.best == before {
 				return stop, err
 			}
 			if r.gainedOn(before, 1) {
@@ -73,6 +76,8 @@ type improvement struct {
 	// lineups is the search of a small day, and linedUp the schedule at which it last ended.
 	lineups *lineup.Search
 	linedUp *dispatch.Candidate
+	// restarted tells whether that search has had its second start.
+	restarted bool
 	// least is the estimate of a MILP with every unit free, if there has been one.
 	least float64
 	// round is that after which the plans were made.
@@ -117,6 +122,9 @@ func (r *run) reckon(ctx context.Context, s *improvement) (err error) {
 		s.least = math.Inf(-1)
 	}
 	r.estimate = max(s.least, estimate)
+	if r.best.Insecure == 0 && r.cutsSayLittle() { // they may deny far cheaper schedules, so only the bound counts
+		r.estimate = math.Inf(-1)
+	}
 	return nil
 }
 

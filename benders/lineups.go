@@ -3,8 +3,10 @@ package benders
 import (
 	"context"
 
+	"github.com/acscuc/acscuc/benders/internal/dispatch"
 	"github.com/acscuc/acscuc/benders/internal/lineup"
 	"github.com/acscuc/acscuc/benders/internal/search"
+	"github.com/acscuc/acscuc/master"
 )
 
 // cutsSayLittle tells whether a small day is insecure or far from its bound. It waits for that bound.
@@ -17,22 +19,66 @@ func (r *run) cutsSayLittle() bool {
 }
 
 // tryLineups improves such a day by the slaves alone, unless they have already ended at its best schedule.
-func (r *run) tryLineups(ctx context.Context, s *improvement) error {
+func (r *run) tryLineups(ctx context.Context, s *improvement) (err error) {
 	if s.linedUp == r.best || !r.cutsSayLittle() {
 		return nil
 	}
 	if s.linedUp == nil {
 		s.lineups = lineup.New(r.planner.Dispatcher, search.Tuning.LineupWork)
 	}
-	for s.linedUp = r.best; s.lineups != nil; s.linedUp = r.best {
-		r.journal.begin("exchange")
-		better, err := s.lineups.Improve(ctx, r.best)
-		r.hours.Lessons()
-		if better == nil {
+	if s.lineups != nil {
+		err = r.descend(ctx, s.lineups, r.best)
+	}
+	s.linedUp = r.best
+	return err
+}
+
+// restart searches such a day from two other starts, with the work that it has left: the bound's commitment and the
+// fullest. Lineups are tried with one plan for the storage and one path for each device, and those that suit other
+// plans stay hidden.
+func (r *run) restart(ctx context.Context, s *improvement) error {
+	tied := len(r.study.Storage) > 0 || dispatch.LimitsMoves(r.study)
+	if s.restarted || !tied || !r.cutsSayLittle() {
+		return nil
+	}
+	s.restarted = true
+	if proof := &r.prover.proof; proof.On != nil {
+		if err := r.descendFrom(ctx, r.planner.Adopt(proof.On, proof.P), 2); err != nil {
 			return err
 		}
-		r.offer("exchange", better)
-		r.admitBest()
 	}
-	return nil
+	fullest, err := r.planner.Fullest(ctx)
+	if fullest.On == nil {
+		return err
+	}
+	return r.descendFrom(ctx, fullest, 1)
+}
+
+// descendFrom shares the work that is left equally among some starts, of which this is the first.
+func (r *run) descendFrom(ctx context.Context, start master.Switches, starts int) error {
+	work := (search.Tuning.SmallDayWork - r.hours.Work) / starts
+	lineups := lineup.New(r.planner.Dispatcher, work)
+	if lineups == nil || work <= 0 {
+		return nil
+	}
+	r.journal.begin("exchange")
+	c, err := r.planner.Dispatch(ctx, start, nil)
+	if err != nil {
+		return err
+	}
+	return r.descend(ctx, lineups, c)
+}
+
+// descend improves a schedule by its lineups for as long as it can, and keeps what beats the best.
+func (r *run) descend(ctx context.Context, lineups *lineup.Search, c *dispatch.Candidate) (err error) {
+	for err == nil && c.Sound() {
+		if c.Beats(r.best) {
+			r.offer("exchange", c)
+			r.admitBest()
+		}
+		r.journal.begin("exchange")
+		c, err = lineups.Improve(ctx, c)
+		r.hours.Lessons()
+	}
+	return err
 }

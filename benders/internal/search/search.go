@@ -4,6 +4,7 @@ package search
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
@@ -91,6 +92,27 @@ func (p *Planner) Complete(ctx context.Context, switches master.Switches) (maste
 		switches.Storage = plan.Storage
 	}
 	return switches, err
+}
+
+// Fullest returns every unit on wherever it may be, as far as the intact grid allows, with the master's plan for
+// the storage. Its On is nil if there is none. The master first forgets the outages, as repairs have inflated those cuts.
+func (p *Planner) Fullest(ctx context.Context) (master.Switches, error) {
+	on := p.filled(0)
+	for t := range on {
+		p.Master.Forget(t)
+		for g := range on[t] {
+			_, on[t][g] = p.Master.Choice(t, g)
+		}
+	}
+	plan, err := p.Plan(ctx, master.Request{
+		Fixed: master.Switches{On: on}, Loath: true, Gap: looser * p.Gap, NodeLimit: Tuning.Nodes,
+	})
+	if errors.Is(err, master.ErrNoPlan) {
+		return master.Switches{}, nil
+	} else if err != nil {
+		return master.Switches{}, err
+	}
+	return master.Switches{On: plan.On, Storage: plan.Storage}, nil
 }
 
 // mirror gives periods that are alike in everything the switches of the first, so
