@@ -28,8 +28,8 @@ shedding: {price: 300}
 taps: [{branch: 1, min: 0.96, max: 1.04, step: 0.04, max_moves: 1}]
 shunts: [{bus: 4, mvar: 15, steps: 2, max_moves: 1}]`)))(t)
 	r := testenv.Must(benders.Schedule(t.Context(), s, benders.Options{}))(t)
-	if r.Status != schedule.Secure || *r.Cost > 12_514 {
-		t.Fatalf("got %s at %.0f", r.Status, *r.Cost)
+	if r.Status != schedule.Secure || r.Cost > 12_514 {
+		t.Fatalf("got %s at %.0f", r.Status, r.Cost)
 	}
 	if r.Stop == schedule.StopGap || *r.Gap < *r.ProvedGap {
 		t.Errorf("stopped for %q at a gap of %g, with only %g proved", r.Stop, *r.Gap, *r.ProvedGap)
