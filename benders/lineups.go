@@ -33,17 +33,22 @@ func (r *run) tryLineups(ctx context.Context, s *improvement) (err error) {
 	return err
 }
 
-// restart searches such a day from two other starts, with the work that it has left: the bound's commitment and the
-// fullest. Lineups are tried with one plan for the storage and one path for each device, and those that suit other
-// plans stay hidden.
+// restart searches such a day again, with the work that it has left: with its storage idle, from the bound's
+// commitment, and from the fullest. Lineups are tried with one plan for the storage and one path for each device, and
+// those that suit other plans stay hidden.
 func (r *run) restart(ctx context.Context, s *improvement) error {
 	tied := len(r.study.Storage) > 0 || dispatch.LimitsMoves(r.study)
 	if s.restarted || !tied || !r.cutsSayLittle() {
 		return nil
 	}
 	s.restarted = true
+	if lineups := r.lineupsFor(3); lineups != nil && len(r.study.Storage) > 0 {
+		if err := r.descend(ctx, lineups.WithIdleStorage(), r.best); err != nil {
+			return err
+		}
+	}
 	if proof := &r.prover.proof; proof.On != nil {
-		if err := r.descendFrom(ctx, r.planner.Adopt(proof.On, proof.P), 2); err != nil {
+		if err := r.descendFrom(ctx, r.lineupsFor(2), r.planner.Adopt(proof.On, proof.P)); err != nil {
 			return err
 		}
 	}
@@ -51,14 +56,21 @@ func (r *run) restart(ctx context.Context, s *improvement) error {
 	if fullest.On == nil {
 		return err
 	}
-	return r.descendFrom(ctx, fullest, 1)
+	return r.descendFrom(ctx, r.lineupsFor(1), fullest)
 }
 
-// descendFrom shares the work that is left equally among some starts, of which this is the first.
-func (r *run) descendFrom(ctx context.Context, start master.Switches, starts int) error {
-	work := (search.Tuning.SmallDayWork - r.hours.Work) / starts
-	lineups := lineup.New(r.planner.Dispatcher, work)
-	if lineups == nil || work <= 0 {
+// lineupsFor returns the first of some searches that share the work which is left, or nil.
+func (r *run) lineupsFor(searches int) *lineup.Search {
+	work := (search.Tuning.SmallDayWork - r.hours.Work) / searches
+	if work <= 0 {
+		return nil
+	}
+	return lineup.New(r.planner.Dispatcher, work)
+}
+
+// descendFrom dispatches a commitment and descends from it, unless lineups is nil.
+func (r *run) descendFrom(ctx context.Context, lineups *lineup.Search, start master.Switches) error {
+	if lineups == nil {
 		return nil
 	}
 	r.journal.begin("exchange")

@@ -53,9 +53,15 @@ type period struct {
 	open []*option
 }
 
-func newPeriod(f *fleet, t int, at *slave.Outcome) *period {
-	load := floats.Sum(at.Point.P)
-	return &period{meritOrder: newMeritOrder(f, t, &at.Point, load), load: load, storage: at.Point.P}
+func newPeriod(f *fleet, t int, o *slave.Outcome, idle bool) *period {
+	at, load := o.Point, floats.Sum(o.Point.P)
+	if idle {
+		at.P = slices.Clone(at.P)
+		for _, store := range f.study.Storage {
+			at.P[store.Unit] = 0
+		}
+	}
+	return &period{meritOrder: newMeritOrder(f, t, &at, load), load: load, storage: at.P}
 }
 
 func (p *period) find(l lineup) *option {

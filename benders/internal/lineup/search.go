@@ -23,6 +23,8 @@ type Search struct {
 	dispatcher *dispatch.Dispatcher
 	periods    []*period
 	best       *dispatch.Candidate
+	// idle keeps the storage at 0 in the trials.
+	idle bool
 	// firstStage is rounded if no device has steps.
 	firstStage stage
 	// insecurePrice is that of an insecure outage in one period. It outweighs any cost.
@@ -43,6 +45,12 @@ func New(d *dispatch.Dispatcher, work int) *Search {
 	if len(d.Study.Shunts) > 0 || slices.ContainsFunc(d.Study.Taps, func(tap grid.Tap) bool { return tap.Step > 0 }) {
 		s.firstStage = relaxed
 	}
+	return s
+}
+
+// WithIdleStorage has the trials keep the storage idle, whatever it does in the best schedule.
+func (s *Search) WithIdleStorage() *Search {
+	s.idle = true
 	return s
 }
 
@@ -76,13 +84,17 @@ func (s *Search) centre(best *dispatch.Candidate) {
 	if s.best == nil {
 		s.insecurePrice = 1 + 2*(math.Abs(best.Cost)+best.Easing)
 	}
-	anew := s.best == nil || s.movesStorage(best) || !dispatch.SamePaths(s.study, s.best, best)
+	anew := s.best == nil || !s.idle && s.movesStorage(best) || !dispatch.SamePaths(s.study, s.best, best)
 	s.best = best
 	for t, o := range best.Hours {
 		if anew {
-			s.periods[t] = newPeriod(s.fleet, t, o)
+			s.periods[t] = newPeriod(s.fleet, t, o, s.idle)
 		}
 		p, l := s.periods[t], s.lineupOf(best.On[t])
+		if s.idle { // its outcome is only a place to start from
+			p.own = &option{lineup: l, outcome: o}
+			continue
+		}
 		if p.own = p.find(l); p.own == nil {
 			p.own = &option{lineup: l, merit: p.cost(l)}
 		}
