@@ -88,7 +88,7 @@ func (r *Range) side(upper bool, on, p float64) (level, slope float64) {
 // followCurves moves the reactive limits to where the units' outputs have gone in the
 // solved flow, and tells whether any moved enough to solve again.
 func (s *Simulator) followCurves() (moved bool) {
-	const trifle = 1e-5
+	const tolerance = 1e-5
 	for _, bus := range s.set.curved {
 		at := &s.flow.Buses[bus]
 		if at.Island == acflow.Dead {
@@ -101,7 +101,7 @@ func (s *Simulator) followCurves() (moved bool) {
 				qmin, qmax = qmin+low, qmax+high
 			}
 		}
-		if math.Abs(qmin-at.Qmin)+math.Abs(qmax-at.Qmax) > trifle {
+		if math.Abs(qmin-at.Qmin)+math.Abs(qmax-at.Qmax) > tolerance {
 			at.Qmin, at.Qmax, moved = qmin, qmax, true
 		}
 	}

@@ -140,7 +140,7 @@ func (m *Master) addRow(t int, c *cut.Cut, at *grid.Point, faint float64, terms 
 // given price of easing. AC flow is not convex, so a cut can be wrong away from
 // its origin. It is turned about that origin, so as to stay right there.
 func (m *Master) Admit(t int, at *grid.Point, easing float64) {
-	const trifleMW = 0.01
+	const toleranceMW = 0.01
 	m.dropGuides(t, func(g *cut.Guide) bool { return m.lackMW(&g.Cut, at) > guideErrorMW+g.Doubt*m.study.Network.BaseMVA })
 	var bent []cutRow
 	m.dropCuts(t, func(row cutRow) bool {
@@ -148,7 +148,7 @@ func (m *Master) Admit(t int, at *grid.Point, easing float64) {
 		if row.kind == cut.Easing {
 			denial -= easing
 		}
-		wrong := denial/row.cut.Steepest*m.study.Network.BaseMVA > trifleMW
+		wrong := denial/row.cut.Steepest*m.study.Network.BaseMVA > toleranceMW
 		if wrong && m.bend(&row, at, denial) {
 			bent = append(bent, row)
 		}

@@ -70,7 +70,7 @@ type Plan struct {
 	// Operating is the part of Cost that cuts bound.
 	Operating float64
 	Lacks     []Lack // by period
-	// Regret is, for a relaxation, what the objective rises by at least if a
+	// Regret is the reduced cost: for a relaxation, what the objective rises by at least if a
 	// unit's switch leaves the bound at which it stands.
 	Regret [][]float64
 

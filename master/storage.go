@@ -38,10 +38,10 @@ func modeOf(output float64) float64 {
 // forbidBurning fixes the mode wherever a relaxation charges and discharges at once to be
 // rid of energy, and tells whether it did so anywhere.
 func (m *Master) forbidBurning(x []float64) (found bool) {
-	const trifle = 1e-6
+	const tolerance = 1e-6
 	for _, p := range m.periods {
 		for _, v := range p.stores {
-			if min(x[v.Charge], x[v.Discharge]) > trifle {
+			if min(x[v.Charge], x[v.Discharge]) > tolerance {
 				mode := modeOf(x[v.Discharge] - x[v.Charge])
 				m.setBounds(v.Mode, mode, mode)
 				found = true

@@ -117,11 +117,11 @@ func (h *hour) offer(g int) {
 // pose returns the NLP with the present rows, to be started from the last solution.
 func (h *hour) pose() *opf.Problem {
 	p := &h.problem
-	p.Start, p.Rows, p.Springs, p.Anchor = h.solution, nil, nil, nil
+	p.Start, p.Rows, p.Curvatures, p.Anchor = h.solution, nil, nil, nil
 	h.eachRow(func(r *row) {
 		p.Rows = append(p.Rows, r.Row)
 		if r.curvature != nil {
-			p.Springs = append(p.Springs, r.curvature.Row)
+			p.Curvatures = append(p.Curvatures, r.curvature.Row)
 		}
 	})
 	h.poseRules(p)

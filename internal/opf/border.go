@@ -63,11 +63,11 @@ func (s *system) factorRows(weight, gap float64, shifts, diagonal []float64) (su
 }
 
 func (r *rows) pickStiff(weight, gap float64, shifts, diagonal []float64) {
-	const slackest = 1e-12 // of a spring, as restoration has no objective
+	const slackest = 1e-12 // of a curvature term, as restoration has no objective
 	r.stiff = r.stiff[:0]
 	for i := range r.all {
-		if spring := i - len(r.prices); spring >= 0 {
-			r.ownGive[i] = 1 / max(weight*r.stiffness[spring], slackest)
+		if term := i - len(r.prices); term >= 0 {
+			r.ownGive[i] = 1 / max(weight*r.stiffness[term], slackest)
 		} else {
 			r.ownGive[i] = r.condenseRow(i, shifts, diagonal)
 		}

@@ -22,10 +22,10 @@ func (m *Model) check(p *Problem) error {
 			return fmt.Errorf("opf: shunt %d has an unknown bus or an empty range", i+1)
 		}
 	}
-	for _, rows := range [...][]Row{p.Rows, p.Springs} {
+	for _, rows := range [...][]Row{p.Rows, p.Curvatures} {
 		for i, r := range rows {
 			if !fits(r.P, units) || !fits(r.Q, units) || !fits(r.Vm, buses) || !fits(r.Tap, taps) || !fits(r.ShuntOn, len(p.Shunts)) {
-				return fmt.Errorf("opf: spring or row %d has the wrong size", i+1)
+				return fmt.Errorf("opf: row or curvature term %d has the wrong size", i+1)
 			}
 		}
 	}

@@ -17,10 +17,10 @@ type Problem struct {
 	// that price.
 	FictitiousPrice float64
 	Rows            []Row
-	// Springs lend Rows the curvature that linearising took from them. Each adds
+	// Curvatures lend Rows the curvature that linearising took from them. Each adds
 	// Price/2 times the square of its distance from Bound to the objective. They
 	// count only if there are Rows.
-	Springs []Row
+	Curvatures []Row
 	Anchor  *Anchor
 	// Holdings are the units' reserve. ProductRows has, by product, the one of Rows that its awards are taken off, or -1.
 	Holdings    []Holding

@@ -7,12 +7,12 @@ import (
 )
 
 // rows holds a Problem's rows with only the columns that matter: the controls
-// that can move, and then the magnitudes that some row has. The springs follow
+// that can move, and then the magnitudes that some row has. The curvature terms follow
 // the rows, and share their border.
 type rows struct {
 	elastic
 	all []Row
-	// stiffness and stretch are by spring, and byRow is scratch for all.
+	// stiffness and stretch are by curvature term, and byRow is scratch for all.
 	stiffness, stretch, byRow []float64
 
 	controls []control
@@ -64,10 +64,10 @@ func (s *system) loadRows() {
 	if len(r.prices) == 0 {
 		return
 	}
-	r.all = append(append(r.all[:0], s.problem.Rows...), s.problem.Springs...)
-	given, springs := r.all, len(s.problem.Springs)
+	r.all = append(append(r.all[:0], s.problem.Rows...), s.problem.Curvatures...)
+	given, terms := r.all, len(s.problem.Curvatures)
 	r.bounds, r.byRow = sparse.Zeroed(r.bounds, len(given)), sparse.Zeroed(r.byRow, len(given))
-	r.stiffness, r.stretch = sparse.Zeroed(r.stiffness, springs), sparse.Zeroed(r.stretch, springs)
+	r.stiffness, r.stretch = sparse.Zeroed(r.stiffness, terms), sparse.Zeroed(r.stretch, terms)
 	for i := range given {
 		r.bounds[i] = given[i].Bound
 		if price := max(s.scale*given[i].Price, cheapestExcess); i < len(r.prices) {

@@ -217,8 +217,8 @@ func objective(p *Problem, sol *Solution) float64 {
 	for i := range p.Rows {
 		sum += p.Rows[i].Price * sol.RowExcess[i]
 	}
-	for _, spring := range p.Springs {
-		sum += spring.Price / 2 * square(spring.value(sol)-spring.Bound)
+	for _, term := range p.Curvatures {
+		sum += term.Price / 2 * square(term.value(sol)-term.Bound)
 	}
 	a := p.Anchor
 	if a == nil {

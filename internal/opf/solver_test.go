@@ -12,14 +12,14 @@ import (
 	"github.com/acscuc/acscuc/grid"
 )
 
-// constrained draws an hour with rows, springs and an anchor.
+// constrained draws an hour with rows, curvature terms and an anchor.
 func (s *scenario) constrained() *Problem {
 	p := s.hour()
 	sol := s.solve(p)
 	s.addRows(p, sol, 11)
-	p.Rows, p.Springs = p.Rows[:9:9], p.Rows[9:]
-	for i := range p.Springs {
-		p.Springs[i].Price = s.dollarsPerMW(20)
+	p.Rows, p.Curvatures = p.Rows[:9:9], p.Rows[9:]
+	for i := range p.Curvatures {
+		p.Curvatures[i].Price = s.dollarsPerMW(20)
 	}
 	p.Anchor = &Anchor{Vm: sol.Vm, Tap: sol.Tap, P: sol.P, ShuntOn: sol.ShuntOn, Weight: 1000, PowerWeight: 10}
 	return p

@@ -127,7 +127,7 @@ func (p *part) cut(ctx context.Context, at *dispatch, switches stance) (added bo
 
 func (p *part) cutIntact(ctx context.Context, h *hour, at *dispatch) (added bool) {
 	offers, price := p.offersAt(h, at)
-	if p.mostGain(h, offers) < h.price*p.trifle(h, intact) {
+	if p.mostGain(h, offers) < h.price*p.tolerance(h, intact) {
 		return false
 	}
 	cut, found := p.solveIntact(ctx, h, offers, price)

@@ -59,8 +59,8 @@ func (p *part) drop(h *hour, unwanted func(*row) bool) {
 	h.rows = slices.DeleteFunc(h.rows, unwanted)
 }
 
-// trifle is the miss of a row that is not worth mending.
-func (p *part) trifle(h *hour, outage int) float64 {
+// tolerance is the miss of a row that is not worth mending.
+func (p *part) tolerance(h *hour, outage int) float64 {
 	const rounding = 1e-6
 	if outage != intact { // any miss may take another unit
 		return 10 * rounding
@@ -79,7 +79,7 @@ func (p *part) excess(h *hour, cut *relax.Cut, outage int, at *dispatch, reach f
 	if outage != intact {
 		known = -reach
 	}
-	miss := cut.Miss(on, output) - p.trifle(h, outage)
+	miss := cut.Miss(on, output) - p.tolerance(h, outage)
 	for _, r := range h.rows {
 		if r.outage == outage && miss > known {
 			known = max(known, r.Miss(on, output))
