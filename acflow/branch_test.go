@@ -15,7 +15,9 @@ import (
 func TestBranchDerivativesMatchFiniteDifferences(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 100 {
-		branch := &grid.Branch{Ratio: 1, R: rng.Float64() / 10, X: 0.1 + rng.Float64(), B: rng.Float64(), Shift: rng.NormFloat64() / 5}
+		branch := &grid.Branch{
+			Ratio: 1, R: rng.Float64() / 10, X: 0.1 + rng.Float64(), B: rng.Float64(), Shift: rng.NormFloat64() / 5,
+		}
 		w := Powers{rng.NormFloat64(), rng.NormFloat64(), rng.NormFloat64(), rng.NormFloat64()}
 		// The variables are the angle difference, both magnitudes and 1/ratio.
 		x := []float64{rng.NormFloat64() / 2, 0.8 + rng.Float64()/2, 0.8 + rng.Float64()/2, 0.8 + rng.Float64()/2}
@@ -35,7 +37,9 @@ func TestBranchDerivativesMatchFiniteDifferences(t *testing.T) {
 			t.Fatalf("weighted flow is %g, want %g", got, want)
 		}
 
-		gradient := mat.NewVecDense(4, []float64{state.ByAngle.Dot(w), state.ByFrom.Dot(w), state.ByTo.Dot(w), state.ByTap(x[3]).Dot(w)})
+		gradient := mat.NewVecDense(4, []float64{
+			state.ByAngle.Dot(w), state.ByFrom.Dot(w), state.ByTo.Dot(w), state.ByTap(x[3]).Dot(w),
+		})
 		wantGradient := mat.NewVecDense(4, fd.Gradient(nil, weighted, x, &fd.Settings{Formula: fd.Central}))
 		if !mat.EqualApprox(gradient, wantGradient, 1e-7) {
 			t.Fatalf("gradient is %v, want %v", gradient.RawVector().Data, wantGradient.RawVector().Data)

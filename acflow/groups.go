@@ -100,7 +100,8 @@ func (l *Layout) nodes(removed []removal) []int {
 // formGroups has a bus hold its own voltage if the one that it should hold is not in its island.
 func (f *Flow) formGroups() {
 	l := f.layout
-	if f.groups = f.groups[:0]; len(l.remotes) == 0 {
+	f.groups = f.groups[:0]
+	if len(l.remotes) == 0 {
 		return
 	}
 	node := l.node
@@ -110,7 +111,8 @@ func (f *Flow) formGroups() {
 	byNode := map[int]*group{}
 	for _, r := range l.remotes {
 		island, held := f.Buses[r.bus].Island, r.named
-		if f.groupOf[r.bus] = nil; island == Dead || !f.regulates(r.bus) {
+		f.groupOf[r.bus] = nil
+		if island == Dead || !f.regulates(r.bus) {
 			continue
 		}
 		if f.Buses[held].Island != island {

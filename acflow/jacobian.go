@@ -39,7 +39,8 @@ func (f *Flow) factorise() bool {
 	}
 	f.assembleGroups()
 	for _, i := range f.regulated {
-		if f.pinned[i] = f.Control[i] == Holding; !f.pinned[i] {
+		f.pinned[i] = f.Control[i] == Holding
+		if !f.pinned[i] {
 			f.saveReactiveRow(i)
 		}
 	}

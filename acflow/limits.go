@@ -110,7 +110,8 @@ func (f *Flow) leastExcess(mismatch float64) float64 {
 }
 
 func (f *Flow) hold(bus int) {
-	if f.Control[bus] = Holding; !f.pins(bus) {
+	f.Control[bus] = Holding
+	if !f.pins(bus) {
 		return
 	}
 	f.V[bus] *= complex(f.Buses[bus].Target/f.Vm[bus], 0)

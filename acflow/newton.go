@@ -34,7 +34,8 @@ const (
 // Solve runs Newton's method from V and Vm, and tells whether it converged.
 // Each island's units share its imbalance, and its first bus keeps its angle.
 func (f *Flow) Solve(limits Limits) bool {
-	if f.start(); len(f.groups) > 0 {
+	f.start()
+	if len(f.groups) > 0 {
 		return f.solveGroups(limits)
 	}
 	return f.iterate(limits)
@@ -103,7 +104,8 @@ type progress struct {
 // record counts a step, and tells whether it needs fresh factors.
 func (p *progress) record(mismatch float64) (slow bool) {
 	slow = mismatch > chordReach || p.steps > 0 && mismatch > chordRate*p.last
-	if p.idle++; p.steps == 0 || mismatch < (1-leastGain)*p.least {
+	p.idle++
+	if p.steps == 0 || mismatch < (1-leastGain)*p.least {
 		p.least, p.idle = mismatch, 0
 	}
 	p.steps, p.last = p.steps+1, mismatch

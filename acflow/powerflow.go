@@ -87,7 +87,8 @@ func (f *Flow) connectCaseBus(i int, units []int, island, slack int, reactiveLim
 	case Dead:
 		bus.Island = Dead
 	}
-	if f.Buses[i] = bus; f.Extras != nil {
+	f.Buses[i] = bus
+	if f.Extras != nil {
 		f.Extras[i] = extra
 	}
 	if data.Vm > 0 {

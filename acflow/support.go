@@ -2,7 +2,8 @@ package acflow
 
 import "math"
 
-// SupportGain is the reactive power injected for each p.u. below a bus's Floor, and absorbed for each above its Ceiling.
+// SupportGain is the reactive power injected for each p.u. below a bus's Floor, and absorbed for
+// each above its Ceiling.
 const SupportGain = 10.0
 
 // Support returns the fictitious reactive power that a bus gets from its Floor, or the

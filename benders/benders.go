@@ -123,14 +123,18 @@ func Schedule(ctx context.Context, s *study.Study, options Options) (*schedule.R
 	return result, nil
 }
 
-func scheduleWhole(ctx context.Context, s *study.Study, options Options, library *highs.Library) (*schedule.Result, error) {
+func scheduleWhole(
+	ctx context.Context, s *study.Study, options Options, library *highs.Library,
+) (*schedule.Result, error) {
 	if s.Model == study.AC {
 		return scheduleAC(ctx, s, options, library)
 	}
 	return scheduleLinear(ctx, s, options, library)
 }
 
-func scheduleAC(ctx context.Context, s *study.Study, options Options, library *highs.Library) (*schedule.Result, error) {
+func scheduleAC(
+	ctx context.Context, s *study.Study, options Options, library *highs.Library,
+) (*schedule.Result, error) {
 	// The reasons still need the workers after an interrupt.
 	lasting, end := context.WithCancel(context.WithoutCancel(ctx))
 	defer end()
@@ -154,7 +158,9 @@ func scheduleAC(ctx context.Context, s *study.Study, options Options, library *h
 	return result, err
 }
 
-func scheduleLinear(parent context.Context, s *study.Study, options Options, library *highs.Library) (*schedule.Result, error) {
+func scheduleLinear(
+	parent context.Context, s *study.Study, options Options, library *highs.Library,
+) (*schedule.Result, error) {
 	ctx := parent
 	if options.TimeLimit > 0 {
 		var cancel context.CancelFunc
@@ -162,7 +168,8 @@ func scheduleLinear(parent context.Context, s *study.Study, options Options, lib
 		defer cancel()
 	}
 	result, err := dcday.Schedule(ctx, s, dcday.Options{
-		HiGHS: library, Gap: options.Gap, Commitment: options.Commitment, Progress: options.Progress, Activity: options.Activity,
+		HiGHS: library, Gap: options.Gap, Commitment: options.Commitment, Progress: options.Progress,
+		Activity: options.Activity,
 	})
 	switch {
 	case err != nil:
@@ -181,7 +188,8 @@ func (o *Options) Check(s *study.Study) error {
 	switch {
 	case s.Model != study.AC && (o.Commitment != nil || o.Compare || o.Method == Paper):
 		return fmt.Errorf("a given commitment, a comparison and the paper's method need the AC network, not %q", s.Model)
-	case o.Method == Paper && (len(s.Storage) > 0 || dispatch.LimitsMoves(s) || slices.ContainsFunc(s.Taps, func(tap grid.Tap) bool { return tap.Step > 0 })):
+	case o.Method == Paper && (len(s.Storage) > 0 || dispatch.LimitsMoves(s) ||
+		slices.ContainsFunc(s.Taps, func(tap grid.Tap) bool { return tap.Step > 0 })):
 		return errors.New("storage, steps of taps and limits on moves need the default method")
 	case o.Method == Paper && (len(s.Products) > 0 || s.LimitsEnergy()):
 		return errors.New("reserve products and max_mwh need the default method")

@@ -34,7 +34,8 @@ func run(t testing.TB, s *study.Study, options benders.Options) *schedule.Result
 func randomTinyDay(t *testing.T, rng *rand.Rand) *study.Study {
 	var keys strings.Builder
 	factor := func() float64 { return 0.2 + rng.Float64() }
-	fmt.Fprintf(&keys, "load: {profile: [%.2f, %.2f, %.2f]}\nsecurity: {rating_factor: 0.8}\nunits:\n", factor(), factor(), factor())
+	fmt.Fprintf(&keys, "load: {profile: [%.2f, %.2f, %.2f]}\nsecurity: {rating_factor: 0.8}\nunits:\n", factor(),
+		factor(), factor())
 	for gen := 1; gen <= 3; gen++ {
 		fmt.Fprintf(&keys, "  - {gen: %d, min_up: %d, min_down: %d, initial_hours: %d, startup_cost: %d, bids: [[5, %d], [200, %d]]}\n",
 			gen, 1+rng.IntN(3), 1+rng.IntN(2), []int{-2, 1, 3}[rng.IntN(3)], rng.IntN(300), 30+rng.IntN(120), 15+rng.IntN(15))
@@ -133,7 +134,8 @@ func TestALongDayHasAScheduleBeforeItsOutagesAreSecured(t *testing.T) {
 			interrupt()
 		}
 	}}))(t)
-	if last := r.Rounds[len(r.Rounds)-1]; last.Phase != "intact" || r.Status != schedule.Insecure || r.Stop != schedule.StopInterrupt {
+	if last := r.Rounds[len(r.Rounds)-1]; last.Phase != "intact" || r.Status != schedule.Insecure ||
+		r.Stop != schedule.StopInterrupt {
 		t.Errorf("got %s after %q in the phase %s", r.Status, r.Stop, last.Phase)
 	}
 }
@@ -150,7 +152,9 @@ func BenchmarkDay(b *testing.B) {
 				parts := map[string]float64{}
 				for b.Loop() {
 					t := run(b, days[name], benders.Options{Threads: threads}).Timings
-					for part, seconds := range map[string]float64{"master": t.Master, "slaves": t.Slaves, "screening": t.Screening, "verify": t.Verify, "reasons": t.Reasons} {
+					for part, seconds := range map[string]float64{
+						"master": t.Master, "slaves": t.Slaves, "screening": t.Screening, "verify": t.Verify, "reasons": t.Reasons,
+					} {
 						parts[part] += seconds
 					}
 				}
@@ -185,7 +189,9 @@ func BenchmarkWeek(b *testing.B) {
 		}
 		return run(b, &days, benders.Options{}).Timings.Total
 	}
-	for name, shares := range map[string][]float64{"repeated": {1, 1, 1, 1, 1, 1, 1}, "varied": {0.93, 1, 0.98, 0.96, 0.94, 0.77, 0.75}} {
+	for name, shares := range map[string][]float64{
+		"repeated": {1, 1, 1, 1, 1, 1, 1}, "varied": {0.93, 1, 0.98, 0.96, 0.94, 0.77, 0.75},
+	} {
 		b.Run(name, func(b *testing.B) {
 			var week, peakDay, meanDay float64
 			for b.Loop() {

@@ -31,7 +31,8 @@ func (r *run) compare(ctx context.Context) (*schedule.Comparison, error) {
 			comparison.NoneCost = &result.Cost
 		default:
 			comparison.DCCost = &result.Cost
-			if comparison.DCViolations, err = r.brokenInAC(context.WithoutCancel(ctx), result); err != nil {
+			comparison.DCViolations, err = r.brokenInAC(context.WithoutCancel(ctx), result)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -60,17 +61,22 @@ func (r *run) brokenInAC(ctx context.Context, dc *schedule.Result) ([]schedule.V
 	return r.networkViolations(ctx, points, collapsed)
 }
 
-func (r *run) networkViolations(ctx context.Context, points []grid.Point, collapsed []int) ([]schedule.Violation, error) {
+func (r *run) networkViolations(
+	ctx context.Context, points []grid.Point, collapsed []int,
+) ([]schedule.Violation, error) {
 	report, err := verify.Check(ctx, r.study, schedule.New(r.study, points, nil), r.Threads)
 	if err != nil {
 		return nil, err
 	}
 	broken := slices.DeleteFunc(report.Violations, func(v schedule.Violation) bool {
-		return slices.Contains(collapsed, v.Period) || strings.HasPrefix(v.Element, "gen") && v.Kind != "p_max" && v.Kind != "q_max" && v.Kind != "q_min"
+		return slices.Contains(collapsed, v.Period) ||
+			strings.HasPrefix(v.Element, "gen") && v.Kind != "p_max" && v.Kind != "q_max" && v.Kind != "q_min"
 	})
 	for _, period := range collapsed {
 		mw := r.study.Periods[period-1].Load() * r.study.Network.BaseMVA
-		broken = append(broken, schedule.Violation{Period: period, Element: "system", Kind: "collapse", Amount: mw, Unit: "MW"})
+		broken = append(broken, schedule.Violation{
+			Period: period, Element: "system", Kind: "collapse", Amount: mw, Unit: "MW",
+		})
 	}
 	slices.SortStableFunc(broken, func(a, b schedule.Violation) int { return a.Period - b.Period })
 	return broken, nil

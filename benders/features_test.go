@@ -60,9 +60,11 @@ func shifted() float64 {
 }
 
 var features = []feature{
-	{name: "half hours from a file", load: "{file: data.csv}", file: "time,2\n00:00,100\n00:30,60\n", cost: (1000 + 600) / 2},
+	{name: "half hours from a file", load: "{file: data.csv}", file: "time,2\n00:00,100\n00:30,60\n",
+		cost: (1000 + 600) / 2},
 	{
-		name: "ramps by the quarter hour", load: "{profile: [1, 1.5]}", keys: "period_minutes: 15\nunits: [{gen: 1, ramp_up: 80}]",
+		name: "ramps by the quarter hour", load: "{profile: [1, 1.5]}",
+		keys: "period_minutes: 15\nunits: [{gen: 1, ramp_up: 80}]",
 		cost: (1000 + imported(120, 150)) / 4,
 	},
 	{
@@ -70,26 +72,32 @@ var features = []feature{
 		file: "function t = data\ndefine_constants;\nt = [1 0 CT_TLOAD 0 1 CT_REP 9; 2 0 CT_TAREALOAD 2 4 CT_REP 70; 3 0 CT_TLOAD 2 1 CT_REL 1.5];",
 	},
 	{
-		name: "availability", load: "{profile: [1, 1]}", keys: "units: [{gen: 1, available: [80, 200]}]", cost: imported(80, 100) + 1000,
+		name: "availability", load: "{profile: [1, 1]}", keys: "units: [{gen: 1, available: [80, 200]}]",
+		cost:  imported(80, 100) + 1000,
 		spoil: func(r *schedule.Result) { r.Units[0].P[0]++ }, broken: "p_max",
 	},
-	{name: "fixed output", load: "{profile: [1, 1]}", keys: "units: [{gen: 2, output: [30, 0]}]", cost: imported(70, 100) + 1000},
-	{name: "bids by hour", load: "{profile: [1, 1]}", keys: "units: [{gen: 1, bids: [[200, [10, 70]]]}]", cost: 1000 + 5000},
+	{name: "fixed output", load: "{profile: [1, 1]}", keys: "units: [{gen: 2, output: [30, 0]}]",
+		cost: imported(70, 100) + 1000},
+	{name: "bids by hour", load: "{profile: [1, 1]}", keys: "units: [{gen: 1, bids: [[200, [10, 70]]]}]",
+		cost: 1000 + 5000},
 	{
 		name: "bids from a file", load: "{profile: [1, 1]}", keys: "bids: {file: data.csv}", cost: 20*100 + (5*40 + 50*60),
 		file: "period,gen,mw,price\n1,1,200,20\n2,1,200,60\n2,1,40,5\n",
 	},
 	{
-		name: "curtailment", load: "{profile: [1, 1]}", keys: "renewables: [{bus: 2, available: [150, 40], curtailment_price: 5}]",
+		name: "curtailment", load: "{profile: [1, 1]}",
+		keys: "renewables: [{bus: 2, available: [150, 40], curtailment_price: 5}]",
 		cost: 5*50 + 10*60,
 	},
 	{
-		name: "storage", load: "{profile: [1, 2.6]}", keys: "storage: [{bus: 2, mw: 50, mwh: 40, initial_mwh: 0, efficiency: 0.81}]",
+		name: "storage", load: "{profile: [1, 2.6]}",
+		keys:  "storage: [{bus: 2, mw: 50, mwh: 40, initial_mwh: 0, efficiency: 0.81}]",
 		cost:  10*(100+40/0.9) + imported(200, 260-40*0.9),
 		spoil: func(r *schedule.Result) { r.Storage[0].P[0]-- }, broken: "level_high",
 	},
 	{
-		name: "storage's final level", keys: "storage: [{bus: 2, mw: 50, mwh: 40, initial_mwh: 30, final_mwh: 25}]", cost: 950,
+		name: "storage's final level",
+		keys: "storage: [{bus: 2, mw: 50, mwh: 40, initial_mwh: 30, final_mwh: 25}]", cost: 950,
 		spoil: func(r *schedule.Result) { r.Storage[0].P[0]++ }, broken: "final_level",
 	},
 	{
@@ -103,11 +111,13 @@ var features = []feature{
 	},
 	{name: "shedding", load: "{profile: [4.3]}", keys: "shedding: {price: 20000}", cost: imported(200, 400) + 30*20000},
 	{
-		name: "shedding for security", keys: "shedding: {price: 20000}\nunits: [{gen: 2, available: 30}]", edits: "mpc.branch(:, RATE_A) = 60;",
+		name: "shedding for security", keys: "shedding: {price: 20000}\nunits: [{gen: 2, available: 30}]",
+		edits:    "mpc.branch(:, RATE_A) = 60;",
 		security: "{contingencies: [{branch: 1}]}", cost: imported(60, 90) + 10*20000, slack: 0.05 * 20000,
 	},
 	{
-		name: "a unit's maintenance", load: "{profile: [1, 1]}", keys: "maintenance: [{gen: 1, periods: 2}]", cost: 1000 + 5000,
+		name: "a unit's maintenance", load: "{profile: [1, 1]}", keys: "maintenance: [{gen: 1, periods: 2}]",
+		cost:  1000 + 5000,
 		spoil: func(r *schedule.Result) { r.Units[0].On[1] = 1 }, broken: "out_of_service",
 	},
 	{
@@ -117,7 +127,8 @@ var features = []feature{
 	{name: "maintenance that cuts a unit off", keys: "maintenance: [{branch: [1, 2]}]", cost: 5000},
 	{
 		name: "a warm start", load: "{profile: [1, 2.5]}", edits: "mpc.gen(2, PMIN) = 10;",
-		keys: "units: [{gen: 2, initial_hours: -5, startup_cost: 100, cold_starts: [[6, 900]]}]", cost: 100 + imported(90, 100) + imported(200, 250),
+		keys: "units: [{gen: 2, initial_hours: -5, startup_cost: 100, cold_starts: [[6, 900]]}]",
+		cost: 100 + imported(90, 100) + imported(200, 250),
 	},
 	{
 		name: "reserve by zone", keys: "reserve: {zones: [{area: 1, mw: 130}]}", cost: imported(70, 100),
@@ -132,7 +143,9 @@ var features = []feature{
 		name: "products that share a ramp", cost: 1000 + 3*(8+15-20),
 		keys: "units: [{gen: 1, ramp_up: 60}]\n" +
 			"reserve: {products: [{mw: 8, offers: &dear [{gen: 2, price: 3}]}, {minutes: 20, mw: 15, offers: *dear}]}",
-		spoil: func(r *schedule.Result) { r.ReserveAwards[0].MW[0], r.ReserveAwards[2].MW[0] = 8, 15 }, broken: "reserve_ramp",
+		spoil: func(r *schedule.Result) {
+			r.ReserveAwards[0].MW[0], r.ReserveAwards[2].MW[0] = 8, 15
+		}, broken: "reserve_ramp",
 	},
 	{
 		name: "a product downward in an area", keys: "reserve: {products: [{direction: down, area: 2, percent: 20}]}",
@@ -164,7 +177,8 @@ var features = []feature{
 		spoil: func(r *schedule.Result) { r.Shunts[0].On[0] = 5 }, broken: "switch",
 	},
 	{
-		name: "limited moves", load: "{profile: [1, 0.5, 1]}", edits: oneLine + noLocalQ + "mpc.bus(2, QD) = 60; mpc.branch(1, RATE_A) = 45;",
+		name: "limited moves", load: "{profile: [1, 0.5, 1]}",
+		edits: oneLine + noLocalQ + "mpc.bus(2, QD) = 60; mpc.branch(1, RATE_A) = 45;",
 		keys:  "shunts: [{bus: 2, mvar: 25, steps: 4, max_moves: 0}]",
 		cost:  2*imported(math.Sqrt(45*45-10*10), 100) + imported(math.Sqrt(45*45-20*20), 50),
 		spoil: func(r *schedule.Result) { r.Shunts[0].On[1] = 1 }, broken: "moves",
@@ -194,7 +208,8 @@ var features = []feature{
 	},
 	{
 		// With x MW before, gen 1 goes to x + (150-x)(200-x)/(400-x), which may be 120.
-		name: "a capability curve after an outage", edits: noLocalQ + curve + "mpc.bus(2, [PD QD]) = [150 40]; mpc.gen(3, GEN_STATUS) = 1;",
+		name:     "a capability curve after an outage",
+		edits:    noLocalQ + curve + "mpc.bus(2, [PD QD]) = [150 40]; mpc.gen(3, GEN_STATUS) = 1;",
 		security: "{contingencies: [{gen: 2}], voltage_control: hold}", cost: imported(18000.0/170, 150), slack: 10,
 	},
 	{
@@ -210,7 +225,8 @@ var features = []feature{
 		// One line of 0.5 p.u. carries at most 100 MW to a load with no reactive support. A collapse gives
 		// no sign of how near it is, so the schedule may stay up to 3 MW further off.
 		name: "a margin to collapse", edits: noLocalQ + "mpc.branch(:, BR_X) = 0.5; mpc.bus(2, VMIN) = 0.5;",
-		security: "{contingencies: [{branch: 1}], responding: {gen: 1}, load_margin: 20}", cost: imported(80, 100) + 60, slack: 60,
+		security: "{contingencies: [{branch: 1}], responding: {gen: 1}, load_margin: 20}",
+		cost:     imported(80, 100) + 60, slack: 60,
 	},
 	{
 		name: "a change table as outages", edits: "mpc.branch(:, RATE_A) = 60;", security: "{contingencies: {file: data.m}}",
@@ -220,7 +236,8 @@ var features = []feature{
 
 func (f *feature) study(t *testing.T) *study.Study {
 	t.Helper()
-	path := testenv.Study(t, "two.m", fmt.Sprintf("load: %s\nsecurity: %s\n%s", cmp.Or(f.load, "{profile: [1]}"), cmp.Or(f.security, "{contingencies: none}"), f.keys))
+	path := testenv.Study(t, "two.m", fmt.Sprintf("load: %s\nsecurity: %s\n%s", cmp.Or(f.load, "{profile: [1]}"),
+		cmp.Or(f.security, "{contingencies: none}"), f.keys))
 	for name, text := range map[string]string{"two.m": twoBuses + f.edits, "data.csv": f.file, "data.m": f.file} {
 		if err := os.WriteFile(filepath.Join(filepath.Dir(path), name), []byte(text), 0o600); err != nil {
 			t.Fatal(err)
@@ -262,7 +279,8 @@ func TestFeaturesOfActivePowerCostTheSameInDC(t *testing.T) {
 		}
 		s := f.study(t)
 		s.Model = study.DC
-		if r := testenv.Must(benders.Schedule(t.Context(), s, benders.Options{}))(t); r.Status != schedule.Optimal || math.Abs(r.Cost-f.cost) > 0.01 {
+		if r := testenv.Must(benders.Schedule(t.Context(), s, benders.Options{}))(t); r.Status != schedule.Optimal ||
+			math.Abs(r.Cost-f.cost) > 0.01 {
 			t.Errorf("%s: %s at $%.2f, want $%.2f", f.name, r.Status, r.Cost, f.cost)
 		}
 	}
@@ -274,8 +292,10 @@ func TestPricesAreByTheMegawattHourWhateverThePeriod(t *testing.T) {
 		s := (&feature{keys: "period_minutes: 15"}).study(t)
 		s.Model = model
 		r := testenv.Must(benders.Schedule(t.Context(), s, benders.Options{}))(t)
-		if bus := r.Buses[1]; math.Abs(bus.Price[0]-10) > 1e-3 || math.Abs(bus.Energy[0]-10) > 1e-3 || math.Abs(r.Settlement[0].MWh-25) > 1e-3 {
-			t.Errorf("%s: $%g with $%g for energy, and %g MWh; want $10 and 25 MWh", model, bus.Price[0], bus.Energy[0], r.Settlement[0].MWh)
+		if bus := r.Buses[1]; math.Abs(bus.Price[0]-10) > 1e-3 || math.Abs(bus.Energy[0]-10) > 1e-3 ||
+			math.Abs(r.Settlement[0].MWh-25) > 1e-3 {
+			t.Errorf("%s: $%g with $%g for energy, and %g MWh; want $10 and 25 MWh", model, bus.Price[0], bus.Energy[0],
+				r.Settlement[0].MWh)
 		}
 	}
 }
@@ -284,7 +304,9 @@ func TestProductsAndEnergyHoldThroughALookAhead(t *testing.T) {
 	testenv.HiGHS(t)
 	// Gen 2 must give 20 MW on the second day, to hold that much downward.
 	need := strings.Repeat("0, ", 24) + strings.Repeat("20, ", 24)
-	f := feature{load: wholeDay, keys: "days: 2\nunits: [{gen: 1, max_mwh: 2100}]\nreserve: {products: [{direction: down, gen: 2, mw: [" + need + "]}]}"}
+	f := feature{
+		load: wholeDay, keys: "days: 2\nunits: [{gen: 1, max_mwh: 2100}]\nreserve: {products: [{direction: down, gen: 2, mw: [" + need + "]}]}",
+	}
 	for _, model := range []study.Model{study.AC, study.DC} {
 		s := f.study(t)
 		s.Model = model
@@ -308,14 +330,17 @@ reserve:
 	s := testenv.Must(study.Load(testenv.Study(t, testenv.Case(t, "case24_ieee_rts.m"), keys)))(t)
 	for _, s.Model = range []study.Model{study.AC, study.DC} {
 		r := testenv.Must(benders.Schedule(t.Context(), s, benders.Options{}))(t)
-		if len(r.Shortfalls) != 1 || r.Shortfalls[0].Element != "product fast" || math.Abs(r.Shortfalls[0].MW-(100-9*10)) > 0.01 {
+		if len(r.Shortfalls) != 1 || r.Shortfalls[0].Element != "product fast" ||
+			math.Abs(r.Shortfalls[0].MW-(100-9*10)) > 0.01 {
 			t.Errorf("%s: it is %s, with the shortfalls %v", s.Model, r.Status, r.Shortfalls)
 		}
 	}
 }
 
 func TestAUnitThatMustOverspendIsNamed(t *testing.T) {
-	f := feature{load: "{profile: [1, 1]}", edits: "mpc.gen(2, PMIN) = 30;", keys: "units: [{gen: 2, must_run: true, max_mwh: 50}]"}
+	f := feature{
+		load: "{profile: [1, 1]}", edits: "mpc.gen(2, PMIN) = 30;", keys: "units: [{gen: 2, must_run: true, max_mwh: 50}]",
+	}
 	r := testenv.Must(benders.Schedule(t.Context(), f.study(t), benders.Options{}))(t)
 	if r.Status != schedule.Infeasible || !strings.Contains(r.Shortfalls[0].Cause, "10 MWh above its max_mwh") {
 		t.Errorf("it is %s, with the shortfalls %v", r.Status, r.Shortfalls)

@@ -39,7 +39,8 @@ func (r *run) serveIntact(ctx context.Context) error {
 		return err
 	}
 	// Outages only add to what must hold, so all else is tried without them.
-	if on, err = r.firstCommitment(ctx); err != nil {
+	on, err = r.firstCommitment(ctx)
+	if err != nil {
 		return err
 	}
 	if err := r.tryAndRepair(ctx, "intact", master.Switches{On: on}); err != nil || r.best.Served() {
@@ -63,7 +64,9 @@ func (r *run) probe(ctx context.Context) error {
 	for t := range periods {
 		periods[t] = t
 	}
-	slices.SortStableFunc(periods, func(a, b int) int { return cmp.Compare(r.study.Periods[a].Load(), r.study.Periods[b].Load()) })
+	slices.SortStableFunc(periods, func(a, b int) int {
+		return cmp.Compare(r.study.Periods[a].Load(), r.study.Periods[b].Load())
+	})
 	pioneers := slices.Compact([]int{periods[0], periods[2*len(periods)/3]})
 	before := r.hours.Work
 	if _, err := r.probeHours(ctx, pioneers); err != nil {
@@ -149,9 +152,13 @@ func (r *run) gather(ctx context.Context, phase string, plan *master.Plan, step 
 	return err
 }
 
-// consult gives the master the cuts of a fractional commitment, which is first moved a step toward having every unit on.
+// consult gives the master the cuts of a fractional commitment, which is first moved a step toward
+// having every unit on.
 func (r *run) consult(ctx context.Context, plan *master.Plan, step float64) ([]*slave.Outcome, error) {
-	goal := slave.Goal{Rough: true, Ease: true, Unpriced: true, ScreenAll: true, IntactOnly: r.planner.IntactOnly, Precision: r.planner.Precision}
+	goal := slave.Goal{
+		Rough: true, Ease: true, Unpriced: true, ScreenAll: true, IntactOnly: r.planner.IntactOnly,
+		Precision: r.planner.Precision,
+	}
 	var tasks []slave.Task
 	for t, planned := range plan.On {
 		hour := r.planner.HourOn(t, make([]float64, len(planned)), nil)
@@ -171,7 +178,8 @@ func (r *run) consult(ctx context.Context, plan *master.Plan, step float64) ([]*
 	return outcomes, err
 }
 
-// tryAndRepair tries a commitment, and then others until no hour fails. The outages of an hour that keeps failing are waived.
+// tryAndRepair tries a commitment, and then others until no hour fails. The outages of an hour that
+// keeps failing are waived.
 func (r *run) tryAndRepair(ctx context.Context, phase string, proposed master.Switches) error {
 	counts := make([]int, len(r.study.Periods))
 	// Much work in the MILPs uses up the repairs too, but only half of them.
@@ -222,8 +230,8 @@ func (r *run) repair(ctx context.Context, failed [][]float64, failures []search.
 	}
 }
 
-// waiveIfHopeless waives nothing while the day may be secure. It counts a try that took much effort as several. An hour that fails
-// far more outages than were waived is worth more.
+// waiveIfHopeless waives nothing while the day may be secure. It counts a try that took much effort as several. An hour
+// that fails far more outages than were waived is worth more.
 func (r *run) waiveIfHopeless(f search.Failure, effort float64) (waived bool) {
 	if r.mayBeSecure() {
 		return false

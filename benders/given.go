@@ -17,7 +17,8 @@ import (
 // It tells whether the given one needs no change.
 func (r *run) tryKnown(ctx context.Context) (done bool, err error) {
 	if r.Commitment != nil {
-		if r.verdict, err = r.tryGiven(ctx); err != nil || r.verdict.Status == schedule.Unchecked {
+		r.verdict, err = r.tryGiven(ctx)
+		if err != nil || r.verdict.Status == schedule.Unchecked {
 			return err == nil, err
 		}
 	}
@@ -81,7 +82,9 @@ func (r *run) tryGiven(ctx context.Context) (schedule.Commitment, error) {
 	case unserved != nil:
 		return infeasible("it cannot serve load and reserve in " + input.List("period", unserved)), nil
 	case insecure != nil:
-		return schedule.Commitment{Status: schedule.Insecure, Cause: "outages break limits in " + input.List("period", insecure) + worst}, nil
+		return schedule.Commitment{
+			Status: schedule.Insecure, Cause: "outages break limits in " + input.List("period", insecure) + worst,
+		}, nil
 	case sound:
 		return schedule.Commitment{Status: schedule.Unchecked}, nil
 	}
@@ -101,7 +104,8 @@ func (r *run) judgeGiven(result *schedule.Result) {
 		}
 	}
 	if result.HasSchedule() && len(verdict.Changes) == 0 {
-		if verdict.Status, verdict.Cause = result.Status, ""; result.Status == schedule.Insecure {
+		verdict.Status, verdict.Cause = result.Status, ""
+		if result.Status == schedule.Insecure {
 			verdict.Cause = "no change was found that secures the outages listed"
 		}
 	}

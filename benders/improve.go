@@ -29,7 +29,8 @@ func (r *run) improve(ctx context.Context) (stop string, err error) {
 				continue
 			}
 		}
-		if stop = r.reasonToStop(idle); stop != "" {
+		stop = r.reasonToStop(idle)
+		if stop != "" {
 			tried, err := r.tryProved(ctx)
 			if err == nil && !tried {
 				err = r.restart(ctx, state)
@@ -64,7 +65,8 @@ func (r *run) improve(ctx context.Context) (stop string, err error) {
 
 // gainedOn tells whether the best schedule is so much better than an earlier one that it was worth an effort.
 func (r *run) gainedOn(before *dispatch.Candidate, effort float64) bool {
-	return !before.Sound() || r.best.WellBelow(before.Score, effort*search.Tuning.LeastGain*r.Gap*(math.Abs(before.Cost)+before.Easing))
+	return !before.Sound() || r.best.WellBelow(before.Score, effort*search.Tuning.LeastGain*r.Gap*
+		(math.Abs(before.Cost)+before.Easing))
 }
 
 // improvement is what the moves go by.
@@ -107,7 +109,8 @@ func (r *run) reckon(ctx context.Context, s *improvement) (err error) {
 	}
 	if s.round != len(r.journal.rounds) {
 		s.round, s.start = len(r.journal.rounds), nil
-		if s.relaxed, err = r.planner.Relax(ctx, nil); err != nil {
+		s.relaxed, err = r.planner.Relax(ctx, nil)
+		if err != nil {
 			return err
 		}
 	}
@@ -178,7 +181,8 @@ func (r *run) tryProved(ctx context.Context) (tried bool, err error) {
 	switch {
 	case !r.best.Sound():
 		err = r.tryAndRepair(ctx, "bound", switches)
-	case r.prover.proof.Bound >= r.best.Cost-r.allowance() || switches.Storage == nil && search.Same(switches.On, r.best.On):
+	case r.prover.proof.Bound >= r.best.Cost-r.allowance() ||
+		switches.Storage == nil && search.Same(switches.On, r.best.On):
 		return false, ctx.Err()
 	default:
 		_, _, err = r.try(ctx, "bound", switches)

@@ -18,7 +18,9 @@ type journal struct {
 }
 
 func newJournal(options Options) *journal {
-	return &journal{clock: clock{began: time.Now(), limit: options.TimeLimit}, progress: options.Progress, activity: options.Activity}
+	return &journal{
+		clock: clock{began: time.Now(), limit: options.TimeLimit}, progress: options.Progress, activity: options.Activity,
+	}
 }
 
 // begin names what the run does next. It must not be called while slaves are at work.

@@ -27,7 +27,8 @@ func TestLinearDaysWorkedByHand(t *testing.T) {
 	} {
 		r := run(t, load(t, path, keys+"load: {profile: [1]}\n"), benders.Options{})
 		cost, flow := 10*want.cheapMW+30*(150-want.cheapMW), r.Branches[2].PFrom[0]
-		if r.Status != schedule.Optimal || math.Abs(r.Cost-cost) > 0.01 || math.IsNaN(flow) != math.IsNaN(want.flowMW) || math.Abs(flow-want.flowMW) > 0.001 {
+		if r.Status != schedule.Optimal || math.Abs(r.Cost-cost) > 0.01 || math.IsNaN(flow) != math.IsNaN(want.flowMW) ||
+			math.Abs(flow-want.flowMW) > 0.001 {
 			t.Errorf("%q: got %s at %g with a flow of %g, want %g and %g", keys, r.Status, r.Cost, flow, cost, want.flowMW)
 		}
 		if got := r.Buses[1].Price[0]; math.Abs(got-want.priceAtTwo) > 1e-3 {
@@ -37,9 +38,11 @@ func TestLinearDaysWorkedByHand(t *testing.T) {
 }
 
 func TestALinearDayThatCannotBeServed(t *testing.T) {
-	r := run(t, load(t, testenv.Write(t, "triangle.m", triangle), "network: dc\nload: {profile: [1, 2.4]}\n"), benders.Options{})
+	r := run(t, load(t, testenv.Write(t, "triangle.m", triangle), "network: dc\nload: {profile: [1, 2.4]}\n"),
+		benders.Options{})
 	// Bus 3 needs 160 MW beyond its own 200, and branch 3 takes two thirds of that.
-	if r.Status != schedule.Infeasible || len(r.Shortfalls) != 1 || r.Shortfalls[0].Period != 2 || math.Abs(r.Shortfalls[0].MW-(160*2/3.0-80)) > 0.01 {
+	if r.Status != schedule.Infeasible || len(r.Shortfalls) != 1 || r.Shortfalls[0].Period != 2 ||
+		math.Abs(r.Shortfalls[0].MW-(160*2/3.0-80)) > 0.01 {
 		t.Errorf("got %s with %+v", r.Status, r.Shortfalls)
 	}
 }

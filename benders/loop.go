@@ -35,7 +35,8 @@ func (r *run) decompose(ctx context.Context) (stop string, err error) {
 		}
 	}
 	r.prover.start(ctx, (*bound.Prover).Branch, r.advice())
-	if stop, err = r.improve(ctx); err == nil && !r.best.Served() && r.hours.Failure != nil {
+	stop, err = r.improve(ctx)
+	if err == nil && !r.best.Served() && r.hours.Failure != nil {
 		err = r.serveIntact(ctx) // a slave that fails with the outages is no reason to have no schedule
 	}
 	return stop, err

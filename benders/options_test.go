@@ -42,7 +42,8 @@ func TestUncongestedDaysCostWhatTheirMILPDoes(t *testing.T) {
 			"load: {profile: [0.5, 0.6, 0.7, 0.6]}\nunits: [{gen: 1, min_down: 2}]\nmaintenance: [{gen: 1, periods: 2}]"},
 	} {
 		path, keys := smallDay(t, c.units...), c.keys+"\nsecurity: {contingencies: none}\n"
-		want, got := run(t, load(t, path, keys+"network: none\n"), benders.Options{}), run(t, load(t, path, keys), benders.Options{})
+		want, got := run(t, load(t, path, keys+"network: none\n"), benders.Options{}),
+			run(t, load(t, path, keys), benders.Options{})
 		if got.Status != schedule.Secure || math.Abs(got.Cost-want.Cost) > 0.01*math.Abs(want.Cost) || *got.Bound > got.Cost {
 			t.Errorf("%s: %s at $%.2f, and with no network $%.2f", name, got.Status, got.Cost, want.Cost)
 		}
@@ -74,7 +75,8 @@ func TestAnOptionNeverHurts(t *testing.T) {
 		tight, loose := run(t, load(t, path, c.tight), benders.Options{}), run(t, load(t, path, c.loose), benders.Options{})
 		before, after := countInsecure(tight), countInsecure(loose)
 		if !loose.HasSchedule() || after > before || after == 0 && before == 0 && loose.Cost > 1.003*tight.Cost {
-			t.Errorf("%s with\n%s: $%.2f and %d insecure, from $%.2f and %d", c.file, c.loose, loose.Cost, after, tight.Cost, before)
+			t.Errorf("%s with\n%s: $%.2f and %d insecure, from $%.2f and %d", c.file, c.loose, loose.Cost, after,
+				tight.Cost, before)
 		}
 	}
 }

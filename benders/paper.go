@@ -47,7 +47,8 @@ func (r *run) followPaper(ctx context.Context) (stop string, err error) {
 		r.offer("paper", c)
 		cc, exact := criterion(plan, c), looseness <= r.Gap
 		r.journal.rounds[len(r.journal.rounds)-1].CC = &cc
-		if looseness = min(looseness, math.Abs(cc)/5.0); c.Sound() && cc <= r.Gap && exact {
+		looseness = min(looseness, math.Abs(cc)/5.0)
+		if c.Sound() && cc <= r.Gap && exact {
 			return schedule.StopGap, nil
 		}
 		if exact && previous != nil && plan.Equal(&previous.Switches) {

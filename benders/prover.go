@@ -53,7 +53,8 @@ func (p *prover) wait() {
 }
 
 func (p *prover) close() {
-	if p.wait(); p.Prover != nil {
+	p.wait()
+	if p.Prover != nil {
 		p.Close()
 	}
 }

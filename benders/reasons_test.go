@@ -62,7 +62,8 @@ func TestWithNoLimitPricesAreEnergyAndLosses(t *testing.T) {
 	}
 	losses := 0.0
 	for _, bus := range run(t, s, benders.Options{}).Buses {
-		if losses = max(losses, math.Abs(bus.Losses[0])); !(math.Abs(bus.Congestion[0]) < 1e-3) || bus.Security[0] != 0 {
+		losses = max(losses, math.Abs(bus.Losses[0]))
+		if !(math.Abs(bus.Congestion[0]) < 1e-3) || bus.Security[0] != 0 {
 			t.Errorf("bus %d has %g for congestion and %g for security", bus.Bus, bus.Congestion[0], bus.Security[0])
 		}
 	}
@@ -86,7 +87,8 @@ func TestAShadowPriceIsTheChangeInCost(t *testing.T) {
 		at := slices.IndexFunc(binding, func(b schedule.Binding) bool {
 			return b.Element == "branch 7" && (b.Outage == nil) == (name == "intact")
 		})
-		if want := (dayWith(-stepMVA).Cost - dayWith(stepMVA).Cost) / (2 * stepMVA); at < 0 || math.Abs(binding[at].Price-want) > 0.02*want {
+		if want := (dayWith(-stepMVA).Cost - dayWith(stepMVA).Cost) / (2 * stepMVA); at < 0 ||
+			math.Abs(binding[at].Price-want) > 0.02*want {
 			t.Errorf("%s: an MVA saves %.3f; got %+v", name, want, binding)
 		}
 	}
@@ -111,7 +113,8 @@ func TestUnitsAtBusSevenRunForSecurityAndAreSettled(t *testing.T) {
 }
 
 func TestAUnitKeptOnAtALossIsMadeWhole(t *testing.T) {
-	r := run(t, load(t, testenv.Ring(t), "network: none\nload: {profile: [1]}\nunits: [{gen: 3, must_run: true}]\n"), benders.Options{})
+	r := run(t, load(t, testenv.Ring(t), "network: none\nload: {profile: [1]}\nunits: [{gen: 3, must_run: true}]\n"),
+		benders.Options{})
 	if s, want := r.Settlement[2], 50+40*5-5*r.Buses[2].Price[0]; math.Abs(*s.MakeWhole-want) > 1e-6 || want < 100 {
 		t.Errorf("gen 3 gets %g, want %g", *s.MakeWhole, want)
 	}
@@ -122,9 +125,10 @@ func TestTheNamedMendMakesTheDaySecure(t *testing.T) {
 		path, keys string
 		status     schedule.Status
 	}{
-		"a collapse":    {testenv.Case(t, "case24_ieee_rts.m"), "load: {profile: [0.7, 0.95]}\n", schedule.Insecure},
-		"overloads":     {testenv.Case(t, "case30.m"), "load: {profile: [0.75, 0.9]}\n", schedule.Insecure},
-		"too much load": {testenv.Ring(t), "load: {profile: [1, 2.6]}\nsecurity: {contingencies: none}\n", schedule.Infeasible},
+		"a collapse": {testenv.Case(t, "case24_ieee_rts.m"), "load: {profile: [0.7, 0.95]}\n", schedule.Insecure},
+		"overloads":  {testenv.Case(t, "case30.m"), "load: {profile: [0.75, 0.9]}\n", schedule.Insecure},
+		"too much load": {testenv.Ring(t), "load: {profile: [1, 2.6]}\nsecurity: {contingencies: none}\n",
+			schedule.Infeasible},
 	} {
 		s := load(t, c.path, c.keys)
 		r := run(t, s, benders.Options{})
@@ -134,7 +138,9 @@ func TestTheNamedMendMakesTheDaySecure(t *testing.T) {
 		mended := func(share float64) schedule.Status {
 			s := load(t, c.path, c.keys)
 			for _, m := range r.Mends {
-				b, period := slices.IndexFunc(s.Network.Buses, func(bus grid.Bus) bool { return bus.Number == m.Bus }), &s.Periods[m.Period-1]
+				b, period := slices.IndexFunc(s.Network.Buses, func(bus grid.Bus) bool {
+					return bus.Number == m.Bus
+				}), &s.Periods[m.Period-1]
 				period.Pd[b], period.Qd[b] = period.Pd[b]-share*m.MW/s.Network.BaseMVA, period.Qd[b]-share*m.MVAr/s.Network.BaseMVA
 			}
 			return run(t, s, benders.Options{}).Status
@@ -165,12 +171,14 @@ func TestAConflictIsToldFromAnOutageThatFailsAlone(t *testing.T) {
 		// With the reactor out, the cable's own rating keeps bus 2 too low for branch 10.
 		{rts, "0.7", "{branch: 5}, {branch: 10}", schedule.CauseAlone, []string{"branch 10", "branch 5"}},
 	} {
-		r := run(t, load(t, c.path, "load: {profile: ["+c.profile+"]}\nsecurity: {contingencies: ["+c.outages+"]}\n"), benders.Options{})
+		r := run(t, load(t, c.path, "load: {profile: ["+c.profile+"]}\nsecurity: {contingencies: ["+c.outages+"]}\n"),
+			benders.Options{})
 		if len(r.Diagnosis) != 1 {
 			t.Fatalf("%s: got %+v", c.outages, r.Diagnosis)
 		}
 		d := r.Diagnosis[0]
-		if named := slices.Sorted(slices.Values(append(d.ConflictsWith, *d.Outage))); d.Cause != c.cause || !slices.Equal(named, c.named) {
+		if named := slices.Sorted(slices.Values(append(d.ConflictsWith, *d.Outage))); d.Cause != c.cause ||
+			!slices.Equal(named, c.named) {
 			t.Errorf("%s: got %q for %v, want %q", c.outages, d.Cause, named, c.cause)
 		}
 	}
@@ -209,14 +217,16 @@ func TestASecureCommitmentIsKeptThoughItIsDear(t *testing.T) {
 	// Gen 1 cannot be lost with no other on, and gen 3 is the smallest that is enough.
 	s = load(t, testenv.Ring(t), "load: {profile: [0.3]}\n")
 	changed := run(t, s, benders.Options{Commitment: [][]bool{{true, false, false, false}}}).Commitment
-	if want := []schedule.Change{{Period: 1, Gen: 3, On: 1}}; changed.Status != schedule.Insecure || !slices.Equal(changed.Changes, want) {
+	if want := []schedule.Change{{Period: 1, Gen: 3, On: 1}}; changed.Status != schedule.Insecure ||
+		!slices.Equal(changed.Changes, want) {
 		t.Errorf("got %+v, want %+v", changed, want)
 	}
 }
 
 func TestCompareShowsWhatDCMisses(t *testing.T) {
 	r := run(t, load(t, testenv.Case(t, "case9.m"), tightNine), benders.Options{Compare: true})
-	if c := r.Comparison; !(*c.NoneCost < *c.DCCost && *c.DCCost < r.Cost) || len(c.DCViolations) == 0 || c.DCViolations[0].Kind != "rating" {
+	if c := r.Comparison; !(*c.NoneCost < *c.DCCost && *c.DCCost < r.Cost) || len(c.DCViolations) == 0 ||
+		c.DCViolations[0].Kind != "rating" {
 		t.Errorf("none %.0f, DC %.0f and AC %.0f, with %+v", *c.NoneCost, *c.DCCost, r.Cost, c.DCViolations)
 	}
 }

@@ -88,7 +88,9 @@ func (r *run) check(ctx context.Context, result *schedule.Result) error {
 		return err
 	}
 	if report.Status == schedule.Infeasible {
-		v := report.Violations[slices.IndexFunc(report.Violations, func(v schedule.Violation) bool { return v.Outage == nil })]
+		v := report.Violations[slices.IndexFunc(report.Violations, func(v schedule.Violation) bool {
+			return v.Outage == nil
+		})]
 		return errors.New("the solvers' schedule fails the check of the intact grid, at " + v.Element + ": " + v.Kind)
 	}
 	report.Apply(result)
@@ -113,7 +115,8 @@ func (r *run) corrections() []schedule.Correction {
 		for outage, moves := range worker.Corrections(t, r.best.Hours[t]) {
 			for _, move := range moves {
 				byPeriod[t] = append(byPeriod[t], schedule.Correction{
-					Period: t + 1, Outage: r.study.Security.Outages[outage].String(), Gen: move.Unit + 1, MW: move.By * r.study.Network.BaseMVA,
+					Period: t + 1, Outage: r.study.Security.Outages[outage].String(), Gen: move.Unit + 1,
+					MW: move.By * r.study.Network.BaseMVA,
 				})
 			}
 		}

@@ -32,7 +32,9 @@ func (r *run) restore() error {
 	if r.Checkpoint == "" || r.Method == Paper {
 		return nil
 	}
-	empty := &checkpoint.State{Study: checkpoint.Fingerprint(r.study, r.Commitment), Periods: make([]checkpoint.Period, len(r.study.Periods))}
+	empty := &checkpoint.State{
+		Study: checkpoint.Fingerprint(r.study, r.Commitment), Periods: make([]checkpoint.Period, len(r.study.Periods)),
+	}
 	r.checkpoints = &checkpoints{path: r.Checkpoint, last: empty, warn: r.Notify}
 	if !r.Resume {
 		return nil
@@ -46,7 +48,10 @@ func (r *run) restore() error {
 	for t, p := range state.Periods {
 		r.hours.Periods[t].Watched, r.hours.Periods[t].Waived = p.Offenders, p.Conceded
 		for _, c := range p.Cuts {
-			own := cut.Cut{Kind: cut.Kind(c.Kind), Level: c.Level, Steepest: c.Steepest, P: c.Slopes.P, On: c.Slopes.On, ShuntOn: c.Slopes.Shunts}
+			own := cut.Cut{
+				Kind: cut.Kind(c.Kind), Level: c.Level, Steepest: c.Steepest, P: c.Slopes.P, On: c.Slopes.On,
+				ShuntOn: c.Slopes.Shunts,
+			}
 			r.planner.Master.Learn(t, []cut.Cut{own}, &grid.Point{P: c.At.P, On: c.At.On, ShuntOn: c.At.Shunts})
 		}
 	}
@@ -56,7 +61,9 @@ func (r *run) restore() error {
 
 // probed tells whether the run goes on from one that had come so far.
 func (c *checkpoints) probed() bool {
-	return c != nil && slices.ContainsFunc(c.resumed.Rounds, func(round schedule.Round) bool { return round.Phase == "probe" })
+	return c != nil && slices.ContainsFunc(c.resumed.Rounds, func(round schedule.Round) bool {
+		return round.Phase == "probe"
+	})
 }
 
 // commitment is the best of the run that this one goes on from, or nil.
@@ -85,7 +92,8 @@ func (r *run) save() {
 		for c, at := range r.planner.Master.Cuts(t) {
 			p.Cuts = append(p.Cuts, checkpoint.Cut{
 				Kind: int(c.Kind), Level: c.Level, Steepest: c.Steepest,
-				Slopes: checkpoint.Vector{P: c.P, On: c.On, Shunts: c.ShuntOn}, At: checkpoint.Vector{P: at.P, On: at.On, Shunts: at.ShuntOn},
+				Slopes: checkpoint.Vector{P: c.P, On: c.On, Shunts: c.ShuntOn},
+				At:     checkpoint.Vector{P: at.P, On: at.On, Shunts: at.ShuntOn},
 			})
 		}
 		if r.best.Sound() {

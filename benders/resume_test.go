@@ -25,13 +25,16 @@ func TestResumeAfterAnyRound(t *testing.T) {
 		path := filepath.Join(t.TempDir(), "checkpoint.json")
 		ctx, stop := context.WithCancel(t.Context())
 		defer stop()
-		testenv.Must(benders.Schedule(ctx, s, benders.Options{Checkpoint: path, Resume: true, Progress: func(round schedule.Round) {
-			if round.Number == last {
-				stop()
-			}
-		}}))(t)
+		testenv.Must(benders.Schedule(ctx, s, benders.Options{Checkpoint: path, Resume: true,
+			Progress: func(round schedule.Round) {
+				if round.Number == last {
+					stop()
+				}
+			}}))(t)
 		ran := 0
-		r := testenv.Must(benders.Schedule(t.Context(), s, benders.Options{Checkpoint: path, Resume: true, Progress: func(schedule.Round) { ran++ }}))(t)
+		r := testenv.Must(benders.Schedule(t.Context(), s, benders.Options{
+			Checkpoint: path, Resume: true, Progress: func(schedule.Round) { ran++ },
+		}))(t)
 		if r.Status != schedule.Secure || math.Abs(r.Cost/whole.Cost-1) > benders.DefaultGap || len(r.Rounds) < last+ran {
 			t.Errorf("after round %d: %s at $%.0f, and unbroken $%.0f", last, r.Status, r.Cost, whole.Cost)
 		}
@@ -46,10 +49,14 @@ func storedStudy(t testing.TB) *study.Study {
 func TestStoredCheckpoint(t *testing.T) {
 	stored := testenv.Texts(t, "testdata/format1/checkpoint.json")[0]
 	resume := func(s *study.Study, text string) (*schedule.Result, error) {
-		return benders.Schedule(t.Context(), s, benders.Options{Checkpoint: testenv.Write(t, "checkpoint.json", text), Resume: true})
+		return benders.Schedule(t.Context(), s, benders.Options{
+			Checkpoint: testenv.Write(t, "checkpoint.json", text), Resume: true,
+		})
 	}
 	r := testenv.Must(resume(storedStudy(t), stored))(t)
-	if r.Status != schedule.Secure || !slices.ContainsFunc(r.Rounds, func(round schedule.Round) bool { return round.Phase == "resume" }) {
+	if r.Status != schedule.Secure || !slices.ContainsFunc(r.Rounds, func(round schedule.Round) bool {
+		return round.Phase == "resume"
+	}) {
 		t.Errorf("%s after %+v", r.Status, r.Rounds)
 	}
 	other := storedStudy(t)
@@ -63,7 +70,8 @@ func TestStoredCheckpoint(t *testing.T) {
 		"do not fit":    {storedStudy(t), strings.Replace(stored, `"on":[`, `"on":[1,`, 1)},
 		"of format 2":   {storedStudy(t), strings.Replace(stored, `"format":1`, `"format":2`, 1)},
 	} {
-		if _, err := resume(c.Study, c.text); !errors.As(err, new(*study.InputError)) || !strings.Contains(err.Error(), want) {
+		if _, err := resume(c.Study, c.text); !errors.As(err, new(*study.InputError)) ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -71,8 +79,13 @@ func TestStoredCheckpoint(t *testing.T) {
 
 func TestACheckpointThatCannotBeWrittenCostsNothingElse(t *testing.T) {
 	var notes []string
-	options := benders.Options{Checkpoint: filepath.Join(t.TempDir(), "missing", "checkpoint.json"), Notify: func(note string) { notes = append(notes, note) }}
-	if r := testenv.Must(benders.Schedule(t.Context(), storedStudy(t), options))(t); r.Status != schedule.Secure || len(notes) != 1 {
+	options := benders.Options{
+		Checkpoint: filepath.Join(t.TempDir(), "missing", "checkpoint.json"), Notify: func(note string) {
+			notes = append(notes, note)
+		},
+	}
+	if r := testenv.Must(benders.Schedule(t.Context(), storedStudy(t), options))(t); r.Status != schedule.Secure ||
+		len(notes) != 1 {
 		t.Errorf("%s, with the notes %q", r.Status, notes)
 	}
 }

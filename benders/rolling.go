@@ -14,12 +14,15 @@ import (
 
 // scheduleByDays commits one day after another, and then dispatches and checks them as one. Where the days
 // that are committed leave the next with no schedule, it solves the study in one piece.
-func scheduleByDays(ctx context.Context, s *study.Study, options Options, library *highs.Library) (*schedule.Result, error) {
+func scheduleByDays(
+	ctx context.Context, s *study.Study, options Options, library *highs.Library,
+) (*schedule.Result, error) {
 	began, horizon := time.Now(), rolling.New(s, *options.LookAhead)
 	// share gives each of some runs the same part of the time that is left.
 	share := func(runs int) Options {
 		own := options
-		if own.Checkpoint = ""; own.TimeLimit > 0 {
+		own.Checkpoint = ""
+		if own.TimeLimit > 0 {
 			own.TimeLimit = max(time.Millisecond, (own.TimeLimit-time.Since(began))/time.Duration(runs))
 		}
 		return own
@@ -55,11 +58,13 @@ func scheduleByDays(ctx context.Context, s *study.Study, options Options, librar
 		return scheduleWhole(ctx, s, share(1), library)
 	}
 	result.Commitment, result.Estimate, result.Gap = nil, nil, nil
-	if result.Stop = weakerStop(stop, result.Stop); result.Status == schedule.Optimal && result.Stop != schedule.StopGap {
+	result.Stop = weakerStop(stop, result.Stop)
+	if result.Status == schedule.Optimal && result.Stop != schedule.StopGap {
 		result.Status = schedule.Stopped
 	}
 	result.Assumptions = append(slices.Clip(result.Assumptions),
-		fmt.Sprintf("look-ahead: each day is committed with %g more hours in view, and the gap is sought for those alone", options.LookAhead.Hours()))
+		fmt.Sprintf("look-ahead: each day is committed with %g more hours in view, and the gap is sought for those alone",
+			options.LookAhead.Hours()))
 	addSearch(&result.Timings, earlier)
 	result.Timings.Total = time.Since(began).Seconds()
 	return result, nil

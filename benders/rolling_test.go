@@ -22,8 +22,10 @@ func threeDays(t *testing.T, network, gen2 string) *study.Study {
 		profile[hour-1] = "2.5"
 	}
 	g := &testenv.Grid{
-		BaseMVA:  100,
-		Buses:    [][]float64{{1, 3, 0, 0, 0, 0, 1, 1, 0, 100, 1, 1.05, 0.95}, {2, 2, 100, 0, 0, 0, 1, 1, 0, 100, 1, 1.05, 0.95}},
+		BaseMVA: 100,
+		Buses: [][]float64{
+			{1, 3, 0, 0, 0, 0, 1, 1, 0, 100, 1, 1.05, 0.95}, {2, 2, 100, 0, 0, 0, 1, 1, 0, 100, 1, 1.05, 0.95},
+		},
 		Gens:     [][]float64{{1, 0, 0, 100, -100, 1, 100, 1, 200, 0}, {2, 0, 0, 100, -100, 1, 100, 1, 200, 10}},
 		Branches: [][]float64{{1, 2, 0, 0.01, 0, 0, 0, 0, 0, 0, 1}},
 		Costs:    [][]float64{{2, 0, 0, 2, 10, 0}, {2, 0, 0, 2, 50, 0}},
@@ -40,7 +42,8 @@ func TestDaysInARow(t *testing.T) {
 		hours      time.Duration
 		cost       float64
 	}{
-		{"with no view past midnight, it stops and starts again", "startup_cost: 2000, initial_hours: -9", 0, energy + 3*2000},
+		{"with no view past midnight, it stops and starts again", "startup_cost: 2000, initial_hours: -9", 0,
+			energy + 3*2000},
 		{"with one, it runs through", "startup_cost: 2000, initial_hours: -9", 6, energy + 2*2000 + 3*400},
 		{"a minimum time holds past midnight", "min_up: 7, initial_hours: -9", 0, energy + 3*400 + 6*400},
 		{"a dead end is solved in one piece", "min_down: 6, initial_hours: -9", 0, energy + 3*400},
@@ -49,7 +52,8 @@ func TestDaysInARow(t *testing.T) {
 			t.Run(c.name+" on "+network, func(t *testing.T) {
 				s := threeDays(t, network, c.gen2)
 				r := run(t, s, benders.Options{LookAhead: new(c.hours * time.Hour)})
-				if r.Status != schedule.Secure && r.Status != schedule.Optimal || r.Periods != 72 || math.Abs(r.Cost-c.cost) > 1 || r.Commitment != nil {
+				if r.Status != schedule.Secure && r.Status != schedule.Optimal || r.Periods != 72 ||
+					math.Abs(r.Cost-c.cost) > 1 || r.Commitment != nil {
 					t.Errorf("it is %s at $%.2f for %d periods, want $%.2f", r.Status, r.Cost, r.Periods, c.cost)
 				}
 				if whole := run(t, s, benders.Options{}); *r.Bound > whole.Cost+1 {
@@ -90,9 +94,11 @@ func TestADeviceEntersTheDayAsTheLastOneLeftIt(t *testing.T) {
 				t.Fatal(err)
 			}
 			if r := run(t, s, benders.Options{}); r.Status != schedule.Secure || (r.Cost > free.Cost+20) != staysDear {
-				t.Errorf("%s with %d moves is %s at $%.2f, and costs $%.2f when it enters freely", name, moves, r.Status, r.Cost, free.Cost)
+				t.Errorf("%s with %d moves is %s at $%.2f, and costs $%.2f when it enters freely", name, moves, r.Status,
+					r.Cost, free.Cost)
 			}
-			if report := testenv.Must(verify.Check(t.Context(), s, free, 1))(t); (report.Status == schedule.Secure) == staysDear {
+			if report := testenv.Must(verify.Check(t.Context(), s, free,
+				1))(t); (report.Status == schedule.Secure) == staysDear {
 				t.Errorf("%s with %d moves: a schedule that moves it into period 1 is %s", name, moves, report.Status)
 			}
 		}

@@ -106,7 +106,8 @@ func withTapSteps(t *testing.T, name string) string {
 	t.Helper()
 	path := testenv.Shared(t, "studies/"+name+".yaml")
 	text := string(testenv.Must(os.ReadFile(path))(t))
-	text = strings.NewReplacer("case: ", "case: "+filepath.Dir(path)+"/", "max: 1.1", "step: 0.0125, max: 1.1").Replace(text)
+	text = strings.NewReplacer("case: ", "case: "+filepath.Dir(path)+"/", "max: 1.1",
+		"step: 0.0125, max: 1.1").Replace(text)
 	return testenv.Write(t, name+".yaml", text)
 }
 

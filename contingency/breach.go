@@ -75,7 +75,8 @@ type Limit struct {
 // SameElement tells whether two limits differ at most in their outage, or in
 // the end of a branch.
 func (l Limit) SameElement(other Limit) bool {
-	return l.Element == other.Element && l.Kind != Collapse && (l.Kind == other.Kind || l.Kind.isRating() && other.Kind.isRating())
+	return l.Element == other.Element && l.Kind != Collapse &&
+		(l.Kind == other.Kind || l.Kind.isRating() && other.Kind.isRating())
 }
 
 // Describe names what the limit is on, by the case's own numbers.
@@ -154,12 +155,14 @@ func (s *Simulator) Examine(outage int, found []Breach) []Breach {
 		if security.Outages[outage].MoreLoad > 0 {
 			return found
 		}
-		if found = s.breaches(found); security.Corrective && len(found) > before {
+		found = s.breaches(found)
+		if security.Corrective && len(found) > before {
 			return append(found[:before], s.correct(found[before:])...)
 		}
 		return found
 	}
-	if found = s.starvedIslands(found); len(found) > before {
+	found = s.starvedIslands(found)
+	if len(found) > before {
 		s.state.Solved = s.propUp()
 		return found
 	}

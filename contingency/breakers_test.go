@@ -106,14 +106,16 @@ func TestBreakersChangeNoPowerFlow(t *testing.T) {
 		net.Units = day.Network.Units
 		want, got := acflow.PowerFlow(day.Network, limits), acflow.PowerFlow(&net, limits)
 		if !got.Converged || math.Abs(got.Losses-want.Losses) > 1e-4+500*x {
-			t.Errorf("seed %d, x of %g: converged is %t with losses of %g, want %g", seed, x, got.Converged, got.Losses, want.Losses)
+			t.Errorf("seed %d, x of %g: converged is %t with losses of %g, want %g", seed, x, got.Converged,
+				got.Losses, want.Losses)
 		}
 	}
 }
 
 func TestTheLossOfABreakerLeavesNoTraceOfIt(t *testing.T) {
 	for _, x := range tinyReactances {
-		want, s := chain(study.Outage{Branches: []int{1}}, study.Limit).Run(0), chain(study.Outage{Branches: []int{1}}, study.Limit)
+		want, s := chain(study.Outage{Branches: []int{1}}, study.Limit).Run(0),
+			chain(study.Outage{Branches: []int{1}}, study.Limit)
 		s.set.study.Network.Branches[1].X = x
 		got := loaded(s.set.study, 0, s.point).Run(0)
 		if gap := stateGap(want, got); !got.Solved || gap > 1e-5 {

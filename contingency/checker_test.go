@@ -83,7 +83,8 @@ func checkersVoltages(t *testing.T, name string, s *Simulator, outages []int) (v
 	if err != nil {
 		t.Fatal(err)
 	}
-	command := exec.CommandContext(t.Context(), testenv.Python(t), "testdata/outage_flows.py", testenv.Shared(t, "tools"), path)
+	command := exec.CommandContext(t.Context(), testenv.Python(t), "testdata/outage_flows.py",
+		testenv.Shared(t, "tools"), path)
 	command.Stdin, command.Stderr = bytes.NewReader(job), t.Output()
 	output, err := command.Output()
 	if err != nil {

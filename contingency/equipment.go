@@ -124,7 +124,8 @@ func (s *Simulator) addSharedOutputs(g *Gradient, weight float64) {
 			if data.Passive {
 				continue
 			}
-			if g.Q[unit] = weight * slope * data.ReactiveScale(vm); data.Compensator {
+			g.Q[unit] = weight * slope * data.ReactiveScale(vm)
+			if data.Compensator {
 				g.Vm[bus] += weight * slope * 2 * s.point.Q[unit] / vm
 			}
 		}

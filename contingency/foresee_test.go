@@ -17,7 +17,8 @@ func TestAForeseenOutageEndsWhereNewtonsMethodDoes(t *testing.T) {
 			day.Security.VoltageControl = control
 			plain, quick := loaded(day, peak, best), loaded(day, peak, best)
 			outages := rng.Perm(len(day.Security.Outages))[:60]
-			if quick.Foresee(outages); len(quick.foreseen.outages) < len(outages)/2 {
+			quick.Foresee(outages)
+			if len(quick.foreseen.outages) < len(outages)/2 {
 				t.Errorf("%s: only %d outages were foreseen", name, len(quick.foreseen.outages))
 			}
 			for _, outage := range outages {
@@ -32,7 +33,9 @@ func TestAForeseenOutageEndsWhereNewtonsMethodDoes(t *testing.T) {
 
 // BenchmarkForesee takes outages that break a limit, as a slave's rows do.
 func BenchmarkForesee(b *testing.B) {
-	for _, name := range []string{"case24_ieee_rts", "case118", "pglib_opf_case1888_rte", "case_ACTIVSg2000", "case2383wp"} {
+	for _, name := range []string{
+		"case24_ieee_rts", "case118", "pglib_opf_case1888_rte", "case_ACTIVSg2000", "case2383wp",
+	} {
 		b.Run(name, func(b *testing.B) {
 			day := publicStudy(b, name)
 			s := loaded(day, peak, optimum(b, day, peak))

@@ -145,7 +145,8 @@ func (s *Set) strands(outage, converter int) bool {
 func (s *Set) touches(outage, island int, on []float64) bool {
 	net := s.study.Network
 	for _, k := range s.study.Security.Outages[outage].Branches {
-		if b := &net.Branches[k]; b.InService && (s.IslandOf(outage, b.From) == island || s.IslandOf(outage, b.To) == island) {
+		if b := &net.Branches[k]; b.InService &&
+			(s.IslandOf(outage, b.From) == island || s.IslandOf(outage, b.To) == island) {
 			return true
 		}
 	}

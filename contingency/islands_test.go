@@ -35,10 +35,13 @@ func beside(other *Simulator) *Simulator {
 	}
 	load, security := &day.Periods[0], &day.Security
 	load.Pd, load.Qd = append(load.Pd, from.Periods[0].Pd...), append(load.Qd, from.Periods[0].Qd...)
-	security.Vmin, security.Vmax = append(security.Vmin, from.Security.Vmin...), append(security.Vmax, from.Security.Vmax...)
+	security.Vmin, security.Vmax = append(security.Vmin, from.Security.Vmin...),
+		append(security.Vmax, from.Security.Vmax...)
 	security.Rating, security.Corrective = append(security.Rating, from.Security.Rating...), from.Security.Corrective
 	o := from.Security.Outages[0]
-	security.Outages[0] = study.Outage{Branches: shifted(o.Branches, 4), Units: shifted(o.Units, 3), KeepIslands: o.KeepIslands}
+	security.Outages[0] = study.Outage{
+		Branches: shifted(o.Branches, 4), Units: shifted(o.Units, 3), KeepIslands: o.KeepIslands,
+	}
 	point.On, point.P = append(point.On, other.point.On...), append(point.P, other.point.P...)
 	point.Vm, point.Va = append(point.Vm, other.point.Vm...), append(point.Va, other.point.Va...)
 	return loaded(day, 0, point)
@@ -115,7 +118,9 @@ func offshore(outage study.Outage, load float64, outputs ...float64) *Simulator 
 		sent -= p
 	}
 	for _, bus := range []int{1, 4} {
-		net.Units = append(net.Units, grid.Unit{Bus: bus, InService: true, Steady: true, Pmin: -1, Pmax: 1, Qmin: -1, Qmax: 1})
+		net.Units = append(net.Units, grid.Unit{
+			Bus: bus, InService: true, Steady: true, Pmin: -1, Pmax: 1, Qmin: -1, Qmax: 1,
+		})
 	}
 	point.On, point.P = append(point.On, 1, 1), append(point.P, -sent, sent)
 	point.P[0] += sent

@@ -28,7 +28,8 @@ func (s *Simulator) Settle() *grid.Point {
 				low, high = on*r.Qmin*vm*vm, on*r.Qmax*vm*vm
 			}
 			at.P[g] = r.reached(on, at.P[g], island)
-			if at.Q[g] = low + r.QPerP*at.P[g]; qmax > qmin {
+			at.Q[g] = low + r.QPerP*at.P[g]
+			if qmax > qmin {
 				at.Q[g] += (high - low) * (s.flow.UnitsQ(bus) - qmin) / (qmax - qmin)
 			}
 		}

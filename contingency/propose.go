@@ -28,8 +28,8 @@ func (s *Simulator) Propose(outages []int, offer func(Proposal) (accepted bool))
 	})
 }
 
-// Confirm appends the breaches of those outages that Screen has cleared, but that have no solution after all. The fast path
-// stops once no limit is in doubt, and at the edge of a collapse that is too soon.
+// Confirm appends the breaches of those outages that Screen has cleared, but that have no solution after all. The fast
+// path stops once no limit is in doubt, and at the edge of a collapse that is too soon.
 func (s *Simulator) Confirm(cleared []int, found []Breach) []Breach {
 	if len(cleared) == 0 || !s.IsFast() {
 		return found

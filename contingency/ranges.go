@@ -65,7 +65,8 @@ func (r *Range) reactive(on, p float64) (low, high float64) {
 	if r.Compensator {
 		return 0, 0
 	}
-	if low, high = r.Qmin, r.Qmax; on > 0 && r.Capability != nil {
+	low, high = r.Qmin, r.Qmax
+	if on > 0 && r.Capability != nil {
 		low, high = grid.Narrow(low, high, r.Capability, min(max(p/on, r.Pmin), r.Pmax))
 	}
 	return on * low, on * high
@@ -74,7 +75,8 @@ func (r *Range) reactive(on, p float64) (low, high float64) {
 // side returns the upper or lower reactive limit at output p, as level·on + slope·p.
 func (r *Range) side(upper bool, on, p float64) (level, slope float64) {
 	sign := -1.0
-	if level = r.Qmin; upper {
+	level = r.Qmin
+	if upper {
 		sign, level = 1, r.Qmax
 	}
 	for _, e := range r.Capability {

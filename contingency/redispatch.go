@@ -138,7 +138,9 @@ func (r *redispatch) addPlanes() {
 // plan solves the linear model, and weighs the planes by their multipliers. Its variables are the
 // worst excess, that of the limits which are only kept, and each unit's rise and fall.
 func (r *redispatch) plan() (moves []Move, value float64, ok bool) {
-	lp := denselp.Program{Cost: []float64{1, otherCost}, Low: []float64{r.floor, 0}, High: []float64{math.Inf(1), math.Inf(1)}}
+	lp := denselp.Program{
+		Cost: []float64{1, otherCost}, Low: []float64{r.floor, 0}, High: []float64{math.Inf(1), math.Inf(1)},
+	}
 	islands := r.movers()
 	for i := range islands {
 		islands[i] = slices.DeleteFunc(islands[i], func(m mover) bool { return m.high-m.low < leastMove })

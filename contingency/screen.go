@@ -86,7 +86,8 @@ func (s *Simulator) sift(outages []int, method func(*screen.Screen, []screen.Out
 
 func (s *Simulator) loadSieve() {
 	v, security := &s.sieve, &s.set.study.Security
-	if v.loaded = true; s.set.layout.HasGroups() { // it knows only buses that hold their own voltages
+	v.loaded = true
+	if s.set.layout.HasGroups() { // it knows only buses that hold their own voltages
 		return
 	}
 	if v.screen == nil {
@@ -106,7 +107,9 @@ func (s *Simulator) loadSieve() {
 		}
 	}
 	s.findRunning()
-	v.usable = v.screen.Load(screen.Grid{Buses: v.buses, Extras: s.extras, V: s.v, Bs: s.bs, Branches: s.branches, Curves: curves{s}})
+	v.usable = v.screen.Load(screen.Grid{
+		Buses: v.buses, Extras: s.extras, V: s.v, Bs: s.bs, Branches: s.branches, Curves: curves{s},
+	})
 }
 
 func (s *Simulator) findRunning() {

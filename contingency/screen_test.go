@@ -44,7 +44,8 @@ func addCompoundOutages(rng *rand.Rand, day *study.Study) {
 		compound := study.Outage{KeepIslands: rng.IntN(3) == 0}
 		for range 1 + rng.IntN(3) {
 			single := singles[rng.IntN(len(singles))]
-			compound.Branches, compound.Units = append(compound.Branches, single.Branches...), append(compound.Units, single.Units...)
+			compound.Branches, compound.Units = append(compound.Branches, single.Branches...),
+				append(compound.Units, single.Units...)
 		}
 		day.Security.Outages = append(day.Security.Outages, compound)
 	}
@@ -105,7 +106,8 @@ func compareWithExamine(t *testing.T, name string, s *Simulator, outages []int) 
 	}
 	for i := range want {
 		allowed := max(s.set.Margin()/2, 0.05*WorstExcess(want[i]))
-		if got[i][0].Outage != want[i][0].Outage || max(distance(s, got[i], want[i]), distance(s, want[i], got[i])) > allowed {
+		if got[i][0].Outage != want[i][0].Outage ||
+			max(distance(s, got[i], want[i]), distance(s, want[i], got[i])) > allowed {
 			t.Fatalf("%s: estimated %+v, want %+v", name, got[i], want[i])
 		}
 	}
@@ -178,7 +180,9 @@ func TestScreenEqualsExamine(t *testing.T) {
 
 // With no other limit in sight, the fast path decides as early as its bounds let it.
 func TestALimitBrokenByAHairIsNeverCleared(t *testing.T) {
-	for name, trials := range map[string]int{"case39": 600, "case57": 600, "case118": 600, "case300": 600, "case2383wp": 40} {
+	for name, trials := range map[string]int{
+		"case39": 600, "case57": 600, "case118": 600, "case300": 600, "case2383wp": 40,
+	} {
 		rng, day := rand.New(rand.NewPCG(5, 6)), publicStudy(t, name)
 		s, security := loaded(day, peak, optimum(t, day, peak)), &day.Security
 		if *thorough {
@@ -253,7 +257,8 @@ func TestScreenEqualsExamineOnOddGrids(t *testing.T) {
 		security := &s.set.study.Security
 		security.Rating = []float64{0.5, 0.7, 0.7, 0.4}
 		for k := range 4 {
-			security.Outages = append(security.Outages, study.Outage{Branches: []int{k}}, study.Outage{Branches: []int{k}, Units: []int{k % 3}})
+			security.Outages = append(security.Outages, study.Outage{Branches: []int{k}},
+				study.Outage{Branches: []int{k}, Units: []int{k % 3}})
 		}
 		spoil(s)
 		fresh, outages := NewSet(s.set.study).NewSimulator(), everyNth(s.set.study, 1)
@@ -289,7 +294,9 @@ func TestTheFastPathTakesIslandsAndCapabilityCurves(t *testing.T) {
 		apartFrom(net, func(number int) bool { return number == 207 })
 		apartFrom(net, func(number int) bool { return number == 307 })
 	}
-	for name, shapes := range map[string][]func(*grid.Network){"islands": {split}, "curves": {taper}, "both": {split, taper}} {
+	for name, shapes := range map[string][]func(*grid.Network){
+		"islands": {split}, "curves": {taper}, "both": {split, taper},
+	} {
 		rng, day := rand.New(rand.NewPCG(7, 8)), publicStudy(t, "pglib_opf_case73_ieee_rts")
 		for _, shape := range shapes {
 			shape(day.Network)
@@ -332,12 +339,16 @@ func TestFewOutagesOfARealGridNeedTheExactFlow(t *testing.T) {
 }
 
 func harmlessOutages(s *Simulator, stride int) []int {
-	return slices.DeleteFunc(everyNth(s.set.study, stride), func(outage int) bool { return len(s.Examine(outage, nil)) > 0 })
+	return slices.DeleteFunc(everyNth(s.set.study, stride), func(outage int) bool {
+		return len(s.Examine(outage, nil)) > 0
+	})
 }
 
 // A wrong correction or slope only slows the iteration, so this is what shows it.
 func TestTheFastPathClearsNearlyEveryHarmlessOutageWithoutAllocating(t *testing.T) {
-	for name, stride := range map[string]int{"case24_ieee_rts": 1, "case118": 1, "case300": 3, "case2383wp": 29, "case_ACTIVSg2000": 29} {
+	for name, stride := range map[string]int{
+		"case24_ieee_rts": 1, "case118": 1, "case300": 3, "case2383wp": 29, "case_ACTIVSg2000": 29,
+	} {
 		day := publicStudy(t, name)
 		s := loaded(day, peak, optimum(t, day, peak))
 		outages := harmlessOutages(s, stride)
@@ -356,7 +367,9 @@ func TestTheFastPathClearsNearlyEveryHarmlessOutageWithoutAllocating(t *testing.
 // BenchmarkScreen takes the outages that break no limit, as most do in a day,
 // and counts the setting up of the fast path.
 func BenchmarkScreen(b *testing.B) {
-	for _, name := range []string{"case24_ieee_rts", "case118", "case300", "case_ACTIVSg500", "case1354pegase", "case_ACTIVSg2000"} {
+	for _, name := range []string{
+		"case24_ieee_rts", "case118", "case300", "case_ACTIVSg500", "case1354pegase", "case_ACTIVSg2000",
+	} {
 		b.Run(name, func(b *testing.B) {
 			day := publicStudy(b, name)
 			s := loaded(day, peak, optimum(b, day, peak))
@@ -382,7 +395,9 @@ func BenchmarkScreen(b *testing.B) {
 
 // BenchmarkEstimate takes every outage of an intact optimum, where most break some limit on a real grid.
 func BenchmarkEstimate(b *testing.B) {
-	for _, name := range []string{"pglib_opf_case1354_pegase", "pglib_opf_case1888_rte", "case_ACTIVSg2000", "case2383wp"} {
+	for _, name := range []string{
+		"pglib_opf_case1354_pegase", "pglib_opf_case1888_rte", "case_ACTIVSg2000", "case2383wp",
+	} {
 		b.Run(name, func(b *testing.B) {
 			day := publicStudy(b, name)
 			s, outages := loaded(day, peak, optimum(b, day, peak)), everyNth(day, 1)

@@ -114,7 +114,8 @@ func (s *Simulator) apply(outage int, moves []Move) {
 	copy(flow.Buses, s.buses)
 	copy(flow.Extras, s.extras)
 	changed := lost
-	if s.output = s.point.P; len(moves) > 0 {
+	s.output = s.point.P
+	if len(moves) > 0 {
 		s.output, changed = slices.Clone(s.output), slices.Clone(lost)
 	}
 	for _, move := range moves {

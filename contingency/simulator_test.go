@@ -29,7 +29,9 @@ func chain(outage study.Outage, control study.VoltageControl) *Simulator {
 			Vmin: []float64{0.9, 0.9, 0.9, 0.9}, Vmax: []float64{1.1, 1.1, 1.1, 1.1}, Rating: make([]float64, 4),
 		},
 	}
-	point := &grid.Point{On: []float64{1, 1, 1}, P: []float64{0.4, 0.7, 0.4}, Vm: []float64{1, 1, 1, 1}, Va: make([]float64, 4)}
+	point := &grid.Point{
+		On: []float64{1, 1, 1}, P: []float64{0.4, 0.7, 0.4}, Vm: []float64{1, 1, 1, 1}, Va: make([]float64, 4),
+	}
 	return loaded(day, 0, point)
 }
 
@@ -59,7 +61,10 @@ func TestUnitsShareTheImbalance(t *testing.T) {
 		},
 		"a kept island": {
 			study.Outage{Branches: []int{3}, KeepIslands: true},
-			[]Island{{Load: 1.2, Running: true, Imbalance: 0.1, Room: 0.9}, {Bus: 3, Load: 0.3, Running: true, Imbalance: -0.1, Room: 0.3}},
+			[]Island{
+				{Load: 1.2, Running: true, Imbalance: 0.1, Room: 0.9},
+				{Bus: 3, Load: 0.3, Running: true, Imbalance: -0.1, Room: 0.3},
+			},
 			[]float64{0.4 + 0.2/3, 0.7 + 0.1/3, -1.2, 0},
 		},
 		"a kept island that loses its unit": {
@@ -80,7 +85,8 @@ func TestUnitsShareTheImbalance(t *testing.T) {
 				island.Room = 0 // of either direction
 			}
 		}
-		if diff := cmp.Diff(c.islands, state.Islands, nearly) + cmp.Diff(c.injected, injected, nearly); !state.Solved || diff != "" {
+		if diff := cmp.Diff(c.islands, state.Islands, nearly) + cmp.Diff(c.injected, injected, nearly); !state.Solved ||
+			diff != "" {
 			t.Errorf("%s: solved is %t (-want +got):\n%s", name, state.Solved, diff)
 		}
 	}

@@ -113,7 +113,8 @@ func (c Cost) Corners(low, high float64, chords int) []Knot {
 	}
 	corners := []Knot{{low, c.At(low)}}
 	for _, p := range append(inner, high) {
-		if p = min(p, high); p > corners[len(corners)-1].Power+sliver {
+		p = min(p, high)
+		if p > corners[len(corners)-1].Power+sliver {
 			corners = append(corners, Knot{p, c.At(p)})
 		}
 	}

@@ -46,7 +46,8 @@ func newGeneral(p *Problem, n int) *general {
 	g := &general{
 		Problem: p, n: n, scale: 1,
 		quantities: make([]float64, total), multipliers: make([]float64, total),
-		gradient: make([]float64, n), jacobian: make([]float64, len(p.JacobianPattern)), hessian: make([]float64, len(p.HessianPattern)),
+		gradient: make([]float64, n), jacobian: make([]float64, len(p.JacobianPattern)),
+		hessian: make([]float64, len(p.HessianPattern)),
 	}
 	var inequalities []side
 	for i := range total {
@@ -193,5 +194,8 @@ func (g *general) result(at *Iterate) *Result {
 	objective := g.Evaluate(at.X, scratch.Y, scratch.Z)
 	g.Gradient(scratch.X, 1, at.Y, at.Z)
 	floats.Scale(1/g.scale, g.multipliers)
-	return &Result{X: g.x()[:g.n:g.n], F: objective / g.scale, BoundMultipliers: g.multipliers[:g.n:g.n], Multipliers: g.multipliers[g.n:]}
+	return &Result{
+		X: g.x()[:g.n:g.n], F: objective / g.scale, BoundMultipliers: g.multipliers[:g.n:g.n],
+		Multipliers: g.multipliers[g.n:],
+	}
 }

@@ -115,7 +115,8 @@ func (s *Solver) barrierSlope() float64 {
 func (s *Solver) backtrack() bool {
 	l, d := &s.search, &s.step
 	// Rounding hides the effect of so small a step from the filter.
-	l.tinyStep = normsOf(d.X).largestOrNaN() <= 10*rounding*(1+normsOf(s.at.X).largest) && l.current.violation <= l.filter.small
+	l.tinyStep = normsOf(d.X).largestOrNaN() <= 10*rounding*(1+normsOf(s.at.X).largest) &&
+		l.current.violation <= l.filter.small
 	shortest := l.filter.shortestStep(l.current, l.slope)
 	for first := true; first || d.primal >= shortest; first = false {
 		trial := s.try(d)

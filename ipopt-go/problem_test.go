@@ -21,9 +21,10 @@ func TestInfeasibleProblemsAreRecognised(t *testing.T) {
 		{name: "no real root", start: []float64{3}, functions: func(x point) (complex128, point, point) {
 			return x[1], point{sq(x[1]) + 1}, nil
 		}},
-		{name: "beyond a bound", start: []float64{0.5, 0.5}, upper: all(2, 1), functions: func(x point) (complex128, point, point) {
-			return sq(x[1]), nil, point{x[1] + x[2] - 2.001}
-		}},
+		{name: "beyond a bound", start: []float64{0.5, 0.5}, upper: all(2, 1),
+			functions: func(x point) (complex128, point, point) {
+				return sq(x[1]), nil, point{x[1] + x[2] - 2.001}
+			}},
 	} {
 		if result := minimize(t, f.problem(), f.start, nil); result.Status != Infeasible {
 			t.Errorf("%s: %v at %v", f.name, result.Status, result.X)
@@ -35,9 +36,10 @@ func TestInfeasibleProblemsAreRecognised(t *testing.T) {
 // (Wächter and Biegler, "Failure of global convergence for a class of interior
 // point methods for nonlinear programming").
 func TestRestorationEscapesAJam(t *testing.T) {
-	f := formula{start: []float64{-2, 1, 1}, lower: []float64{-inf, 0, 0}, functions: func(x point) (complex128, point, point) {
-		return x[1], point{sq(x[1]) - x[2] + 1, x[1] - x[3] - 1}, nil
-	}}
+	f := formula{start: []float64{-2, 1, 1}, lower: []float64{-inf, 0, 0},
+		functions: func(x point) (complex128, point, point) {
+			return x[1], point{sq(x[1]) - x[2] + 1, x[1] - x[3] - 1}, nil
+		}}
 	var log strings.Builder
 	checkOptimum(t, minimize(t, f.problem(), f.start, &Settings{Log: &log}), 1)
 	if !strings.Contains(log.String(), "r ") {
@@ -47,21 +49,25 @@ func TestRestorationEscapesAJam(t *testing.T) {
 
 func TestAwkwardProblems(t *testing.T) {
 	for _, f := range []formula{
-		{name: "repeated equality", start: []float64{3, -1}, optimum: 0.5, functions: func(x point) (complex128, point, point) {
-			return sq(x[1]) + sq(x[2]), point{x[1] + x[2] - 1, 2*x[1] + 2*x[2] - 2}, nil
-		}},
-		{name: "fixed variable", start: []float64{0, 0}, lower: []float64{2, -inf}, upper: []float64{2, inf}, optimum: 13, functions: func(x point) (complex128, point, point) {
-			return sq(x[1]) + sq(x[2]), nil, point{x[1] + x[2] - 5}
-		}},
-		{name: "undefined beyond the first step", start: []float64{10}, optimum: 1, functions: func(x point) (complex128, point, point) {
-			if real(x[1]) <= 0 {
-				return cmplx.NaN(), nil, nil
-			}
-			return x[1] - cmplx.Log(x[1]), nil, nil
-		}},
-		{name: "Maratos effect", start: []float64{math.Cos(0.5), math.Sin(0.5)}, optimum: -1, functions: func(x point) (complex128, point, point) {
-			return 2*(sq(x[1])+sq(x[2])-1) - x[1], point{sq(x[1]) + sq(x[2]) - 1}, nil
-		}},
+		{name: "repeated equality", start: []float64{3, -1}, optimum: 0.5,
+			functions: func(x point) (complex128, point, point) {
+				return sq(x[1]) + sq(x[2]), point{x[1] + x[2] - 1, 2*x[1] + 2*x[2] - 2}, nil
+			}},
+		{name: "fixed variable", start: []float64{0, 0}, lower: []float64{2, -inf}, upper: []float64{2, inf}, optimum: 13,
+			functions: func(x point) (complex128, point, point) {
+				return sq(x[1]) + sq(x[2]), nil, point{x[1] + x[2] - 5}
+			}},
+		{name: "undefined beyond the first step", start: []float64{10}, optimum: 1,
+			functions: func(x point) (complex128, point, point) {
+				if real(x[1]) <= 0 {
+					return cmplx.NaN(), nil, nil
+				}
+				return x[1] - cmplx.Log(x[1]), nil, nil
+			}},
+		{name: "Maratos effect", start: []float64{math.Cos(0.5), math.Sin(0.5)}, optimum: -1,
+			functions: func(x point) (complex128, point, point) {
+				return 2*(sq(x[1])+sq(x[2])-1) - x[1], point{sq(x[1]) + sq(x[2]) - 1}, nil
+			}},
 	} {
 		t.Run(f.name, func(t *testing.T) { checkOptimum(t, minimize(t, f.problem(), f.start, nil), f.optimum) })
 	}
@@ -167,7 +173,8 @@ func TestAnIterationAllocatesNothing(t *testing.T) {
 }
 
 func TestLimitsOnWork(t *testing.T) {
-	if result := minimize(t, hock71.problem(), hock71.start, &Settings{MaxIterations: 2}); result.Status != IterationLimit || result.Iterations != 2 {
+	if result := minimize(t, hock71.problem(), hock71.start,
+		&Settings{MaxIterations: 2}); result.Status != IterationLimit || result.Iterations != 2 {
 		t.Errorf("%v after %d iterations", result.Status, result.Iterations)
 	}
 	ctx, cancel := context.WithCancel(t.Context())

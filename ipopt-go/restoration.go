@@ -73,7 +73,8 @@ func (s *Solver) restore(ctx context.Context) Status {
 		if r.violation() > s.settings.Tolerance+r.solver.kktError {
 			return Infeasible
 		}
-		if l.freshStarts++; l.freshStarts > freshStarts {
+		l.freshStarts++
+		if l.freshStarts > freshStarts {
 			return Stalled
 		}
 		l.filter.entries = l.filter.entries[:0]
@@ -177,7 +178,8 @@ func positiveRoot(b, c float64) float64 {
 // restart is what restoration does when its own line search fails.
 func (r *restoration) restart() Status {
 	l := &r.solver.search
-	if l.freshStarts++; l.freshStarts > freshStarts {
+	l.freshStarts++
+	if l.freshStarts > freshStarts {
 		return Stalled
 	}
 	r.center(l.mu)

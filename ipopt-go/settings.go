@@ -68,7 +68,9 @@ const (
 	restored Status = -2
 )
 
-var statusNames = [...]string{"stalled", "solved", "acceptable", "locally infeasible", "diverged", "iteration limit", "canceled"}
+var statusNames = [...]string{
+	"stalled", "solved", "acceptable", "locally infeasible", "diverged", "iteration limit", "canceled",
+}
 
 func (s Status) String() string {
 	if s < 0 || int(s) >= len(statusNames) {

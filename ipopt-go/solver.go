@@ -55,7 +55,9 @@ type progress struct {
 }
 
 // Solve iterates from start, and leaves the last iterate there.
-func (s *Solver) Solve(ctx context.Context, system System, start *Iterate, settings Settings) (status Status, iterations int) {
+func (s *Solver) Solve(
+	ctx context.Context, system System, start *Iterate, settings Settings,
+) (status Status, iterations int) {
 	s.reset(system, start, settings.withDefaults())
 	return s.run(ctx), s.iterations
 }
@@ -114,7 +116,8 @@ func (s *Solver) measure() {
 
 func (s *Solver) verdict(ctx context.Context) Status {
 	tolerance := s.settings.Tolerance
-	s.acceptable = streak(s.acceptable, s.kktError <= acceptableError*tolerance && s.primalError <= acceptableViolation*tolerance)
+	s.acceptable = streak(s.acceptable, s.kktError <= acceptableError*tolerance &&
+		s.primalError <= acceptableViolation*tolerance)
 	switch {
 	case !isFinite(s.kktError+s.objective+s.meanGap) || normsOf(s.at.X).largest > divergence:
 		return Diverged

@@ -34,7 +34,8 @@ func (a *plainAreas) cost() float64 {
 				before = a.constant(u.initialMW)
 			}
 			a.AddRow(-u.ramp, u.ramp, of(p).plus(-1, before)...)
-			scheduled[t], up[t], down[t] = append(scheduled[t], p), append(up[t], a.AddVar(a.reservePrice, 0, 30)), append(down[t], a.AddVar(a.reservePrice, 0, 30))
+			scheduled[t], up[t], down[t] = append(scheduled[t], p), append(up[t], a.AddVar(a.reservePrice, 0, 30)),
+				append(down[t], a.AddVar(a.reservePrice, 0, 30))
 			a.atMost(of(p, up[t][i]), u.pmax)
 			a.atMost(of(down[t][i]).plus(-1, p), 0)
 			if t == 0 && u.initialHours > 0 && u.initialMW > u.ramp { // it cannot have stopped
@@ -67,7 +68,8 @@ func (a *plainAreas) addScenario(t int, wind float64, fails bool, scheduled, up,
 		p := a.AddVar(chance*u.price, 0, inf)
 		a.atMost(of(p).plus(-1, scheduled[i], up[i]), 0)
 		a.atMost(of(scheduled[i]).plus(-1, p, down[i]), 0)
-		if a.chargeSquare(chance*u.curve, of(p)); a.premium {
+		a.chargeSquare(chance*u.curve, of(p))
+		if a.premium {
 			a.chargeSquare(chance*max(u.curve, 1/u.pmax), of(p).plus(-1, scheduled[i]))
 		}
 		injected[i] = injected[i].plus(1, p)
@@ -78,7 +80,10 @@ func (a *plainAreas) addScenario(t int, wind float64, fails bool, scheduled, up,
 
 func TestAreasHasThePlainModelsCost(t *testing.T) {
 	eachSeed(t, 12, func(t *testing.T, d *plainDay) {
-		a := &plainAreas{program: newProgram(t), plainDay: d, lostLoad: d.within(100, 900), reservePrice: d.within(1, 6), premium: d.IntN(2) == 0}
+		a := &plainAreas{
+			program: newProgram(t), plainDay: d, lostLoad: d.within(100, 900), reservePrice: d.within(1, 6),
+			premium: d.IntN(2) == 0,
+		}
 		for i := range d.units {
 			d.units[i].curve = d.within(0.002, 0.1)
 		}
@@ -92,12 +97,14 @@ func TestAreasHasThePlainModelsCost(t *testing.T) {
   reserve: [{gen: [1, 2, 3, 4], up: [30, %g], down: [30, %[3]g]}]
   wind: [{bus: 2, days: [[%g, %g, %g], [%g, %g, %g]]}]
   outages: [{probability: %g}, {gen: 1, branch: 2, probability: %g}]`, a.premium, a.lostLoad, a.reservePrice,
-			a.wind[0][0], a.wind[0][1], a.wind[0][2], a.wind[1][0], a.wind[1][1], a.wind[1][2], 1-outageChance, outageChance)), a.cost()
+			a.wind[0][0], a.wind[0][1], a.wind[0][2], a.wind[1][0], a.wind[1][1], a.wind[1][2], 1-outageChance,
+			outageChance)), a.cost()
 		for _, c := range []struct {
 			multiarea.Options
 			share float64
 		}{{multiarea.Options{Central: true}, 2e-6}, {multiarea.Options{}, 3e-4}, {multiarea.Options{Parallel: true}, 3e-4}} {
-			if r := testenv.Must(multiarea.Clear(t.Context(), s, c.Options))(t); r.Status != schedule.Optimal || math.Abs(*r.Cost/want-1) > c.share {
+			if r := testenv.Must(multiarea.Clear(t.Context(), s, c.Options))(t); r.Status != schedule.Optimal ||
+				math.Abs(*r.Cost/want-1) > c.share {
 				t.Errorf("%s is %s at $%.3f, want $%.3f: %s", r.Method, r.Status, *r.Cost, want, r.Cause)
 			}
 		}

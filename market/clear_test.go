@@ -33,7 +33,8 @@ type plainClearing struct {
 
 func newPlainClearing(t *testing.T, d *plainDay) (c *plainClearing, keys string) {
 	c = &plainClearing{program: newProgram(t), plainDay: d, lostLoad: d.within(200, 3000), failures: []plainFailure{
-		{d.IntN(2), -1, 0, d.within(0.005, 0.03)}, {2, d.IntN(5), 0, d.within(0.002, 0.01)}, {-1, -1, d.within(10, 40), d.within(0.005, 0.03)},
+		{d.IntN(2), -1, 0, d.within(0.005, 0.03)}, {2, d.IntN(5), 0, d.within(0.002, 0.01)},
+		{-1, -1, d.within(10, 40), d.within(0.005, 0.03)},
 	}}
 	f := c.failures
 	keys = fmt.Sprintf("clear:\n  lost_load: %g\n  failures: [{gen: %d, rate: %g}, {gen: 3, branch: %d, rate: %g}, {load: [{bus: 1, mw: %g}], rate: %g}]\n  reserve:\n",
@@ -70,7 +71,8 @@ func (c *plainClearing) build() {
 			for kind, offer := range c.offers[i] {
 				held[kind], gifts[kind] = c.AddVar(c.calm*offer[1], 0, offer[0]), c.constant(0)
 			}
-			c.held[t], c.gifts[t], c.loads[t] = append(c.held[t], held), append(c.gifts[t], gifts), append(c.loads[t], c.constant(load))
+			c.held[t], c.gifts[t], c.loads[t] = append(c.held[t], held), append(c.gifts[t], gifts),
+				append(c.loads[t], c.constant(load))
 			injected = append(injected, of(scheduled[i][t].p).plus(-1, c.loads[t][i]))
 		}
 		c.network(c.lines, -1, injected)
@@ -124,8 +126,10 @@ func TestClearHasThePlainModelsCostAndPrices(t *testing.T) {
 	eachSeed(t, 12, func(t *testing.T, d *plainDay) {
 		c, keys := newPlainClearing(t, d)
 		r, want := testenv.Must(stochastic.Clear(t.Context(), d.study(t, keys), stochastic.Options{}))(t), c.solve(false)
-		if r.Status != schedule.Optimal || math.Abs(*r.Cost-want.Objective) > cents || math.Abs(*r.PriceGap) > cents || *r.Bound > want.Objective+cents {
-			t.Fatalf("%s at $%.3f over a bound of $%.3f, with prices from $%.3f less; want $%.3f", r.Status, *r.Cost, *r.Bound, *r.PriceGap, want.Objective)
+		if r.Status != schedule.Optimal || math.Abs(*r.Cost-want.Objective) > cents || math.Abs(*r.PriceGap) > cents ||
+			*r.Bound > want.Objective+cents {
+			t.Fatalf("%s at $%.3f over a bound of $%.3f, with prices from $%.3f less; want $%.3f", r.Status, *r.Cost,
+				*r.Bound, *r.PriceGap, want.Objective)
 		}
 		for _, v := range c.binaries {
 			c.SetBounds(v, math.Round(want.Values[v]), math.Round(want.Values[v]))
@@ -134,7 +138,8 @@ func TestClearHasThePlainModelsCostAndPrices(t *testing.T) {
 			for bus, v := range c.loads[period] {
 				below, above := c.slopes(v)
 				if price := r.Buses[bus].Price[period]; price < below/c.total-cents || price > above/c.total+cents {
-					t.Errorf("bus %d in period %d: the price is %.3f, and the cost's slopes are %.3f and %.3f", bus+1, period+1, price, below/c.total, above/c.total)
+					t.Errorf("bus %d in period %d: the price is %.3f, and the cost's slopes are %.3f and %.3f", bus+1, period+1,
+						price, below/c.total, above/c.total)
 				}
 			}
 			for kind, reserve := range r.Reserves[:4] {
@@ -145,8 +150,10 @@ func TestClearHasThePlainModelsCostAndPrices(t *testing.T) {
 						least, most = greater(least, -above/c.calm), greater(most, -below/c.calm)
 					}
 				}
-				if price := reserve.Price[period]; math.IsNaN(price) != math.IsNaN(least) || price < least-cents || price > most+cents {
-					t.Errorf("%s in period %d: the price is %.3f, and one more MW is worth from %.3f to %.3f", reserve.Kind, period+1, price, least, most)
+				if price := reserve.Price[period]; math.IsNaN(price) != math.IsNaN(least) || price < least-cents ||
+					price > most+cents {
+					t.Errorf("%s in period %d: the price is %.3f, and one more MW is worth from %.3f to %.3f", reserve.Kind,
+						period+1, price, least, most)
 				}
 			}
 		}

@@ -21,7 +21,8 @@ func plainProfit(t *testing.T, d *plainDay, m int, price, spinningPrice float64)
 		day := p.runs(u, nil, periods)
 		p.chargeRuns(1, u, day)
 		for period, now := range day {
-			spinning, before := p.AddVar(-spinningPrice, 0, u.ramp/6), p.constant(max(0, math.Copysign(u.initialMW, float64(u.initialHours))))
+			spinning, before := p.AddVar(-spinningPrice, 0, u.ramp/6),
+				p.constant(max(0, math.Copysign(u.initialMW, float64(u.initialHours))))
 			if period > 0 {
 				before = day[period-1].p
 			}
@@ -72,7 +73,9 @@ func TestCoordinateHasThePlainModelsProfitsAndCentralCost(t *testing.T) {
   spinning_price: %g
   lost_load: %d
   gencos: [{gen: [1, 3], share: 0.5, purchase: {bus: 1, mw: %d}}, {gen: [2, 4], share: 0.5, purchase: {bus: 2, mw: %[4]d}}]`, price, spinningPrice, lostLoad, mostBought))
-		profits, central := []float64{plainProfit(t, d, 0, price, spinningPrice), plainProfit(t, d, 1, price, spinningPrice)}, plainCentralCost(t, d, price)
+		profits, central := []float64{
+			plainProfit(t, d, 0, price, spinningPrice), plainProfit(t, d, 1, price, spinningPrice),
+		}, plainCentralCost(t, d, price)
 		for _, trading := range []bool{false, true} {
 			r := testenv.Must(congestion.Coordinate(t.Context(), s, congestion.Options{Gap: 1e-9, Trading: trading}))(t)
 			if math.IsInf(profits[0]+profits[1], 0) != (r.Status == schedule.Infeasible && len(r.Rounds) == 0) {

@@ -78,16 +78,19 @@ type Head struct {
 func NewHead(s *study.Study, model string, own study.Notes) Head {
 	day, notes := schedule.Empty(s, schedule.Stopped), s.NotesFor(own)
 	return Head{
-		Format: day.Format, Model: model, Study: s.Name, Status: day.Status, Periods: day.Periods, PeriodMinutes: day.PeriodMinutes,
-		Assumptions: notes.Assumptions, Warnings: notes.Warnings, Versions: day.Versions,
+		Format: day.Format, Model: model, Study: s.Name, Status: day.Status, Periods: day.Periods,
+		PeriodMinutes: day.PeriodMinutes,
+		Assumptions:   notes.Assumptions, Warnings: notes.Warnings, Versions: day.Versions,
 	}
 }
 
-// WarnIfAbove warns if one figure in dollars is above another that it cannot be, by more than the solvers' tolerances on some size.
+// WarnIfAbove warns if one figure in dollars is above another that it cannot be, by more than the solvers'
+// tolerances on some size.
 func (h *Head) WarnIfAbove(name string, value float64, otherName string, other, size float64) {
 	const tolerance = 1e-5
 	if value > other+tolerance*math.Abs(size) {
-		h.Warnings = append(h.Warnings, fmt.Sprintf("%s of $%.2f is above %s of $%.2f, so one of them is wrong", name, value, otherName, other))
+		h.Warnings = append(h.Warnings, fmt.Sprintf("%s of $%.2f is above %s of $%.2f, so one of them is wrong", name,
+			value, otherName, other))
 	}
 }
 

@@ -1,6 +1,7 @@
 package market_test
 
-// The tests of this package set each market beside a plain model, written from the manual in MW and dollars. They share only HiGHS.
+// The tests of this package set each market beside a plain model, written from the manual in MW and dollars.
+// They share only HiGHS.
 
 import (
 	"fmt"
@@ -46,10 +47,12 @@ func newPlainDay(seed uint64) *plainDay {
 	d := &plainDay{Rand: rand.New(rand.NewPCG(seed, 17))}
 	for bus := range 4 {
 		u := plainUnit{
-			pmin: d.within(5, 25), pmax: d.within(70, 120), price: d.within(10, 50), noLoad: d.within(0, 150), start: d.within(0, 200),
-			ramp: d.within(26, 70), minUp: 1 + d.IntN(2), minDown: 1 + d.IntN(2), initialHours: 5,
+			pmin: d.within(5, 25), pmax: d.within(70, 120), price: d.within(10, 50), noLoad: d.within(0, 150),
+			start: d.within(0, 200),
+			ramp:  d.within(26, 70), minUp: 1 + d.IntN(2), minDown: 1 + d.IntN(2), initialHours: 5,
 		}
-		if u.initialMW = d.within(25, 45); bus == 3 {
+		u.initialMW = d.within(25, 45)
+		if bus == 3 {
 			u.initialHours = -5
 		}
 		d.units = append(d.units, u)
@@ -67,7 +70,9 @@ func (d *plainDay) study(t *testing.T, keys string) *study.Study {
 	g, rules, load := &testenv.Grid{BaseMVA: 100}, "units:\n", "period,1,2,3,4\n"
 	for i, u := range d.units {
 		bus := float64(i + 1)
-		g.Buses = append(g.Buses, []float64{bus, float64(3 - min(i, 1)), 1, 0, 0, 0, float64(1 + i/2), 1, 0, 138, 1, 1.1, 0.9})
+		g.Buses = append(g.Buses, []float64{
+			bus, float64(3 - min(i, 1)), 1, 0, 0, 0, float64(1 + i/2), 1, 0, 138, 1, 1.1, 0.9,
+		})
 		g.Gens = append(g.Gens, []float64{bus, 0, 0, 50, -50, 1, 100, 1, u.pmax, u.pmin})
 		g.Costs = append(g.Costs, []float64{2, u.start, 0, 3, u.curve, u.price, u.noLoad})
 		initial := ""
@@ -77,7 +82,9 @@ func (d *plainDay) study(t *testing.T, keys string) *study.Study {
 		rules += fmt.Sprintf("  - {gen: %d, ramp_up: %g, ramp_down: %[2]g, min_up: %d, min_down: %d, initial_hours: %d%s}\n", i+1, u.ramp, u.minUp, u.minDown, u.initialHours, initial)
 	}
 	for _, l := range d.lines {
-		g.Branches = append(g.Branches, []float64{float64(l.from + 1), float64(l.to + 1), 0, l.x, 0, l.rating, l.rating, l.rating, 0, 0, 1})
+		g.Branches = append(g.Branches, []float64{
+			float64(l.from + 1), float64(l.to + 1), 0, l.x, 0, l.rating, l.rating, l.rating, 0, 0, 1,
+		})
 	}
 	for period, own := range d.load {
 		load += fmt.Sprintf("%d,%s\n", period+1, strings.ReplaceAll(strings.Trim(fmt.Sprint(own), "[]"), " ", ","))
@@ -131,7 +138,8 @@ func (p *program) chargeSquare(price float64, s sum) {
 // solve adds tangents until the squares are all but exact. The objective is infinite if there is no solution.
 func (p *program) solve(relax bool) highs.Solution {
 	for {
-		solution, exact := testenv.Must(p.Solve(p.t.Context(), highs.Settings{Gap: 1e-10, Relax: relax, Lean: true}))(p.t), true
+		solution, exact := testenv.Must(p.Solve(p.t.Context(), highs.Settings{Gap: 1e-10, Relax: relax,
+			Lean: true}))(p.t), true
 		for i := 0; i < len(p.squares) && solution.Values != nil; i++ {
 			own := p.squares[i]
 			if x := highs.Sum(own.of, solution.Values); x*x > solution.Values[own.above]+1e-3 {

@@ -37,6 +37,9 @@ func TestTheSchemasAreThoseOfTheResults(t *testing.T) {
 		testenv.Must(multiarea.Clear(t.Context(), example("areas/sixbus"), multiarea.Options{}))(t))
 	checkSchema(t, "coordinate", map[string][]string{"": {"rounds_needed"}, "gencos": {"curtailed_mw", "traded_mw"}},
 		testenv.Must(congestion.Coordinate(t.Context(), example("coordinate/small"), congestion.Options{}))(t))
-	checkSchema(t, "offer", map[string][]string{"": {"price_model", "centre", "scale"}, "policy": {"stay_threshold", "start_threshold", "stay_always", "start_always"}},
+	checkSchema(t, "offer", map[string][]string{
+		"":       {"price_model", "centre", "scale"},
+		"policy": {"stay_threshold", "start_threshold", "stay_always", "start_always"},
+	},
 		testenv.Must(producer.Offer(t.Context(), example("offer/allen"), producer.Options{}))(t))
 }

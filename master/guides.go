@@ -94,7 +94,8 @@ func (m *Master) retire(row highs.Row) {
 // SetCautious says whether the master keeps a margin from its guides. Without
 // one, its commitments stand at the very edge, where the slaves find them insecure.
 func (m *Master) SetCautious(cautious bool) {
-	if m.leewayPrice = 0; cautious {
+	m.leewayPrice = 0
+	if cautious {
 		m.leewayPrice = cautionPrice
 	}
 	for _, p := range m.periods {

@@ -92,7 +92,9 @@ func New(ctx context.Context, s *study.Study, options Options) (*Master, error) 
 	if err != nil {
 		return nil, err
 	}
-	day := dayrows.Add(model, s, dayrows.Options{WearPrice: wearPrice, KeepIdleOn: reference == nil, CommitmentOnly: form == CommitmentOnly})
+	day := dayrows.Add(model, s, dayrows.Options{
+		WearPrice: wearPrice, KeepIdleOn: reference == nil, CommitmentOnly: form == CommitmentOnly,
+	})
 	m := &Master{study: s, form: form, model: model, day: day, units: day.Units}
 	m.switched, m.securityPrice = largestShunts(s, form), securityPrice*rules.Dearness(s)
 	if options.Decomposed {

@@ -41,7 +41,9 @@ func expect(t *testing.T, m *master.Master, cost float64, on ...float64) {
 // atMost is the cut that keeps the first unit at or under an output.
 func atMost(p float64) cut.Cut {
 	const price = 1000
-	return cut.Cut{Kind: cut.Security, Level: -price * p, P: []float64{price, 0, 0}, On: make([]float64, 3), Steepest: price}
+	return cut.Cut{
+		Kind: cut.Security, Level: -price * p, P: []float64{price, 0, 0}, On: make([]float64, 3), Steepest: price,
+	}
 }
 
 func TestALosslessDayNeedsNoCut(t *testing.T) {
@@ -66,7 +68,9 @@ func TestACutBindsUntilAPointRefutesIt(t *testing.T) {
 func TestACutOnCostDeniesNoPlanHoweverSteepItIs(t *testing.T) {
 	const steep = 3e9
 	m := newMaster(t, "load: {profile: [0.7]}", master.Options{})
-	dear := cut.Cut{Kind: cut.Easing, Level: 2 * steep, P: []float64{-steep, 0, 0}, On: make([]float64, 3), Steepest: steep}
+	dear := cut.Cut{
+		Kind: cut.Easing, Level: 2 * steep, P: []float64{-steep, 0, 0}, On: make([]float64, 3), Steepest: steep,
+	}
 	m.Learn(0, []cut.Cut{dear}, &grid.Point{On: []float64{1, 0, 0}, P: []float64{0.7, 0, 0}})
 	if _, err := m.Solve(t.Context(), master.Request{Relax: true}); err != nil {
 		t.Error(err)
@@ -94,7 +98,8 @@ func TestANewGuideReplacesTheOldOneOfItsLimit(t *testing.T) {
 }
 
 func TestWhatCannotBeMetIsALack(t *testing.T) {
-	plan := testenv.Must(newMaster(t, "load: {profile: [1, 1.9]}", master.Options{}).Solve(t.Context(), master.Request{}))(t)
+	plan := testenv.Must(newMaster(t, "load: {profile: [1, 1.9]}",
+		master.Options{}).Solve(t.Context(), master.Request{}))(t)
 	if plan.Lacks[0].Total() > 1e-6 || math.Abs(plan.Lacks[1].Reserve-20) > 1e-4 {
 		t.Errorf("170 MW of units for 190 MW of load lack %+v", plan.Lacks)
 	}
@@ -103,7 +108,8 @@ func TestWhatCannotBeMetIsALack(t *testing.T) {
 func TestAFixingAgainstAUnitsRulesHasNoPlan(t *testing.T) {
 	m := newMaster(t, "load: {profile: [0.7, 0.7, 0.7]}\nunits: [{gen: 2, min_up: 2}]", master.Options{})
 	on := [][]float64{{1, 0, 0}, {1, 1, 0}, {1, 0, 0}}
-	if _, err := m.Evaluate(t.Context(), master.Switches{On: on}); !errors.Is(err, master.ErrNoPlan) || m.Breaker(on) != 1 {
+	if _, err := m.Evaluate(t.Context(), master.Switches{On: on}); !errors.Is(err, master.ErrNoPlan) ||
+		m.Breaker(on) != 1 {
 		t.Errorf("got %v, and unit %d is blamed", err, m.Breaker(on))
 	}
 	expect(t, m, 3*750, 1, 0, 0, 1, 0, 0, 1, 0, 0)
@@ -114,7 +120,8 @@ func TestNearChangesOnlyWhatIsFree(t *testing.T) {
 	start := testenv.Must(m.Evaluate(t.Context(), master.Switches{On: [][]float64{{1, 1, 0}, {1, 1, 0}}}))(t)
 	fixed := master.Switches{On: [][]float64{{1, 1, 0}, {1, master.Free, master.Free}}}
 	plan := testenv.Must(m.Near(t.Context(), start, master.Request{Fixed: fixed}))(t)
-	if got := slices.Concat(plan.On...); !slices.Equal(got, []float64{1, 1, 0, 1, 0, 0}) || math.Abs(plan.Cost-950-750) > 0.01 {
+	if got := slices.Concat(plan.On...); !slices.Equal(got, []float64{1, 1, 0, 1, 0, 0}) ||
+		math.Abs(plan.Cost-950-750) > 0.01 {
 		t.Errorf("got %v at $%.2f", got, plan.Cost)
 	}
 }

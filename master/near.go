@@ -39,7 +39,8 @@ func (m *Master) clone(fixed Switches) (*Master, error) {
 		return nil, err
 	}
 	clone := *m
-	if clone.model = model; !clone.fix(fixed) {
+	clone.model = model
+	if !clone.fix(fixed) {
 		clone.Close()
 		return nil, ErrNoPlan
 	}

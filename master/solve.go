@@ -216,7 +216,8 @@ func (m *Master) read(solution *highs.Solution) *Plan {
 			plan.Cost -= m.leewayPrice * x[guide.leeway]
 		}
 		plan.Lacks = append(plan.Lacks, lack)
-		plan.Cost -= dayrows.ReservePrice*lack.Reserve + intactPrice*lack.Intact + m.securityPrice*lack.Security + guidePrice*lack.Guides
+		plan.Cost -= dayrows.ReservePrice*lack.Reserve + intactPrice*lack.Intact + m.securityPrice*lack.Security +
+			guidePrice*lack.Guides
 		plan.Operating += x[p.operating]
 	}
 	plan.Cost -= m.changeTerms(plan.On)

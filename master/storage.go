@@ -57,7 +57,8 @@ func (m *Master) holds(outputs [][]float64) bool {
 	for i, store := range m.study.Storage {
 		level := store.Initial
 		for t := range outputs {
-			if level += store.Change(outputs[t][i], m.study.Hours()); level < store.Min-slack || level > store.Max+slack {
+			level += store.Change(outputs[t][i], m.study.Hours())
+			if level < store.Min-slack || level > store.Max+slack {
 				return false
 			}
 		}

@@ -109,11 +109,16 @@ func parse(text input.Text) (*Case, error) {
 
 // build takes no content for a MAT-file.
 func build(text input.Text, workspace *matlab.Workspace) (r *reader, err error) {
-	r = &reader{isBinary: text.Content == "", Case: &Case{Path: text.Path, Network: &grid.Network{Name: input.Stem(text.Path)}}}
-	if r.fields, err = findFields(text.Path, text.Content, workspace); err != nil {
+	r = &reader{
+		isBinary: text.Content == "", Case: &Case{Path: text.Path, Network: &grid.Network{Name: input.Stem(text.Path)}},
+	}
+	r.fields, err = findFields(text.Path, text.Content, workspace)
+	if err != nil {
 		return nil, err
 	}
-	for _, step := range []func() error{r.readBase, r.readBuses, r.readUnits, r.readBranches, r.readConductances, r.readLinks} {
+	for _, step := range []func() error{
+		r.readBase, r.readBuses, r.readUnits, r.readBranches, r.readConductances, r.readLinks,
+	} {
 		if err := step(); err != nil {
 			return nil, err
 		}

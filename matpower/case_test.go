@@ -49,8 +49,10 @@ func triangle() *grid.Network {
 				Vm: 0.98, Va: -math.Pi / 20, Vmin: 0.95, Vmax: 1.05},
 		},
 		Branches: []grid.Branch{
-			{From: 0, To: 1, InService: true, R: 0.01, X: 0.1, B: 0.02, Ratio: 1, Ratings: [3]float64{2, 2.2, 2.4}, AngleMin: -inf, AngleMax: inf},
-			{From: 0, To: 2, InService: true, R: 0.005, X: 0.08, Ratio: 0.95, Ratings: [3]float64{3, 3.5, 0}, AngleMin: -math.Pi / 6, AngleMax: math.Pi / 4},
+			{From: 0, To: 1, InService: true, R: 0.01, X: 0.1, B: 0.02, Ratio: 1, Ratings: [3]float64{2, 2.2, 2.4},
+				AngleMin: -inf, AngleMax: inf},
+			{From: 0, To: 2, InService: true, R: 0.005, X: 0.08, Ratio: 0.95, Ratings: [3]float64{3, 3.5, 0},
+				AngleMin: -math.Pi / 6, AngleMax: math.Pi / 4},
 			{From: 1, To: 2, InService: true, R: 0.02, X: 0.2, B: 0.04, Ratio: 1, AngleMin: -inf, AngleMax: inf},
 		},
 		Units: []grid.Unit{
@@ -69,7 +71,8 @@ func TestEachStyleOfFile(t *testing.T) {
 			t.Fatal(err)
 		}
 		want := triangle()
-		if want.Name = name; name == "triangle_v1" {
+		want.Name = name
+		if name == "triangle_v1" {
 			want.Branches[1].AngleMin, want.Branches[1].AngleMax = -inf, inf
 		}
 		if diff := cmp.Diff(want, c.Network, approx); diff != "" {
@@ -89,7 +92,9 @@ var quirks = []struct {
 	warning string
 }{
 	{"mpc.bus(1, BASE_KV) = 0; mpc.bus(:, 17) = NaN;", func(n *network) { n.Buses[0].BaseKV = 0 }, ""},
-	{"mpc.bus(2, BUS_TYPE) = REF;", func(n *network) { n.Buses[1].Kind = grid.ReferenceBus }, "are reference buses of one island"},
+	{"mpc.bus(2, BUS_TYPE) = REF;", func(n *network) {
+		n.Buses[1].Kind = grid.ReferenceBus
+	}, "are reference buses of one island"},
 	{"mpc.bus_name = {'O''Hare '; ''; ''};", func(n *network) { n.Buses[0].Name = "O'Hare" }, ""},
 	{"mpc.bus(3, BUS_TYPE) = NONE;", func(n *network) {
 		n.Buses, n.Isolated = n.Buses[:2], []int{20}
@@ -105,18 +110,28 @@ var quirks = []struct {
 	{"mpc.branch(1, SHIFT) = 90;", func(n *network) { n.Branches[0].Shift = math.Pi / 2 }, ""},
 	{"mpc.branch(1, [BR_R BR_X]) = [-1 0];", func(n *network) { n.Branches[0].R, n.Branches[0].X = -1, 0 }, ""},
 	{"mpc.branch(2:3, RATE_C) = Inf;", func(n *network) { n.Branches[1].Ratings[2] = 1e10 / 50 }, ""},
-	{"mpc.gen(1, [PMIN PMAX QMAX]) = [-50 Inf Inf];", func(n *network) { n.Units[0].Pmin, n.Units[0].Pmax, n.Units[0].Qmax = -1, inf, inf }, ""},
-	{"mpc.gen(1, [GEN_STATUS PMIN]) = [0 500];", func(n *network) { n.Units[0].InService, n.Units[0].Pmin = false, 10 }, ""},
+	{"mpc.gen(1, [PMIN PMAX QMAX]) = [-50 Inf Inf];", func(n *network) {
+		n.Units[0].Pmin, n.Units[0].Pmax, n.Units[0].Qmax = -1, inf, inf
+	}, ""},
+	{"mpc.gen(1, [GEN_STATUS PMIN]) = [0 500];", func(n *network) {
+		n.Units[0].InService, n.Units[0].Pmin = false, 10
+	}, ""},
 	{"mpc.gen(1, RAMP_30) = 25;", func(n *network) { n.Units[0].Ramp30 = 0.5 }, ""},
-	{"mpc.gen(1, RAMP_AGC:RAMP_30) = 2;", func(n *network) { n.Units[0].Ramp10, n.Units[0].Ramp30 = 0.4, 1.2 }, "gen 1: RAMP_AGC"},
-	{"mpc.gen(2, PC1:QC2MAX) = [0 100 -30 30 -30 10];", func(n *network) { n.Units[1].Capability = []grid.Edge{{Sign: 1, Slope: 0.2, Bound: 0.6}} }, ""},
+	{"mpc.gen(1, RAMP_AGC:RAMP_30) = 2;", func(n *network) {
+		n.Units[0].Ramp10, n.Units[0].Ramp30 = 0.4, 1.2
+	}, "gen 1: RAMP_AGC"},
+	{"mpc.gen(2, PC1:QC2MAX) = [0 100 -30 30 -30 10];", func(n *network) {
+		n.Units[1].Capability = []grid.Edge{{Sign: 1, Slope: 0.2, Bound: 0.6}}
+	}, ""},
 	{"mpc.gencost(1, COST) = 0;", func(n *network) { n.Units[0].Cost.Polynomial = []float64{100, 1000} }, ""},
 	{"mpc.gencost(2, 10) = 2999.99;", func(n *network) { n.Units[1].Cost.Knots[2].Cost = 2999.99 }, ""},
 	{"mpc.gen(2, [PMIN PMAX]) = 0; mpc.gencost(2, 5:10) = [0 7 0 7 0 7];", func(n *network) {
 		n.Units[1].Pmin, n.Units[1].Pmax, n.Units[1].Cost = 0, 0, grid.Cost{Polynomial: []float64{7}}
 	}, ""},
 	{"mpc.gencost(2, [NCOST 11 12]) = [4 100 3500];", func(*network) {}, ""},
-	{"mpc.gencost(3:4, 1:6) = [2 0 0 2 0 0; 2 0 0 2 3 0];", func(n *network) { n.Units[1].ReactiveCost.Polynomial = []float64{0, 150} }, ""},
+	{"mpc.gencost(3:4, 1:6) = [2 0 0 2 0 0; 2 0 0 2 3 0];", func(n *network) {
+		n.Units[1].ReactiveCost.Polynomial = []float64{0, 150}
+	}, ""},
 	{"mpc.dcline = []; mpc.gentype = {'ST'; 'CT'};", func(*network) {}, ""},
 	{"mpc.dcline = [10 20 1 0 0 0 0 1 1 -50 100 -5 10 -15 20 1 0.01];", func(n *network) {
 		ends := [2]grid.LinkEnd{{Bus: 0, Qmin: -0.1, Qmax: 0.2}, {Bus: 2, Qmin: -0.3, Qmax: 0.4}}
@@ -140,7 +155,8 @@ func TestOddButValidData(t *testing.T) {
 			if diff := cmp.Diff(want, c.Network, approx); diff != "" {
 				t.Errorf("(-want +got):\n%s", diff)
 			}
-			if got := strings.Join(c.Warnings, "\n"); !strings.Contains(got, quirk.warning) || (got == "") != (quirk.warning == "") {
+			if got := strings.Join(c.Warnings, "\n"); !strings.Contains(got, quirk.warning) ||
+				(got == "") != (quirk.warning == "") {
 				t.Errorf("got warnings %q, want %q", got, quirk.warning)
 			}
 			if err := c.CheckCosts(); err != nil {

@@ -72,7 +72,9 @@ func (c *Case) evaluate(path string) (f fields, result string, err error) {
 		return f, "", err
 	}
 	if len(workspace.Results) == 0 {
-		return f, "", &InputError{File: path, Line: 1, Cause: "it is not a function with a result; start it as in: function chgtab = name"}
+		return f, "", &InputError{
+			File: path, Line: 1, Cause: "it is not a function with a result; start it as in: function chgtab = name",
+		}
 	}
 	return fields{path: path, lastLine: lastLine(text.Content), owner: workspace.Variables}, workspace.Results[0], nil
 }
@@ -90,7 +92,8 @@ func (c *Case) ReadChanges(path string) ([]Change, error) {
 	}
 	var changes []Change
 	for row := range t.rows {
-		change, fault := c.newChange(row.whole(changeTable), row.whole(changeRow), row.whole(changeColumn), row.whole(changeType), row.number(changeValue))
+		change, fault := c.newChange(row.whole(changeTable), row.whole(changeRow), row.whole(changeColumn),
+			row.whole(changeType), row.number(changeValue))
 		change.Label, change.Line = row.whole(changeLabel), row.lineOf(changeLabel)
 		if fault != "" {
 			row.fail(changeTable, "%s", fault)
@@ -104,9 +107,11 @@ func (c *Case) ReadChanges(path string) ([]Change, error) {
 }
 
 var targets = map[[2]int]Target{
-	{busTable, busPd + 1}: BusPd, {busTable, busQd + 1}: BusQd, {areaBusTable, busPd + 1}: BusPd, {areaBusTable, busQd + 1}: BusQd,
+	{busTable, busPd + 1}: BusPd, {busTable, busQd + 1}: BusQd, {areaBusTable, busPd + 1}: BusPd,
+	{areaBusTable, busQd + 1}: BusQd,
 	{genTable, genStatus + 1}: UnitStatus, {genTable, genPmax + 1}: UnitPmax, {genTable, genPmin + 1}: UnitPmin,
-	{areaGenTable, genStatus + 1}: UnitStatus, {areaGenTable, genPmax + 1}: UnitPmax, {areaGenTable, genPmin + 1}: UnitPmin,
+	{areaGenTable, genStatus + 1}: UnitStatus, {areaGenTable, genPmax + 1}: UnitPmax,
+	{areaGenTable, genPmin + 1}:     UnitPmin,
 	{branchTable, branchStatus + 1}: BranchStatus,
 }
 
@@ -152,7 +157,8 @@ func (c *Case) ReadProfile(path string) (changes []Change, scenarios int, err er
 	}
 	var head [4][]int
 	for i, name := range [...]string{"table", "rows", "col", "chgtype"} {
-		if head[i], err = f.wholes(name); err != nil {
+		head[i], err = f.wholes(name)
+		if err != nil {
 			return nil, 0, err
 		}
 	}

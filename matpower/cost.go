@@ -44,7 +44,8 @@ func (r *reader) cost(row *row, unit int, low, high float64) grid.Cost {
 	base := r.Network.BaseMVA
 	switch model := row.whole(costModel); model {
 	case piecewiseModel:
-		if cost.Knots = knots(row, base); len(cost.Knots) == 1 && low == high {
+		cost.Knots = knots(row, base)
+		if len(cost.Knots) == 1 && low == high {
 			cost = grid.Cost{Polynomial: []float64{cost.Knots[0].Cost}}
 		} else if len(cost.Knots) < 2 {
 			row.fail(costCount, "a piecewise linear cost needs two different points or more, unless the unit has no range")
@@ -97,7 +98,8 @@ func knots(row *row, base float64) []grid.Knot {
 		case last < 0 || knot.Power > knots[last].Power:
 			knots = append(knots, knot)
 		case knot != knots[last]: // a repeated point is only padding
-			row.fail(col, "point %d is at %g, which is not above the point before; list the points by rising power", i+1, row.number(col))
+			row.fail(col, "point %d is at %g, which is not above the point before; list the points by rising power", i+1,
+				row.number(col))
 		}
 	}
 	return knots

@@ -42,12 +42,15 @@ func (c *Case) ReadAddition(path string) (*Addition, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &reader{fields: f, Case: &Case{Path: path, busIndex: c.busIndex, Network: &grid.Network{BaseMVA: c.Network.BaseMVA}}}
+	r := &reader{
+		fields: f, Case: &Case{Path: path, busIndex: c.busIndex, Network: &grid.Network{BaseMVA: c.Network.BaseMVA}},
+	}
 	if err := r.readUnits(); err != nil {
 		return nil, err
 	}
 	if !isEmpty(f.value("gencost")) {
-		if r.costTableFault = r.readCosts(); r.CheckCosts() != nil {
+		r.costTableFault = r.readCosts()
+		if r.CheckCosts() != nil {
 			return nil, r.CheckCosts()
 		}
 	}
@@ -86,7 +89,8 @@ func (f *fields) within(name string) (fields, error) {
 func (f *fields) columns(units int) (Columns, error) {
 	table := Columns{Path: f.path, Line: f.line("data"), Values: map[string][]float64{}}
 	for _, name := range f.owner.Names() {
-		if x, isMatrix := f.value(name).(*matlab.Matrix); isMatrix && x.Len() == 1 && name != "data" && !math.IsNaN(x.At(0, 0, 0)) {
+		if x, isMatrix := f.value(name).(*matlab.Matrix); isMatrix && x.Len() == 1 && name != "data" &&
+			!math.IsNaN(x.At(0, 0, 0)) {
 			table.Values[name] = slices.Repeat([]float64{x.At(0, 0, 0)}, units)
 		}
 	}
@@ -96,14 +100,19 @@ func (f *fields) columns(units int) (Columns, error) {
 	}
 	names, isCell := f.value("colnames").(*matlab.Cell)
 	if !isCell || len(names.Items) != data.Cols || data.Rows != units {
-		return table, f.fault("data", "expected a row for each of the %d units, and a column for each name in colnames, not %s", units, data.Describe())
+		return table, f.fault("data",
+			"expected a row for each of the %d units, and a column for each name in colnames, not %s", units, data.Describe())
 	}
 	for col, item := range names.Items {
 		name, _ := item.(matlab.Text)
 		values := make([]float64, units)
 		for g := range values {
-			if values[g] = data.At(g, col, 0); math.IsNaN(values[g]) {
-				return table, &InputError{File: f.path, Line: max(data.Line(g, col), table.Line), Field: string(name), Cause: "NaN is not a value; write a number"}
+			values[g] = data.At(g, col, 0)
+			if math.IsNaN(values[g]) {
+				return table, &InputError{
+					File: f.path, Line: max(data.Line(g, col), table.Line), Field: string(name),
+					Cause: "NaN is not a value; write a number",
+				}
 			}
 		}
 		table.Values[string(name)] = values

@@ -71,7 +71,8 @@ func (r *reader) bus(row *row) grid.Bus {
 		row.fail(busNumber, "%d is not a bus number; number buses from 1", bus.Number)
 	}
 	if _, taken := r.busIndex[bus.Number]; taken {
-		row.fail(busNumber, "bus %d is already defined on line %d; give each bus its own number", bus.Number, firstLineOf(row.table, bus.Number))
+		row.fail(busNumber, "bus %d is already defined on line %d; give each bus its own number", bus.Number,
+			firstLineOf(row.table, bus.Number))
 	}
 	if bus.Kind < grid.LoadBus || bus.Kind > isolatedBusType {
 		row.fail(busType, "%d is not a type of bus; write 1 (PQ), 2 (PV), 3 (reference) or 4 (isolated)", bus.Kind)
@@ -107,7 +108,8 @@ func (r *reader) names(table string, rows int) []string {
 			names[i] = input.CleanName(string(text))
 		}
 	} else if value != nil {
-		r.warn(r.fields.line(field), "%s is left out: it is not a cell array with one name for each %s", r.fields.label(field), table)
+		r.warn(r.fields.line(field), "%s is left out: it is not a cell array with one name for each %s",
+			r.fields.label(field), table)
 	}
 	return names
 }
@@ -131,7 +133,8 @@ func (r *reader) readUnits() error {
 	names := r.names("gen", t.values.Rows)
 	for row := range t.rows {
 		unit := r.unit(row)
-		if unit.Name = names[row.index]; unit.Ramp30 > 0 && rampIsPerMinute(row) {
+		unit.Name = names[row.index]
+		if unit.Ramp30 > 0 && rampIsPerMinute(row) {
 			unit.Ramp10, unit.Ramp30 = 10*unit.Ramp10, 30*unit.Ramp30
 			perMinute = append(perMinute, row.index+1)
 		}
@@ -141,14 +144,17 @@ func (r *reader) readUnits() error {
 		r.Network.Units, r.UnitLines = append(r.Network.Units, unit), append(r.UnitLines, row.lineOf(genBus))
 	}
 	if len(perMinute) > 0 {
-		r.warn(r.UnitLines[perMinute[0]-1], "%s: RAMP_AGC, RAMP_10 and RAMP_30 are equal, so they are read as MW a minute", input.List("gen", perMinute))
+		r.warn(r.UnitLines[perMinute[0]-1],
+			"%s: RAMP_AGC, RAMP_10 and RAMP_30 are equal, so they are read as MW a minute", input.List("gen", perMinute))
 	}
 	return nil
 }
 
 func (r *reader) unit(row *row) grid.Unit {
 	base := r.Network.BaseMVA
-	unit := grid.Unit{Bus: r.busAt(row, genBus), P: row.number(genPg) / base, Q: row.number(genQg) / base, Vm: row.number(genVg)}
+	unit := grid.Unit{
+		Bus: r.busAt(row, genBus), P: row.number(genPg) / base, Q: row.number(genQg) / base, Vm: row.number(genVg),
+	}
 	unit.InService = row.number(genStatus) > 0 && unit.Bus != grid.NoBus
 	pmin, pmax := row.bounds(genPmin, genPmax, unit.InService)
 	qmin, qmax := row.bounds(genQmin, genQmax, unit.InService)
@@ -203,7 +209,8 @@ func (r *reader) readBranches() error {
 	names := r.names("branch", t.values.Rows)
 	for row := range t.rows {
 		branch := r.branch(row)
-		if branch.Name = names[row.index]; row.err != nil {
+		branch.Name = names[row.index]
+		if row.err != nil {
 			return row.err
 		}
 		n.Branches, r.BranchLines = append(n.Branches, branch), append(r.BranchLines, row.lineOf(branchFrom))

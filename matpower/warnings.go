@@ -57,12 +57,14 @@ func (r *reader) warnOfIslands() {
 	}
 	for _, buses := range references {
 		if len(buses) > 1 {
-			r.warn(r.fields.line("bus"), "%s are reference buses of one island; only one holds its angle and takes up the imbalance, "+
-				"where MATPOWER's OPF holds all their angles", input.List("bus", buses))
+			r.warn(r.fields.line("bus"),
+				"%s are reference buses of one island; only one holds its angle and takes up the imbalance, "+
+					"where MATPOWER's OPF holds all their angles", input.List("bus", buses))
 		}
 	}
 	if count > 1 {
-		r.warn(r.fields.line("branch"), "the branches in service leave the grid in %d islands, each of which must balance on its own", count)
+		r.warn(r.fields.line("branch"),
+			"the branches in service leave the grid in %d islands, each of which must balance on its own", count)
 	}
 }
 

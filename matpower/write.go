@@ -16,7 +16,8 @@ import (
 // Its links are left out.
 func Write(w io.Writer, net *grid.Network, comment string) error {
 	out := &writer{bufio.NewWriter(w), net}
-	fmt.Fprintf(out, "function mpc = %s\n%% %s\n\nmpc.version = '2';\nmpc.baseMVA = %g;\n", net.Name, strings.Join(strings.Fields(comment), " "), net.BaseMVA)
+	fmt.Fprintf(out, "function mpc = %s\n%% %s\n\nmpc.version = '2';\nmpc.baseMVA = %g;\n", net.Name,
+		strings.Join(strings.Fields(comment), " "), net.BaseMVA)
 	out.table("bus", busColumns, len(net.Buses)+len(net.Isolated), out.bus)
 	out.table("gen", genColumns, len(net.Units), out.unit)
 	out.table("branch", branchColumns, len(net.Branches), out.branch)
@@ -89,7 +90,10 @@ func (w *writer) bus(i int) []float64 {
 func (w *writer) unit(g int) []float64 {
 	u, base := &w.net.Units[g], w.net.BaseMVA
 	row := make([]float64, genAPF+1)
-	copy(row, []float64{w.number(u.Bus), u.P * base, u.Q * base, u.Qmax * base, u.Qmin * base, u.Vm, base, status(u.InService), u.Pmax * base, u.Pmin * base})
+	copy(row, []float64{
+		w.number(u.Bus), u.P * base, u.Q * base, u.Qmax * base, u.Qmin * base, u.Vm, base, status(u.InService),
+		u.Pmax * base, u.Pmin * base,
+	})
 	if u.Capability != nil && u.Pmin < u.Pmax {
 		copy(row[genPc1:], []float64{row[genPmin], row[genPmax], row[genQmin], row[genQmax], row[genQmin], row[genQmax]})
 		for _, e := range u.Capability {

@@ -36,7 +36,8 @@ func ReadCommitment(path string, s *study.Study) ([][]bool, error) {
 	}
 	for i, seen := range c.seen {
 		if t, g := i/s.Gens(), i%s.Gens(); !seen && s.UnitsIn(t)[g].InService {
-			return nil, c.fault(0, "gen %d has no value for period %d; the study has %s", g+1, t+1, input.Count(len(s.Periods), "period"))
+			return nil, c.fault(0, "gen %d has no value for period %d; the study has %s", g+1, t+1,
+				input.Count(len(s.Periods), "period"))
 		}
 	}
 	return c.on, nil
@@ -129,7 +130,8 @@ func (c *commitment) readWide(sheet *table.Table, row table.Row, key int, byPeri
 		}
 		match := numbered.FindStringSubmatch(heading)
 		if match == nil {
-			sheet.Keep(c.fault(sheet.Header.Line, "the column %q is neither a period nor a gen; head it with the number", heading))
+			sheet.Keep(c.fault(sheet.Header.Line,
+				"the column %q is neither a period nor a gen; head it with the number", heading))
 			return
 		}
 		period, _ := strconv.Atoi(match[1])

@@ -30,14 +30,19 @@ func (r *Result) ExportRAW(s *study.Study, dir string) error {
 	return r.export(s, dir, ".raw", psse.Write)
 }
 
-func (r *Result) export(s *study.Study, dir, extension string, write func(io.Writer, *grid.Network, string) error) error {
+func (r *Result) export(
+	s *study.Study, dir, extension string, write func(io.Writer, *grid.Network, string) error,
+) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
 	for t, at := range r.Points(s) {
 		net := solvedNetwork(s, t, &at)
-		comment := fmt.Sprintf("Period %d of %d of %s, scheduled by acscuc on the %s network: %s.", t+1, r.Periods, r.Study, r.Network, r.Status)
-		err := atomicfile.Write(filepath.Join(dir, net.Name+extension), func(w io.Writer) error { return write(w, net, comment) })
+		comment := fmt.Sprintf("Period %d of %d of %s, scheduled by acscuc on the %s network: %s.", t+1, r.Periods,
+			r.Study, r.Network, r.Status)
+		err := atomicfile.Write(filepath.Join(dir, net.Name+extension), func(w io.Writer) error {
+			return write(w, net, comment)
+		})
 		if err != nil {
 			return err
 		}
@@ -80,7 +85,8 @@ func solvedNetwork(s *study.Study, t int, at *grid.Point) *grid.Network {
 			takeOff(&net.Buses[unit.Bus], complex(at.P[g], at.Q[g]))
 			continue
 		}
-		if unit.InService, unit.P, unit.Q = at.On[g] > 0, at.P[g], at.Q[g]; unit.Bus != grid.NoBus {
+		unit.InService, unit.P, unit.Q = at.On[g] > 0, at.P[g], at.Q[g]
+		if unit.Bus != grid.NoBus {
 			unit.Vm = at.Vm[unit.Bus]
 		}
 		if unit.Compensator {

@@ -93,7 +93,9 @@ func (d day) units() []Unit {
 // injection returns sign times a unit's MW and MVAr.
 func (d day) injection(g int, sign float64) (p, q Series) {
 	scale := sign * d.Network.BaseMVA
-	return d.series(func(at *grid.Point) float64 { return scale * at.P[g] }), d.series(func(at *grid.Point) float64 { return scale * at.Q[g] })
+	return d.series(func(at *grid.Point) float64 {
+		return scale * at.P[g]
+	}), d.series(func(at *grid.Point) float64 { return scale * at.Q[g] })
 }
 
 // finalHours counts the periods before the day too, if the unit has stayed as it was then.
@@ -177,7 +179,9 @@ func (d day) shunts() []Shunt {
 func (d day) taps() (taps []Tap, shifters []Shifter) {
 	for i, tap := range d.Taps {
 		if tap.Shifts {
-			shifters = append(shifters, Shifter{Branch: tap.Branch + 1, Shift: d.series(func(p *grid.Point) float64 { return p.Tap[i] * 180 / math.Pi })})
+			shifters = append(shifters, Shifter{
+				Branch: tap.Branch + 1, Shift: d.series(func(p *grid.Point) float64 { return p.Tap[i] * 180 / math.Pi }),
+			})
 		} else {
 			taps = append(taps, Tap{Branch: tap.Branch + 1, Ratio: d.series(func(p *grid.Point) float64 { return p.Tap[i] })})
 		}

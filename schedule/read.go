@@ -33,7 +33,10 @@ const maxFileBytes, maxEntries, maxValues = 1 << 30, 3_000_000, 60_000_000
 func readText(path string) (input.Text, error) {
 	text, err := input.ReadText(path, maxFileBytes)
 	if strings.Count(text.Content, "{") > maxEntries || strings.Count(text.Content, ",") > maxValues {
-		err = &input.Error{File: path, Cause: fmt.Sprintf("it holds more than the limit of %d million entries or %d million values", maxEntries/1_000_000, maxValues/1_000_000)}
+		err = &input.Error{
+			File: path, Cause: fmt.Sprintf("it holds more than the limit of %d million entries or %d million values",
+				maxEntries/1_000_000, maxValues/1_000_000),
+		}
 	}
 	return text, err
 }
@@ -77,7 +80,9 @@ func decode(text []byte) (*Result, error) {
 // locate restates an error with its file and line, in JSON's terms and not Go's.
 func locate(err error, path string, text []byte) error {
 	at := func(offset int64, field, cause string) error {
-		return &input.Error{File: path, Line: 1 + bytes.Count(text[:min(offset, int64(len(text)))], []byte("\n")), Field: field, Cause: cause}
+		return &input.Error{
+			File: path, Line: 1 + bytes.Count(text[:min(offset, int64(len(text)))], []byte("\n")), Field: field, Cause: cause,
+		}
 	}
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		rest := text[max(syntax.Offset-1, 0):]
@@ -87,7 +92,8 @@ func locate(err error, path string, text []byte) error {
 		return at(syntax.Offset, "", "not JSON: "+err.Error())
 	}
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		return at(mismatch.Offset, cmp.Or(mismatch.Field, "the result"), fmt.Sprintf("got %s, want %s", mismatch.Value, describe(mismatch.Type)))
+		return at(mismatch.Offset, cmp.Or(mismatch.Field, "the result"),
+			fmt.Sprintf("got %s, want %s", mismatch.Value, describe(mismatch.Type)))
 	}
 	if series, ok := errors.AsType[*seriesError](err); ok {
 		return at(int64(max(bytes.Index(text, series.text), 0)), "", err.Error())

@@ -106,7 +106,10 @@ func (d day) resources() (r Resources) {
 		r.Storage = append(r.Storage, own)
 	}
 	for _, link := range d.Links {
-		own := Link{Link: link.Row + 1, FromBus: d.busNumber(net.Units[link.Units[0]].Bus), ToBus: d.busNumber(net.Units[link.Units[1]].Bus)}
+		own := Link{
+			Link: link.Row + 1, FromBus: d.busNumber(net.Units[link.Units[0]].Bus),
+			ToBus: d.busNumber(net.Units[link.Units[1]].Bus),
+		}
 		own.PFrom, own.QFrom = d.injection(link.Units[0], -1)
 		own.PTo, own.QTo = d.injection(link.Units[1], -1)
 		r.Links = append(r.Links, own)
@@ -174,7 +177,9 @@ func (r *Resources) injectionOf(s *study.Study, g, t int) (mw, mvar float64) {
 		}
 		return -r.Links[i].PTo[t], -r.Links[i].QTo[t]
 	default:
-		if i := slices.IndexFunc(r.Shedding, func(shed Shed) bool { return shed.Period == t+1 && shed.Bus == unit.Number }); i >= 0 {
+		if i := slices.IndexFunc(r.Shedding, func(shed Shed) bool {
+			return shed.Period == t+1 && shed.Bus == unit.Number
+		}); i >= 0 {
 			mw = r.Shedding[i].MW
 		}
 		return mw, mw * s.UnitsIn(t)[g].QPerP

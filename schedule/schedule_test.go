@@ -53,7 +53,8 @@ func twoBuses() (*study.Study, *schedule.Result) {
 
 func expect(t *testing.T, what string, got, want any) {
 	t.Helper()
-	if diff := cmp.Diff(want, got, cmpopts.EquateApprox(0, 1e-9), cmpopts.EquateNaNs(), cmpopts.EquateEmpty()); diff != "" {
+	if diff := cmp.Diff(want, got, cmpopts.EquateApprox(0, 1e-9), cmpopts.EquateNaNs(),
+		cmpopts.EquateEmpty()); diff != "" {
 		t.Errorf("%s (-want +got):\n%s", what, diff)
 	}
 }
@@ -98,7 +99,9 @@ func contents(t *testing.T, dir, name string) string {
 func TestResultReadsBack(t *testing.T) {
 	_, r := twoBuses()
 	r.Gap, r.Stop, r.Warnings = new(0.001), schedule.StopGap, []string{`a \ and a "`}
-	r.Violations = []schedule.Violation{{Period: 2, Outage: new("branch 1"), Element: "bus 2", Kind: "voltage_low", Amount: 1e-9}}
+	r.Violations = []schedule.Violation{
+		{Period: 2, Outage: new("branch 1"), Element: "bus 2", Kind: "voltage_low", Amount: 1e-9},
+	}
 	r.Rounds = []schedule.Round{{Number: 1, Estimate: new(5.0)}}
 	back, err := schedule.Read(filepath.Join(write(t, r), "result.json"))
 	if err != nil {
@@ -115,7 +118,9 @@ func TestUnknownFiguresAreNull(t *testing.T) {
 	if err := json.Unmarshal([]byte(contents(t, write(t, r), "result.json")), &document); err != nil {
 		t.Fatal(err)
 	}
-	for key, want := range map[string]any{"status": "stopped", "cost": nil, "gap": nil, "units": []any{}, "violations": []any{}} {
+	for key, want := range map[string]any{
+		"status": "stopped", "cost": nil, "gap": nil, "units": []any{}, "violations": []any{},
+	} {
 		if got, present := document[key]; !present || !cmp.Equal(got, want) {
 			t.Errorf("%s is %v, want %v", key, got, want)
 		}

@@ -25,7 +25,8 @@ func TestAStoredResultOpensWhole(t *testing.T) {
 	stored := []byte(testenv.Texts(t, "testdata/format1/result.json")[0])
 	again := testenv.Must(json.Marshal(testenv.Must(schedule.Read(testenv.Write(t, "result.json", string(stored))))(t)))(t)
 	var want, got map[string]any
-	if err := cmp.Or(json.Unmarshal(stored, &want), json.Unmarshal(again, &got), testenv.Validate(t, "result", stored)); err != nil {
+	if err := cmp.Or(json.Unmarshal(stored, &want), json.Unmarshal(again, &got),
+		testenv.Validate(t, "result", stored)); err != nil {
 		t.Fatal(err)
 	}
 	for key, value := range want {

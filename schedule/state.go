@@ -22,7 +22,8 @@ func (r *Result) FinalState() (study.State, error) {
 		if g < 0 || g >= len(r.Units) || state.Hours[g] != 0 || !whole(unit.On) || !whole(unit.P) {
 			return state, fmt.Errorf("gen %d is out of order or listed twice, or lacks on or p_mw in some period", unit.Gen)
 		}
-		if state.Hours[g], state.MW[g] = unit.FinalHours, unit.P[r.Periods-1]; unit.FinalHours == 0 {
+		state.Hours[g], state.MW[g] = unit.FinalHours, unit.P[r.Periods-1]
+		if unit.FinalHours == 0 {
 			state.Hours[g] = finalHours(unit.On, r.Hours(), 0)
 		}
 		if unit.Always {

@@ -41,7 +41,8 @@ func (t *tree) keep() {
 	}
 }
 
-// branch fixes the device that is farthest from a step. It goes outward on each side, the nearer first, while that may pay.
+// branch fixes the device that is farthest from a step. It goes outward on each side, the nearer
+// first, while that may pay.
 func (t *tree) branch() {
 	h, device := t.mostDoubtful()
 	if h == nil {
@@ -75,7 +76,8 @@ func (t *tree) tryStep(h *hour, device int, position float64) (hopeful bool) {
 	}
 	hoped := t.score()
 	hoped.dollars += tuning.surprise * h.tolerance() / 10
-	if hopeful = hoped.below(t.best); hopeful {
+	hopeful = hoped.below(t.best)
+	if hopeful {
 		t.branch()
 	}
 	return hopeful

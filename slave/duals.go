@@ -19,7 +19,9 @@ type duals struct {
 
 // eachForce visits the gradients that act on a solution, each with its multiplier.
 func (d duals) eachForce(visit func(r *row, price float64)) {
-	at := &grid.Point{P: d.solution.P, Q: d.solution.Q, Vm: d.solution.Vm, Tap: d.solution.Tap, ShuntOn: d.solution.ShuntOn}
+	at := &grid.Point{
+		P: d.solution.P, Q: d.solution.Q, Vm: d.solution.Vm, Tap: d.solution.Tap, ShuntOn: d.solution.ShuntOn,
+	}
 	for i := range d.rows {
 		r := &d.rows[i]
 		visit(r, r.price)
@@ -59,7 +61,9 @@ func (h *hour) addCut(kind cut.Kind) {
 		return
 	}
 	net, solution, last := h.study.Network, h.solution, duals{h.solution, h.solved}
-	c := cut.Cut{Kind: kind, P: make([]float64, len(net.Units)), On: make([]float64, len(net.Units)), ShuntOn: h.shuntSlopes()}
+	c := cut.Cut{
+		Kind: kind, P: make([]float64, len(net.Units)), On: make([]float64, len(net.Units)), ShuntOn: h.shuntSlopes(),
+	}
 	shared := make([]float64, len(net.Units)) // what a unit's Q costs after the outages
 	last.eachForce(func(r *row, price float64) {
 		if r.gradient.Q != nil {
@@ -106,7 +110,9 @@ func (h *hour) shuntSlopes() []float64 {
 		vm := h.solution.Vm[shunt.Bus]
 		slopes[i] = -h.solution.PriceQ[shunt.Bus] * shunt.B * vm * vm
 	}
-	duals{h.solution, h.solved}.eachForce(func(r *row, price float64) { floats.AddScaled(slopes, price, r.gradient.ShuntOn) })
+	duals{h.solution, h.solved}.eachForce(func(r *row, price float64) {
+		floats.AddScaled(slopes, price, r.gradient.ShuntOn)
+	})
 	for i, shunt := range h.study.Shunts {
 		if on := h.solution.ShuntOn[i]; shunt.Ladder != nil {
 			slopes[i] *= shunt.Level(on+0.5) - shunt.Level(on-0.5)

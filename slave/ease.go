@@ -25,7 +25,9 @@ func (h *hour) ease() {
 	sum := h.set.NewGradient()
 	h.foresee(h.relaxed)
 	for _, outage := range h.relaxed {
-		if h.standing[outage].hopeless && !h.screened && slices.ContainsFunc(known, func(b contingency.Breach) bool { return b.Outage == outage }) {
+		if h.standing[outage].hopeless && !h.screened && slices.ContainsFunc(known, func(b contingency.Breach) bool {
+			return b.Outage == outage
+		}) {
 			h.unavoided = append(h.unavoided, filter(known, func(b contingency.Breach) bool { return b.Outage == outage })...)
 			continue // a flow that has no solution is slow to fail
 		}
@@ -78,7 +80,8 @@ func (h *hour) easeOutage(outage int, old []row) {
 			h.rows = append(h.rows, h.newRow(limit, g))
 		default:
 			r := h.easedRow(limit, g)
-			if h.eased = append(h.eased, r); !s.structural && h.isStructural(&r) {
+			h.eased = append(h.eased, r)
+			if !s.structural && h.isStructural(&r) {
 				s.structural, s.limit = true, limit
 				h.standing[outage] = s
 			}

@@ -46,7 +46,8 @@ func (j *job) linkTightRamps() {
 			continue
 		}
 		for g := range s.Units {
-			if before.On[g] == 1 && after.On[g] == 1 && rampSlack(s, g, &before.Start.point, &after.Start.point) < j.hours[0].margin() {
+			if before.On[g] == 1 && after.On[g] == 1 &&
+				rampSlack(s, g, &before.Start.point, &after.Start.point) < j.hours[0].margin() {
 				j.linkRamp(later, g)
 			}
 		}

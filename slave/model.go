@@ -37,7 +37,9 @@ func NewModel(s *study.Study) *Model {
 		if first := s.FirstWithTopology(t); first < t {
 			m.topologies = append(m.topologies, m.topologies[first])
 		} else {
-			m.topologies = append(m.topologies, sync.OnceValue(func() *topology { return newTopology(s.WithTopology(t), dearness) }))
+			m.topologies = append(m.topologies, sync.OnceValue(func() *topology {
+				return newTopology(s.WithTopology(t), dearness)
+			}))
 		}
 	}
 	return m
@@ -49,7 +51,9 @@ func newTopology(s *study.Study, dearness float64) *topology {
 	for _, tie := range s.Interfaces {
 		transfers = append(transfers, opf.Transfer{Ends: tie.Ends(), Min: tie.Intact[0], Max: tie.Intact[1]})
 	}
-	top := &topology{s, opf.NewModel(net, s.Taps, transfers...), contingency.NewSet(s), make([]float64, len(net.Buses)), dearness}
+	top := &topology{
+		s, opf.NewModel(net, s.Taps, transfers...), contingency.NewSet(s), make([]float64, len(net.Buses)), dearness,
+	}
 	for _, branch := range net.Branches {
 		if branch.InService {
 			q := usefulVoltageStep / cmplx.Abs(complex(branch.R, branch.X))

@@ -29,7 +29,8 @@ func (h *hour) addProducts() {
 	}
 }
 
-// holdings returns those of the running units. It is never nil, which in the problem means that the products are left out.
+// holdings returns those of the running units. It is never nil, which in the problem means that the
+// products are left out.
 func (h *hour) holdings() []opf.Holding {
 	list := []opf.Holding{}
 	for _, holding := range rules.Holdings(h.study, h.task.Period) {
@@ -61,7 +62,8 @@ func (h *hour) holdingOf(given rules.Holding) opf.Holding {
 	return holding
 }
 
-// poseProducts says where their rows are, once the rules are the last of the problem's. Those that are left out ask for nothing.
+// poseProducts says where their rows are, once the rules are the last of the problem's. Those that
+// are left out ask for nothing.
 func (h *hour) poseProducts(p *opf.Problem) {
 	p.ProductRows = nil
 	for _, row := range h.productRules {

@@ -26,7 +26,8 @@ func (h *hour) judge(fresh, before *row, modelled float64) {
 	case min(modelled, fresh.excess) <= h.margin():
 		fresh.unmet = 0
 	case before.outdated && !h.standing[fresh.limit.Outage].doubtful:
-	case !before.outdated && min(modelled, fresh.excess) > max(tuning.farShare*before.gradient.Excess, h.perUnit(tuning.farMVA)):
+	case !before.outdated && min(modelled, fresh.excess) > max(tuning.farShare*before.gradient.Excess,
+		h.perUnit(tuning.farMVA)):
 		fresh.unmet += 2 // a new linearisation would hardly make up for that
 	case fresh.unmet == 0 || modelled > before.gradient.Excess/2:
 		fresh.unmet++ // but not again while each round halves the excess
@@ -81,7 +82,9 @@ func (h *hour) unopposed() (picked []row) {
 		}
 		return 1
 	}
-	slices.SortStableFunc(lost, func(a, b row) int { return cmp.Or(rank(a)-rank(b), cmp.Compare(b.excess/b.scale, a.excess/a.scale)) })
+	slices.SortStableFunc(lost, func(a, b row) int {
+		return cmp.Or(rank(a)-rank(b), cmp.Compare(b.excess/b.scale, a.excess/a.scale))
+	})
 	for _, r := range lost {
 		opposed := func(other row) bool {
 			return other.limit.Outage != r.limit.Outage && cosine(&other, &r) < tuning.opposedCosine

@@ -29,7 +29,8 @@ func (h *hour) confirm() {
 		outages = h.allOutages()
 	}
 	h.load()
-	if h.breaches = h.simulator.Confirm(filter(outages, h.mustSecure), nil); h.breaches != nil {
+	h.breaches = h.simulator.Confirm(filter(outages, h.mustSecure), nil)
+	if h.breaches != nil {
 		h.addRows()
 	}
 }

@@ -13,7 +13,8 @@ func TestASoundHourAtTheEdgeOfACollapseHasASolutionAfterEachOutage(t *testing.T)
 	sound := 0
 	for permille := 500; permille < 600; permille += 4 {
 		s := load(t, "case24_ieee_rts.m", fmt.Sprintf("load: {profile: [%g]}\nsecurity: {except: {branch: [10]}}\n"+
-			"shunts: [{bus: 3, mvar: 59, steps: 3}, {bus: 20, mvar: 70}]\ndemands: [{bus: 1, bids: [[54, 24], [198, 16]]}]", float64(permille)/1000))
+			"shunts: [{bus: 3, mvar: 59, steps: 3}, {bus: 20, mvar: 70}]\ndemands: [{bus: 1, bids: [[54, 24], [198, 16]]}]",
+			float64(permille)/1000))
 		hour := hourAt(s, 0, 0)
 		for _, gen := range []int{8, 9, 15, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 31, 33, 34} {
 			commit(s, &hour, gen-1, 1)
@@ -21,7 +22,8 @@ func TestASoundHourAtTheEdgeOfACollapseHasASolutionAfterEachOutage(t *testing.T)
 		goal := slave.Goal{ScreenAll: true, Concede: true, RoundDevices: true}
 		for range 3 {
 			o := solve(t, s, goal, hour)[0]
-			if hour.Start, hour.Offenders = o.Start, o.Offenders; !o.Sound() || o.Conceded != nil {
+			hour.Start, hour.Offenders = o.Start, o.Offenders
+			if !o.Sound() || o.Conceded != nil {
 				continue
 			}
 			sound++

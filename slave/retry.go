@@ -56,7 +56,9 @@ func (h *hour) isContested() bool {
 
 // isDisputed tells whether the last solution left a row unmet.
 func (h *hour) isDisputed() bool {
-	return h.goal.Concede && !h.goal.Hasty && slices.ContainsFunc(h.rows, func(r row) bool { return r.excess > h.margin() })
+	return h.goal.Concede && !h.goal.Hasty && slices.ContainsFunc(h.rows, func(r row) bool {
+		return r.excess > h.margin()
+	})
 }
 
 // trialRows linearises what the relaxed outages nearest to passing break. The rows give way before

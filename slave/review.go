@@ -42,7 +42,8 @@ func (h *hour) review(ctx context.Context, screenAll bool) error {
 	if err := h.screen(ctx, h.watched); err != nil {
 		return err
 	}
-	// Near a collapse every outage needs an exact flow. The watched ones will move the point, and the rest can wait for that.
+	// Near a collapse every outage needs an exact flow. The watched ones will move the point, and the
+	// rest can wait for that.
 	if screenAll && (h.simulator.IsFast() || len(h.breaches) == 0) {
 		if err := h.screenRest(ctx); err != nil {
 			return err
@@ -111,7 +112,9 @@ func (h *hour) renew(old []row) {
 		}
 	} else {
 		h.addCurvature(&fresh, fresh.price)
-		h.keepOutdated(filter(old, func(r row) bool { return r.gradient.Regime != g.Regime && r.curvature == nil }), g.Excess, 0)
+		h.keepOutdated(filter(old, func(r row) bool {
+			return r.gradient.Regime != g.Regime && r.curvature == nil
+		}), g.Excess, 0)
 	}
 	h.rows = append(h.rows, fresh)
 }

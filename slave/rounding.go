@@ -56,7 +56,9 @@ func (h *hour) rowsMet() (rows []row) {
 			rows = append(rows, *r)
 		}
 	}
-	rows = filter(rows, func(r row) bool { return r.limit != sumOfLimits && !contains(h.relaxedUnrounded, r.limit.Outage) })
+	rows = filter(rows, func(r row) bool {
+		return r.limit != sumOfLimits && !contains(h.relaxedUnrounded, r.limit.Outage)
+	})
 	for i := range rows {
 		rows[i].Price, rows[i].outdated, rows[i].unmet, rows[i].curvature = h.penalty(tuning.rowPrice), true, 0, nil
 	}
@@ -143,7 +145,8 @@ func (j *job) optimiseForDevices() error {
 		return err
 	}
 	for _, h := range j.hours {
-		h.objective = h.solution.Cost + h.penalty(dearer*tuning.fictitiousPrice)*h.totalFictitious() + modelledEasing(h.solved)
+		h.objective = h.solution.Cost + h.penalty(dearer*tuning.fictitiousPrice)*h.totalFictitious() +
+			modelledEasing(h.solved)
 	}
 	return nil
 }
@@ -226,7 +229,8 @@ func (h *hour) flip(device int) {
 
 // stepDevices looks for steps of the rounded devices in the hours that need them, and tells whether it took any.
 func (j *job) stepDevices() (stepped bool, err error) {
-	if !j.RoundDevices || j.deviceTrials >= tuning.deviceTrials || j.any((*hour).hasFreeDevices) || !j.any((*hour).hasSteps) {
+	if !j.RoundDevices || j.deviceTrials >= tuning.deviceTrials || j.any((*hour).hasFreeDevices) ||
+		!j.any((*hour).hasSteps) {
 		return false, nil
 	}
 	undo := j.snapshot()

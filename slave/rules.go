@@ -70,7 +70,8 @@ func (h *hour) rowOf(rule rules.Rule, sign, slack float64) opf.Row {
 // hour which lacks it says so.
 func (h *hour) poseRules(p *opf.Problem) {
 	for _, r := range h.rules {
-		if r.Price = firmness * max(p.FictitiousPrice, h.penalty(tuning.rowPrice*tuning.restoringPrice)); r.reserve && p.FictitiousPrice > 0 {
+		r.Price = firmness * max(p.FictitiousPrice, h.penalty(tuning.rowPrice*tuning.restoringPrice))
+		if r.reserve && p.FictitiousPrice > 0 {
 			r.Price = p.FictitiousPrice / 2
 		}
 		p.Rows = append(p.Rows, r.Row)

@@ -27,7 +27,8 @@ type Helpers interface {
 // Screen answers a share of another slave's screening, just as that would.
 func (s *Slave) Screen(share *Screening) []contingency.Breach {
 	w := s.workspace(share.Period)
-	if last := w.helped; last == nil || last.Period != share.Period || !reflect.DeepEqual(last.Point, share.Point) || !reflect.DeepEqual(last.Ranges, share.Ranges) {
+	if last := w.helped; last == nil || last.Period != share.Period || !reflect.DeepEqual(last.Point, share.Point) ||
+		!reflect.DeepEqual(last.Ranges, share.Ranges) {
 		w.standAt(share.Period, &share.Point, share.Ranges)
 		w.helped = share
 	}

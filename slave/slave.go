@@ -199,7 +199,8 @@ func (s *Slave) Scout(ctx context.Context, task *Hour) ([]int, error) {
 		return task.Offenders, nil
 	}
 	h := &hour{
-		workspace: s.workspace(task.Period), task: &Hour{Period: task.Period, On: start.point.On}, point: start.point, ranges: start.ranges,
+		workspace: s.workspace(task.Period), task: &Hour{Period: task.Period, On: start.point.On}, point: start.point,
+		ranges:  start.ranges,
 		watched: slices.Clone(task.Offenders), relaxed: task.Conceded,
 	}
 	h.load()

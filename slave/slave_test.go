@@ -168,9 +168,12 @@ func TestHelpWithTheScreeningChangesNoAnswer(t *testing.T) {
 		s := load(t, "case_ACTIVSg500.m", "load: {profile: [0.9]}\nsecurity: "+security)
 		model, goal := slave.NewModel(s), slave.Goal{ScreenAll: true, Concede: true, Ease: true, Precision: 1e-3}
 		helper := &colleague{Slave: model.NewSlave()}
-		helped := testenv.Must(model.NewSlaveAmong(helper).Solve(t.Context(), &slave.Task{Hours: []slave.Hour{hourAt(s, 0, 1)}, Goal: goal}))(t)
+		helped := testenv.Must(model.NewSlaveAmong(helper).Solve(t.Context(), &slave.Task{
+			Hours: []slave.Hour{hourAt(s, 0, 1)}, Goal: goal,
+		}))(t)
 		helper.Lock()
-		if diff := cmp.Diff(solve(t, s, goal, hourAt(s, 0, 1))[0].Point, helped.Hours[0].Point); diff != "" || helper.shares == 0 {
+		if diff := cmp.Diff(solve(t, s, goal, hourAt(s, 0, 1))[0].Point, helped.Hours[0].Point); diff != "" ||
+			helper.shares == 0 {
 			t.Errorf("%s: after help with %d shares (-alone +helped):\n%.1000s", security, helper.shares, diff)
 		}
 		helper.Unlock()

@@ -7,15 +7,16 @@ import (
 	"github.com/acscuc/acscuc/internal/rules"
 )
 
-// Products that cost nothing seldom bind, since the outages need room too, and their awards would double the work of a solve. So
-// they stay out of the NLP for as long as the room that it leaves can be shared out among them.
+// Products that cost nothing seldom bind, since the outages need room too, and their awards would double the work of a
+// solve. So they stay out of the NLP for as long as the room that it leaves can be shared out among them.
 
 func areFree(holdings []rules.Holding) bool {
 	priced := func(award rules.Award) bool { return award.Price > 0 }
 	return !slices.ContainsFunc(holdings, func(h rules.Holding) bool { return slices.ContainsFunc(h.Awards, priced) })
 }
 
-// awardSpareRoom gives the hours whose products are out of the NLP their awards. Where that fails it poses them, and says so.
+// awardSpareRoom gives the hours whose products are out of the NLP their awards. Where that fails
+// it poses them, and says so.
 func (j *job) awardSpareRoom() (posed bool) {
 	for _, h := range j.hours {
 		if len(h.study.Products) == 0 || h.problem.Holdings != nil {
@@ -30,7 +31,8 @@ func (j *job) awardSpareRoom() (posed bool) {
 	return posed
 }
 
-// shareOut serves the fastest product first, from each unit by the room that it has left. It returns nil if one falls short.
+// shareOut serves the fastest product first, from each unit by the room that it has left. It
+// returns nil if one falls short.
 func (h *hour) shareOut(holdings []opf.Holding) [][]float64 {
 	products := h.study.Products
 	awards, held := make([][]float64, len(products)), make([]float64, len(holdings))

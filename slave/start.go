@@ -73,7 +73,8 @@ func (h *hour) inherit(start *Start) {
 	}
 	for _, r := range start.rows {
 		g := r.gradient
-		rise := floats.Dot(g.On, h.task.On) - floats.Dot(g.On, start.point.On) + floats.Dot(g.Pd, now.Pd) - floats.Dot(g.Pd, then.Pd)
+		rise := floats.Dot(g.On, h.task.On) - floats.Dot(g.On, start.point.On) + floats.Dot(g.Pd, now.Pd) -
+			floats.Dot(g.Pd, then.Pd)
 		for bus, slope := range g.Qd {
 			rise += float64(slope) * (now.Qd[bus] - then.Qd[bus])
 		}

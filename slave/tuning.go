@@ -29,8 +29,8 @@ var tuning = struct {
 	// The proximal weight, in $/p.u.² of voltage, starts at firstWeight times the hour's
 	// turnover and stays from leastWeight to mostWeight times it. A unit's P has powerWeight of it.
 	firstWeight, leastWeight, mostWeight, powerWeight float64
-	// The most rounds: of a task, of one that inherits rows, of one that is Rough or Hasty, after rounding the devices, and
-	// of restoration.
+	// The most rounds: of a task, of one that inherits rows, of one that is Rough or Hasty, after rounding the
+	// devices, and of restoration.
 	rounds, warmRounds, roughRounds, roundedRounds, restoringRounds int
 	// An hour that has not converged gets more while its work is under cheapWork, which is some milliseconds.
 	cheapWork int

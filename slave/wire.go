@@ -21,7 +21,8 @@ func (c Complexes) MarshalBinary() ([]byte, error) {
 // UnmarshalBinary reads none as nil.
 func (c *Complexes) UnmarshalBinary(data []byte) error {
 	const size = 16
-	if *c = nil; len(data) > 0 {
+	*c = nil
+	if len(data) > 0 {
 		*c = make(Complexes, len(data)/size)
 	}
 	_, err := binary.Decode(data, binary.LittleEndian, []complex128(*c))
@@ -48,7 +49,10 @@ type rowFields struct {
 
 // MarshalBinary writes a start for another process of the same build. It is no format to store.
 func (s *Start) MarshalBinary() ([]byte, error) {
-	fields := startFields{Period: s.period, Intact: s.intact, Last: s.last, Priced: s.priced, Point: s.point, Ranges: s.ranges, Relaxed: s.relaxed, Far: s.far, Weight: s.weight}
+	fields := startFields{
+		Period: s.period, Intact: s.intact, Last: s.last, Priced: s.priced, Point: s.point, Ranges: s.ranges,
+		Relaxed: s.relaxed, Far: s.far, Weight: s.weight,
+	}
 	for _, r := range s.rows {
 		fields.Rows = append(fields.Rows, rowFields{r.ID, r.limit, r.gradient, r.Bound, r.scale, r.price, r.excess})
 	}
@@ -58,12 +62,18 @@ func (s *Start) MarshalBinary() ([]byte, error) {
 // UnmarshalBinary reads what MarshalBinary wrote.
 func (s *Start) UnmarshalBinary(data []byte) error {
 	f, err := wire.Decode[startFields](data)
-	*s = Start{period: f.Period, intact: f.Intact, last: f.Last, priced: f.Priced, point: f.Point, ranges: f.Ranges, relaxed: f.Relaxed, far: f.Far, weight: f.Weight}
+	*s = Start{
+		period: f.Period, intact: f.Intact, last: f.Last, priced: f.Priced, point: f.Point, ranges: f.Ranges,
+		relaxed: f.Relaxed, far: f.Far, weight: f.Weight,
+	}
 	for _, fields := range f.Rows {
 		if fields.Gradient == nil {
 			return errors.New("a row of a warm start is missing")
 		}
-		r := row{Row: coefficientsOf(fields.Gradient, fields.Scale), limit: fields.Limit, gradient: fields.Gradient, scale: fields.Scale}
+		r := row{
+			Row: coefficientsOf(fields.Gradient, fields.Scale), limit: fields.Limit, gradient: fields.Gradient,
+			scale: fields.Scale,
+		}
 		r.ID, r.Bound, r.price, r.excess = fields.ID, fields.Bound, fields.Price, fields.Excess
 		s.rows = append(s.rows, r)
 	}

@@ -54,7 +54,8 @@ type LikelyOutage struct {
 }
 
 func (b *builder) readAreas(v value) {
-	keys := v.Mapping("by", "areas", "premium", "reserve", "lost_load", "lost_load_at", "wind", "file", "sheet", "where", "probabilities", "keep", "outages", "damping")
+	keys := v.Mapping("by", "areas", "premium", "reserve", "lost_load", "lost_load_at", "wind", "file", "sheet",
+		"where", "probabilities", "keep", "outages", "damping")
 	a := &b.Markets.Areas
 	b.needFiniteLimits(v)
 	b.warnOfRoles("areas", Store, Converter, Demand, Shed)
@@ -148,7 +149,9 @@ func (b *builder) readWind(keys mapping) {
 			if unit := &b.Network.Units[g]; unit.Pmin > 0 || unit.Cost.At(unit.Pmax) != 0 {
 				b.warn("areas takes gen %d as wind that is free to run and to spill, and leaves out its prices and any least output", g+1)
 			}
-			a.Wind = append(a.Wind, Wind{b.Network.Units[g].Bus, available, slices.Repeat([][]float64{available}, len(a.Probabilities))})
+			a.Wind = append(a.Wind, Wind{
+				b.Network.Units[g].Bus, available, slices.Repeat([][]float64{available}, len(a.Probabilities)),
+			})
 		}
 	}
 	for i := range a.Wind {
@@ -174,7 +177,8 @@ func (b *builder) readDayProbabilities(keys mapping, days int) {
 	case math.Abs(sum-1) > probabilityRounding:
 		v.Fail("the probabilities sum to %.6g, not to 1", sum)
 	}
-	if a.Keep = usualDays; keys.Get("keep").Given() {
+	a.Keep = usualDays
+	if keys.Get("keep").Given() {
 		keys.Get("keep").Positive()
 		a.Keep = keys.Get("keep").Whole()
 	}
@@ -206,11 +210,13 @@ func (b *builder) daysOf(file *timedTable, column int) (days [][]float64) {
 			length = max(1, length*b.PeriodMinutes/line.Minutes)
 		}
 		if rows := line.Rows; len(rows)%length != 0 {
-			file.Fail(rows[len(rows)-1], column, "%d rows are no whole number of days of %d; the study has %d periods", len(rows), length, len(b.Periods))
+			file.Fail(rows[len(rows)-1], column, "%d rows are no whole number of days of %d; the study has %d periods",
+				len(rows), length, len(b.Periods))
 			break
 		}
 		for rows := range slices.Chunk(line.Rows, length) {
-			day := b.column(&timedTable{Table: file.Table, Timeline: table.Timeline{Rows: rows, Minutes: line.Minutes}}, column, notNegative)
+			day := b.column(&timedTable{Table: file.Table, Timeline: table.Timeline{Rows: rows, Minutes: line.Minutes}},
+				column, notNegative)
 			floats.Scale(b.perUnit(1), day)
 			days = append(days, day)
 		}
@@ -229,8 +235,11 @@ func (b *builder) readLikelyOutages(v value) {
 	for _, entry := range v.Items("a list such as [{probability: 0.98}, {gen: 6, probability: 0.02}]") {
 		keys := entry.Mapping("gen", "branch", "probability")
 		branches := b.withWindings(b.branchRows(keys.Get("branch")))
-		o := LikelyOutage{Outage{Branches: branches, Units: b.unitRows(keys.Get("gen"))}, probability(keys.Need("probability"))}
-		if sum += o.Probability; o.Probability > 0 {
+		o := LikelyOutage{
+			Outage{Branches: branches, Units: b.unitRows(keys.Get("gen"))}, probability(keys.Need("probability")),
+		}
+		sum += o.Probability
+		if o.Probability > 0 {
 			a.Outages = append(a.Outages, o)
 		}
 	}

@@ -36,7 +36,9 @@ func (b *builder) readBlocks(v value) [][]block {
 		first, second := item.Pair("[up to MW, $/MWh]")
 		upTo, prices := b.series(first, anyNumber), b.series(second, anyNumber)
 		for t := range blocks {
-			blocks[t] = append(blocks[t], block{upTo[t], prices[t], InputError{File: item.File(), Line: item.Line(), Field: item.Field()}})
+			blocks[t] = append(blocks[t], block{
+				upTo[t], prices[t], InputError{File: item.File(), Line: item.Line(), Field: item.Field()},
+			})
 		}
 	}
 	return blocks
@@ -50,7 +52,8 @@ func (b *builder) setBids(g int, byPeriod [][]block) {
 			continue
 		}
 		cost, fault := b.costOf(g, &b.UnitsIn(t)[g], blocks)
-		if b.doc.Fail(fault); t == 0 && !varies {
+		b.doc.Fail(fault)
+		if t == 0 && !varies {
 			b.Network.Units[g].Cost = cost
 		}
 		if varies || b.Periods[t].Units != nil {
@@ -65,9 +68,12 @@ func (b *builder) knotsOf(blocks []block) ([]grid.Knot, error) {
 	for _, k := range blocks {
 		last := knots[len(knots)-1]
 		if b.perUnit(k.upTo) <= last.Power {
-			return nil, k.fault("%g MW is not above %g MW; each block gives the total output at its end, not its width", k.upTo, reached)
+			return nil, k.fault("%g MW is not above %g MW; each block gives the total output at its end, not its width",
+				k.upTo, reached)
 		}
-		knots, reached = append(knots, grid.Knot{Power: b.perUnit(k.upTo), Cost: last.Cost + k.price*(k.upTo-reached)}), k.upTo
+		knots, reached = append(knots, grid.Knot{
+			Power: b.perUnit(k.upTo), Cost: last.Cost + k.price*(k.upTo-reached),
+		}), k.upTo
 	}
 	return knots, nil
 }
@@ -100,7 +106,8 @@ func (b *builder) benefitOf(blocks []block) (grid.Cost, error) {
 	knots, err := b.knotsOf(blocks)
 	for i, k := range blocks[1:] {
 		if k.price > blocks[i].price {
-			err = cmp.Or(err, k.fault("the price rises from %g to %g $/MWh; a demand bids the most for its first MW", blocks[i].price, k.price))
+			err = cmp.Or(err, k.fault("the price rises from %g to %g $/MWh; a demand bids the most for its first MW",
+				blocks[i].price, k.price))
 		}
 	}
 	slices.Reverse(knots)
@@ -119,7 +126,8 @@ func (b *builder) readBidFile(v value) map[int][][]block {
 	if file == nil {
 		return nil
 	}
-	period, gen, mw, price := file.Column("period", "hour"), file.Column("gen", "unit"), file.Column("mw", "up to"), file.Column("price")
+	period, gen, mw, price := file.Column("period", "hour"), file.Column("gen", "unit"), file.Column("mw", "up to"),
+		file.Column("price")
 	if min(period, gen, mw) < 0 {
 		file.Fail(file.Header, -1, "the columns must be period, gen, mw and price")
 		b.doc.Fail(file.Err())
@@ -127,7 +135,8 @@ func (b *builder) readBidFile(v value) map[int][][]block {
 	}
 	bids := map[int][][]block{}
 	for _, row := range file.Table.Rows {
-		t, k := file.Whole(row, period)-1, block{file.Number(row, mw), file.Number(row, price), InputError{File: file.Path, Line: row.Line}}
+		t, k := file.Whole(row, period)-1,
+			block{file.Number(row, mw), file.Number(row, price), InputError{File: file.Path, Line: row.Line}}
 		units := b.unitsNamed(row.Cells[gen])
 		if number, err := strconv.Atoi(row.Cells[gen]); err == nil && 0 < number && number <= b.gens() {
 			units = []int{number - 1}

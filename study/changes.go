@@ -59,7 +59,8 @@ func (b *builder) followScenarios(keys mapping) {
 		keys.Get("scenarios").Fail("there is a gap: no change has the label %d, for period %d; set first_label or periods", first+t, t+1)
 	}
 	if len(others) > 0 {
-		b.assume("load: labels %d to %d of %s, and not its %d others", first, first+len(b.Periods)-1, filepath.Base(file.path), len(others))
+		b.assume("load: labels %d to %d of %s, and not its %d others", first, first+len(b.Periods)-1,
+			filepath.Base(file.path), len(others))
 	}
 }
 
@@ -143,13 +144,15 @@ func (b *builder) changeLoad(t int, file *changeFile, c *matpower.Change, buses 
 		scalable = total
 	}
 	for _, g := range loads {
-		if total -= units[g].Pmin; c.Dispatchable {
+		total -= units[g].Pmin
+		if c.Dispatchable {
 			scalable -= units[g].Pmin
 		}
 	}
 	factor := c.Factor
 	if rise := (c.Factor-1)*total + b.perUnit(c.Offset); (c.Offset != 0 || c.Factor == 0) && rise != 0 {
-		if factor = 1 + rise/scalable; scalable == 0 {
+		factor = 1 + rise/scalable
+		if scalable == 0 {
 			b.doc.Fail(file.fault(c, "there is no load to scale to %.6g MW", b.mw(total+rise)))
 			return
 		}
@@ -157,7 +160,8 @@ func (b *builder) changeLoad(t int, file *changeFile, c *matpower.Change, buses 
 		factor = max(factor, 1)
 	}
 	if c.Fixed {
-		if scaleAt(period.Pd, buses, factor); c.Reactive {
+		scaleAt(period.Pd, buses, factor)
+		if c.Reactive {
 			scaleAt(period.Qd, buses, factor)
 		}
 	}
@@ -169,7 +173,8 @@ func (b *builder) changeLoad(t int, file *changeFile, c *matpower.Change, buses 
 }
 
 func scaleDispatchable(u *grid.Unit, c *matpower.Change, factor float64) {
-	if u.Pmin *= factor; c.Reactive {
+	u.Pmin *= factor
+	if c.Reactive {
 		u.Qmin, u.Qmax = factor*u.Qmin, factor*u.Qmax
 	}
 	if c.Costs && factor > 0 {
@@ -241,7 +246,8 @@ func (b *builder) addListedOutages(named value) {
 func (b *builder) warnOfIdle(place string, branches, units []int) {
 	for i, rows := range [][]int{branches, units} {
 		if rows != nil {
-			b.warn("%s: %s cannot be lost, being out of service already", place, input.List([]string{"branch", "gen"}[i], numbers(rows)))
+			b.warn("%s: %s cannot be lost, being out of service already", place,
+				input.List([]string{"branch", "gen"}[i], numbers(rows)))
 		}
 	}
 }

@@ -31,16 +31,19 @@ func (s *Study) checkShape() error {
 	}
 	for t, p := range s.Periods {
 		name := fmt.Sprintf("Periods[%d]", t)
-		err = cmp.Or(err, filled(name+".Pd", p.Pd, buses), filled(name+".Qd", p.Qd, buses), among(name+".Out", branches, p.Out...))
+		err = cmp.Or(err, filled(name+".Pd", p.Pd, buses), filled(name+".Qd", p.Qd, buses),
+			among(name+".Out", branches, p.Out...))
 		if p.Units != nil {
 			err = cmp.Or(err, sized(name+".Units", len(p.Units), units))
 		}
 	}
 	for _, o := range limits.Outages {
-		err = cmp.Or(err, among("an outage's Branches", branches, o.Branches...), among("an outage's Units", units, o.Units...))
+		err = cmp.Or(err, among("an outage's Branches", branches, o.Branches...),
+			among("an outage's Units", units, o.Units...))
 	}
 	for _, zone := range s.Zones {
-		err = cmp.Or(err, among("a zone's Units", units, zone.Units...), filled("a zone's Reserve", zone.Reserve, len(s.Periods)))
+		err = cmp.Or(err, among("a zone's Units", units, zone.Units...),
+			filled("a zone's Reserve", zone.Reserve, len(s.Periods)))
 	}
 	for _, shunt := range s.Shunts {
 		err = cmp.Or(err, among("a shunt's Bus", buses, shunt.Bus))

@@ -82,7 +82,8 @@ func TestReadingAgreesWithTheChecker(t *testing.T) {
 				t.Fatal(err)
 			}
 			var complaint bytes.Buffer
-			python := exec.CommandContext(t.Context(), testenv.Python(t), "-B", "-c", checkerReading, testenv.Shared(t, "tools"), path)
+			python := exec.CommandContext(t.Context(), testenv.Python(t), "-B", "-c", checkerReading,
+				testenv.Shared(t, "tools"), path)
 			python.Stderr = &complaint
 			printed, err := python.Output()
 			if err != nil {

@@ -50,7 +50,8 @@ func (b *builder) readClearing(v value) {
 	c.MaxELNS = b.perUnit(optional(keys.Get("max_elns"), value.Limit, math.Inf(1)))
 	quick, listed := b.unitRows(keys.Get("quick_start")), keys.Get("quick_start").Given()
 	for g, unit := range b.Units {
-		c.QuickStart = append(c.QuickStart, unit.Role == Generator && b.Network.Units[g].Pmin >= 0 && (!listed || slices.Contains(quick, g)))
+		c.QuickStart = append(c.QuickStart, unit.Role == Generator && b.Network.Units[g].Pmin >= 0 &&
+			(!listed || slices.Contains(quick, g)))
 	}
 	if !listed {
 		b.assume("commitment: any unit may be started or stopped after a failure, within its own rules")
@@ -68,7 +69,8 @@ func (b *builder) readClearing(v value) {
 			c.Failures = append(c.Failures, failure)
 		}
 	}
-	b.assume("failures: the study's %d outages, each once in %d hours, or in %d if it has a branch", len(c.Failures), usualUnitMTTF, usualBranchMTTF)
+	b.assume("failures: the study's %d outages, each once in %d hours, or in %d if it has a branch", len(c.Failures),
+		usualUnitMTTF, usualBranchMTTF)
 	b.setChances()
 }
 
@@ -76,7 +78,9 @@ func (b *builder) readFailures(v value) {
 	c, stated, sum := &b.Markets.Clear, 0, 0.0
 	for _, entry := range v.Items("a list of entries such as {gen: 1, mttf: 1100}") {
 		keys := entry.Mapping("gen", "branch", "load", "each", "rate", "mttf", "probability")
-		given := slices.DeleteFunc([]string{"rate", "mttf", "probability"}, func(key string) bool { return !keys.Get(key).Given() })
+		given := slices.DeleteFunc([]string{"rate", "mttf", "probability"}, func(key string) bool {
+			return !keys.Get(key).Given()
+		})
 		if len(given) != 1 {
 			entry.Fail("give one of rate (per hour), mttf (hours) and probability (within the day)")
 			return
@@ -89,7 +93,8 @@ func (b *builder) readFailures(v value) {
 				f.Rate = 1 / number.Positive()
 			default:
 				f.Chance = slices.Repeat([]float64{probability(number) / float64(len(b.Periods))}, len(b.Periods))
-				if stated, sum = stated+1, sum+number.Number(); sum > 1+probabilityRounding {
+				stated, sum = stated+1, sum+number.Number()
+				if sum > 1+probabilityRounding {
 					number.Fail("the probabilities sum to %.6g, which is above 1", sum)
 				}
 			}
@@ -116,7 +121,8 @@ func (b *builder) failuresOf(keys mapping) (list []Failure) {
 		whole.MoreLoadAt = append(whole.MoreLoadAt, LoadStep{bus, b.perUnit(mw)})
 		names = append(names, fmt.Sprintf("%g MW at bus %d", mw, b.Network.Buses[bus].Number))
 	}
-	if whole.Name = strings.TrimPrefix(strings.Join(names, "+"), "+"); whole.Name == "" {
+	whole.Name = strings.TrimPrefix(strings.Join(names, "+"), "+")
+	if whole.Name == "" {
 		keys.Fail("nothing fails; name a gen, a branch or a load")
 	}
 	if each := keys.Get("each"); !each.Given() || !each.Flag() {

@@ -57,7 +57,8 @@ type LoadBid struct {
 }
 
 func (b *builder) readCoordination(v value) {
-	keys := v.Mapping("gencos", "trading", "price", "spinning_price", "non_spinning_price", "quick_start", "by", "zones", "loads", "lost_load", "lost_load_at")
+	keys := v.Mapping("gencos", "trading", "price", "spinning_price", "non_spinning_price", "quick_start", "by",
+		"zones", "loads", "lost_load", "lost_load_at")
 	c := &b.Markets.Coordinate
 	b.needFiniteLimits(v)
 	b.warnOfRoles("coordinate", Store, Converter, Demand, Shed)
@@ -70,7 +71,9 @@ func (b *builder) readCoordination(v value) {
 	}
 	for _, entry := range keys.Get("loads").Items("a list of entries such as {bus: 3, mw: 20, price: 80}") {
 		bid := entry.Mapping("bus", "mw", "price")
-		c.LoadBids = append(c.LoadBids, LoadBid{b.bus(bid.Need("bus")), b.powers(bid.Need("mw"), 0), b.dollars(bid.Need("price"), notNegative, 0)})
+		c.LoadBids = append(c.LoadBids, LoadBid{
+			b.bus(bid.Need("bus")), b.powers(bid.Need("mw"), 0), b.dollars(bid.Need("price"), notNegative, 0),
+		})
 	}
 	if b.doc.Err() != nil {
 		return
@@ -134,14 +137,18 @@ func (b *builder) keepBranchOutages(v value) {
 			v.Fail("the grid has %d islands in period %d, and a producer's load may be anywhere; coordinate one island at a time", islands, t+1)
 		}
 	}
-	c.Outages = slices.DeleteFunc(slices.Clone(b.Security.Outages), func(o Outage) bool { return len(o.Units) > 0 || len(o.Branches) == 0 || o.MoreLoad > 0 })
+	c.Outages = slices.DeleteFunc(slices.Clone(b.Security.Outages), func(o Outage) bool {
+		return len(o.Units) > 0 || len(o.Branches) == 0 || o.MoreLoad > 0
+	})
 	b.assume("outages: the study's %d of branches alone, but for those that split the grid", len(c.Outages))
 }
 
 // usualForecasts prices each period by the mean cost of the last unit that the merit order needs.
 func (b *builder) usualForecasts(keys mapping) (g Genco) {
 	for t, period := range b.Periods {
-		units := slices.DeleteFunc(slices.Clone(b.UnitsIn(t)[:b.gens()]), func(u grid.Unit) bool { return !u.InService || u.Pmax <= 0 })
+		units := slices.DeleteFunc(slices.Clone(b.UnitsIn(t)[:b.gens()]), func(u grid.Unit) bool {
+			return !u.InService || u.Pmax <= 0
+		})
 		fullCost := func(u grid.Unit) float64 { return u.Cost.At(u.Pmax) / u.Pmax }
 		slices.SortStableFunc(units, func(a, b grid.Unit) int { return cmp.Compare(fullCost(a), fullCost(b)) })
 		price := 0.0
@@ -183,7 +190,8 @@ func (b *builder) loadOf(buses []int, share float64) []float64 {
 func (b *builder) readGencos(v value, usual Genco) {
 	c, owners, served := &b.Markets.Coordinate, map[int]string{}, make([]float64, len(b.Periods))
 	for i, entry := range v.Items("a list of entries such as {name: A, gen: [1, 2], share: 0.5}") {
-		keys := entry.Mapping("name", "gen", "share", "serves", "purchase", "contracts", "price", "spinning_price", "non_spinning_price")
+		keys := entry.Mapping("name", "gen", "share", "serves", "purchase", "contracts", "price", "spinning_price",
+			"non_spinning_price")
 		g := b.forecasts(keys, usual)
 		g.Name, g.Units = cmp.Or(nameOf(keys), fmt.Sprint("GENCO ", i+1)), b.unitRows(keys.Need("gen"))
 		for _, unit := range g.Units {
@@ -205,7 +213,8 @@ func (b *builder) readGencos(v value, usual Genco) {
 	const rounding = 1e-4
 	for t, load := range b.loadOf(nil, 1) {
 		if math.Abs(served[t]-load) > rounding*math.Abs(load) {
-			v.Fail("in period %d they serve %.1f MW of the load of %.1f MW; make their shares sum to 1", t+1, b.mw(served[t]), b.mw(load))
+			v.Fail("in period %d they serve %.1f MW of the load of %.1f MW; make their shares sum to 1", t+1,
+				b.mw(served[t]), b.mw(load))
 		} else if len(c.Gencos) > 0 {
 			c.Gencos[0].Load[t] += load - served[t]
 		}
@@ -215,13 +224,15 @@ func (b *builder) readGencos(v value, usual Genco) {
 func (b *builder) readPortfolio(keys mapping, g *Genco) {
 	var buses []int
 	if serves := keys.Get("serves"); serves.Given() {
-		if buses = b.busesOf(serves.Mapping("bus", "area", "zone")); len(buses) == 0 {
+		buses = b.busesOf(serves.Mapping("bus", "area", "zone"))
+		if len(buses) == 0 {
 			serves.Fail("name a bus, an area or a zone")
 		}
 	} else if !keys.Get("share").Given() {
 		keys.Fail("say what load it serves: a share of all, or serves: {bus: [...]}")
 	}
-	g.Buses, g.Load, g.MostPurchase = buses, b.loadOf(buses, optional(keys.Get("share"), value.NonNegative, 1)), make([]float64, len(b.Periods))
+	g.Buses, g.Load, g.MostPurchase = buses, b.loadOf(buses, optional(keys.Get("share"), value.NonNegative, 1)),
+		make([]float64, len(b.Periods))
 	if v := keys.Get("purchase"); v.Given() {
 		purchase := v.Mapping("bus", "mw")
 		g.PurchaseBus, g.MostPurchase = b.bus(purchase.Need("bus")), b.powers(purchase.Get("mw"), max(0, slices.Max(g.Load)))
@@ -230,7 +241,8 @@ func (b *builder) readPortfolio(keys mapping, g *Genco) {
 	for _, entry := range keys.Get("contracts").Items("a list of entries such as {mw: 100, price: 22}") {
 		terms := entry.Mapping("mw", "price")
 		contract := Contract{b.powers(terms.Need("mw"), 0), b.dollars(terms.Need("price"), notNegative, 0)}
-		if floats.Sub(left, contract.Power); slices.Min(left) < -1e-9 {
+		floats.Sub(left, contract.Power)
+		if slices.Min(left) < -1e-9 {
 			entry.Fail("in period %d the contracts are more than the load that it serves", floats.MinIdx(left)+1)
 		}
 		g.Contracts = append(g.Contracts, contract)
@@ -253,7 +265,9 @@ func (b *builder) defaultGencos(usual Genco) {
 				g.Load[t] /= float64(len(byArea))
 			}
 		}
-		g.PurchaseBus = b.Network.Units[slices.MaxFunc(g.Units, func(i, j int) int { return cmp.Compare(b.Network.Units[i].Pmax, b.Network.Units[j].Pmax) })].Bus
+		g.PurchaseBus = b.Network.Units[slices.MaxFunc(g.Units, func(i, j int) int {
+			return cmp.Compare(b.Network.Units[i].Pmax, b.Network.Units[j].Pmax)
+		})].Bus
 		g.MostPurchase = slices.Repeat([]float64{max(0, slices.Max(g.Load))}, len(b.Periods))
 		b.Markets.Coordinate.Gencos = append(b.Markets.Coordinate.Gencos, g)
 	}

@@ -29,9 +29,12 @@ func DefaultProfile() []float64 { return slices.Clone(winterWeekday) }
 // readLoad makes the periods. The first of these that is given says how many: the key
 // periods, the file, the profile, the scenarios, MOST's profiles, and else the days.
 func (b *builder) readLoad(v, periods value) {
-	keys := v.Mapping("profile", "file", "sheet", "where", "column", "columns", "scale", "scenarios", "first_label", "areas")
+	keys := v.Mapping("profile", "file", "sheet", "where", "column", "columns", "scale", "scenarios",
+		"first_label", "areas")
 	var file *timedTable
-	if slices.ContainsFunc([]string{"file", "sheet", "where", "column", "columns", "scale"}, func(key string) bool { return keys.Get(key).Given() }) {
+	if slices.ContainsFunc([]string{"file", "sheet", "where", "column", "columns", "scale"}, func(key string) bool {
+		return keys.Get(key).Given()
+	}) {
 		file = b.timedTable(keys, b.loadFormat(keys))
 	}
 	profile := readProfile(keys.Get("profile"))
@@ -43,7 +46,8 @@ func (b *builder) readLoad(v, periods value) {
 		count = b.periodsOfDays()
 	}
 	if count < 1 || count > maxPeriods {
-		blamed.Fail("it has %d periods; give from 1 to %d, or pick a day from a long file with the key date", count, maxPeriods)
+		blamed.Fail("it has %d periods; give from 1 to %d, or pick a day from a long file with the key date",
+			count, maxPeriods)
 	}
 	if size := count * (len(b.Network.Buses) + unitWeight*len(b.Network.Units)); size > maxSize {
 		blamed.Fail("%d periods times the buses and %d times the units is %d, past the limit of %d; schedule fewer periods at a time", count, unitWeight, size, maxSize)
@@ -53,7 +57,8 @@ func (b *builder) readLoad(v, periods value) {
 	}
 	b.Periods = make([]Period, count)
 	if profile == nil && file == nil && !keys.Get("scenarios").Given() && !b.most.changesLoad() {
-		b.assume("load: %g hours shaped like the IEEE RTS winter weekday, with the case's load as the peak", float64(count)*b.Hours())
+		b.assume("load: %g hours shaped like the IEEE RTS winter weekday, with the case's load as the peak",
+			float64(count)*b.Hours())
 		for t := range count {
 			profile = append(profile, winterWeekday[t*b.PeriodMinutes/60%len(winterWeekday)])
 		}
@@ -78,7 +83,8 @@ func (b *builder) periodsIn(file *timedTable) int {
 		b.doc.Fail(file.Err())
 	}
 	if b.PeriodMinutes == 0 && file.Minutes == 0 && len(rows) > 25 {
-		b.assume("periods: the %d rows of %s are hours; period_minutes sets another length", len(rows), filepath.Base(file.Path))
+		b.assume("periods: the %d rows of %s are hours; period_minutes sets another length", len(rows),
+			filepath.Base(file.Path))
 	}
 	b.PeriodMinutes = cmp.Or(b.PeriodMinutes, file.Minutes, 60)
 	return max(1, len(rows)*cmp.Or(file.Minutes, b.PeriodMinutes)/b.PeriodMinutes)
@@ -97,7 +103,8 @@ func readProfile(v value) (factors []float64) {
 		v.Fail("it has %d periods; give from 1 to %d", len(items), maxPeriods)
 	}
 	for _, item := range items {
-		if factors = append(factors, item.NonNegative()); item.Number() > maxLoadFactor {
+		factors = append(factors, item.NonNegative())
+		if item.Number() > maxLoadFactor {
 			item.Fail("%g times the case's load is past the limit of %d; write a factor such as 0.95, "+
 				"not a percentage or MW, and with a decimal point", item.Number(), maxLoadFactor)
 		}
@@ -112,7 +119,8 @@ func (b *builder) followProfile(v value, profile []float64) {
 	case profile == nil:
 		factors = slices.Repeat([]float64{1}, len(b.Periods))
 	case fault != "":
-		if factors, _ = b.fit(slices.Repeat(profile, b.files.window.Days), 0); slices.Max(factors) == 0 {
+		factors, _ = b.fit(slices.Repeat(profile, b.files.window.Days), 0)
+		if slices.Max(factors) == 0 {
 			v.Fail("%s", fault)
 		}
 	}
@@ -148,7 +156,8 @@ func (b *builder) readReserve(v value) {
 	b.readProducts(keys.Get("products"))
 	for i, entry := range keys.Get("zones").Items("a list of entries such as {area: 1, mw: 200}") {
 		keys := entry.Mapping("name", "area", "zone", "gen", "mw", "percent")
-		zone, inside := Zone{Name: cmp.Or(nameOf(keys), strconv.Itoa(i+1)), Units: b.unitRows(keys.Get("gen"))}, b.region(keys)
+		zone, inside := Zone{Name: cmp.Or(nameOf(keys), strconv.Itoa(i+1)), Units: b.unitRows(keys.Get("gen"))},
+			b.region(keys)
 		given := slices.DeleteFunc([]string{"area", "zone", "gen"}, func(key string) bool { return !keys.Get(key).Given() })
 		switch {
 		case len(given) != 1:
@@ -161,7 +170,9 @@ func (b *builder) readReserve(v value) {
 			entry.Fail("give the reserve as mw or percent")
 		case inside != nil:
 			units := b.Network.Units
-			zone.Units = where(b.gens(), func(g int) bool { return units[g].InService && inside(&b.Network.Buses[units[g].Bus]) })
+			zone.Units = where(b.gens(), func(g int) bool {
+				return units[g].InService && inside(&b.Network.Buses[units[g].Bus])
+			})
 		}
 		zone.Reserve = b.requirement(keys, inside)
 		b.Zones = append(b.Zones, zone)

@@ -44,7 +44,8 @@ func (b *builder) listShunts(v value) {
 		}
 		shunt := grid.Shunt{Bus: bus, B: b.perUnit(mvar), MaxMoves: maxMoves(keys)}
 		if steps := keys.Get("steps"); steps.Given() {
-			if shunt.Steps = steps.Whole(); shunt.Steps < 1 || shunt.Steps > maxSteps {
+			shunt.Steps = steps.Whole()
+			if shunt.Steps < 1 || shunt.Steps > maxSteps {
 				steps.Fail("a bank has from 1 to %d steps", maxSteps)
 			}
 		}
@@ -87,7 +88,8 @@ func (b *builder) readTaps(ratios, shifters value) {
 	shifted := func(tap grid.Tap) bool {
 		return slices.ContainsFunc(shifts, func(shift grid.Tap) bool { return shift.Branch == tap.Branch })
 	}
-	if b.Taps = b.listTaps(ratios, false); slices.ContainsFunc(b.Taps, shifted) {
+	b.Taps = b.listTaps(ratios, false)
+	if slices.ContainsFunc(b.Taps, shifted) {
 		shifters.Fail("a branch can have an adjustable ratio or an adjustable shift, but not both; take it out of taps")
 	}
 	switch {
@@ -134,7 +136,8 @@ func readTap(keys mapping, shifts bool) grid.Tap {
 	tap := grid.Tap{Shifts: shifts, Step: optional(keys.Get("step"), value.Positive, 0), MaxMoves: maxMoves(keys)}
 	if !shifts {
 		tap.Min, tap.Max = perUnitRange(keys.Need("min"), keys.Need("max"))
-	} else if tap.Min, tap.Max = keys.Need("min").Number(), keys.Need("max").Number(); tap.Min > tap.Max || max(-tap.Min, tap.Max) > maxShiftDegrees {
+	} else if tap.Min, tap.Max = keys.Need("min").Number(), keys.Need("max").Number(); tap.Min > tap.Max ||
+		max(-tap.Min, tap.Max) > maxShiftDegrees {
 		keys.Get("min").Fail("%g to %g is not a range of degrees within %d either way", tap.Min, tap.Max, maxShiftDegrees)
 	}
 	if tap.Step > 0 {

@@ -62,7 +62,8 @@ func (s *Study) energy() []complex128 {
 
 func cloneNetwork(n *grid.Network) *grid.Network {
 	own := *n
-	own.Buses, own.Branches, own.Units, own.Links = slices.Clone(n.Buses), slices.Clone(n.Branches), slices.Clone(n.Units), slices.Clone(n.Links)
+	own.Buses, own.Branches, own.Units, own.Links = slices.Clone(n.Buses), slices.Clone(n.Branches),
+		slices.Clone(n.Units), slices.Clone(n.Links)
 	own.Shunts, own.Taps = slices.Clone(n.Shunts), slices.Clone(n.Taps)
 	for g := range own.Units {
 		u := &own.Units[g]
@@ -130,7 +131,8 @@ func (s *Study) followBranches() {
 	limits.Rating = slices.Clone(limits.Rating)
 	for k := range s.Network.Branches {
 		branch, isOld := &s.Network.Branches[k], k < len(o.network.Branches)
-		if isOld && k < len(limits.Rating) && branch.Ratings != o.network.Branches[k].Ratings && !slices.Contains(o.rules.unmonitored, k) {
+		if isOld && k < len(limits.Rating) && branch.Ratings != o.network.Branches[k].Ratings &&
+			!slices.Contains(o.rules.unmonitored, k) {
 			follow(&limits.Rating[k], o.rating[k], o.rules.rating(branch))
 		}
 		if branch.InService && (!isOld || !o.network.Branches[k].InService) {
@@ -179,6 +181,7 @@ func followFields(unit, was, now *grid.Unit) {
 func (s *Study) warnOfNoOutage(noun string, index int, lost func(*Outage) []int) {
 	outages := s.Security.Outages
 	if len(outages) > 0 && !slices.ContainsFunc(outages, func(o Outage) bool { return slices.Contains(lost(&o), index) }) {
-		s.Warnings = append(slices.Clip(s.Warnings), fmt.Sprintf("%s %d was put in service, and its loss is not among the outages", noun, index+1))
+		s.Warnings = append(slices.Clip(s.Warnings),
+			fmt.Sprintf("%s %d was put in service, and its loss is not among the outages", noun, index+1))
 	}
 }

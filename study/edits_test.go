@@ -64,22 +64,27 @@ func TestALimitThatWasEditedItselfStays(t *testing.T) {
 func TestABranchPutInServiceWithNoOutageIsNamed(t *testing.T) {
 	s := triangleWith(t, "mpc.branch(2,BR_STATUS) = 0;", "")
 	s.Network.Branches[1].InService = true
-	if got, err := s.Checked(); err != nil || !strings.Contains(strings.Join(got.Warnings, "\n"), "branch 2 was put in service") {
+	if got, err := s.Checked(); err != nil ||
+		!strings.Contains(strings.Join(got.Warnings, "\n"), "branch 2 was put in service") {
 		t.Errorf("got %v, %v", got, err)
 	}
 }
 
 func TestEditsThatAreRefused(t *testing.T) {
 	for want, edit := range map[string]func(s *Study){
-		"change Pd and Qd in Periods":       func(s *Study) { s.Network.Buses[2].Pd++ },
-		"change RampUp and RampDown":        func(s *Study) { s.Network.Units[0].Ramp30++ },
-		"Security.Rating has":               func(s *Study) { s.Network.Branches = append(s.Network.Branches, s.Network.Branches[0]) },
-		"Units has":                         func(s *Study) { s.Network.Units = s.Network.Units[:1] },
-		"Periods[0].Pd[1] is not a number":  func(s *Study) { s.Periods[0].Pd[1] = math.NaN() },
-		"Branches[0]: it holds a value":     func(s *Study) { s.Network.Branches[0].Ratings[2] = math.NaN() },
-		"Branches[0]: To has the index 9":   func(s *Study) { s.Network.Branches[0].To = 9 },
-		"Units[0]: a lower limit":           func(s *Study) { s.Network.Units[0].Pmin = 99 },
-		"not convex":                        func(s *Study) { s.Network.Units[0].Cost = grid.Cost{Polynomial: []float64{0, 1, -1}} },
+		"change Pd and Qd in Periods": func(s *Study) { s.Network.Buses[2].Pd++ },
+		"change RampUp and RampDown":  func(s *Study) { s.Network.Units[0].Ramp30++ },
+		"Security.Rating has": func(s *Study) {
+			s.Network.Branches = append(s.Network.Branches, s.Network.Branches[0])
+		},
+		"Units has":                        func(s *Study) { s.Network.Units = s.Network.Units[:1] },
+		"Periods[0].Pd[1] is not a number": func(s *Study) { s.Periods[0].Pd[1] = math.NaN() },
+		"Branches[0]: it holds a value":    func(s *Study) { s.Network.Branches[0].Ratings[2] = math.NaN() },
+		"Branches[0]: To has the index 9":  func(s *Study) { s.Network.Branches[0].To = 9 },
+		"Units[0]: a lower limit":          func(s *Study) { s.Network.Units[0].Pmin = 99 },
+		"not convex": func(s *Study) {
+			s.Network.Units[0].Cost = grid.Cost{Polynomial: []float64{0, 1, -1}}
+		},
 		"outage's Branches has the index 9": func(s *Study) { s.Security.Outages[0].Branches = []int{9} },
 		"needs a Network":                   func(s *Study) { *s = Study{} },
 	} {

@@ -48,7 +48,9 @@ func ExampleNames() []string { return slices.Sorted(maps.Keys(examples)) }
 func Example(name string) (s *Study, err error) {
 	e, found := examples[name]
 	if !found {
-		return nil, &InputError{File: name, Cause: "there is no such example; choose from " + strings.Join(ExampleNames(), ", ")}
+		return nil, &InputError{
+			File: name, Cause: "there is no such example; choose from " + strings.Join(ExampleNames(), ", "),
+		}
 	}
 	note := "data: made up for this example"
 	if e.network == nil {

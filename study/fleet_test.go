@@ -24,7 +24,8 @@ func TestAPatternNamesAFleetAndEachUnitTakesItsColumn(t *testing.T) {
 	if s.UnitsIn(1)[2].Pmax != s.Network.Units[2].Pmax {
 		t.Error("the pattern took in a unit of another name")
 	}
-	_, err := withFile(t, strings.Replace(series, "A_WIND_1", "A_WIND_10", 1), namedUnits+`, {gen: "*_wind_*", available: {file: FILE}}]`)
+	_, err := withFile(t, strings.Replace(series, "A_WIND_1", "A_WIND_10", 1),
+		namedUnits+`, {gen: "*_wind_*", available: {file: FILE}}]`)
 	if !strings.Contains(fmt.Sprint(err), "say with the key column") {
 		t.Errorf("a unit with no column gives %v", err)
 	}
@@ -34,7 +35,8 @@ func TestAUnitTableAsItIsPublished(t *testing.T) {
 	const keys = "unit_table: {file: FILE, columns: {Row: gen, Rate MW/Min: [ramp_up, ramp_down, ramp_10]}}"
 	s := testenv.Must(withFile(t, "Row,min_up,Rate MW/Min//1,2.2,0.5", keys))(t)
 	unit, base := s.Units[0], s.Network.BaseMVA
-	got := fmt.Sprintf("%d %.0f %.0f %.0f", unit.MinUp, unit.RampUp*base, unit.RampDown*base, s.Network.Units[0].Ramp10*base)
+	got := fmt.Sprintf("%d %.0f %.0f %.0f", unit.MinUp, unit.RampUp*base, unit.RampDown*base,
+		s.Network.Units[0].Ramp10*base)
 	if got != "3 30 30 5" || !strings.Contains(fmt.Sprint(s.Assumptions), "rounded up") {
 		t.Errorf("got %s, assuming %v", got, s.Assumptions)
 	}
@@ -88,7 +90,8 @@ func TestTheMarketsSayWhatTheyLeaveOut(t *testing.T) {
 		"offer: {gen: 1, model: {persistence: 0.7, volatility: 0.1, mean: [" + strings.Repeat("20, ", 24) + "]}}"
 	m := testenv.Must(study.Load(testenv.Study(t, testenv.Ring(t), keys)))(t).Markets
 	for i, notes := range []study.Notes{m.Clear.Notes, m.Areas.Notes, m.Coordinate.Notes, m.Offer.Notes} {
-		if said := fmt.Sprint(notes.Warnings); !strings.Contains(said, "reserve.products") || !strings.Contains(said, "max_mwh") {
+		if said := fmt.Sprint(notes.Warnings); !strings.Contains(said, "reserve.products") ||
+			!strings.Contains(said, "max_mwh") {
 			t.Errorf("model %d warns of %s, with the fault %v", i+1, said, notes.Fault)
 		}
 	}

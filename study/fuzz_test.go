@@ -42,18 +42,26 @@ func FuzzStudy(f *testing.F) {
 			return err
 		}
 		return parseOnSixBus(t, text.Content)
-	}, append(testenv.Texts(f, "study/examples/*.yaml"), `{"case": "c", "periods": 3, "period_minutes": 30, "date": "2026-03-29", "time_zone": "Europe/Madrid"}`, everyKindOfKey)...)
+	}, append(testenv.Texts(f, "study/examples/*.yaml"),
+		`{"case": "c", "periods": 3, "period_minutes": 30, "date": "2026-03-29", "time_zone": "Europe/Madrid"}`,
+		everyKindOfKey)...)
 }
 
 func FuzzSeries(f *testing.F) {
 	testenv.FuzzFile(f, func(t *testing.T, path string) (last error) {
-		for _, keys := range []string{"areas: {file: '%s', wind: [{bus: 1, column: total}]}", "offer: {gen: 1, prices: {file: '%s', column: total}}", "load: {file: '%s'}"} {
+		for _, keys := range []string{
+			"areas: {file: '%s', wind: [{bus: 1, column: total}]}", "offer: {gen: 1, prices: {file: '%s', column: total}}",
+			"load: {file: '%s'}",
+		} {
 			last = parseOnSixBus(t, "case: c\ntime_zone: Europe/Madrid\n"+fmt.Sprintf(keys, path))
 		}
 		return last
 	},
-		"period,total\n1,100\n2,120.5\n", "Forecast\n\nTime;Area 1 (MW);5\n29.03.2026 01:00;1.200,5;3\n29.03.2026 03:00;90;4\n",
-		"date\thour\ttotal\tscenario\n3/4/26\t1\t\"1,000\"\ta\n3/4/26\t2\t9e1\ta\n", "sep=|\nutc|total\n2026-03-29T00:00+01:00|1\n2026-03-29T00:15+01:00|2\n",
-		"year,month,day,period,total\n2020,1,2,1,5\n", "time,total\n46000.5,1\n46000.541667,2\n", "time,total\n1 Mar 2026 11:00 PM,1\n2 Mar 2026 12:00 AM,1\n",
+		"period,total\n1,100\n2,120.5\n",
+		"Forecast\n\nTime;Area 1 (MW);5\n29.03.2026 01:00;1.200,5;3\n29.03.2026 03:00;90;4\n",
+		"date\thour\ttotal\tscenario\n3/4/26\t1\t\"1,000\"\ta\n3/4/26\t2\t9e1\ta\n",
+		"sep=|\nutc|total\n2026-03-29T00:00+01:00|1\n2026-03-29T00:15+01:00|2\n",
+		"year,month,day,period,total\n2020,1,2,1,5\n", "time,total\n46000.5,1\n46000.541667,2\n",
+		"time,total\n1 Mar 2026 11:00 PM,1\n2 Mar 2026 12:00 AM,1\n",
 	)
 }

@@ -101,7 +101,9 @@ func (b *builder) crossingsOf(item value) (members []Crossing) {
 	rows := b.branchRows(item)
 	for i, k := range rows {
 		star := b.Network.StarOf(k)
-		if star != grid.NoBus && slices.ContainsFunc(rows[:i], func(other int) bool { return b.Network.StarOf(other) == star }) {
+		if star != grid.NoBus && slices.ContainsFunc(rows[:i], func(other int) bool {
+			return b.Network.StarOf(other) == star
+		}) {
 			item.Fail("this is a whole three-winding transformer, whose windings add up to its losses; name one winding, such as %s",
 				cmp.Or(b.Network.Branches[rows[0]].ID, strconv.Itoa(rows[0]+1)))
 		}

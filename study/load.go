@@ -91,7 +91,9 @@ func FromNetwork(network *grid.Network, keys string) (*Study, error) {
 	if err != nil {
 		return nil, err
 	}
-	known := slices.DeleteFunc(slices.Clone(topKeys), func(key string) bool { return slices.Contains([]string{"version", "case", "most"}, key) })
+	known := slices.DeleteFunc(slices.Clone(topKeys), func(key string) bool {
+		return slices.Contains([]string{"version", "case", "most"}, key)
+	})
 	return build(root.Mapping(known...), casefile.FromNetwork(cloneNetwork(network)))
 }
 
@@ -121,8 +123,10 @@ func open(path, source string, readCase caseReader) (mapping, *casefile.Case, er
 
 var topKeys = []string{
 	"version", "case", "network", "periods", "period_minutes", "date", "days", "time_zone", "decimal",
-	"load", "reserve", "units", "unit_table", "branches", "bids", "costs", "renewables", "storage", "demands", "shedding", "hvdc",
-	"maintenance", "shunts", "taps", "phase_shifters", "interfaces", "security", "most", "clear", "areas", "coordinate", "offer",
+	"load", "reserve", "units", "unit_table", "branches", "bids", "costs", "renewables", "storage", "demands",
+	"shedding", "hvdc",
+	"maintenance", "shunts", "taps", "phase_shifters", "interfaces", "security", "most", "clear", "areas",
+	"coordinate", "offer",
 }
 
 // readFile reads the file that a value names. A fault goes to the value's document.
@@ -200,7 +204,8 @@ func build(top mapping, c *casefile.Case) (*Study, error) {
 	b.readMOST(top.Get("most"))
 	renewables := b.addRenewables(top.Get("renewables"))
 	settings := b.collectSettings(top.Get("units"), top.Get("unit_table"))
-	if b.readLoad(top.Get("load"), top.Get("periods")); b.doc.Err() != nil {
+	b.readLoad(top.Get("load"), top.Get("periods"))
+	if b.doc.Err() != nil {
 		return b.finish() // all that follows goes by period
 	}
 	b.setUnits(settings, renewables, top.Get("bids"))

@@ -34,7 +34,9 @@ func loadTriangle(t *testing.T, code, keys string) (*Study, error) {
 		t.Fatal(err)
 	}
 	dir := t.TempDir()
-	for name, text := range map[string]string{"triangle.m": string(source) + "define_constants; " + code, "triangle.yaml": header + keys} {
+	for name, text := range map[string]string{
+		"triangle.m": string(source) + "define_constants; " + code, "triangle.yaml": header + keys,
+	} {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
 			t.Fatal(err)
 		}
@@ -74,11 +76,15 @@ func TestDefaults(t *testing.T) {
 	checkEqual(t, 0.0, s.Network.Buses[2].Bs)
 	checkEqual(t, []grid.Tap{{Branch: 1, Min: 0.9, Max: 1.1}}, s.Taps)
 	checkEqual(t, Security{
-		Outages: []Outage{{Branches: []int{0}}, {Branches: []int{1}}, {Branches: []int{2}}, {Units: []int{0}}, {Units: []int{1}}},
-		Vmin:    []float64{0.85, 0.85, 0.9}, Vmax: []float64{1.15, 1.15, 1.1},
+		Outages: []Outage{
+			{Branches: []int{0}}, {Branches: []int{1}}, {Branches: []int{2}}, {Units: []int{0}}, {Units: []int{1}},
+		},
+		Vmin: []float64{0.85, 0.85, 0.9}, Vmax: []float64{1.15, 1.15, 1.1},
 		Rating: []float64{2.4, 3.5, 0}, EasingPrice: 5000,
 	}, s.Security)
-	for _, topic := range []string{"load:", "reserve:", "units:", "shunts:", "taps:", "outages:", "after an outage:", "$100"} {
+	for _, topic := range []string{
+		"load:", "reserve:", "units:", "shunts:", "taps:", "outages:", "after an outage:", "$100",
+	} {
 		if !strings.Contains(strings.Join(s.Assumptions, "\n"), topic) {
 			t.Errorf("no assumption on %q in %q", topic, s.Assumptions)
 		}
@@ -87,7 +93,8 @@ func TestDefaults(t *testing.T) {
 
 func TestDefaultsThatComeFromTheCase(t *testing.T) {
 	s := mustLoad(t, "mpc.gen(1, RAMP_30) = 10; mpc.gen(2, GEN_STATUS) = 0; mpc.branch(1, [TAP BR_STATUS]) = [1.05 0]; mpc.branch(2, TAP) = 0.85;", "")
-	checkEqual(t, []float64{0.4, 0.4, 0.5, 0.5}, []float64{s.Units[0].RampUp, s.Units[0].RampDown, s.Units[0].StartupRamp, s.Units[0].ShutdownRamp})
+	checkEqual(t, []float64{0.4, 0.4, 0.5, 0.5},
+		[]float64{s.Units[0].RampUp, s.Units[0].RampDown, s.Units[0].StartupRamp, s.Units[0].ShutdownRamp})
 	checkEqual(t, []grid.Tap{{Branch: 1, Min: 0.85, Max: 1.1}}, s.Taps)
 	checkEqual(t, []Outage{{Branches: []int{1}}, {Branches: []int{2}}, {Units: []int{0}}}, s.Security.Outages)
 }
@@ -131,7 +138,8 @@ func TestEveryKey(t *testing.T) {
 		InitialPeriods: 6, InitialP: new(0.5), MustRun: true, StartupCost: 7, ShutdownCost: 8,
 	}, s.Units[1])
 	checkEqual(t, "peaker", s.Network.Units[1].Name)
-	checkEqual(t, []grid.Knot{{Power: 0.2, Cost: 900}, {Power: 1, Cost: 1300}, {Power: 2, Cost: 2300}}, s.Network.Units[1].Cost.Knots)
+	checkEqual(t, []grid.Knot{{Power: 0.2, Cost: 900}, {Power: 1, Cost: 1300}, {Power: 2, Cost: 2300}},
+		s.Network.Units[1].Cost.Knots)
 	checkEqual(t, []grid.Shunt{{Bus: 1, B: -0.5}, {Bus: 1, B: 0.1}}, s.Shunts)
 	checkEqual(t, 0.2, s.Network.Buses[2].Bs)
 	checkEqual(t, []grid.Tap{{Branch: 2, Min: 1, Max: 1.05}, {Branch: 1, Min: 0.9, Max: 1.1}}, s.Taps)

@@ -69,7 +69,8 @@ func loadColumnOf(column int, place string) (own loadColumn, ok bool) {
 	return loadColumn{column, number, cmp.Or(parts[1], parts[2], "bus")}, true
 }
 
-// loadColumns returns those that the study names, or else those whose headings are places, or else the only one with numbers.
+// loadColumns returns those that the study names, or else those whose headings are places, or else
+// the only one with numbers.
 func (b *builder) loadColumns(file *timedTable, keys mapping) (columns []loadColumn) {
 	headings, places := keys.Get("columns").Named(loadColumnsKind)
 	for i, place := range places {
@@ -106,11 +107,14 @@ func (b *builder) followFile(file *timedTable, keys mapping, hasProfile bool) {
 	buses, columns := b.Network.Buses, b.loadColumns(file, keys)
 	set, scale := make([]bool, len(buses)), optional(keys.Get("scale"), value.Positive, 1)
 	order := []string{"bus", "area", "zone", "total"}
-	slices.SortStableFunc(columns, func(a, b loadColumn) int { return slices.Index(order, a.kind) - slices.Index(order, b.kind) })
+	slices.SortStableFunc(columns, func(a, b loadColumn) int {
+		return slices.Index(order, a.kind) - slices.Index(order, b.kind)
+	})
 	for len(columns) > 0 {
 		first, check := columns[0], anyNumber
 		inside := where(len(buses), func(i int) bool {
-			return first.kind == "total" || first.kind == "bus" && buses[i].Number == first.number || inRegion(first.kind, first.number)(&buses[i])
+			return first.kind == "total" || first.kind == "bus" && buses[i].Number == first.number ||
+				inRegion(first.kind, first.number)(&buses[i])
 		})
 		if inside == nil {
 			file.Fail(file.Header, first.column, "the case has no %s %d in use", first.kind, first.number)
@@ -133,7 +137,8 @@ func (b *builder) followFile(file *timedTable, keys mapping, hasProfile bool) {
 	}
 	left := where(len(buses), func(i int) bool { return !set[i] && buses[i].Pd != 0 })
 	if left != nil && !hasProfile {
-		b.assume("load: the case's, all day, at %s with no column in %s", input.Count(len(left), "bus"), filepath.Base(file.Path))
+		b.assume("load: the case's, all day, at %s with no column in %s", input.Count(len(left), "bus"),
+			filepath.Base(file.Path))
 	}
 	b.doc.Fail(file.Err())
 }
@@ -154,7 +159,8 @@ func (b *builder) spreadColumn(file *timedTable, column int, mw []float64, insid
 			scaleAt(period.Qd, free, rest/scalable)
 		case max(rest, -rest) > slack:
 			rows := file.Timeline.Rows
-			file.Fail(rows[t*len(rows)/len(b.Periods)], column, "%g MW cannot be met: its buses that other columns set have %.6g MW, and the rest have %.6g MW to scale",
+			file.Fail(rows[t*len(rows)/len(b.Periods)], column,
+				"%g MW cannot be met: its buses that other columns set have %.6g MW, and the rest have %.6g MW to scale",
 				mw[t], b.mw(wanted-rest), b.mw(scalable))
 		default:
 			scaleAt(period.Pd, free, 0)

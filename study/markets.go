@@ -41,7 +41,8 @@ func (b *builder) readMarkets(top mapping) {
 		b.Assumptions, b.Warnings = nil, nil
 		section.read(v)
 		*section.notes = Notes{Assumptions: b.Assumptions, Warnings: b.Warnings}
-		if b.Assumptions, b.Warnings = assumptions, warnings; !v.Given() {
+		b.Assumptions, b.Warnings = assumptions, warnings
+		if !v.Given() {
 			section.notes.Fault = b.doc.Forgive()
 		}
 	}
@@ -50,9 +51,13 @@ func (b *builder) readMarkets(top mapping) {
 // NotesFor returns a model's notes, after those of the study that hold on any network.
 func (s *Study) NotesFor(own Notes) Notes {
 	own.Assumptions = slices.Concat(slices.DeleteFunc(slices.Clone(s.Assumptions), func(text string) bool {
-		return !slices.ContainsFunc([]string{"load: ", "periods: ", "units: ", "data: ", freeStart}, func(topic string) bool { return strings.HasPrefix(text, topic) })
+		return !slices.ContainsFunc([]string{"load: ", "periods: ", "units: ", "data: ", freeStart}, func(topic string) bool {
+			return strings.HasPrefix(text, topic)
+		})
 	}), own.Assumptions)
-	general := slices.DeleteFunc(slices.Clone(s.Warnings), func(text string) bool { return strings.HasSuffix(text, unratedNote) })
+	general := slices.DeleteFunc(slices.Clone(s.Warnings), func(text string) bool {
+		return strings.HasSuffix(text, unratedNote)
+	})
 	own.Warnings = slices.Concat(general, own.Warnings)
 	return own
 }
@@ -156,7 +161,9 @@ func (b *builder) readReserveOffers(v value, kinds ReserveKind) [][ReserveKinds]
 	for g := range b.gens() {
 		if unit := &b.Network.Units[g]; unit.InService && unit.Pmax > 0 {
 			price := max(share*meanCost(unit), b.mw(leastPrice)*b.Hours())
-			offers[g] = [...]ReserveOffer{{unit.Pmax - unit.Pmin, price}, {unit.Pmax - unit.Pmin, price}, {unit.Pmax, price}, {unit.Pmax, price}}
+			offers[g] = [...]ReserveOffer{
+				{unit.Pmax - unit.Pmin, price}, {unit.Pmax - unit.Pmin, price}, {unit.Pmax, price}, {unit.Pmax, price},
+			}
 		}
 	}
 	b.assume("reserve: where no offer says otherwise, a generator offers all that it can at a quarter of its mean marginal cost, and at least $1/MW")

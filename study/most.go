@@ -43,7 +43,8 @@ func (b *builder) readMOST(v value) {
 		b.most.wind = where(len(b.Network.Units), func(g int) bool { return g >= first })
 		b.adoptRules(wind.Rules, first)
 	}
-	if b.most.storage = b.readAddition(keys.Get("storage")); b.most.storage != nil {
+	b.most.storage = b.readAddition(keys.Get("storage"))
+	if b.most.storage != nil {
 		b.warnOfColumns(b.most.storage.Rules, nil)
 		b.warnOfColumns(b.most.storage.Storage, storageColumns)
 	}
@@ -94,7 +95,9 @@ func (b *builder) adoptRules(table matpower.Columns, first int) {
 			case name == "CommitKey" && x < 0:
 				b.Network.Units[first+i].InService = false
 			case x < 0 && slices.Contains(ruleColumns[4:], name):
-				b.doc.Fail(&InputError{File: table.Path, Line: table.Line, Field: name, Cause: fmt.Sprintf("row %d has %g; write 0 or more", i+1, x)})
+				b.doc.Fail(&InputError{
+					File: table.Path, Line: table.Line, Field: name, Cause: fmt.Sprintf("row %d has %g; write 0 or more", i+1, x),
+				})
 			}
 		}
 	}
@@ -102,7 +105,9 @@ func (b *builder) adoptRules(table matpower.Columns, first int) {
 }
 
 func (b *builder) warnOfColumns(table matpower.Columns, read []string) {
-	if left := slices.DeleteFunc(table.Names(), func(name string) bool { return slices.Contains(read, name) }); len(left) > 0 {
+	if left := slices.DeleteFunc(table.Names(), func(name string) bool {
+		return slices.Contains(read, name)
+	}); len(left) > 0 {
 		b.warn("%s:%d: these columns are left out: %s", filepath.Base(table.Path), table.Line, strings.Join(left, ", "))
 	}
 }
@@ -179,12 +184,15 @@ func (b *builder) addMOSTStorage() {
 			return otherwise
 		}
 		store := Storage{
-			Min: b.perUnit(column("MinStorageLevel", 0)), Max: b.perUnit(column("MaxStorageLevel", 0)), Initial: b.perUnit(column("InitialStorage", 0)),
+			Min: b.perUnit(column("MinStorageLevel", 0)), Max: b.perUnit(column("MaxStorageLevel", 0)),
+			Initial:      b.perUnit(column("InitialStorage", 0)),
 			InEfficiency: column("InEff", 1), OutEfficiency: column("OutEff", 1),
 		}
 		store.Final, store.FinalFollows = store.Initial, true
 		if fault := b.addStore(machine, store); fault != "" {
-			b.doc.Fail(&InputError{File: added.Storage.Path, Line: table.Line, Field: "sd_table", Cause: fmt.Sprintf("row %d: %s", i+1, fault)})
+			b.doc.Fail(&InputError{
+				File: added.Storage.Path, Line: table.Line, Field: "sd_table", Cause: fmt.Sprintf("row %d: %s", i+1, fault),
+			})
 		}
 	}
 	b.assume("storage: each of MOST's units ends with at least the energy that it starts with")

@@ -72,11 +72,13 @@ func (b *builder) unitRows(v value) []int {
 			return item.Index("gen", b.gens())
 		case item.Is(yaml.MappingNode):
 			bus := b.bus(item.Mapping("bus").Need("bus"))
-			if rows = where(b.gens(), func(g int) bool { return units[g].Bus == bus }); rows == nil {
+			rows = where(b.gens(), func(g int) bool { return units[g].Bus == bus })
+			if rows == nil {
 				item.Fail("there is no gen at this bus")
 			}
 		default:
-			if rows = b.unitsNamed(item.Text()); rows == nil {
+			rows = b.unitsNamed(item.Text())
+			if rows == nil {
 				item.Fail("there is no gen named %.40q; give its row, its name in gen_name or an earlier entry, or {bus: N}", item.Text())
 			}
 		}
@@ -147,7 +149,8 @@ func (b *builder) branchBetween(item value, from, to int, circuit value) []int {
 			return rows[chosen[0]:][:1]
 		}
 	case len(rows) > 1:
-		item.Fail("%s join these buses; give the row, or {from, to, circuit} with a circuit from 1 to %d", input.List("branch", numbers(rows)), len(rows))
+		item.Fail("%s join these buses; give the row, or {from, to, circuit} with a circuit from 1 to %d",
+			input.List("branch", numbers(rows)), len(rows))
 	}
 	return rows
 }
@@ -162,7 +165,8 @@ func (b *builder) bus(v value) int {
 		named = where(len(b.Network.Buses), func(i int) bool { return sameName(b.Network.Buses[i].Name, v.Text()) })
 	}
 	if len(named) != 1 {
-		v.Fail("%s the name %.40q; give the bus's number", map[bool]string{true: "no bus has", false: "several buses have"}[named == nil], v.Text())
+		v.Fail("%s the name %.40q; give the bus's number",
+			map[bool]string{true: "no bus has", false: "several buses have"}[named == nil], v.Text())
 		return 0
 	}
 	return named[0]
@@ -232,8 +236,10 @@ func (b *builder) readBranches(v value) {
 				branch.Name = name
 			}
 			if v := keys.Get("in_service"); v.Given() {
-				unfit := min(branch.From, branch.To) == grid.NoBus || branch.From == branch.To || branch.R == 0 && branch.X == 0 || branch.Ratio < 0
-				if branch.InService = v.Flag(); branch.InService && unfit {
+				unfit := min(branch.From, branch.To) == grid.NoBus || branch.From == branch.To ||
+					branch.R == 0 && branch.X == 0 || branch.Ratio < 0
+				branch.InService = v.Flag()
+				if branch.InService && unfit {
 					v.Fail("branch %d has an isolated end, no impedance or a negative ratio; mend it in the case", k+1)
 					branch.InService = false
 				}

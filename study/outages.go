@@ -19,7 +19,8 @@ const (
 
 // elements reads the branches and the units that some keys name. A link is both its ends.
 func (b *builder) elements(keys mapping) (branches, units []int) {
-	units = slices.Concat(b.unitRows(keys.Get("gen")), b.unitsOfRole(keys.Get("storage"), Store, "storage"), b.unitsOfRole(keys.Get("link"), Converter, "link"))
+	units = slices.Concat(b.unitRows(keys.Get("gen")), b.unitsOfRole(keys.Get("storage"), Store, "storage"),
+		b.unitsOfRole(keys.Get("link"), Converter, "link"))
 	return b.branchRows(keys.Get("branch")), units
 }
 
@@ -27,8 +28,9 @@ func (b *builder) elements(keys mapping) (branches, units []int) {
 func (b *builder) unitsOfRole(v value, role Role, noun string) []int {
 	return v.Indices("unit", func(item value) []int {
 		found := where(len(b.Units), func(g int) bool {
-			return b.Units[g].Role == role && (item.Text() == strconv.Itoa(b.Units[g].Number) || sameName(b.Network.Units[g].Name, item.Text()) ||
-				role == Converter && sameID(b.Network.Links[b.Units[g].Number-1].ID, item.Text()))
+			return b.Units[g].Role == role &&
+				(item.Text() == strconv.Itoa(b.Units[g].Number) || sameName(b.Network.Units[g].Name, item.Text()) ||
+					role == Converter && sameID(b.Network.Links[b.Units[g].Number-1].ID, item.Text()))
 		})
 		if found == nil {
 			item.Fail("there is no %s %.40s in use", noun, item.Text())
@@ -98,7 +100,8 @@ func (b *builder) addSingleOutages(within scope, exceptBranches, exceptUnits []i
 		}
 	}
 	for g, unit := range b.Units {
-		if unit.Role <= Store && !slices.Contains(b.file.Held, g) && !slices.Contains(exceptUnits, g) && within.hasUnit(b.Network, g) {
+		if unit.Role <= Store && !slices.Contains(b.file.Held, g) && !slices.Contains(exceptUnits, g) &&
+			within.hasUnit(b.Network, g) {
 			b.addOutage(Outage{Units: []int{g}, KeepIslands: b.keepIslands})
 		}
 	}
@@ -113,7 +116,8 @@ func (b *builder) addSingleOutages(within scope, exceptBranches, exceptUnits []i
 func (b *builder) readOutage(entry value) {
 	keys := entry.Mapping("branch", "gen", "storage", "link", "periods", "islands")
 	outage := Outage{Periods: b.periods(keys.Get("periods"))}
-	if outage.Branches, outage.Units = b.elements(keys); len(outage.Branches)+len(outage.Units) == 0 {
+	outage.Branches, outage.Units = b.elements(keys)
+	if len(outage.Branches)+len(outage.Units) == 0 {
 		entry.Fail("the outage loses nothing; name a branch or a gen")
 	}
 	outage.KeepIslands = keepsIslands(keys.Get("islands"), b.keepIslands)
@@ -157,9 +161,13 @@ func (b *builder) addOutage(o Outage) (idleBranches, idleUnits []int) {
 		}
 		return kept, idle
 	}
-	o.Branches, idleBranches = split(b.withWindings(o.Branches), func(k int) bool { return b.Network.Branches[k].InService })
+	o.Branches, idleBranches = split(b.withWindings(o.Branches), func(k int) bool {
+		return b.Network.Branches[k].InService
+	})
 	o.Units, idleUnits = split(o.Units, func(g int) bool { return b.Network.Units[g].InService })
-	if o.Name == "" && (b.labels != nil || slices.ContainsFunc(o.Units, func(g int) bool { return !b.Units[g].Role.IsGen() })) {
+	if o.Name == "" && (b.labels != nil || slices.ContainsFunc(o.Units, func(g int) bool {
+		return !b.Units[g].Role.IsGen()
+	})) {
 		o.Name = b.nameOutage(&o)
 	}
 	if len(o.Branches)+len(o.Units)+len(o.Loads) > 0 {

@@ -97,13 +97,15 @@ type PastPrice struct {
 }
 
 func (b *builder) readProducer(v value) {
-	keys := v.Mapping("gen", "hours", "start_hour", "last_price", "prices", "model", "price_model", "payment", "markup", "variance",
+	keys := v.Mapping("gen", "hours", "start_hour", "last_price", "prices", "model", "price_model", "payment",
+		"markup", "variance",
 		"call", "call_elasticity", "failure", "outage_rates", "failures", "insurance")
 	p := &b.Markets.Offer
 	b.needFiniteLimits(v)
 	b.readFleet(keys)
 	p.Hours = wholeWithin(keys.Get("hours"), 1, maxHorizon, hoursADay)
-	p.Failures, p.Insurance = wholeWithin(keys.Get("failures"), 1, maxFailures, 0), optional(keys.Get("insurance"), value.NonNegative, 1000)
+	p.Failures, p.Insurance = wholeWithin(keys.Get("failures"), 1, maxFailures, 0),
+		optional(keys.Get("insurance"), value.NonNegative, 1000)
 	kind := keys.Get("price_model")
 	p.Signed = kind.Given() && kind.Choice("log", "signed") == 1
 	check := func(price float64) string {
@@ -151,7 +153,8 @@ func (b *builder) readFleet(keys mapping) {
 	for _, entry := range keys.Get("outage_rates").Items("a list of entries such as {gen: 1, rate: 0.02}") {
 		own := entry.Mapping("gen", "rate")
 		for _, g := range b.unitRows(own.Need("gen")) {
-			if rates[g] = probability(own.Need("rate")); rates[g] == 1 {
+			rates[g] = probability(own.Need("rate"))
+			if rates[g] == 1 {
 				own.Get("rate").Fail("a unit that is always out is out of service; say so in the case")
 			}
 		}
@@ -170,10 +173,12 @@ func (b *builder) readFleet(keys mapping) {
 		keys.Fail("name, with the key gen, the one unit that offers; it must be in service and able to generate")
 		return
 	}
-	if p.Unit = p.Fleet[i]; b.Network.Units[p.Unit.Gen-1].Cost.Knots != nil {
+	p.Unit = p.Fleet[i]
+	if b.Network.Units[p.Unit.Gen-1].Cost.Knots != nil {
 		b.assume("cost: the quadratic nearest to the unit's blocks")
 	}
-	if rules := &b.Units[p.Unit.Gen-1]; rules.MustRun || rules.ColdStarts != nil || b.mw(min(rules.RampUp, rules.RampDown)) < p.Unit.Pmax*b.Hours() {
+	if rules := &b.Units[p.Unit.Gen-1]; rules.MustRun || rules.ColdStarts != nil ||
+		b.mw(min(rules.RampUp, rules.RampDown)) < p.Unit.Pmax*b.Hours() {
 		b.warn("offer leaves out must_run, ramps and start-up costs by time off")
 	}
 	g := p.Unit.Gen - 1
@@ -183,7 +188,8 @@ func (b *builder) readFleet(keys mapping) {
 	if usual := &b.Network.Units[g]; slices.ContainsFunc(b.Periods, func(p Period) bool {
 		return p.Units != nil && (p.Units[g].Pmin != usual.Pmin || p.Units[g].Pmax != usual.Pmax || !p.Units[g].InService)
 	}) {
-		b.warn("offer leaves out available, output and maintenance, and takes gen %d to have %g to %g MW in every hour", g+1, p.Unit.Pmin, p.Unit.Pmax)
+		b.warn("offer leaves out available, output and maintenance, and takes gen %d to have %g to %g MW in every hour",
+			g+1, p.Unit.Pmin, p.Unit.Pmax)
 	}
 }
 
@@ -226,10 +232,12 @@ func (b *builder) readPriceModel(keys mapping, check func(float64) string) {
 	for hour, price := range m.Mean {
 		m.Mean[hour] = m.Level(price)
 	}
-	if m.Persistence = keys.Need("persistence").NonNegative(); m.Persistence >= 1 {
+	m.Persistence = keys.Need("persistence").NonNegative()
+	if m.Persistence >= 1 {
 		keys.Get("persistence").Fail("at %g the price never returns to its mean; give less than 1", m.Persistence)
 	}
-	if m.Volatility = keys.Need("volatility").Positive(); m.Volatility > mostVolatility {
+	m.Volatility = keys.Need("volatility").Positive()
+	if m.Volatility > mostVolatility {
 		keys.Get("volatility").Fail("%g is too high for the deviation of a log price; write 0.15 for 15%%", m.Volatility)
 	}
 }
@@ -262,13 +270,15 @@ func (b *builder) readHistory(keys mapping, check func(float64) string) {
 		if fault := check(price); fault != "" {
 			file.Fail(row, column, "%s", fault)
 		}
-		if sum, count = sum+price, count+1; start.Minute()+step >= 60 {
+		sum, count = sum+price, count+1
+		if start.Minute()+step >= 60 {
 			p.History, p.Price, p.HasPrice = append(p.History, PastPrice{start.Hour(), sum / count}), sum/count, true
 			p.Start, sum, count = start.Add(time.Duration(step)*time.Minute).Hour(), 0, 0
 		}
 	}
 	if len(p.History) < leastHistory {
-		file.Fail(last, -1, "the prices end here, after %d hours; the fit needs at least %d, which is a week", len(p.History), leastHistory)
+		file.Fail(last, -1, "the prices end here, after %d hours; the fit needs at least %d, which is a week",
+			len(p.History), leastHistory)
 	}
 }
 
@@ -285,15 +295,19 @@ func (b *builder) readReserveMarket(keys mapping) {
 		}
 		return v.Number()
 	}
-	if p.Markup = optional(keys.Get("markup"), within, usualMarkup); p.Allocated && p.Markup >= 0 {
+	p.Markup = optional(keys.Get("markup"), within, usualMarkup)
+	if p.Allocated && p.Markup >= 0 {
 		keys.Get("markup").Fail("reserve that is paid for being held costs less than energy; give a markup below 0")
 	}
-	p.Variance, p.CallElasticity = optional(keys.Get("variance"), probability, 0.0625), optional(keys.Get("call_elasticity"), within, 0)
+	p.Variance, p.CallElasticity = optional(keys.Get("variance"), probability, 0.0625),
+		optional(keys.Get("call_elasticity"), within, 0)
 	p.Call, p.Failure = optional(keys.Get("call"), probability, 0.005), optional(keys.Get("failure"), probability, 0.0001)
 	if max(p.Call, p.Failure) == 1 || p.Call == 0 {
 		keys.Fail("the chance of a call must be above 0, and it and that of a failure below 1")
 	}
-	if slices.ContainsFunc([]string{"markup", "variance", "call", "failure"}, func(key string) bool { return !keys.Get(key).Given() }) {
+	if slices.ContainsFunc([]string{"markup", "variance", "call", "failure"}, func(key string) bool {
+		return !keys.Get(key).Given()
+	}) {
 		b.assume("reserve market: markup %g, variance %g, call %g, failure %g", p.Markup, p.Variance, p.Call, p.Failure)
 	}
 }

@@ -84,7 +84,8 @@ func (b *builder) eligible(keys mapping, inside func(*grid.Bus) bool) []int {
 	listed := b.unitRows(keys.Get("gen"))
 	units := where(b.gens(), func(g int) bool {
 		unit := &b.Network.Units[g]
-		return unit.InService && inside(&b.Network.Buses[unit.Bus]) && (!keys.Get("gen").Given() || slices.Contains(listed, g))
+		return unit.InService && inside(&b.Network.Buses[unit.Bus]) &&
+			(!keys.Get("gen").Given() || slices.Contains(listed, g))
 	})
 	if units == nil {
 		keys.Fail("no unit in service may hold it; name other units or another region")
@@ -162,7 +163,8 @@ func (b *builder) setEnergyLimit(g int, v value) {
 	b.Units[g].MaxEnergy = new(b.perUnit(v.NonNegative()))
 }
 
-// findMidnights lets max_mwh go by the days of the study's time zone. It leaves other studies as their checkpoints know them.
+// findMidnights lets max_mwh go by the days of the study's time zone. It leaves other studies as their
+// checkpoints know them.
 func (b *builder) findMidnights() {
 	w := &b.files.window
 	if w.Zone == nil || w.Date.IsZero() || !b.LimitsEnergy() {
@@ -203,7 +205,9 @@ func (s *Study) checkProducts() (err error) {
 			err = cmp.Or(err, amounts("an offer's Most", o.Most), amounts("an offer's Price", o.Price))
 		}
 	}
-	if slices.ContainsFunc(s.Units, func(u Unit) bool { return u.MaxEnergy != nil && (!(*u.MaxEnergy >= 0) || !u.Role.IsGen()) }) {
+	if slices.ContainsFunc(s.Units, func(u Unit) bool {
+		return u.MaxEnergy != nil && (!(*u.MaxEnergy >= 0) || !u.Role.IsGen())
+	}) {
 		return errors.New("only a gen may have a MaxEnergy, and it must be 0 or more")
 	}
 	return err

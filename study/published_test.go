@@ -48,7 +48,8 @@ func TestLoadFilesWithOtherHeadings(t *testing.T) {
 		{"total//10//#REF!//12", "", "f.csv:3"},
 		{"total//10//# a note//12", "", "f.csv:3: this line is empty or a comment"},
 		{"time,total//00:00,10", "}\ndate: 2026-01-01\nsecurity: {", "date: it picks nothing"},
-		{"time,total//2026-01-01 00:00,10//2026-01-01 01:00,10", "}\ndate: 2026-01-01\nsecurity: {", "only 2 hours of the 1 day"},
+		{"time,total//2026-01-01 00:00,10//2026-01-01 01:00,10", "}\ndate: 2026-01-01\nsecurity: {",
+			"only 2 hours of the 1 day"},
 	} {
 		s, err := withFile(t, c.text, "load: {file: FILE, "+c.keys+"}")
 		got := fmt.Sprint(err)
@@ -64,7 +65,8 @@ func TestLoadFilesWithOtherHeadings(t *testing.T) {
 func TestTheZoneAndTheEndThatAHeadingNames(t *testing.T) {
 	// Row n has n MW, and the clock of n hours after 2024-01-14 00:00.
 	for heading, want := range map[string]string{
-		"Time (UTC)": "[23 ", "HourUTC": "[23 ", "Time (UTC+1)": "[24 ", "Time (UTC-05:00)": "[18 ", "Date (UTC),time": "[23 ",
+		"Time (UTC)": "[23 ", "HourUTC": "[23 ", "Time (UTC+1)": "[24 ", "Time (UTC-05:00)": "[18 ",
+		"Date (UTC),time":     "[23 ",
 		"INTERVALENDTIME_GMT": "[24 ", "Time (CET)": "[24 ", "Time (EST)": "EST is no time of Europe/Paris",
 		"date,Hour (UTC)": "numbered in UTC", "date,Hour (CET)": "[24 ",
 	} {
@@ -147,7 +149,8 @@ func TestAUnitTableIsReadAsTheSameEntries(t *testing.T) {
 	want := testenv.Must(withFile(t, "", `units:
   - {gen: 1, name: A, min_up: 3, ramp_up: 12.5, initial_hours: 2, initial_mw: 40, bids: [[200, 18]]}
   - {gen: 3, name: "007", min_up: 4, must_run: true}`))(t)
-	got := testenv.Must(withFile(t, "Our units//Row;NAME;Min Up (h);Rampe;initial_hours;initial_mw;must_run;bids//1;A;3;12,5;2;40;;[[200, 18]]//3;007;2;;;;yes",
+	got := testenv.Must(withFile(t,
+		"Our units//Row;NAME;Min Up (h);Rampe;initial_hours;initial_mw;must_run;bids//1;A;3;12,5;2;40;;[[200, 18]]//3;007;2;;;;yes",
 		"unit_table: {file: FILE, columns: {row: gen, rampe: ramp_up}}\nunits: [{gen: 3, min_up: 4}]"))(t)
 	if !reflect.DeepEqual(got.Units, want.Units) || !reflect.DeepEqual(got.Network.Units, want.Network.Units) {
 		t.Errorf("got %+v, want %+v", got.Units, want.Units)
@@ -179,9 +182,13 @@ func TestChangesAndProfilesFollowMATPOWER(t *testing.T) {
 		t.Errorf("the changes are not taken in order: branches %v are out", s.Periods[0].Out)
 	}
 	g := testenv.RandomGrid(1, 2)
-	g.Gens = [][]float64{append(g.Gens[0], 0, 0, 0, 0, 0, 0, 0, 0, 10, 0, 0), append(g.Gens[1], 0, 0, 0, 0, 0, 0, 0, 0, 90, 0, 0)}
-	rules := testenv.Write(t, "x.m", "function t = f(mpc)\nt.colnames = {'NegativeLoadFollowReserveQuantity'};\nt.data = [50; 50];")
-	if s = testenv.Must(study.Load(testenv.Study(t, g.Write(t), "most: {xgd: '"+rules+"'}")))(t); s.Units[0].RampDown != 0.2 || s.Units[1].RampDown != 0.5 {
+	g.Gens = [][]float64{
+		append(g.Gens[0], 0, 0, 0, 0, 0, 0, 0, 0, 10, 0, 0), append(g.Gens[1], 0, 0, 0, 0, 0, 0, 0, 0, 90, 0, 0),
+	}
+	rules := testenv.Write(t, "x.m",
+		"function t = f(mpc)\nt.colnames = {'NegativeLoadFollowReserveQuantity'};\nt.data = [50; 50];")
+	s = testenv.Must(study.Load(testenv.Study(t, g.Write(t), "most: {xgd: '"+rules+"'}")))(t)
+	if s.Units[0].RampDown != 0.2 || s.Units[1].RampDown != 0.5 {
 		t.Errorf("the ramps are %g and %g", s.Units[0].RampDown, s.Units[1].RampDown)
 	}
 }

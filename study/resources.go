@@ -25,7 +25,9 @@ func (b *builder) addUnit(role Role, number int, machine grid.Unit) int {
 
 func freeUnit(role Role, number int) Unit {
 	free := math.Inf(1)
-	return Unit{Role: role, Number: number, MinUp: 1, MinDown: 1, RampUp: free, RampDown: free, StartupRamp: free, ShutdownRamp: free}
+	return Unit{
+		Role: role, Number: number, MinUp: 1, MinDown: 1, RampUp: free, RampDown: free, StartupRamp: free, ShutdownRamp: free,
+	}
 }
 
 func optional(v value, read func(value) float64, otherwise float64) float64 {
@@ -91,7 +93,8 @@ func (b *builder) setRenewable(g int, keys mapping) {
 func (b *builder) addStorage(v value) {
 	b.addMOSTStorage()
 	for _, entry := range v.UnlessBlank().Items("a list of entries such as {bus: 5, mw: 50, mwh: 200}") {
-		keys := entry.Mapping("name", "bus", "mw", "charge_mw", "mwh", "min_mwh", "initial_mwh", "final_mwh", "efficiency", "mvar")
+		keys := entry.Mapping("name", "bus", "mw", "charge_mw", "mwh", "min_mwh", "initial_mwh", "final_mwh",
+			"efficiency", "mvar")
 		power := func(key string, otherwise float64) float64 {
 			return b.perUnit(optional(keys.Get(key), value.NonNegative, b.mw(otherwise)))
 		}
@@ -120,7 +123,8 @@ func (b *builder) addStorage(v value) {
 
 func (b *builder) addStore(machine grid.Unit, s Storage) (fault string) {
 	switch {
-	case machine.Bus == grid.NoBus || !(machine.Pmin <= 0 && 0 <= machine.Pmax) || math.IsInf(machine.Pmax-machine.Pmin, 0):
+	case machine.Bus == grid.NoBus || !(machine.Pmin <= 0 && 0 <= machine.Pmax) ||
+		math.IsInf(machine.Pmax-machine.Pmin, 0):
 		return "it needs a bus in use, and finite limits of power on either side of 0"
 	case !(0 <= s.Min && s.Min <= min(s.Initial, s.Final) && max(s.Initial, s.Final) <= s.Max) || math.IsInf(s.Max, 0):
 		return "the initial and the final level must lie from the least to the most energy"
@@ -166,12 +170,14 @@ func (b *builder) addLinks(v value) {
 			}
 		}
 		for i, end := range data.Ends {
-			link.Units[i] = b.addUnit(Converter, row+1, grid.Unit{Bus: end.Bus, Pmin: ranges[i][0], Pmax: ranges[i][1], Qmin: end.Qmin, Qmax: end.Qmax})
+			link.Units[i] = b.addUnit(Converter, row+1,
+				grid.Unit{Bus: end.Bus, Pmin: ranges[i][0], Pmax: ranges[i][1], Qmin: end.Qmin, Qmax: end.Qmax})
 		}
 		b.Links = append(b.Links, link)
 	}
 	if !v.Given() {
-		b.assume("HVDC: the flow of %s is free within its limits, and stays as scheduled after an outage", input.Count(len(rows), "link"))
+		b.assume("HVDC: the flow of %s is free within its limits, and stays as scheduled after an outage",
+			input.Count(len(rows), "link"))
 	}
 }
 
@@ -217,7 +223,8 @@ func (b *builder) addShedding(v value) {
 		g := b.addUnit(Shed, bus.Number, grid.Unit{Bus: i, Pmax: most, Cost: cost, Passive: true})
 		for t := range b.Periods {
 			unit, pd := b.unitIn(t, g), b.Periods[t].Pd[i]
-			if unit.Pmax = max(pd, 0); pd > 0 {
+			unit.Pmax = max(pd, 0)
+			if pd > 0 {
 				unit.QPerP = b.Periods[t].Qd[i] / pd
 			}
 		}

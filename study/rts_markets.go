@@ -51,7 +51,8 @@ func rtsClearing() object {
 	}
 	keys := rtsStudy()
 	delete(keys, "reserve")
-	keys["demands"], keys["clear"] = demands, object{"failures": failures, "quick_start": rtsQuickStart, "reserve": offers, "lost_load": 3000}
+	keys["demands"], keys["clear"] = demands,
+		object{"failures": failures, "quick_start": rtsQuickStart, "reserve": offers, "lost_load": 3000}
 	return keys
 }
 
@@ -76,10 +77,13 @@ func rtsCoordination() object {
 		"spinning_price": 2, "non_spinning_price": 1, "quick_start": rtsQuickStart,
 		"zones": []object{{"name": "138 kV", "bus": []int{1, 2, 3, 4, 5, 6, 7, 8, 9, 10}}, {"name": "230 kV", "bus": high}},
 		"gencos": []object{
-			{"name": "A", "gen": at(1, 7, 15, 18, 22), "share": 0.42, "purchase": object{"bus": 17, "mw": 300}, "contracts": []object{{"mw": 300, "price": 18}}},
+			{"name": "A", "gen": at(1, 7, 15, 18, 22), "share": 0.42, "purchase": object{"bus": 17, "mw": 300},
+				"contracts": []object{{"mw": 300, "price": 18}}},
 			{"name": "B", "gen": at(2, 13, 14, 16, 21, 23), "share": 0.58, "purchase": object{"bus": 23, "mw": 300}},
 		},
-		"loads": []object{{"bus": 3, "mw": 15, "price": 90}, {"bus": 6, "mw": 15, "price": 90}, {"bus": 8, "mw": 15, "price": 90}},
+		"loads": []object{
+			{"bus": 3, "mw": 15, "price": 90}, {"bus": 6, "mw": 15, "price": 90}, {"bus": 8, "mw": 15, "price": 90},
+		},
 	}
 	return keys
 }
@@ -89,7 +93,8 @@ func rtsThreeAreas() *grid.Network {
 	for area := 1; area <= 3; area++ {
 		one, first := rtsNetwork(), len(all.Buses)
 		for _, bus := range one.Buses {
-			if bus.Number, bus.Area = 100*area+bus.Number, area; area > 1 {
+			bus.Number, bus.Area = 100*area+bus.Number, area
+			if area > 1 {
 				bus.Kind = min(bus.Kind, grid.VoltageBus)
 			}
 			all.Buses = append(all.Buses, bus)
@@ -133,7 +138,10 @@ func rtsAreasStudy() object {
 	random := rand.New(rand.NewPCG(1996, 73))
 	return object{"units": units, "areas": object{
 		"reserve": rtsReserveOffers(), "lost_load": 1000,
-		"wind": []object{{"bus": 107, "days": windDays(random, 250)}, {"bus": 208, "days": windDays(random, 400)}, {"bus": 314, "days": windDays(random, 500)}},
+		"wind": []object{
+			{"bus": 107, "days": windDays(random, 250)}, {"bus": 208, "days": windDays(random, 400)},
+			{"bus": 314, "days": windDays(random, 500)},
+		},
 		"outages": []object{
 			{"probability": 0.94}, {"gen": object{"bus": 118}, "probability": 0.025},
 			{"gen": object{"bus": 321}, "probability": 0.025}, {"branch": "113-215", "probability": 0.01},

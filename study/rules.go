@@ -117,7 +117,8 @@ func (b *builder) setMustRun(g int, set settings) {
 		v.Fail("gen %d cannot run in period 1: it has been off for %g of the %g hours of min_down; change one of the three",
 			g+1, float64(off)*b.Hours(), float64(unit.MinDown)*b.Hours())
 	case off > 0 && unit.StartupRamp < machine.Pmin:
-		v.Fail("gen %d is off and can never start, as its startup_ramp is below Pmin; raise the ramp to %.6g MW", g+1, b.mw(machine.Pmin))
+		v.Fail("gen %d is off and can never start, as its startup_ramp is below Pmin; raise the ramp to %.6g MW", g+1,
+			b.mw(machine.Pmin))
 	}
 }
 
@@ -138,7 +139,8 @@ type State struct {
 // StartFrom makes a state the study's initial one, in place of any that it has.
 func (s *Study) StartFrom(state State) error {
 	if len(state.Hours) != s.Gens() || len(state.MW) != s.Gens() || len(state.MWh) != len(s.Storage) {
-		return fmt.Errorf("it has %d gens and %d storage units, and the study has %d and %d", len(state.Hours), len(state.MWh), s.Gens(), len(s.Storage))
+		return fmt.Errorf("it has %d gens and %d storage units, and the study has %d and %d", len(state.Hours),
+			len(state.MWh), s.Gens(), len(s.Storage))
 	}
 	base := s.Network.BaseMVA
 	for g, hours := range state.Hours {
@@ -148,7 +150,8 @@ func (s *Study) StartFrom(state State) error {
 			periods = max(periods, unit.memory())
 		}
 		unit.JustSwitched, periods = periods == 0, max(1, periods)
-		if unit.InitialPeriods, unit.InitialP = -periods, nil; hours > 0 && machine.InService {
+		unit.InitialPeriods, unit.InitialP = -periods, nil
+		if hours > 0 && machine.InService {
 			unit.InitialPeriods, unit.InitialP = periods, new(min(max(state.MW[g]/base, machine.Pmin), machine.Pmax))
 		}
 	}
@@ -157,7 +160,8 @@ func (s *Study) StartFrom(state State) error {
 		if mwh < store.Min*base-1 || mwh > store.Max*base+1 {
 			return fmt.Errorf("storage %d ends at %g MWh, outside its limits in the study", i+1, mwh)
 		}
-		if store.Initial = min(max(mwh/base, store.Min), store.Max); store.FinalFollows {
+		store.Initial = min(max(mwh/base, store.Min), store.Max)
+		if store.FinalFollows {
 			store.Final = store.Initial
 		}
 	}
@@ -169,7 +173,8 @@ func (s *Study) StartFrom(state State) error {
 	return nil
 }
 
-// startDevicesFrom puts each device whose moves are limited on its setting nearest to the state's. To the others it is all the same.
+// startDevicesFrom puts each device whose moves are limited on its setting nearest to the state's. To the
+// others it is all the same.
 func (s *Study) startDevicesFrom(state State) {
 	for i := range s.Shunts {
 		if shunt := &s.Shunts[i]; shunt.MaxMoves != nil && len(state.Shunts) == len(s.Shunts) {

@@ -38,7 +38,10 @@ func TestStudiesFitTheSchema(t *testing.T) {
 	if err := parseOnSixBus(t, everyKindOfKey); err != nil {
 		t.Error(err)
 	}
-	for _, keys := range []string{"units: [{gen: 1, minup: 2}]", "period_minutes: 20", "security: {voltage: [1]}", "shunts: [{bus: 1}]", "clear: {failures: [{gen: 1, rate: -1}]}"} {
+	for _, keys := range []string{
+		"units: [{gen: 1, minup: 2}]", "period_minutes: 20", "security: {voltage: [1]}", "shunts: [{bus: 1}]",
+		"clear: {failures: [{gen: 1, rate: -1}]}",
+	} {
 		if source := "case: c\n" + keys; validate(t, source) == nil || parseOnSixBus(t, source) == nil {
 			t.Errorf("the schema or the reader takes %s", keys)
 		}
@@ -55,7 +58,8 @@ func TestReferenceStudiesFitTheSchema(t *testing.T) {
 
 func TestTheSchemaHasTheReadersKeys(t *testing.T) {
 	read := slices.Concat(topKeys, unitKeys, reserveKeys)
-	for _, call := range regexp.MustCompile(`\.Mapping\([^)]*\)`).FindAllString(strings.Join(testenv.Texts(t, "study/*.go"), ""), -1) {
+	for _, call := range regexp.MustCompile(`\.Mapping\([^)]*\)`).FindAllString(strings.Join(testenv.Texts(t,
+		"study/*.go"), ""), -1) {
 		for _, key := range regexp.MustCompile(`"(\w+)"`).FindAllStringSubmatch(call, -1) {
 			read = append(read, key[1])
 		}

@@ -42,7 +42,8 @@ func (b *builder) readSecurity(v value) {
 }
 
 func (b *builder) readResponse(corrective, responding value) {
-	if b.Security.Corrective = corrective.Given() && corrective.Flag(); b.Security.Corrective {
+	b.Security.Corrective = corrective.Given() && corrective.Flag()
+	if b.Security.Corrective {
 		b.assume("corrections: a unit with no ramp_10 moves by RAMP_10, else by a sixth of its hourly ramp, else freely")
 	}
 	if !responding.Given() {
@@ -82,7 +83,8 @@ func (b *builder) assumeSecurityDefaults(keys mapping) {
 
 func (b *builder) readVoltageLimits(v value) {
 	s, buses := &b.Security, b.Network.Buses
-	if b.limitRules.fixedVoltage = v.Given(); v.Given() {
+	b.limitRules.fixedVoltage = v.Given()
+	if v.Given() {
 		low, high := perUnitRange(v.Pair("[low, high]"))
 		s.Vmin, s.Vmax = slices.Repeat([]float64{low}, len(buses)), slices.Repeat([]float64{high}, len(buses))
 	} else {

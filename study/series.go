@@ -41,7 +41,8 @@ type timedTable struct {
 
 func (b *builder) readClock(top mapping) {
 	if v := top.Get("period_minutes"); v.Given() {
-		if b.PeriodMinutes = v.Whole(); !slices.Contains(periodLengths, b.PeriodMinutes) {
+		b.PeriodMinutes = v.Whole()
+		if !slices.Contains(periodLengths, b.PeriodMinutes) {
 			v.Fail("a period has 15, 30 or 60 minutes, not %d", b.PeriodMinutes)
 		}
 	}
@@ -50,17 +51,21 @@ func (b *builder) readClock(top mapping) {
 	if v := top.Get("date"); v.Given() {
 		var plain bool
 		b.files.date = v
-		if w.Date, plain = table.Date(v.Text()); !plain {
+		w.Date, plain = table.Date(v.Text())
+		if !plain {
 			v.FailKind("a date such as 2026-03-31")
 		}
 	}
-	if w.Days = 1; top.Get("days").Given() {
-		if w.Days = top.Get("days").Whole(); w.Days < 1 || w.Days > maxDays {
+	w.Days = 1
+	if top.Get("days").Given() {
+		w.Days = top.Get("days").Whole()
+		if w.Days < 1 || w.Days > maxDays {
 			top.Get("days").Fail("give from 1 to %d days", maxDays)
 		}
 	}
 	if v := top.Get("time_zone"); v.Given() {
-		if w.Zone, err = time.LoadLocation(v.Text()); err != nil || w.Zone == time.Local {
+		w.Zone, err = time.LoadLocation(v.Text())
+		if err != nil || w.Zone == time.Local {
 			v.FailKind("a zone such as Europe/Madrid")
 		}
 	}
@@ -82,7 +87,8 @@ func (b *builder) table(keys mapping, format table.Format) *timedTable {
 	}
 	found, _ := readFile(keys.Need("file"), func(path string) (*timedTable, error) {
 		for _, known := range b.files.tables {
-			if known.Path == path && known.sheet == format.Sheet && known.where == where && (format.IsHeader(known.Header.Cells) || format.OrAny && known.AnyHeader) {
+			if known.Path == path && known.sheet == format.Sheet && known.where == where &&
+				(format.IsHeader(known.Header.Cells) || format.OrAny && known.AnyHeader) {
 				return known, nil
 			}
 		}
@@ -117,8 +123,8 @@ func findColumn(t *timedTable, heading value) int {
 	return column
 }
 
-// chooseColumn returns the column that some keys name, or else that of a usual heading, or else the only one with numbers.
-// It is -1 after a fault.
+// chooseColumn returns the column that some keys name, or else that of a usual heading, or else the only one with
+// numbers. It is -1 after a fault.
 func (b *builder) chooseColumn(t *timedTable, keys mapping, usual string) int {
 	if v := keys.Get("column"); v.Given() {
 		return findColumn(t, v)
@@ -178,7 +184,8 @@ func (b *builder) timedTable(keys mapping, format table.Format) *timedTable {
 	if t == nil || t.Timeline.Rows != nil {
 		return t
 	}
-	if t.Timeline = t.Table.Timeline(b.files.window); t.Err() != nil {
+	t.Timeline = t.Table.Timeline(b.files.window)
+	if t.Err() != nil {
 		b.doc.Fail(t.Err())
 		return nil
 	}
@@ -244,7 +251,8 @@ func (b *builder) fit(values []float64, minutes int) (fitted []float64, fault st
 	}
 	step := cmp.Or(minutes, b.PeriodMinutes)
 	if len(values)*step != len(fitted)*b.PeriodMinutes || max(step, b.PeriodMinutes)%min(step, b.PeriodMinutes) != 0 {
-		return fitted, fmt.Sprintf("it has %d values of %d minutes, and the study has %d periods of %d", len(values), step, len(fitted), b.PeriodMinutes)
+		return fitted, fmt.Sprintf("it has %d values of %d minutes, and the study has %d periods of %d", len(values),
+			step, len(fitted), b.PeriodMinutes)
 	}
 	for t := range fitted {
 		fitted[t] = stat.Mean(values[t*b.PeriodMinutes/step:][:max(1, b.PeriodMinutes/step)], nil)
@@ -293,7 +301,9 @@ func (b *builder) seriesOf(name string, v value, check func(float64) string) []f
 }
 
 func (b *builder) fileSeries(name string, keys mapping, check func(float64) string) []float64 {
-	format := table.Format{IsHeader: func(cells []string) bool { return slices.ContainsFunc(cells, table.IsTimeHeading) }, Wanted: "a column of times", OrAny: true}
+	format := table.Format{IsHeader: func(cells []string) bool {
+		return slices.ContainsFunc(cells, table.IsTimeHeading)
+	}, Wanted: "a column of times", OrAny: true}
 	if v := keys.Get("column"); v.Given() {
 		format = table.Naming(v.Text())
 	}
@@ -327,7 +337,8 @@ func (b *builder) warnOfUnusedColumns() {
 			if len(unused) > shown {
 				unused, more = unused[:shown], fmt.Sprintf(" and %d more", len(unused)-shown)
 			}
-			b.warn("%s:%d: these columns are not used: %s%s", filepath.Base(t.Path), t.Header.Line, strings.Join(unused, ", "), more)
+			b.warn("%s:%d: these columns are not used: %s%s", filepath.Base(t.Path), t.Header.Line,
+				strings.Join(unused, ", "), more)
 		}
 		sameFile := func(other *timedTable) bool { return other != t && other.Path == t.Path }
 		if t.OtherSheets != nil && !slices.ContainsFunc(b.files.tables, sameFile) {

@@ -76,7 +76,8 @@ func TestFaultsInSeriesAndResources(t *testing.T) {
 		{"load: {file: data}", "total\n-5", "data:2: total: -5 is negative"},
 		{"load: {file: data}", "time,total\n0:00,5\n0:05,5", "5 minutes apart"},
 		{"load: {file: nothing}", "", "day.yaml:3: load.file: there is no file"},
-		{"units: [{gen: 1, available: {file: data, column: wind}}]", "wind\n5\n6", "data:3: wind: it has 2 values of 60 minutes, and the study has 24 periods"},
+		{"units: [{gen: 1, available: {file: data, column: wind}}]", "wind\n5\n6",
+			"data:3: wind: it has 2 values of 60 minutes, and the study has 24 periods"},
 		{"units: [{gen: 1, available: {file: data, column: sun}}]", "wind\n5", `no column "sun"; it has "wind"`},
 		{"units: [{gen: 1, output: 5000}]", "", "outside the limits of gen 1"},
 		{"date: 1/3/2026", "", "expected a date such as"},
@@ -89,9 +90,12 @@ func TestFaultsInSeriesAndResources(t *testing.T) {
 		{"maintenance: [{branch: 1, periods: 20-25}]", "", "not a range of periods within 1-24"},
 		{"taps: [{branch: 2, min: 0.9, max: 1.1, step: 1.25}]", "", "0.0125 for 1.25%"},
 		{"load: {scenarios: data}", change + "[1 0 CT_TLOAD 0 1 CT_REL 1];", "no change has the label 2"},
-		{"load: {scenarios: data}", change + "[1 0 CT_TAREALOAD 7 1 CT_REL 1];", `data:3: nothing is in area 7; if the file means the case's ZONE`},
-		{"security: {contingencies: {file: data}}", change + "[1 0 CT_TBRCH 1 RATE_A CT_REP 0];", "data:3: t row 1, CT_TABLE: only loads"},
-		{"security: {contingencies: {file: data}}", change + "[1 0 CT_TGEN 9 GEN_STATUS CT_REP 0];", "data:3: there is no row 9"},
+		{"load: {scenarios: data}", change + "[1 0 CT_TAREALOAD 7 1 CT_REL 1];",
+			`data:3: nothing is in area 7; if the file means the case's ZONE`},
+		{"security: {contingencies: {file: data}}", change + "[1 0 CT_TBRCH 1 RATE_A CT_REP 0];",
+			"data:3: t row 1, CT_TABLE: only loads"},
+		{"security: {contingencies: {file: data}}", change + "[1 0 CT_TGEN 9 GEN_STATUS CT_REP 0];",
+			"data:3: there is no row 9"},
 	} {
 		if _, err := withFile(t, test.keys, test.data); err == nil || !strings.Contains(err.Error(), test.want) {
 			t.Errorf("%s: got %v, want %s", test.keys, err, test.want)

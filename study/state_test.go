@@ -6,7 +6,9 @@ func TestStorageEndsAsFullAsTheDayBeforeLeftIt(t *testing.T) {
 	for keys, final := range map[string]float64{"": 80, ", final_mwh: 20": 20} {
 		s := triangleWith(t, "", "storage: [{bus: 10, mw: 50, mwh: 100"+keys+"}]")
 		gens := s.Gens()
-		if err := s.StartFrom(State{Hours: make([]float64, gens), MW: make([]float64, gens), MWh: []float64{80}}); err != nil {
+		if err := s.StartFrom(State{
+			Hours: make([]float64, gens), MW: make([]float64, gens), MWh: []float64{80},
+		}); err != nil {
 			t.Fatal(err)
 		}
 		checkEqual(t, s.Storage[0].Final*s.Network.BaseMVA, final)

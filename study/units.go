@@ -16,7 +16,8 @@ const roundingMW = 0.005
 
 var unitKeys = []string{
 	"gen", "name", "in_service", "min_up", "min_down", "ramp_up", "ramp_down", "startup_ramp", "shutdown_ramp", "ramp_10",
-	"initial_hours", "initial_mw", "must_run", "startup_cost", "cold_starts", "shutdown_cost", "bids", "available", "output",
+	"initial_hours", "initial_mw", "must_run", "startup_cost", "cold_starts", "shutdown_cost", "bids",
+	"available", "output",
 	"max_mwh", "price",
 }
 
@@ -26,7 +27,8 @@ type settings map[string]value
 // collectSettings sets names and statuses at once, as later entries and keys go by them.
 func (b *builder) collectSettings(v, unitTable value) []settings {
 	byUnit := make([]settings, len(b.Network.Units))
-	for _, entry := range slices.Concat(b.readUnitTable(unitTable), v.UnlessBlank().Items("a list of entries such as {gen: 1, min_up: 4}")) {
+	for _, entry := range slices.Concat(b.readUnitTable(unitTable),
+		v.UnlessBlank().Items("a list of entries such as {gen: 1, min_up: 4}")) {
 		keys := entry.Mapping(unitKeys...)
 		rows := b.unitRows(keys.Need("gen"))
 		if len(rows) == 0 {
@@ -50,7 +52,8 @@ func (b *builder) collectSettings(v, unitTable value) []settings {
 
 func (b *builder) setStatus(v value, g int, inService bool) {
 	u := &b.Network.Units[g]
-	if inService && (u.Bus == grid.NoBus || u.Pmin > u.Pmax || u.Qmin > u.Qmax || math.IsInf(max(u.Pmin, u.Qmin, -u.Pmax, -u.Qmax), 1)) {
+	if inService && (u.Bus == grid.NoBus || u.Pmin > u.Pmax || u.Qmin > u.Qmax ||
+		math.IsInf(max(u.Pmin, u.Qmin, -u.Pmax, -u.Qmax), 1)) {
 		v.Fail("gen %d is at an isolated bus, or its limits leave no range; mend it in the case", g+1)
 		return
 	}
@@ -116,7 +119,8 @@ func (b *builder) setOutput(g int, set settings) {
 	}
 	within := func(mw float64) string {
 		if mw != 0 && (mw < b.mw(machine.Pmin)-roundingMW || mw > b.mw(machine.Pmax)+roundingMW) {
-			return fmt.Sprintf("%g MW is outside the limits of gen %d; write 0 for off, or from %.6g to %.6g MW", mw, g+1, b.mw(machine.Pmin), b.mw(machine.Pmax))
+			return fmt.Sprintf("%g MW is outside the limits of gen %d; write 0 for off, or from %.6g to %.6g MW", mw, g+1,
+				b.mw(machine.Pmin), b.mw(machine.Pmax))
 		}
 		return ""
 	}
@@ -172,7 +176,9 @@ func (b *builder) setCosts(g int, set settings, fromFile [][]block) {
 
 // unitsWhere returns the numbers, from 1, of the generators in service that pass a test.
 func (b *builder) unitsWhere(test func(g int) bool) []int {
-	return numbers(where(len(b.Units), func(g int) bool { return b.Units[g].Role == Generator && b.Network.Units[g].InService && test(g) }))
+	return numbers(where(len(b.Units), func(g int) bool {
+		return b.Units[g].Role == Generator && b.Network.Units[g].InService && test(g)
+	}))
 }
 
 // freeStart is the assumption that StartFrom takes away.
@@ -194,11 +200,15 @@ func (b *builder) assumeUnitDefaults(byUnit []settings) {
 	hasRamp := func(g int) bool { return b.Network.Units[g].Ramp30 > 0 }
 	parts := note(nil, "minimum times of 1 hour", func(g int) bool { return lacks(g, "min_up", "min_down") })
 	parts = note(parts, "no ramp limits", func(g int) bool { return lacks(g, "ramp_up", "ramp_down") && !hasRamp(g) })
-	parts = note(parts, "hourly ramps of 2 x RAMP_30", func(g int) bool { return lacks(g, "ramp_up", "ramp_down") && hasRamp(g) })
+	parts = note(parts, "hourly ramps of 2 x RAMP_30", func(g int) bool {
+		return lacks(g, "ramp_up", "ramp_down") && hasRamp(g)
+	})
 	if len(parts) > 0 {
 		b.assume("units: %s", strings.Join(parts, "; "))
 	}
-	for _, text := range note(nil, "units are free to enter the day on or off", func(g int) bool { return b.Units[g].InitialPeriods == 0 }) {
+	for _, text := range note(nil, "units are free to enter the day on or off", func(g int) bool {
+		return b.Units[g].InitialPeriods == 0
+	}) {
 		b.assume("%s", freeStart+text)
 	}
 }

@@ -45,7 +45,8 @@ func (b *builder) readUnitTable(v value) (entries []value) {
 	seen := map[string]int{}
 	for _, row := range file.Table.Rows {
 		entry := unitEntry(file, row, columns)
-		if b.doc.Fail(file.Err()); b.doc.Err() != nil {
+		b.doc.Fail(file.Err())
+		if b.doc.Err() != nil {
 			return nil
 		}
 		if gen := strings.ToLower(entry.Content[1].Value); seen[gen] > 0 {
@@ -81,7 +82,9 @@ func unitColumns(file *timedTable, headings []string, targets []value) map[strin
 		}
 	}
 	for _, heading := range file.Unused() {
-		i := slices.IndexFunc(unitKeys, func(key string) bool { return table.Fold(key) == table.Fold(unitSuffix.ReplaceAllString(heading, "")) })
+		i := slices.IndexFunc(unitKeys, func(key string) bool {
+			return table.Fold(key) == table.Fold(unitSuffix.ReplaceAllString(heading, ""))
+		})
 		if _, mapped := columns[unitKeys[max(i, 0)]]; i >= 0 && !mapped {
 			columns[unitKeys[i]] = file.Column(heading)
 		}
@@ -101,7 +104,8 @@ func unitEntry(file *timedTable, row table.Row, columns map[string]int) *yaml.No
 			file.Fail(row, column, "the cell is empty; say which unit the row is for")
 		}
 		if given && row.Cells[column] != "" {
-			entry.Content = append(entry.Content, &yaml.Node{Kind: yaml.ScalarNode, Value: key, Line: row.Line}, unitCell(file, row, column, key))
+			entry.Content = append(entry.Content, &yaml.Node{Kind: yaml.ScalarNode, Value: key, Line: row.Line},
+				unitCell(file, row, column, key))
 		}
 	}
 	return entry
@@ -117,7 +121,8 @@ func unitCell(file *timedTable, row table.Row, column int, key string) *yaml.Nod
 		node.Tag, node.Value = "!!str", cell
 	case key == "in_service" || key == "must_run":
 		on := file.Switch(row, column)
-		if node.Value = strconv.FormatBool(on == 1); on != 0 && on != 1 {
+		node.Value = strconv.FormatBool(on == 1)
+		if on != 0 && on != 1 {
 			file.Fail(row, column, "expected 0 or 1, not %.20q", cell)
 		}
 	case strings.HasPrefix(cell, "["):

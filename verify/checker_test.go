@@ -40,7 +40,8 @@ func TestBestKnownSchedulesAreSecure(t *testing.T) {
 		r := bestKnown(t, name)
 		report := check(t, load(t, testenv.Shared(t, "studies/"+name+".yaml")), r)
 		if report.Status != schedule.Secure || math.Abs(report.Cost-r.Cost) > 0.01 {
-			t.Errorf("%s: got %s at %.2f, want secure at %.2f; %q", name, report.Status, report.Cost, r.Cost, describe(report.Violations))
+			t.Errorf("%s: got %s at %.2f, want secure at %.2f; %q", name, report.Status, report.Cost, r.Cost,
+				describe(report.Violations))
 		}
 	}
 }
@@ -102,7 +103,8 @@ func withSecurity(t *testing.T, path string, security map[string]any) string {
 	}
 	spec["security"], spec["case"] = security, filepath.Join(filepath.Dir(path), fmt.Sprint(spec["case"]))
 	changed := filepath.Join(t.TempDir(), "study.yaml")
-	if text, err = yaml.Marshal(spec); err != nil || os.WriteFile(changed, text, 0o600) != nil {
+	text, err = yaml.Marshal(spec)
+	if err != nil || os.WriteFile(changed, text, 0o600) != nil {
 		t.Fatalf("cannot write %s: %v", changed, err)
 	}
 	return changed
@@ -136,7 +138,9 @@ func runChecker(t *testing.T, studyPath string, r *schedule.Result) (violations 
 	if err := r.WriteFiles(dir); err != nil {
 		t.Fatal(err)
 	}
-	args := append([]string{"-B", testenv.Shared(t, "tools/check_schedule.py"), studyPath, filepath.Join(dir, "result.json")}, comparedPeriods...)
+	args := append([]string{
+		"-B", testenv.Shared(t, "tools/check_schedule.py"), studyPath, filepath.Join(dir, "result.json"),
+	}, comparedPeriods...)
 	command := exec.CommandContext(t.Context(), testenv.Python(t), args...)
 	command.Stderr = t.Output()
 	output, runErr := command.Output() // it fails when it finds violations

@@ -29,7 +29,10 @@ type day struct {
 
 func readDay(s *study.Study, r *schedule.Result) (*day, error) {
 	d := &day{Study: *s, points: make([]grid.Point, len(s.Periods))}
-	for _, read := range []func(*schedule.Result) error{d.readHead, d.readUnits, d.readResources, d.readShedding, d.readCorrections, d.readAwards, d.readBuses, d.readShunts, d.readTaps} {
+	for _, read := range []func(*schedule.Result) error{
+		d.readHead, d.readUnits, d.readResources, d.readShedding, d.readCorrections, d.readAwards, d.readBuses,
+		d.readShunts, d.readTaps,
+	} {
 		if err := read(r); err != nil {
 			return nil, fmt.Errorf("%w: %w", ErrMalformed, err)
 		}
@@ -62,7 +65,8 @@ func (d *day) readUnits(r *schedule.Result) error {
 	}
 	for g, unit := range units {
 		e := gen(g)
-		if err := errors.Join(d.whole(e, "on", unit.On), d.whole(e, "p_mw", unit.P), d.whole(e, "q_mvar", unit.Q)); err != nil {
+		if err := errors.Join(d.whole(e, "on", unit.On), d.whole(e, "p_mw", unit.P),
+			d.whole(e, "q_mvar", unit.Q)); err != nil {
 			return err
 		}
 		for t := range d.points {
@@ -129,7 +133,9 @@ func (d *day) readTaps(r *schedule.Result) error {
 		}
 	}
 	taps, err := arrange("the tap of branch", rows[0], r.Taps, func(tap schedule.Tap) int { return tap.Branch })
-	shifters, other := arrange("the phase shifter of branch", rows[1], r.Shifters, func(s schedule.Shifter) int { return s.Branch })
+	shifters, other := arrange("the phase shifter of branch", rows[1], r.Shifters, func(s schedule.Shifter) int {
+		return s.Branch
+	})
 	if err := cmp.Or(err, other); err != nil {
 		return err
 	}

@@ -57,7 +57,8 @@ func (d *day) ask(ctx context.Context, delegate Delegate, b batch) error {
 		return err
 	}
 	a, err := wire.Decode[reply](data)
-	if err != nil || len(a.Violations) != len(b.outages) || len(a.LostLoad) != len(b.outages) || len(a.Worst) != len(b.outcome.worst) {
+	if err != nil || len(a.Violations) != len(b.outages) || len(a.LostLoad) != len(b.outages) ||
+		len(a.Worst) != len(b.outcome.worst) {
 		return errors.Join(errors.New("an answer does not fit its batch of outages"), err)
 	}
 	for i, outage := range b.outages {
@@ -71,7 +72,10 @@ func (d *day) ask(ctx context.Context, delegate Delegate, b batch) error {
 func NewDelegate(s *study.Study) Delegate {
 	sets := sync.OnceValue(func() []*contingency.Set { return contingency.NewSets(s) })
 	idle := sync.Pool{New: func() any {
-		d := &day{Study: *s, points: make([]grid.Point, len(s.Periods)), corrections: make([]map[string][]contingency.Move, len(s.Periods))}
+		d := &day{
+			Study: *s, points: make([]grid.Point, len(s.Periods)),
+			corrections: make([]map[string][]contingency.Move, len(s.Periods)),
+		}
 		return d.newInspector()
 	}}
 	return func(ctx context.Context, data []byte) ([]byte, error) {
@@ -97,7 +101,8 @@ func (in *inspector) answer(ctx context.Context, set *contingency.Set, q *questi
 	}
 	a := reply{Worst: in.worst}
 	for _, outage := range q.Outages {
-		a.Violations, a.LostLoad = append(a.Violations, b.outcome.violations[outage]), append(a.LostLoad, b.outcome.lostLoad[outage])
+		a.Violations, a.LostLoad = append(a.Violations, b.outcome.violations[outage]),
+			append(a.LostLoad, b.outcome.lostLoad[outage])
 	}
 	return wire.Encode(a)
 }

@@ -31,7 +31,10 @@ type outcome struct {
 
 func (d *day) newOutcome() *outcome {
 	count := len(d.Security.Outages)
-	return &outcome{violations: make([][]schedule.Violation, count), lostLoad: make([]float64, count), worst: make([]worstFlow, len(d.Network.Branches))}
+	return &outcome{
+		violations: make([][]schedule.Violation, count), lostLoad: make([]float64, count),
+		worst: make([]worstFlow, len(d.Network.Branches)),
+	}
 }
 
 func (o *outcome) raise(worst []worstFlow) {
@@ -104,7 +107,8 @@ func (d *day) planBatches() (outcomes []*outcome, batches []batch) {
 // firstAlike returns the first period with the load, point and outages of t.
 func (d *day) firstAlike(t int) int {
 	for u := range t {
-		if d.Alike(u, t) && reflect.DeepEqual(d.points[u], d.points[t]) && reflect.DeepEqual(d.corrections[u], d.corrections[t]) {
+		if d.Alike(u, t) && reflect.DeepEqual(d.points[u], d.points[t]) &&
+			reflect.DeepEqual(d.corrections[u], d.corrections[t]) {
 			return u
 		}
 	}
@@ -226,7 +230,9 @@ func (in *inspector) checkSolved(f *findings, outage int) {
 
 // checkCorrection wants moves of the units that still run, within their ramps and limits,
 // that add up to nothing in each island.
-func (d *day) checkCorrection(f *findings, set *contingency.Set, state *contingency.State, t, outage int, moves []contingency.Move) {
+func (d *day) checkCorrection(
+	f *findings, set *contingency.Set, state *contingency.State, t, outage int, moves []contingency.Move,
+) {
 	sums := make([]float64, len(state.Islands))
 	for _, move := range moves {
 		g, unit := move.Unit, &d.UnitsIn(t)[move.Unit]

@@ -94,7 +94,8 @@ func (b *islandBalance) share(headroom, footroom float64) float64 {
 func (d *day) newProver(set *contingency.Set, t int) *prover {
 	n := len(d.Network.Buses)
 	p := &prover{
-		set: set, point: &d.points[t], load: &d.Periods[t], units: d.UnitsIn(t), hold: d.Security.VoltageControl == study.Hold,
+		set: set, point: &d.points[t], load: &d.Periods[t], units: d.UnitsIn(t),
+		hold:    d.Security.VoltageControl == study.Hold,
 		unitsAt: make([][]int, n), shunts: make([]complex128, n), supplies: make([]supply, n),
 		branches: d.BranchesAt(t, &d.points[t]), island: make([]int, n), power: make([]complex128, n), heldWithin: offTarget,
 		equipped: isEquipped(&d.Study), teamed: hasTeams(d.Network),

@@ -145,7 +145,8 @@ func spoil(rng *rand.Rand, point *grid.Point) {
 
 func TestProvedStatesGiveTheAnswerOfNewtonsMethod(t *testing.T) {
 	for name, d := range map[string]*day{
-		"39 buses": peakHour(t, "case39"), "118 buses": peakHour(t, "pglib_opf_case118_ieee"), "500 buses": peakHour(t, "case_ACTIVSg500"),
+		"39 buses": peakHour(t, "case39"), "118 buses": peakHour(t, "pglib_opf_case118_ieee"),
+		"500 buses":          peakHour(t, "case_ACTIVSg500"),
 		"islands and curves": peakHour(t, "pglib_opf_case73_ieee_rts", openThirdArea, addCurves),
 	} {
 		if proved, all := countProved(d), len(inspect(d).outages); proved < all*3/4 {
@@ -253,7 +254,9 @@ func TestAProofRefusesStatesOfOtherRules(t *testing.T) {
 
 // BenchmarkOutages times an hour's outages on one thread, beside Newton's method on each.
 func BenchmarkOutages(b *testing.B) {
-	for _, name := range []string{"case118", "pglib_opf_case1354_pegase", "pglib_opf_case1888_rte", "case_ACTIVSg2000", "case2383wp"} {
+	for _, name := range []string{
+		"case118", "pglib_opf_case1354_pegase", "pglib_opf_case1888_rte", "case_ACTIVSg2000", "case2383wp",
+	} {
 		b.Run(name, func(b *testing.B) {
 			d := peakHour(b, name)
 			start := time.Now()

@@ -25,9 +25,13 @@ func (d *day) numbered(role study.Role) (numbers []int) {
 
 // readResources takes storage, links and demands, which follow the gens in that order.
 func (d *day) readResources(r *schedule.Result) error {
-	stores, err1 := arrange("storage", d.numbered(study.Store), r.Storage, func(s schedule.Storage) int { return s.Storage })
+	stores, err1 := arrange("storage", d.numbered(study.Store), r.Storage, func(s schedule.Storage) int {
+		return s.Storage
+	})
 	links, err2 := arrange("link", d.numbered(study.Converter), r.Links, func(l schedule.Link) int { return l.Link })
-	demands, err3 := arrange("demand", d.numbered(study.Demand), r.Demands, func(l schedule.Demand) int { return l.Demand })
+	demands, err3 := arrange("demand", d.numbered(study.Demand), r.Demands, func(l schedule.Demand) int {
+		return l.Demand
+	})
 	err := cmp.Or(err1, err2, err3)
 	for _, s := range stores {
 		err = cmp.Or(err, d.addInjection(1, s.P, s.Q))
@@ -52,7 +56,8 @@ func (d *day) addInjection(sign float64, mw, mvar schedule.Series) error {
 		if d.UnitsIn(t)[g].InService {
 			on = 1
 		}
-		p.On, p.P, p.Q = append(p.On, on), append(p.P, sign*mw[t]/d.Network.BaseMVA), append(p.Q, sign*mvar[t]/d.Network.BaseMVA)
+		p.On, p.P, p.Q = append(p.On, on), append(p.P, sign*mw[t]/d.Network.BaseMVA),
+			append(p.Q, sign*mvar[t]/d.Network.BaseMVA)
 	}
 	return nil
 }
@@ -157,7 +162,9 @@ func (d *day) checkMoves(f *findings) {
 		}
 	}
 	for i, shunt := range d.Shunts {
-		check(element{"shunt", i + 1}, shunt.MaxMoves, shunt.InitialSetting, func(p *grid.Point) float64 { return p.ShuntOn[i] })
+		check(element{"shunt", i + 1}, shunt.MaxMoves, shunt.InitialSetting, func(p *grid.Point) float64 {
+			return p.ShuntOn[i]
+		})
 	}
 	for i, tap := range d.Taps {
 		check(branch(tap.Branch), tap.MaxMoves, tap.InitialSetting, func(p *grid.Point) float64 { return p.Tap[i] })

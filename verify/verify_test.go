@@ -109,7 +109,9 @@ func expectViolations(t *testing.T, status schedule.Status, spoilers []spoiler) 
 		c.spoil(s, r)
 		report := check(t, s, r)
 		found := describe(report.Violations)
-		if report.Status != status || !slices.ContainsFunc(found, func(line string) bool { return strings.HasPrefix(line, c.want) }) {
+		if report.Status != status || !slices.ContainsFunc(found, func(line string) bool {
+			return strings.HasPrefix(line, c.want)
+		}) {
 			t.Errorf("want %s with %q, got %s with %q", status, c.want, report.Status, found)
 		}
 	}
@@ -171,7 +173,9 @@ func TestSpoiltOutages(t *testing.T) {
 		{"2, branch 5: island of bus 50 no_unit by 10 MW", func(s stud, _ res) {
 			only(s, study.Outage{Branches: []int{4}, KeepIslands: true})
 		}},
-		{"1, gen 1+gen 2: island of bus 10 no_unit by 128 MW", func(s stud, _ res) { only(s, study.Outage{Units: []int{0, 1}}) }},
+		{"1, gen 1+gen 2: island of bus 10 no_unit by 128 MW", func(s stud, _ res) {
+			only(s, study.Outage{Units: []int{0, 1}})
+		}},
 		{"2, gen 1+gen 2: system collapse by 160 MW", func(s stud, r res) {
 			only(s, study.Outage{Units: []int{0, 1}})
 			s.Network.Units[2].Qmax = r.Units[2].Q[1]/100 + 0.001
@@ -214,7 +218,8 @@ func TestMalformedResults(t *testing.T) {
 	} {
 		s, r := ring(t)
 		spoil(r)
-		if _, err := verify.Check(t.Context(), s, r, 1); !errors.Is(err, verify.ErrMalformed) || !strings.Contains(err.Error(), want) {
+		if _, err := verify.Check(t.Context(), s, r, 1); !errors.Is(err, verify.ErrMalformed) ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
 	}

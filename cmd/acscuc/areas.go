@@ -39,16 +39,19 @@ func (c *areasCommand) declare(flags *pflag.FlagSet) {
 	flags.BoolVar(&c.options.Parallel, "parallel", false, "let all areas move at once, and not in turn")
 	flags.BoolVar(&c.options.OneStep, "one-step", false, "give each area one Newton step a round")
 	flags.BoolVar(&c.options.Undamped, "undamped", false, "use the plain iteration, with the neighbours' angles fixed")
-	flags.Float64Var(&c.options.Gap, "gap", multiarea.DefaultGap, "stop once all disagreement is worth this `fraction` of the cost")
+	flags.Float64Var(&c.options.Gap, "gap", multiarea.DefaultGap,
+		"stop once all disagreement is worth this `fraction` of the cost")
 	flags.IntVar(&c.options.Rounds, "rounds", multiarea.DefaultRounds, "give up after `N` rounds")
 	flags.IntVar(&c.options.Days, "days", 0, "reduce the wind to `N` days (default: the study's)")
-	flags.Float64SliceVar(&c.options.Sweep, "sweep", nil, "also solve centrally with the ties at these `factors` on their ratings")
+	flags.Float64SliceVar(&c.options.Sweep, "sweep", nil,
+		"also solve centrally with the ties at these `factors` on their ratings")
 	c.queue.declare(flags)
 }
 
 func (c *areasCommand) run(ctx context.Context, term *terminal) (exitCode, error) {
 	o := &c.options
-	if err := errors.Join(gapOption(&o.Gap), checkCount("--rounds", o.Rounds, 1), checkCount("--days", o.Days, 0)); err != nil {
+	if err := errors.Join(gapOption(&o.Gap), checkCount("--rounds", o.Rounds, 1),
+		checkCount("--days", o.Days, 0)); err != nil {
 		return 0, err
 	}
 	if slices.ContainsFunc(o.Sweep, func(factor float64) bool { return !(factor >= 0) || math.IsInf(factor, 0) }) {

@@ -47,7 +47,8 @@ func (c *completionCommand) declare(flags *pflag.FlagSet) {
 }
 
 func (c *completionCommand) take(operands []string) error {
-	if c.typed, c.shell = operands, strings.Join(operands, " "); !c.words && completionScripts[c.shell] == "" {
+	c.typed, c.shell = operands, strings.Join(operands, " ")
+	if !c.words && completionScripts[c.shell] == "" {
 		return badUsage("name one shell: bash, zsh or fish")
 	}
 	return nil

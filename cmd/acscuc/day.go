@@ -80,10 +80,13 @@ func (c *dayCommand) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&c.network, "network", "", "the `model`: ac, dc or none (default: the study's, else ac)")
 	flags.BoolVar(&c.options.Compare, "compare", false, "also schedule the day on the DC network and on none")
 	flags.StringVar(&c.commitment, "commitment", "", "keep the commitment in a JSON or CSV `FILE`, as far as is secure")
-	flags.Func("look-ahead", "commit a study of several days day by day, each with so many `HOURS` more in view", c.setLookAhead)
+	flags.Func("look-ahead", "commit a study of several days day by day, each with so many `HOURS` more in view",
+		c.setLookAhead)
 	flags.StringVar(&c.export, "export", "", "write each period as a solved case into `DIR`")
-	flags.StringVar(&c.exportFormat, "export-format", "matpower", "the `format` of those cases: matpower, or raw for PSS/E")
-	flags.BoolVar(&c.options.FullDiagnosis, "full-diagnosis", false, "diagnose every insecure outage, however long it takes")
+	flags.StringVar(&c.exportFormat, "export-format", "matpower",
+		"the `format` of those cases: matpower, or raw for PSS/E")
+	flags.BoolVar(&c.options.FullDiagnosis, "full-diagnosis", false,
+		"diagnose every insecure outage, however long it takes")
 	flags.StringVar(&c.method, "method", "default", "the `loop`: default, or paper for the published one")
 	declareHiGHS(flags, &c.options.HiGHS)
 	flags.BoolVar(&c.options.Resume, "resume", false, "go on from the checkpoint in --out, if there is one")
@@ -104,7 +107,8 @@ func (c *dayCommand) setLookAhead(text string) error {
 // load reads the study and completes the options.
 func (c *dayCommand) load(ctx context.Context, term *terminal) (s *study.Study, err error) {
 	var known bool
-	if c.options.Method, known = methods[c.method]; !known {
+	c.options.Method, known = methods[c.method]
+	if !known {
 		return nil, badUsage("--method %s is unknown: give default or paper", c.method)
 	}
 	if exporters[c.exportFormat] == nil {
@@ -128,7 +132,8 @@ func (c *dayCommand) load(ctx context.Context, term *terminal) (s *study.Study, 
 		return nil, badUsage("--trust-workers needs workers; give --nats or --listen")
 	}
 	c.options.TimeLimit, c.options.Threads = c.budget.timeLimit, c.budget.threads
-	if s, err = c.source.load(term); err != nil {
+	s, err = c.source.load(term)
+	if err != nil {
 		return nil, err
 	}
 	if model >= 0 {
@@ -168,7 +173,8 @@ func (c *dayCommand) solve(ctx context.Context, s *study.Study, term *terminal) 
 		return nil, err
 	}
 	defer release()
-	if c.options.Workers = pool; c.output.dir != "" {
+	c.options.Workers = pool
+	if c.output.dir != "" {
 		c.options.Checkpoint = filepath.Join(c.output.dir, "checkpoint.json")
 	}
 	if err := c.options.Check(s); err != nil {

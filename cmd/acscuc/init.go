@@ -41,8 +41,10 @@ Exit codes: 0 printed, 2 bad input.
 
 func (c *initCommand) declare(flags *pflag.FlagSet) {
 	flags.StringVar(&c.casePath, "case", "", caseUsage)
-	flags.StringVar(&c.tablePath, "units", "", "the `FILE` for the unit table of a case with no costs (default: NAME-units.csv)")
-	flags.StringVar(&c.example, "example", "", "print the study of this `NAME`, which is "+gmlc.Name+", in place of a case's")
+	flags.StringVar(&c.tablePath, "units", "",
+		"the `FILE` for the unit table of a case with no costs (default: NAME-units.csv)")
+	flags.StringVar(&c.example, "example", "",
+		"print the study of this `NAME`, which is "+gmlc.Name+", in place of a case's")
 	flags.StringVar(&c.data, "data", "", "the `DIR` with that example's files")
 }
 
@@ -81,7 +83,8 @@ func (c *initCommand) run(_ context.Context, term *terminal) (exitCode, error) {
 	net, home := s.Network, folderOf(term.stdout, ".", filepath.Dir(path))
 	fields := map[string]any{
 		"Name": strconv.Quote(s.Name), "Case": quotePath(home, path), "Bus": net.Buses[0].Number, "Area": net.Buses[0].Area,
-		"Profile": strings.Trim(strings.ReplaceAll(fmt.Sprint(study.DefaultProfile()), " ", ", "), "[]"), "Units": unitEntries(s),
+		"Profile": strings.Trim(strings.ReplaceAll(fmt.Sprint(study.DefaultProfile()), " ", ", "), "[]"),
+		"Units":   unitEntries(s),
 	}
 	if file.Operational {
 		if err := c.describeOperational(file, home, fields, term); err != nil {
@@ -95,7 +98,8 @@ func (c *initCommand) run(_ context.Context, term *terminal) (exitCode, error) {
 	}
 	for _, tap := range s.Taps {
 		b := &net.Branches[tap.Branch]
-		taps = append(taps, fmt.Sprintf("{branch: %d, min: %g, max: %g}  # %d-%d", tap.Branch+1, tap.Min, tap.Max, net.Buses[b.From].Number, net.Buses[b.To].Number))
+		taps = append(taps, fmt.Sprintf("{branch: %d, min: %g, max: %g}  # %d-%d", tap.Branch+1, tap.Min, tap.Max,
+			net.Buses[b.From].Number, net.Buses[b.To].Number))
 	}
 	fields["Shunts"], fields["Taps"] = shunts, taps
 	return exitOK, template.Must(template.New("study").Parse(studyTemplate)).Execute(term.stdout, fields)
@@ -123,7 +127,8 @@ func unitEntries(s *study.Study) (entries []string) {
 			}
 			entries = append(entries, strings.TrimSpace(fmt.Sprintf(
 				"{gen: %d, min_up: 1, min_down: 1, ramp_up: %s, ramp_down: %[2]s, startup_cost: %g, shutdown_cost: %g}  # bus %d, %.6g to %.6g MW %s",
-				g+1, ramp, max(0, unit.StartupCost), max(0, unit.ShutdownCost), net.Buses[machine.Bus].Number, machine.Pmin*net.BaseMVA, machine.Pmax*net.BaseMVA, machine.Name)))
+				g+1, ramp, max(0, unit.StartupCost), max(0, unit.ShutdownCost), net.Buses[machine.Bus].Number,
+				machine.Pmin*net.BaseMVA, machine.Pmax*net.BaseMVA, machine.Name)))
 		}
 	}
 	return entries

@@ -20,7 +20,9 @@ import (
 var operatorTemplate string
 
 // describeOperational names the files that go with an operator's case. It writes the unit table, unless that is there.
-func (c *initCommand) describeOperational(file *casefile.Case, home string, fields map[string]any, term *terminal) error {
+func (c *initCommand) describeOperational(
+	file *casefile.Case, home string, fields map[string]any, term *terminal,
+) error {
 	stem := input.Stem(file.Path)
 	for _, kind := range []string{"rop", "con", "mon", "sub"} {
 		for _, extension := range []string{strings.ToUpper(kind), kind} {

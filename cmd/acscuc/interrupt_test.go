@@ -19,7 +19,8 @@ func TestCtrlCStillGivesAResult(t *testing.T) {
 		t.Fatal(err)
 	}
 	r, _ := run.answer()
-	if r["stop"] != schedule.StopInterrupt || run.ProcessState.ExitCode() != int(exitCodeOf(schedule.Status(r["status"].(string)))) {
+	if r["stop"] != schedule.StopInterrupt ||
+		run.ProcessState.ExitCode() != int(exitCodeOf(schedule.Status(r["status"].(string)))) {
 		t.Errorf("status %s, stop %q, exit %v", r["status"], r["stop"], run.ProcessState)
 	}
 }

@@ -13,7 +13,8 @@ import (
 func TestImportsGoDownTheLayers(t *testing.T) {
 	const module = "github.com/acscuc/acscuc/"
 	layers := map[string]int{}
-	for layer, row := range regexp.MustCompile(`(?m)^\| \d+ \|(.*)`).FindAllString(testenv.Texts(t, "docs/architecture.md")[0], -1) {
+	for layer, row := range regexp.MustCompile(`(?m)^\| \d+ \|(.*)`).FindAllString(testenv.Texts(t,
+		"docs/architecture.md")[0], -1) {
 		for _, name := range regexp.MustCompile("`([^`]+)`").FindAllStringSubmatch(row, -1) {
 			layers[name[1]], layers["internal/"+name[1]] = layer+1, layer+1
 		}

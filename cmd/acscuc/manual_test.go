@@ -64,7 +64,8 @@ func TestTheManualsLinks(t *testing.T) {
 			text, err := os.ReadFile(filepath.Join(page, "..", cmp.Or(found[1], filepath.Base(page))))
 			anchors := []string{""}
 			for _, title := range heading.FindAllStringSubmatch(string(text), -1) {
-				anchors = append(anchors, strings.NewReplacer(" ", "-", "`", "", "'", "", ",", "", ":", "").Replace(strings.ToLower(title[1])))
+				anchors = append(anchors, strings.NewReplacer(" ", "-", "`", "", "'", "", ",", "", ":",
+					"").Replace(strings.ToLower(title[1])))
 			}
 			if err != nil || !slices.Contains(anchors, found[2]) {
 				t.Errorf("%s: the link %s leads nowhere", filepath.Base(page), found[0])

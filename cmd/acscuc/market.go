@@ -56,7 +56,9 @@ func (c *marketCommand) runModel(ctx context.Context, term *terminal, model mark
 		return 0, err
 	}
 	defer c.output.removeIfEmpty()
-	result, page, err := model.solve(s, market.Options{TimeLimit: c.budget.timeLimit, Threads: c.budget.threads, HiGHS: c.highs, Progress: term.note})
+	result, page, err := model.solve(s, market.Options{
+		TimeLimit: c.budget.timeLimit, Threads: c.budget.threads, HiGHS: c.highs, Progress: term.note,
+	})
 	if err != nil {
 		return 0, err
 	}

@@ -18,7 +18,8 @@ import (
 func runJSON(t *testing.T, subcommand, path string, answer any) {
 	t.Helper()
 	var stdout bytes.Buffer
-	code, err := dispatch(t.Context(), []string{subcommand, "--case", path, "--json", "--quiet"}, &terminal{stdout: &stdout, stderr: t.Output()})
+	code, err := dispatch(t.Context(), []string{subcommand, "--case", path, "--json", "--quiet"},
+		&terminal{stdout: &stdout, stderr: t.Output()})
 	if code != exitOK || err != nil {
 		t.Fatalf("%s: exit code %d, %v", subcommand, code, err)
 	}
@@ -40,7 +41,8 @@ func TestMatchesMATPOWER(t *testing.T) {
 		t.Run(row[0], func(t *testing.T) {
 			want := make(map[string]float64)
 			for i := 1; i < len(row); i++ {
-				if want[rows[0][i]], err = strconv.ParseFloat(row[i], 64); err != nil {
+				want[rows[0][i]], err = strconv.ParseFloat(row[i], 64)
+				if err != nil {
 					t.Fatal(err)
 				}
 			}
@@ -56,7 +58,9 @@ func TestMatchesMATPOWER(t *testing.T) {
 				}
 			}
 			expect("pf_losses_mw", *flow.LossesMW, 0.001)
-			expect("pf_lowest_vm", slices.MinFunc(flow.Buses, func(a, b busState) int { return cmp.Compare(a.Vm, b.Vm) }).Vm, 1e-5)
+			expect("pf_lowest_vm", slices.MinFunc(flow.Buses, func(a, b busState) int {
+				return cmp.Compare(a.Vm, b.Vm)
+			}).Vm, 1e-5)
 			expect("opf_cost", *optimum.Cost, 1e-5*want["opf_cost"])
 		})
 	}

@@ -30,7 +30,8 @@ Examples:
 
 func (c *offerCommand) declare(flags *pflag.FlagSet) {
 	c.declareFor("offer", flags)
-	flags.Float64Var(&c.options.Step, "step", producer.DefaultStep, "space the grid of log prices by this `share` of the volatility")
+	flags.Float64Var(&c.options.Step, "step", producer.DefaultStep,
+		"space the grid of log prices by this `share` of the volatility")
 }
 
 func (c *offerCommand) run(ctx context.Context, term *terminal) (exitCode, error) {

@@ -112,7 +112,9 @@ func solveOPF(ctx context.Context, net *grid.Network) (opfAnswer, error) {
 	solution, err := opf.NewModel(net, nil).NewSolver().Solve(ctx, opf.CaseProblem(net))
 	answer := opfAnswer{SolveSeconds: time.Since(start).Seconds()}
 	const toleranceMVAr = 0.01
-	if err == nil && slices.ContainsFunc(solution.RowExcess, func(q float64) bool { return q*net.BaseMVA > toleranceMVAr }) {
+	if err == nil && slices.ContainsFunc(solution.RowExcess, func(q float64) bool {
+		return q*net.BaseMVA > toleranceMVAr
+	}) {
 		err = opf.ErrInfeasible // a capability curve gave way
 	}
 	switch {

@@ -49,8 +49,10 @@ func prepareFolder(flag, dir string) error {
 
 // prepareNamed is prepare, with a new folder if there is neither --out nor --json.
 func (o *output) prepareNamed(name string) (err error) {
-	if o.named = o.dir == "" && !o.json; o.named {
-		if o.dir, err = newFolder(name); err != nil {
+	o.named = o.dir == "" && !o.json
+	if o.named {
+		o.dir, err = newFolder(name)
+		if err != nil {
 			return err
 		}
 	}
@@ -68,7 +70,8 @@ var awkwardInFileNames = regexp.MustCompile(`[^\pL\pN_.-]+`)
 
 // newFolder makes a folder that no other run has, named by study and time.
 func newFolder(studyName string) (string, error) {
-	stem := fmt.Sprintf("acscuc-%.40s-%s", awkwardInFileNames.ReplaceAllString(studyName, "_"), time.Now().Format("20060102-150405"))
+	stem := fmt.Sprintf("acscuc-%.40s-%s", awkwardInFileNames.ReplaceAllString(studyName, "_"),
+		time.Now().Format("20060102-150405"))
 	for dir, n := stem, 2; ; dir, n = fmt.Sprintf("%s-%d", stem, n), n+1 {
 		if err := os.Mkdir(dir, 0o777); err == nil {
 			return dir, nil

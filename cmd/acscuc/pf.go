@@ -65,7 +65,9 @@ func (c *pfCommand) run(_ context.Context, term *terminal) (exitCode, error) {
 		return exitUnserved, c.output.deliver(term, "result.json", answer, summary.New(net.Name, answer.Status))
 	}
 	if flow.Unserved != 0 {
-		term.warn([]string{fmt.Sprintf("%.2f MW of load is in islands with no unit, and is left out", flow.Unserved*net.BaseMVA)})
+		term.warn([]string{
+			fmt.Sprintf("%.2f MW of load is in islands with no unit, and is left out", flow.Unserved*net.BaseMVA),
+		})
 	}
 	answer := pfAnswer{
 		Status:   "converged",

@@ -24,7 +24,8 @@ func TestTheLiveLineFitsAndLeavesOnlyNotes(t *testing.T) {
 			t.Errorf("%q would stay on the screen", text)
 		}
 	}
-	if all := screen.String(); !strings.Contains(all, "round 3, dive") || !strings.Contains(all, "a note\n") || writes[len(writes)-1] != "" {
+	if all := screen.String(); !strings.Contains(all, "round 3, dive") || !strings.Contains(all, "a note\n") ||
+		writes[len(writes)-1] != "" {
 		t.Errorf("got %q", all)
 	}
 }

@@ -15,7 +15,8 @@ func BenchmarkReport(b *testing.B) {
 	for _, name := range []string{"case118.m", "case_ACTIVSg200.m"} {
 		b.Run(name, func(b *testing.B) {
 			s := testenv.Must(study.FromCase(testenv.Case(b, name)))(b)
-			r, path := testenv.Must(benders.Schedule(b.Context(), s, benders.Options{}))(b), filepath.Join(b.TempDir(), "report.html")
+			r, path := testenv.Must(benders.Schedule(b.Context(), s, benders.Options{}))(b),
+				filepath.Join(b.TempDir(), "report.html")
 			for b.Loop() {
 				if err := report.Write(path, s, r); err != nil {
 					b.Fatal(err)

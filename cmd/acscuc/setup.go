@@ -43,7 +43,8 @@ func (c *setupCommand) run(ctx context.Context, term *terminal) (exitCode, error
 }
 
 func declareHiGHS(flags *pflag.FlagSet, path *string) {
-	flags.StringVar(path, "highs", "", "the HiGHS library's `PATH`, or wasm (default: $ACSCUC_HIGHS, else found or installed)")
+	flags.StringVar(path, "highs", "",
+		"the HiGHS library's `PATH`, or wasm (default: $ACSCUC_HIGHS, else found or installed)")
 }
 
 // checkHiGHS makes a library that the user named, and that does not load, bad

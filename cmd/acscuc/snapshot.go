@@ -81,7 +81,9 @@ func branchStates(net *grid.Network, from, to []complex128) (branches []branchSt
 func linkStates(net *grid.Network, p, q []float64) (links []linkState) {
 	for g := len(net.Units); g < len(p); g += 2 {
 		row := len(links)
-		links = append(links, linkState{row + 1, net.Links[row].ID, endsOf(-complex(p[g], q[g]), -complex(p[g+1], q[g+1]), net.BaseMVA)})
+		links = append(links, linkState{
+			row + 1, net.Links[row].ID, endsOf(-complex(p[g], q[g]), -complex(p[g+1], q[g+1]), net.BaseMVA),
+		})
 	}
 	return links
 }
@@ -101,6 +103,7 @@ func addVoltages(s *summary.Summary, net *grid.Network, buses []busState) {
 	}
 	if high.Vm > 0 {
 		names := labels.Of(net)
-		s.Field("Voltages", "%.4f p.u. at %s to %.4f p.u. at %s", low.Vm, names.Name("bus", low.Bus), high.Vm, names.Name("bus", high.Bus))
+		s.Field("Voltages", "%.4f p.u. at %s to %.4f p.u. at %s", low.Vm, names.Name("bus", low.Bus), high.Vm,
+			names.Name("bus", high.Bus))
 	}
 }

@@ -72,8 +72,10 @@ func (c *ucCommand) run(ctx context.Context, term *terminal) (exitCode, error) {
 	library.Record(result.Versions)
 	text := summary.New(instance.Name, result.Status)
 	if result.Cost != nil {
-		text.Field("Cost", "%s for %s, checked", summary.Dollars(*result.Cost), summary.Count(result.Periods, "hour", "hours"))
-		text.Field("Gap", "%s from the bound of %s", summary.OrDash(result.Gap, summary.Percent), summary.OrDash(result.Bound, summary.Dollars))
+		text.Field("Cost", "%s for %s, checked", summary.Dollars(*result.Cost),
+			summary.Count(result.Periods, "hour", "hours"))
+		text.Field("Gap", "%s from the bound of %s", summary.OrDash(result.Gap, summary.Percent),
+			summary.OrDash(result.Bound, summary.Dollars))
 		text.Field("Stopped", "as %s", summary.StopReason(result.Stop))
 	}
 	text.Field("Time", "%.1f s", time.Since(began).Seconds())

@@ -83,7 +83,8 @@ func judge(ctx context.Context, fortnight *validate.Fortnight, options benders.O
 }
 
 func (c *validateCommand) run(ctx context.Context, term *terminal) (exitCode, error) {
-	if err := errors.Join(checkHiGHS(ctx, c.highs), (&budget{threads: c.threads}).check(), c.output.prepareNamed("validation")); err != nil {
+	if err := errors.Join(checkHiGHS(ctx, c.highs), (&budget{threads: c.threads}).check(),
+		c.output.prepareNamed("validation")); err != nil {
 		return 0, err
 	}
 	defer c.output.removeIfEmpty()
@@ -93,10 +94,13 @@ func (c *validateCommand) run(ctx context.Context, term *terminal) (exitCode, er
 	}
 	term.note("Scheduling rts24 with no network, by the default method and by the paper's")
 	shown := newProgress(term)
-	found, err := judge(ctx, fortnight, benders.Options{Threads: c.threads, HiGHS: c.highs, Notify: shown.note, Progress: shown.add, Activity: shown.doing})
+	found, err := judge(ctx, fortnight, benders.Options{
+		Threads: c.threads, HiGHS: c.highs, Notify: shown.note, Progress: shown.add, Activity: shown.doing,
+	})
 	shown.end()
 	if ctx.Err() != nil {
-		return exitUnserved, c.output.print(term, map[string]string{"status": "stopped"}, summary.New("validation", "stopped"))
+		return exitUnserved, c.output.print(term, map[string]string{"status": "stopped"},
+			summary.New("validation", "stopped"))
 	}
 	if err != nil {
 		return 0, err

@@ -72,7 +72,8 @@ func (c *verifyCommand) run(ctx context.Context, term *terminal) (exitCode, erro
 	(&schedule.Result{Violations: report.Violations}).Identify(s)
 	text := summary.New(c.resultPath, report.Status)
 	text.Field("Cost", "%s", summary.Dollars(report.Cost))
-	text.Field("Checked", "%s, with %s", summary.Count(len(s.Periods), "period", "periods"), summary.Count(len(s.Security.Outages), "outage", "outages"))
+	text.Field("Checked", "%s, with %s", summary.Count(len(s.Periods), "period", "periods"),
+		summary.Count(len(s.Security.Outages), "outage", "outages"))
 	text.LostLoad(report.LostLoad)
 	text.Violations(report.Violations)
 	return exitCodeOf(report.Status), c.output.deliver(term, "verify.json", report, text)

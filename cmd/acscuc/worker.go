@@ -22,7 +22,8 @@ type queue struct {
 
 func (q *queue) declareClient(flags *pflag.FlagSet) {
 	flags.StringVar(&q.url, "nats", "", "reach workers through the NATS server at this `URL`")
-	flags.StringVar(&q.access.SecretFile, "secret-file", "", "the `FILE` with the server's token, user:password or credentials (default: $"+cluster.SecretVariable+")")
+	flags.StringVar(&q.access.SecretFile, "secret-file", "",
+		"the `FILE` with the server's token, user:password or credentials (default: $"+cluster.SecretVariable+")")
 	flags.StringVar(&q.access.CA, "tls-ca", "", "trust the server's certificate by this `FILE`")
 	flags.StringVar(&q.access.Cert, "tls-cert", "", "this process's own certificate `FILE`")
 	flags.StringVar(&q.access.Key, "tls-key", "", "the `FILE` of that certificate's key")
@@ -127,7 +128,8 @@ func (c *workerCommand) run(ctx context.Context, term *terminal) (exitCode, erro
 	if !c.flags.Changed("area") {
 		return exitOK, conn.Serve(ctx, remote.SlaveQueue, threads, remote.ServeSlaves)
 	}
-	return exitOK, conn.Serve(ctx, remote.AreaQueue(c.area), 1, func(setup []byte, _ remote.Peers) (remote.Handler, error) {
-		return remote.ServeArea(setup, threads)
-	})
+	return exitOK, conn.Serve(ctx, remote.AreaQueue(c.area),
+		1, func(setup []byte, _ remote.Peers) (remote.Handler, error) {
+			return remote.ServeArea(setup, threads)
+		})
 }

@@ -105,7 +105,10 @@ func TestTrustedWorkersShareOneHourAndGiveTheLocalVerdict(t *testing.T) {
 	testenv.Long(t)
 	t.Parallel()
 	testenv.HiGHS(t)
-	day := []string{"--study", testenv.Study(t, testenv.Case(t, "case_ACTIVSg500.m"), "load: {profile: [0.9]}"), "--gap", "0.01", "--json"}
+	day := []string{
+		"--study", testenv.Study(t, testenv.Case(t, "case_ACTIVSg500.m"), "load: {profile: [0.9]}"), "--gap",
+		"0.01", "--json",
+	}
 	run := start(t, append(day, "--listen", "0", "--trust-workers")...)
 	url := run.url()
 	for range 2 {
@@ -144,7 +147,10 @@ func TestKilledRunsResume(t *testing.T) {
 	testenv.Long(t)
 	t.Parallel()
 	testenv.HiGHS(t)
-	day := []string{"--study", testenv.Study(t, testenv.RandomGrid(3, 12).Write(t), "units: [{gen: [1, 2, 3], min_up: 3}]\nperiods: 12"), "--json"}
+	day := []string{
+		"--study", testenv.Study(t, testenv.RandomGrid(3, 12).Write(t),
+			"units: [{gen: [1, 2, 3], min_up: 3}]\nperiods: 12"), "--json",
+	}
 	began := time.Now()
 	whole, _ := start(t, append(day, "--out", t.TempDir())...).answer()
 	length, random := time.Since(began), rand.New(rand.NewPCG(1, 2))
@@ -156,7 +162,8 @@ func TestKilledRunsResume(t *testing.T) {
 		_ = doomed.Process.Signal(syscall.SIGKILL)
 		_ = doomed.Wait()
 		checkWhole(t, dir)
-		if r, _ := start(t, args...).answer(); r["status"] != "secure" || math.Abs(r["cost"].(float64)/whole["cost"].(float64)-1) > 1e-3 {
+		if r, _ := start(t, args...).answer(); r["status"] != "secure" ||
+			math.Abs(r["cost"].(float64)/whole["cost"].(float64)-1) > 1e-3 {
 			t.Errorf("%s at $%v, and unbroken $%v", r["status"], r["cost"], whole["cost"])
 		}
 	}
@@ -165,7 +172,8 @@ func TestKilledRunsResume(t *testing.T) {
 func checkWhole(t *testing.T, dir string) {
 	for _, entry := range testenv.Must(os.ReadDir(dir))(t) {
 		text, name := testenv.Must(os.ReadFile(filepath.Join(dir, entry.Name())))(t), entry.Name()
-		if strings.Contains(name, ".json") && !json.Valid(text) || strings.Contains(name, ".html") && !bytes.Contains(text, []byte("</html>")) ||
+		if strings.Contains(name, ".json") && !json.Valid(text) ||
+			strings.Contains(name, ".html") && !bytes.Contains(text, []byte("</html>")) ||
 			strings.Contains(name, ".csv") && !bytes.HasSuffix(text, []byte("\n")) {
 			t.Errorf("%s is half written", name)
 		}
@@ -184,7 +192,9 @@ func BenchmarkWorkers(b *testing.B) {
 			}
 		})
 	}
-	compare("day", func(t schedule.Timings) float64 { return t.Slaves + t.Screening }, "--case", testenv.Case(b, "case_ACTIVSg500.m"))
+	compare("day", func(t schedule.Timings) float64 {
+		return t.Slaves + t.Screening
+	}, "--case", testenv.Case(b, "case_ACTIVSg500.m"))
 	compare("hour", func(t schedule.Timings) float64 { return t.Screening + t.Verify },
 		"--study", testenv.Study(b, testenv.Case(b, "case_ACTIVSg2000.m"), "load: {profile: [0.9]}"), "--trust-workers")
 }

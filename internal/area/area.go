@@ -150,10 +150,12 @@ func (a *Area) solve(ctx context.Context) (total int, err error) {
 	var status ipopt.Status
 	if a.solved && !isPlain {
 		warm := settings
-		if warm.MaxIterations = mostWarmIterations; a.settings.OneStep {
+		warm.MaxIterations = mostWarmIterations
+		if a.settings.OneStep {
 			warm.MaxIterations = 1
 		}
-		if status, total = a.solver.Solve(ctx, a.system, &a.at, warm); status.Converged() || status == ipopt.IterationLimit {
+		status, total = a.solver.Solve(ctx, a.system, &a.at, warm)
+		if status.Converged() || status == ipopt.IterationLimit {
 			a.settled = status.Converged()
 			return total, nil
 		}
@@ -161,7 +163,8 @@ func (a *Area) solve(ctx context.Context) (total int, err error) {
 	for _, settings.Method = range []ipopt.Method{ipopt.PredictorCorrector, ipopt.FilterLineSearch} {
 		a.startCold()
 		status, iterations := a.solver.Solve(ctx, a.system, &a.at, settings)
-		if total, a.solved = total+iterations, status.Converged(); a.solved || ctx.Err() != nil {
+		total, a.solved = total+iterations, status.Converged()
+		if a.solved || ctx.Err() != nil {
 			a.settled = a.solved
 			return total, ctx.Err()
 		}
@@ -200,7 +203,8 @@ func (a *Area) startCold() {
 	s.Evaluate(x, a.at.Y, a.at.S)
 	clear(a.at.Y)
 	for i, h := range a.at.S {
-		if a.at.S[i] = -h; h >= 0 {
+		a.at.S[i] = -h
+		if h >= 0 {
 			a.at.S[i] = max(h, leastSlack)
 		}
 		a.at.Z[i] = gap / a.at.S[i]
@@ -211,10 +215,13 @@ func (a *Area) reply() *Reply {
 	s := a.system
 	r := &Reply{Schedule: a.schedule()}
 	for _, tie := range s.Ties {
-		r.Messages = append(r.Messages, Message{Tie: tie.ID, From: s.Number, Ends: make([]Ends, len(s.periods)*(1+len(s.Scenarios)))})
+		r.Messages = append(r.Messages, Message{
+			Tie: tie.ID, From: s.Number, Ends: make([]Ends, len(s.periods)*(1+len(s.Scenarios))),
+		})
 	}
 	a.eachBorder(func(st *state, b *border, own Ends, other *Ends, index int) {
-		if r.Messages[b.tie].Ends[index] = own; other == nil {
+		r.Messages[b.tie].Ends[index] = own
+		if other == nil {
 			other = new(Ends)
 		}
 		susceptance := s.Lines[s.Ties[b.tie].Line].Susceptance
@@ -222,7 +229,8 @@ func (a *Area) reply() *Reply {
 		_, worth := disagreement(&own, &Ends{}, susceptance)
 		// A price that is off would move the flow by up to slack times itself over the usual stiffness.
 		const slack, farthest = 10, 1
-		r.Dollars += st.weight / s.scale * (flow*worth + price*min(farthest, slack*price/max(a.settings.Stiffness, softest))) / 2
+		r.Dollars += st.weight / s.scale *
+			(flow*worth + price*min(farthest, slack*price/max(a.settings.Stiffness, softest))) / 2
 		r.Flow = math.Max(r.Flow, flow)
 	})
 	return r

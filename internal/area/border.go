@@ -90,8 +90,8 @@ func distances(a, b *Ends) [2]float64 {
 	return [2]float64{math.Abs(from - to), math.Abs(from+to) / 2}
 }
 
-// adapt stiffens a border whose sides stand apart, and softens one whose sides creep along together. It takes the flow and
-// the level each alone, since the level moves whole areas, however short the tie.
+// adapt stiffens a border whose sides stand apart, and softens one whose sides creep along together. It takes the flow
+// and the level each alone, since the level moves whole areas, however short the tie.
 func (b *border) adapt(own, other *Ends, susceptance, usual float64) {
 	const noise = 1e-7
 	var middle Ends

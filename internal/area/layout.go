@@ -112,7 +112,9 @@ func newSystem(d *Data, threads int) *system {
 	s.layout = blocklu.NewLayout(s.nodes(), edges)
 	for _, line := range d.Lines {
 		f, t := s.layout.Position[line.From], s.layout.Position[line.To]
-		s.entries = append(s.entries, [4]int32{s.layout.Index(f, f), s.layout.Index(f, t), s.layout.Index(t, f), s.layout.Index(t, t)})
+		s.entries = append(s.entries, [4]int32{
+			s.layout.Index(f, f), s.layout.Index(f, t), s.layout.Index(t, f), s.layout.Index(t, t),
+		})
 	}
 	s.scale = typicalPrice * float64(len(d.Scenarios)) / s.meanPrice()
 	s.periods = make([]period, len(d.Load))
@@ -160,18 +162,21 @@ func (s *system) addLimits(p *period, place int) {
 	power := p.at(output, place)
 	for kind, offer := range u.Reserve {
 		v := p.at(kind, place)
-		if p.limits = append(p.limits, limit{v, v, -1, 0, 0}); offer.Most < u.Pmax[t] {
+		p.limits = append(p.limits, limit{v, v, -1, 0, 0})
+		if offer.Most < u.Pmax[t] {
 			p.limits = append(p.limits, limit{v, v, 1, 0, max(offer.Most, leastRange)})
 		}
 	}
-	p.limits = append(p.limits, limit{power, p.at(reserveUp, place), 1, 1, u.Pmax[t]}, limit{power, p.at(reserveDown, place), -1, 1, -u.floor(t)})
+	p.limits = append(p.limits, limit{power, p.at(reserveUp, place), 1, 1, u.Pmax[t]},
+		limit{power, p.at(reserveDown, place), -1, 1, -u.floor(t)})
 	if u.High[t] < u.Pmax[t] {
 		p.limits = append(p.limits, limit{power, power, 1, 0, max(u.High[t], u.floor(t)+leastRange)})
 	}
 	if u.Low[t] > u.Pmin[t] {
 		p.limits = append(p.limits, limit{power, power, -1, 0, -min(u.Low[t], min(u.High[t], u.Pmax[t])-leastRange)})
 	}
-	if p.ramps[place].before = -1; t == 0 {
+	p.ramps[place].before = -1
+	if t == 0 {
 		return
 	}
 	earlier := &s.periods[t-1]
@@ -187,10 +192,14 @@ func (s *system) addLimits(p *period, place int) {
 }
 
 func (s *system) newState(p *period, index int, scenario *Scenario) state {
-	st := state{index: index, weight: s.scale * scenario.Probability, x: s.sizes[0], y: s.sizes[1], z: s.sizes[2], factors: s.layout.NewFactors()}
+	st := state{
+		index: index, weight: s.scale * scenario.Probability, x: s.sizes[0], y: s.sizes[1], z: s.sizes[2],
+		factors: s.layout.NewFactors(),
+	}
 	for k, line := range s.Lines {
 		if !slices.Contains(scenario.Lines, k) && !slices.Contains(s.Out[p.index], k) {
-			if st.lines = append(st.lines, int32(k)); line.Rating[min(index, 1)] > 0 {
+			st.lines = append(st.lines, int32(k))
+			if line.Rating[min(index, 1)] > 0 {
 				st.rated = append(st.rated, ratedLine{int32(k), line.Rating[min(index, 1)]})
 			}
 		}

@@ -61,7 +61,8 @@ func (s *system) Factor(weight float64, _, _ []float64, d *ipopt.Vector) ipopt.I
 func (s *system) prepare(p *period) {
 	n := len(p.units)
 	p.schur.Reset(stageKinds*n, stageKinds*n)
-	if p.singular = false; p.work != nil {
+	p.singular = false
+	if p.work != nil {
 		return
 	}
 	for _, i := range p.units {
@@ -86,7 +87,8 @@ func (s *system) factorState(p *period, st *state, weight float64, d *ipopt.Vect
 	clear(blocks)
 	s.addNetwork(st, weight)
 	for node := range s.nodes() {
-		if own(node).PA += d.X[st.x+node]; node < s.Buses {
+		own(node).PA += d.X[st.x+node]
+		if node < s.Buses {
 			own(node).QM = -d.Y[st.y+node] - softest/st.weight
 		} else {
 			own(node).QM = -1
@@ -106,9 +108,11 @@ func (s *system) factorState(p *period, st *state, weight float64, d *ipopt.Vect
 	}
 	for i, place := range st.units {
 		u, compliance := &s.Units[p.units[place]], &st.compliance[len(st.sources)+i]
-		if st.response[i] = [stageKinds]float64{output: 1}; st.index != Market {
+		st.response[i] = [stageKinds]float64{output: 1}
+		if st.index != Market {
 			curvature := 2 * weight * st.weight
-			*compliance, st.response[i] = p.condense(int(place), curvature*u.A[p.index]+outputShifts[i]+softest, curvature*u.Premium, ofUnits[2*i], ofUnits[2*i+1])
+			*compliance, st.response[i] = p.condense(int(place), curvature*u.A[p.index]+outputShifts[i]+softest,
+				curvature*u.Premium, ofUnits[2*i], ofUnits[2*i+1])
 			own(u.Bus).QM -= *compliance
 		}
 	}
@@ -150,7 +154,9 @@ func (s *system) addNetwork(st *state, weight float64) {
 
 // condense eliminates a unit's output, which four springs pull: toward 0, toward its schedule, and
 // toward that with each reserve. Summed by pairs of springs, no large terms cancel.
-func (p *period) condense(place int, zero, schedule, up, down float64) (compliance float64, response [stageKinds]float64) {
+func (p *period) condense(
+	place int, zero, schedule, up, down float64,
+) (compliance float64, response [stageKinds]float64) {
 	compliance = 1 / (zero + schedule + up + down)
 	n := len(p.units)
 	upRow, downRow, outputRow := p.schur.Row(place), p.schur.Row(n+place), p.schur.Row(2*n+place)
@@ -209,7 +215,8 @@ func (s *system) addLimitsTo(t int) {
 	}
 	for k, l := range p.limits {
 		weight, i, j := s.inverse[p.z+k], l.i-p.first, l.j-p.first
-		if p.schur.Row(i)[i] += weight * l.a * l.a; j >= 0 {
+		p.schur.Row(i)[i] += weight * l.a * l.a
+		if j >= 0 {
 			p.schur.Row(j)[j] += weight * l.b * l.b
 			p.schur.Row(i)[j] += weight * l.a * l.b
 			continue
@@ -271,7 +278,8 @@ func (s *system) solveNodes(p *period, st *state, step, residual *ipopt.Vector, 
 	angles, sources, outputs := s.split(st, step.X)
 	position := s.layout.Position
 	for node, at := range position {
-		if p.work[at] = (blocklu.Twin{{A: angles[node]}}); node < s.Buses {
+		p.work[at] = (blocklu.Twin{{A: angles[node]}})
+		if node < s.Buses {
 			p.work[at][0].B = -residual.Y[st.y+node]
 		}
 	}
@@ -338,7 +346,8 @@ func (s *system) expandState(p *period, st *state, step, residual *ipopt.Vector)
 	angles, sources, outputs := s.split(st, step.X)
 	prices := step.Y[st.y:][:s.Buses]
 	for node, at := range s.layout.Position {
-		if angles[node] = p.work[at][0].A; node < s.Buses {
+		angles[node] = p.work[at][0].A
+		if node < s.Buses {
 			prices[node] = p.work[at][0].B
 		}
 	}
@@ -354,7 +363,8 @@ func (s *system) expandState(p *period, st *state, step, residual *ipopt.Vector)
 	}
 	for i := range outputs {
 		place := int(st.units[i])
-		outputs[i] = st.compliance[len(sources)+i]*(outputs[i]+prices[s.Units[p.units[place]].Bus]) + p.followed(place, &st.response[i], step.X)
+		outputs[i] = st.compliance[len(sources)+i]*(outputs[i]+prices[s.Units[p.units[place]].Bus]) +
+			p.followed(place, &st.response[i], step.X)
 		deployed := outputs[i] - step.X[p.at(output, place)]
 		ofUnits[2*i], ofUnits[2*i+1] = deployed-step.X[p.at(reserveUp, place)], -deployed-step.X[p.at(reserveDown, place)]
 	}

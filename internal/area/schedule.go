@@ -18,7 +18,8 @@ func (a *Area) schedule() *Schedule {
 			out.Energy += (u.A[t]*power + u.B[t]) * power
 			out.Reserve += u.Reserve[reserveUp].Price*stage[reserveUp][i] + u.Reserve[reserveDown].Price*stage[reserveDown][i]
 		}
-		out.P, out.Up, out.Down = append(out.P, stage[output]), append(out.Up, stage[reserveUp]), append(out.Down, stage[reserveDown])
+		out.P, out.Up, out.Down = append(out.P, stage[output]), append(out.Up, stage[reserveUp]),
+			append(out.Down, stage[reserveDown])
 		out.Wind = append(out.Wind, make([]float64, len(s.Winds)))
 		out.Shed, out.Spilt, out.Unserved = append(out.Shed, 0), append(out.Spilt, 0), append(out.Unserved, 0)
 		for i := range p.states {
@@ -39,7 +40,8 @@ func (a *Area) addNetwork(out *Schedule, st *state) {
 	out.Flows[st.index], out.Prices[st.index] = append(out.Flows[st.index], flows), append(out.Prices[st.index], prices)
 	market := out.Prices[Market][len(out.Prices[Market])-1]
 	for bus, y := range a.at.Y[st.y:][:s.Buses] {
-		if market[bus] += y / s.scale; st.index != Market {
+		market[bus] += y / s.scale
+		if st.index != Market {
 			prices[bus] = y / st.weight
 		}
 	}

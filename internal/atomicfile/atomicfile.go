@@ -17,7 +17,8 @@ func Write(path string, fill func(io.Writer) error) (err error) {
 	staging := filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+"."+rand.Text())
 	file, link := createUnnamed(staging)
 	if file == nil {
-		if file, err = os.OpenFile(staging, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
+		file, err = os.OpenFile(staging, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+		if err != nil {
 			return err
 		}
 	}

@@ -94,7 +94,8 @@ func TestUpdatedFactorsSolveTheChangedMatrix(t *testing.T) {
 				entries, changed[2*k], changed[2*k+1] = append(entries, entry), changed[2*k]+entry.A, changed[2*k+1]+entry.B
 			}
 		}
-		if f.Update(int32(row), entries); !solves(rng, either(f, 0), dense) {
+		f.Update(int32(row), entries)
+		if !solves(rng, either(f, 0), dense) {
 			t.Fatalf("the solution is wrong after row %d", row)
 		}
 	}

@@ -40,7 +40,8 @@ func regular(p *sparse.Pattern) *sparse.Pattern {
 	n := len(p.Order)
 	height, old := make([]int, n), make([]int, n)
 	for k := range n {
-		if old[k] = k; len(p.Column(k)) > 0 {
+		old[k] = k
+		if len(p.Column(k)) > 0 {
 			parent := p.Column(k)[0]
 			height[parent] = max(height[parent], height[k]+1)
 		}

@@ -21,7 +21,8 @@ func (f *Factors) Update(row int32, entries []Entry) {
 		}
 	}
 	for k := int(row); ; k = int(f.layout.Column(k)[0]) {
-		if f.updatePivot(k); len(f.layout.Column(k)) == 0 {
+		f.updatePivot(k)
+		if len(f.layout.Column(k)) == 0 {
 			return
 		}
 	}

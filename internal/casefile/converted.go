@@ -150,7 +150,8 @@ func (n *converted) fill(c *Case) {
 		net.Branches = append(net.Branches, b.branch())
 	}
 	for g, u := range n.Units {
-		if net.Units = append(net.Units, u.connect(net)); u.Held {
+		net.Units = append(net.Units, u.connect(net))
+		if u.Held {
 			c.Held = append(c.Held, g)
 		}
 	}

@@ -152,7 +152,8 @@ func (c *Case) isSolved(lack []complex128, node []int) bool {
 		if unknown[at] {
 			continue
 		}
-		if judged++; cmplx.Abs(lack[at])*c.Network.BaseMVA <= balanceMVA {
+		judged++
+		if cmplx.Abs(lack[at])*c.Network.BaseMVA <= balanceMVA {
 			balanced++
 		}
 	}

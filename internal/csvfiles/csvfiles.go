@@ -30,7 +30,9 @@ func Write(dir string, result any) error {
 	if err := writeTables(dir, reflect.ValueOf(result)); err != nil {
 		return err
 	}
-	return atomicfile.Write(filepath.Join(dir, "result.json"), func(w io.Writer) error { return jsontext.Write(w, result) })
+	return atomicfile.Write(filepath.Join(dir, "result.json"), func(w io.Writer) error {
+		return jsontext.Write(w, result)
+	})
 }
 
 func writeTables(dir string, owner reflect.Value) error {
@@ -48,7 +50,9 @@ func writeTables(dir string, owner reflect.Value) error {
 		if value := owner.FieldByIndex(field.Index); value.Kind() != reflect.Slice {
 			err = writeTables(dir, value)
 		} else if field.Type.Elem().Kind() == reflect.Struct {
-			err = atomicfile.Write(filepath.Join(dir, keyOf(field)+".csv"), func(w io.Writer) error { return writeTable(w, value) })
+			err = atomicfile.Write(filepath.Join(dir, keyOf(field)+".csv"), func(w io.Writer) error {
+				return writeTable(w, value)
+			})
 		}
 		if err != nil {
 			return err
@@ -87,7 +91,8 @@ func writeTable(w io.Writer, entries reflect.Value) error {
 	var record []string
 	periods, series := 1, slices.IndexFunc(fields, isSeries)
 	if series >= 0 {
-		if record = []string{"period"}; entries.Len() > 0 {
+		record = []string{"period"}
+		if entries.Len() > 0 {
 			periods = entries.Index(0).FieldByIndex(fields[series].Index).Len()
 		}
 	}
@@ -97,7 +102,8 @@ func writeTable(w io.Writer, entries reflect.Value) error {
 	err := out.Write(record)
 	for t := range periods {
 		for i := 0; i < entries.Len() && err == nil; i++ {
-			if record = record[:0]; series >= 0 {
+			record = record[:0]
+			if series >= 0 {
 				record = append(record, fmt.Sprint(t+1))
 			}
 			for _, field := range fields {

@@ -49,7 +49,8 @@ func describe(s *study.Study, g int, conflict unitrows.Conflict) schedule.Shortf
 	}
 	short, base := shortfallOf(s, g, conflict.Period), s.Network.BaseMVA
 	short.Kind, short.MW = blamed.Rule, blamed.Miss*base
-	short.Cause = fmt.Sprintf("it can neither run (%s) nor be off (%s)", inWords(conflict.On, base), inWords(conflict.Off, base))
+	short.Cause = fmt.Sprintf("it can neither run (%s) nor be off (%s)", inWords(conflict.On, base),
+		inWords(conflict.Off, base))
 	return short
 }
 
@@ -67,12 +68,14 @@ var obstaclePhrases = map[string]string{
 func inWords(obstacles []unitrows.Obstacle, baseMVA float64) string {
 	var phrases []string
 	for _, o := range obstacles {
-		phrases = append(phrases, strings.Replace(obstaclePhrases[o.Rule], "{miss}", fmt.Sprintf("%.4g MW", o.Miss*baseMVA), 1))
+		phrases = append(phrases, strings.Replace(obstaclePhrases[o.Rule], "{miss}",
+			fmt.Sprintf("%.4g MW", o.Miss*baseMVA), 1))
 	}
 	return strings.Join(phrases, ", or ")
 }
 
-// overspent finds the days in which a unit passes its max_mwh even if it stops as soon as it can, and runs at its least.
+// overspent finds the days in which a unit passes its max_mwh even if it stops as soon as it can,
+// and runs at its least.
 func overspent(s *study.Study, g int, unit *unitrows.Unit) (list []schedule.Shortfall) {
 	const rounding = 1e-7
 	on := make([]float64, len(s.Periods))
@@ -93,7 +96,8 @@ func overspent(s *study.Study, g int, unit *unitrows.Unit) (list []schedule.Shor
 		if excess := -budget.Spare(func(t int) float64 { return least[t] }); excess > rounding {
 			short := shortfallOf(s, g, budget.End-1)
 			short.Kind = "max_mwh"
-			short.Cause = fmt.Sprintf("the least that it must give is %.4g MWh above its max_mwh", excess*s.Hours()*s.Network.BaseMVA)
+			short.Cause = fmt.Sprintf("the least that it must give is %.4g MWh above its max_mwh",
+				excess*s.Hours()*s.Network.BaseMVA)
 			list = append(list, short)
 		}
 	}
@@ -114,6 +118,7 @@ func unfilled(s *study.Study, store *study.Storage) []schedule.Shortfall {
 	}
 	short := shortfallOf(s, store.Unit, len(s.Periods)-1)
 	short.Kind = "final_level"
-	short.Cause = fmt.Sprintf("it ends %.4g MWh below its final_mwh even if it charges whenever it can", (store.Final-level)*s.Network.BaseMVA)
+	short.Cause = fmt.Sprintf("it ends %.4g MWh below its final_mwh even if it charges whenever it can",
+		(store.Final-level)*s.Network.BaseMVA)
 	return []schedule.Shortfall{short}
 }

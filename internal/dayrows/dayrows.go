@@ -51,7 +51,10 @@ type Day struct {
 // Add writes a study's day into a model. Nothing makes the units serve the load yet: see AddBalance.
 func Add(model *highs.Model, s *study.Study, options Options) *Day {
 	periods := len(s.Periods)
-	d := &Day{Units: make([]*unitrows.Rows, len(s.Units)), Stores: make([][]Store, periods), study: s, model: model, options: options}
+	d := &Day{
+		Units: make([]*unitrows.Rows, len(s.Units)), Stores: make([][]Store, periods), study: s, model: model,
+		options: options,
+	}
 	for g, unit := range unitsOf(s) {
 		if !s.Network.Units[g].InService {
 			continue

@@ -18,9 +18,11 @@ func pair(t *testing.T, resistance, conductanceMW, ratingMVA float64, keys strin
 	t.Helper()
 	g := testenv.Grid{
 		BaseMVA: 100,
-		Buses:   [][]float64{{1, 3, 0, 0, 0, 0, 1, 1, 0, 138, 1, 1.1, 0.9}, {2, 2, 70, 0, conductanceMW, 0, 1, 1, 0, 138, 1, 1.1, 0.9}},
-		Gens:    [][]float64{{1, 0, 0, 50, -50, 1, 100, 1, 100, 20}, {2, 0, 0, 50, -50, 1, 100, 1, 100, 20}},
-		Costs:   [][]float64{{2, 0, 0, 2, 10, 0}, {2, 0, 0, 2, 50, 0}},
+		Buses: [][]float64{
+			{1, 3, 0, 0, 0, 0, 1, 1, 0, 138, 1, 1.1, 0.9}, {2, 2, 70, 0, conductanceMW, 0, 1, 1, 0, 138, 1, 1.1, 0.9},
+		},
+		Gens:  [][]float64{{1, 0, 0, 50, -50, 1, 100, 1, 100, 20}, {2, 0, 0, 50, -50, 1, 100, 1, 100, 20}},
+		Costs: [][]float64{{2, 0, 0, 2, 10, 0}, {2, 0, 0, 2, 50, 0}},
 
 		Branches: [][]float64{{1, 2, resistance, 0.1, 0, ratingMVA, 0, 0, 0, 0, 1}},
 	}
@@ -74,7 +76,8 @@ func TestStorageThatCannotFillIsAConflict(t *testing.T) {
 		t.Errorf("it can just fill, yet got %+v", got)
 	}
 	s.Storage[0].Initial = 0.09
-	if got := dayrows.Conflicts(s); len(got) != 1 || got[0].Element != "storage 1" || got[0].Period != 2 || got[0].Gen != nil {
+	if got := dayrows.Conflicts(s); len(got) != 1 || got[0].Element != "storage 1" || got[0].Period != 2 ||
+		got[0].Gen != nil {
 		t.Errorf("got %+v", got)
 	}
 }

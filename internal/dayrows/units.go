@@ -47,7 +47,8 @@ func offerOf(data *grid.Unit, most float64) unitrows.Offer {
 // It then still shares in an imbalance and holds its voltage after an outage, which nearly always helps.
 func idlesFreely(s *study.Study, g int) bool {
 	u := &s.Units[g]
-	if u.StartupRamp > u.RampUp || u.ShutdownRamp > u.RampDown || u.InitialPeriods < 0 || s.Security.VoltageControl != study.Limit {
+	if u.StartupRamp > u.RampUp || u.ShutdownRamp > u.RampDown || u.InitialPeriods < 0 ||
+		s.Security.VoltageControl != study.Limit {
 		return false
 	}
 	for t := range s.Periods {

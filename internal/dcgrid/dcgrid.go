@@ -28,7 +28,8 @@ type Grid struct {
 func New(net *grid.Network, out ...[]int) (*Grid, error) {
 	all := slices.Concat(out...)
 	g := &Grid{branches: len(net.Branches), dc: acflow.NewDC(net)}
-	if g.Island, g.Islands = net.Islands(all...); !g.dc.Factor(all, g.Island) {
+	g.Island, g.Islands = net.Islands(all...)
+	if !g.dc.Factor(all, g.Island) {
 		return nil, ErrSingular
 	}
 	return g, nil

@@ -34,8 +34,8 @@ const (
 	farthest = 100
 )
 
-// Branch searches depth first. Each node has a copy of its parent's tableau, so rounding errors add up only along one path.
-// It returns false if they have spoilt a tableau all the same, or if the simplex method has cycled.
+// Branch searches depth first. Each node has a copy of its parent's tableau, so rounding errors add up only along one
+// path. It returns false if they have spoilt a tableau all the same, or if the simplex method has cycled.
 func (lp *Program) Branch(search Search) (result Result, reliable bool) {
 	b := &tree{Program: lp, Search: search, reliable: true}
 	b.result = Result{Objective: math.Inf(1), Bound: math.Inf(1), Complete: true}

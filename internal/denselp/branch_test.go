@@ -76,7 +76,8 @@ func TestASpoiltTableauIsNoticed(t *testing.T) {
 	lp := Program{Cost: []float64{1, 3}, Low: []float64{0, 0}, High: []float64{1, 5}}
 	lp.AddRow([]float64{2, 1}, 3, math.Inf(1))
 	b, solved := &tree{Program: &lp}, newTableau(&lp)
-	if solved.optimise(math.Inf(1)); !b.agreesWith(solved) {
+	solved.optimise(math.Inf(1))
+	if !b.agreesWith(solved) {
 		t.Fatal("a sound tableau is refused")
 	}
 	floats.Scale(1.001, solved.reduced)

@@ -1,4 +1,5 @@
-// Package denselp solves small, dense linear programs and MILPs, each in less time than it takes to hand one to a library.
+// Package denselp solves small, dense linear programs and MILPs, each in less time than it takes to
+// hand one to a library.
 package denselp
 
 import (
@@ -115,7 +116,8 @@ func (t *tableau) mostInfeasible() (worst int, bound float64) {
 	return worst, bound
 }
 
-// entering returns the column that takes a row toward its target at the least cost, or -1. Of equals it takes the steepest.
+// entering returns the column that takes a row toward its target at the least cost, or -1. Of
+// equals it takes the steepest.
 func (t *tableau) entering(row int, target float64) (best int) {
 	const leastSlope, equal = 1e-9, 1e-12
 	best, least, steepest := -1, math.Inf(1), 0.0

@@ -21,7 +21,8 @@ func NPM(ctx context.Context, pin Pin, names ...string) (fs.FS, error) {
 	if _, err := exec.LookPath("npm"); err != nil {
 		return nil, errors.New("found no npm on the PATH; install Node.js")
 	}
-	data, err := download(ctx, pin, "npm", "pack", "--silent", "--ignore-scripts", "--fetch-retries=1", pin.Name+"@"+pin.Version, "--pack-destination")
+	data, err := download(ctx, pin, "npm", "pack", "--silent", "--ignore-scripts", "--fetch-retries=1",
+		pin.Name+"@"+pin.Version, "--pack-destination")
 	if err != nil {
 		return nil, err
 	}
@@ -37,7 +38,8 @@ func NPM(ctx context.Context, pin Pin, names ...string) (fs.FS, error) {
 		}
 		if name := path.Base(header.Name); slices.Contains(names, name) {
 			files[name] = new(fstest.MapFile)
-			if files[name].Data, err = io.ReadAll(archive); err != nil {
+			files[name].Data, err = io.ReadAll(archive)
+			if err != nil {
 				return nil, err
 			}
 		}

@@ -36,7 +36,8 @@ func Wheel(ctx context.Context, pin Pin) (fs.FS, error) {
 		return nil, err
 	}
 	data, err := download(ctx, pin, slices.Concat(pip, []string{
-		"download", "--quiet", "--disable-pip-version-check", "--no-input", "--retries=2", "--no-deps", "--only-binary=:all:", pin.String(), "--dest",
+		"download", "--quiet", "--disable-pip-version-check", "--no-input", "--retries=2", "--no-deps",
+		"--only-binary=:all:", pin.String(), "--dest",
 	})...)
 	if err != nil {
 		return nil, err
@@ -71,7 +72,8 @@ func readPinned(path string, pin Pin) ([]byte, error) {
 	}
 	digest := sha256.Sum256(data)
 	if sum := hex.EncodeToString(digest[:]); !slices.Contains(pin.SHA256, sum) {
-		return nil, fmt.Errorf("%s has the checksum %s, which is not the pinned one for this platform", filepath.Base(path), sum)
+		return nil, fmt.Errorf("%s has the checksum %s, which is not the pinned one for this platform",
+			filepath.Base(path), sum)
 	}
 	return data, nil
 }

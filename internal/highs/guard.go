@@ -53,7 +53,8 @@ func (m *Model) guarded(ctx context.Context, patience int, do job) (Solution, er
 			m.abandon()
 			return noSolution(Limit), nil
 		case <-ticks.C:
-			if silent++; line.heard.Swap(false) {
+			silent++
+			if line.heard.Swap(false) {
 				silent = 0
 			} else if silent >= patience*(1+m.terms()/termsPerTick) {
 				m.abandon()

@@ -46,7 +46,8 @@ func TestASolveThatIsStuckIsTriedAnotherWay(t *testing.T) {
 	defer func(usual time.Duration) { tick = usual }(tick)
 	tick = 200 * time.Millisecond // time enough for the run to begin
 	for _, relax := range []bool{false, true} {
-		if solution, err := hanging(t, 1, func() {}).Solve(t.Context(), Settings{Relax: relax}); err != nil || solution.Status != Optimal || solution.Objective != 2 {
+		if solution, err := hanging(t, 1, func() {}).Solve(t.Context(), Settings{Relax: relax}); err != nil ||
+			solution.Status != Optimal || solution.Objective != 2 {
 			t.Errorf("%v, %v", solution, err)
 		}
 	}

@@ -59,7 +59,8 @@ type Options struct {
 // Load opens the library that the user names. If none is named, it looks for the native one and
 // then for the WebAssembly build, and failing both sets one up.
 func Load(ctx context.Context, options Options) (*Library, error) {
-	native, portable := append(installed(fileName()), nativeWay.cached(), fileName()), append(installed(wasmFile), wasmWay.cached())
+	native, portable := append(installed(fileName()), nativeWay.cached(), fileName()),
+		append(installed(wasmFile), wasmWay.cached())
 	if runtime.GOOS == "linux" {
 		native = append(native, fileName()+".1")
 	}
@@ -90,7 +91,8 @@ func openNamed(path string) (*Library, error) {
 		return nil, err
 	}
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		if path = filepath.Join(path, fileName()); !exists(path) && exists(filepath.Join(filepath.Dir(path), wasmFile)) {
+		path = filepath.Join(path, fileName())
+		if !exists(path) && exists(filepath.Join(filepath.Dir(path), wasmFile)) {
 			path = filepath.Join(filepath.Dir(path), wasmFile)
 		}
 	}
@@ -140,8 +142,10 @@ func open(path string) (*Library, error) {
 		return nil, err
 	}
 	var major, minor int
-	if _, err := fmt.Sscanf(a.version(), "%d.%d", &major, &minor); err != nil || major != oldestMajor || minor < oldestMinor {
-		return nil, fmt.Errorf("%s is HiGHS %s, and %d.%d or a later %[3]d.x is needed", path, a.version(), oldestMajor, oldestMinor)
+	if _, err := fmt.Sscanf(a.version(), "%d.%d", &major, &minor); err != nil || major != oldestMajor ||
+		minor < oldestMinor {
+		return nil, fmt.Errorf("%s is HiGHS %s, and %d.%d or a later %[3]d.x is needed", path, a.version(),
+			oldestMajor, oldestMinor)
 	}
 	h := a.create()
 	defer a.destroy(h)

@@ -59,7 +59,8 @@ func (l *Library) NewModel() (*Model, error) {
 
 func emptyModel(a *api) (*Model, error) {
 	m := &Model{api: a}
-	if m.startThread(); m.err != nil {
+	m.startThread()
+	if m.err != nil {
 		return nil, m.err
 	}
 	return m, nil
@@ -68,7 +69,8 @@ func emptyModel(a *api) (*Model, error) {
 func (m *Model) startThread() {
 	m.jobs = make(chan func())
 	go serve(m.jobs)
-	if m.onThread(func() { m.relaxation, m.err = newInstance(m.api) }); m.err != nil {
+	m.onThread(func() { m.relaxation, m.err = newInstance(m.api) })
+	if m.err != nil {
 		close(m.jobs)
 		m.jobs = nil
 	}

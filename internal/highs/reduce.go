@@ -30,7 +30,9 @@ func (m *Model) SolveReduced(ctx context.Context, settings Settings) (Solution, 
 	return found, err
 }
 
-func (m *Model) solveOther(ctx context.Context, vars []variable, rows []constraint, settings Settings) (Solution, error) {
+func (m *Model) solveOther(
+	ctx context.Context, vars []variable, rows []constraint, settings Settings,
+) (Solution, error) {
 	other, err := emptyModel(m.api)
 	if err != nil {
 		return Solution{}, err

@@ -6,7 +6,8 @@ import (
 	"testing"
 )
 
-// addRandomUnits adds units with a switch, an output and a start, which serve a load in each period. Most switches are fixed.
+// addRandomUnits adds units with a switch, an output and a start, which serve a load in each
+// period. Most switches are fixed.
 func addRandomUnits(m *Model, rng *rand.Rand, units, periods int) {
 	served := make([][]Term, periods)
 	for range units {
@@ -40,7 +41,8 @@ func TestSolveReducedAgreesWithHiGHS(t *testing.T) {
 		settings := Settings{Relax: draw%4 == 1, Gap: 1e-9, NodeLimit: 1e5, Lean: true}
 		want, _ := m.Solve(t.Context(), settings)
 		got, err := m.SolveReduced(t.Context(), settings)
-		if statuses[want.Status]++; err != nil || got.Status != want.Status {
+		statuses[want.Status]++
+		if err != nil || got.Status != want.Status {
 			t.Fatalf("draw %d: got %v, %v; want %v", draw, got.Status, err, want.Status)
 		}
 		if want.Values == nil {
@@ -53,7 +55,8 @@ func TestSolveReducedAgreesWithHiGHS(t *testing.T) {
 		}
 		for _, figure := range []float64{got.Objective, got.Bound, cost} {
 			if math.Abs(figure-want.Objective) > 1e-6*want.Objective {
-				t.Fatalf("draw %d: objective %g, bound %g and cost %g; want %g", draw, got.Objective, got.Bound, cost, want.Objective)
+				t.Fatalf("draw %d: objective %g, bound %g and cost %g; want %g", draw, got.Objective, got.Bound, cost,
+					want.Objective)
 			}
 		}
 		solve(t, m, Settings{Relax: true}, Optimal) // so its values keep every row

@@ -22,7 +22,9 @@ var wheelSums = map[string][]string{
 
 var release = fetch.Pin{Name: "highsbox", Version: "1.15.1", SHA256: wheelSums[runtime.GOOS+"/"+runtime.GOARCH]}
 
-var wasmRelease = fetch.Pin{Name: "highs", Version: "1.15.4", SHA256: []string{"a4a0b519778019c0ac31a66358348e4361afc5576576cad782e606633281def1"}}
+var wasmRelease = fetch.Pin{
+	Name: "highs", Version: "1.15.4", SHA256: []string{"a4a0b519778019c0ac31a66358348e4361afc5576576cad782e606633281def1"},
+}
 
 // way is one of the two into HiGHS, with where in the user's cache it is kept and how it gets there.
 type way struct {

@@ -89,7 +89,8 @@ func (m *Model) Solve(ctx context.Context, settings Settings) (Solution, error) 
 
 func (m *Model) jobOf(settings Settings, milp bool) job {
 	return func(ctx context.Context, line *lifeline) (solution Solution, err error) {
-		if settings.line = line; milp {
+		settings.line = line
+		if milp {
 			solution, err = m.solveMILP(ctx, &settings, m.vars)
 		} else {
 			solution, err = m.solveLP(ctx, &settings)
@@ -172,7 +173,8 @@ func (in *instance) solve(ctx context.Context, settings *Settings, milp bool, lo
 			}
 		}
 		var status Status
-		if status, failure = in.run(settings.line); failure == nil {
+		status, failure = in.run(settings.line)
+		if failure == nil {
 			return in.readSolution(status, milp)
 		}
 		if err := in.renew(); err != nil {
@@ -208,7 +210,8 @@ func (in *instance) run(line *lifeline) (Status, error) {
 			return Unbounded, nil
 		case modelUnboundedOrInfeasible:
 			return 0, errUnboundedOrInfeasible
-		case modelTimeLimit, modelInterrupt, modelSolutionLimit, modelIterationLimit, modelObjectiveBound, modelObjectiveTarget:
+		case modelTimeLimit, modelInterrupt, modelSolutionLimit, modelIterationLimit, modelObjectiveBound,
+			modelObjectiveTarget:
 			return Limit, nil
 		}
 	}

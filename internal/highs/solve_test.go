@@ -213,7 +213,8 @@ func TestFailureIsRetriedAndThenAnError(t *testing.T) {
 		m.AddRow(1, inf, Term{m.AddInteger(2, 0, 5), 1})
 		run, failures := m.api.run, 1
 		m.api.run = func(h handle, stop *lifeline) int32 {
-			if failures--; failures >= 0 {
+			failures--
+			if failures >= 0 {
 				return callFailed
 			}
 			return run(h, stop)

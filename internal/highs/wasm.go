@@ -87,7 +87,8 @@ func bindWasm(path string) (*api, error) {
 	for _, match := range exportedAs.FindAllSubmatch(script, -1) {
 		e.exports[string(match[1])] = string(match[2])
 	}
-	if e.compiled, err = e.runtime.CompileModule(ctx, code); err != nil {
+	e.compiled, err = e.runtime.CompileModule(ctx, code)
+	if err != nil {
 		return nil, err
 	}
 	return e.api(), e.provideImports(ctx, string(imports[1]))
@@ -105,7 +106,8 @@ func (e *engine) provideImports(ctx context.Context, table string) error {
 		if host == nil {
 			host = e.runtime.NewHostModuleBuilder(module)
 		}
-		host.NewFunctionBuilder().WithGoModuleFunction(hostFunction(meanings[name]), wanted.ParamTypes(), wanted.ResultTypes()).Export(name)
+		host.NewFunctionBuilder().WithGoModuleFunction(hostFunction(meanings[name]), wanted.ParamTypes(),
+			wanted.ResultTypes()).Export(name)
 	}
 	if host == nil {
 		return errors.New("the module is not that of the npm package highs")
@@ -177,11 +179,14 @@ func (e *engine) create() handle {
 		s = &sandbox{engine: e, functions: map[string]wasm.Function{}}
 		s.ctx = context.WithValue(context.Background(), sandboxKey{}, s)
 		var err error
-		if s.module, err = e.runtime.InstantiateModule(s.ctx, e.compiled, wazero.NewModuleConfig().WithName("").WithStartFunctions(e.start)); err != nil {
+		s.module, err = e.runtime.InstantiateModule(s.ctx, e.compiled,
+			wazero.NewModuleConfig().WithName("").WithStartFunctions(e.start))
+		if err != nil {
 			return 0
 		}
 	}
-	if s.object = s.call("Highs_create"); s.trap != nil {
+	s.object = s.call("Highs_create")
+	if s.trap != nil {
 		return 0
 	}
 	h := handle(e.handles.Add(1))
@@ -197,7 +202,8 @@ func (e *engine) sandboxOf(h handle) *sandbox {
 func (e *engine) destroy(h handle) {
 	s := e.sandboxOf(h)
 	e.objects.Delete(h)
-	if s.call("Highs_destroy", s.object); s.trap != nil || s.skew > 0 || s.module.Memory().Size() > keptBytes {
+	s.call("Highs_destroy", s.object)
+	if s.trap != nil || s.skew > 0 || s.module.Memory().Size() > keptBytes {
 		_ = s.module.Close(s.ctx)
 		return
 	}

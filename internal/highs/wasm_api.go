@@ -68,5 +68,6 @@ func (e *engine) version() string {
 	}
 	defer e.destroy(h)
 	s := e.sandboxOf(h)
-	return fmt.Sprintf("%d.%d.%d", s.call("Highs_versionMajor"), s.call("Highs_versionMinor"), s.call("Highs_versionPatch"))
+	return fmt.Sprintf("%d.%d.%d", s.call("Highs_versionMajor"), s.call("Highs_versionMinor"),
+		s.call("Highs_versionPatch"))
 }

@@ -25,7 +25,9 @@ func (m *cappedMemory) Grow(more uint32) (uint32, bool) {
 }
 
 func TestMemoryGrowsUpToItsLimit(t *testing.T) {
-	for _, c := range []struct{ have, want, gets uint32 }{{40, 41, 50}, {40, 70, 70}, {90, 91, 91}, {90, 100, 100}, {90, 101, 90}} {
+	for _, c := range []struct{ have, want, gets uint32 }{
+		{40, 41, 50}, {40, 70, 70}, {90, 91, 91}, {90, 100, 100}, {90, 101, 90},
+	} {
 		memory := &cappedMemory{pages: c.have}
 		if grown := grow(memory, c.want*wasmPage); memory.pages != c.gets || grown != (c.gets >= c.want) {
 			t.Errorf("%+v: got %d pages and %v", c, memory.pages, grown)
@@ -48,7 +50,8 @@ func TestATrapIsNamedInTheError(t *testing.T) {
 	model, _ := emptyModel(&trapping)
 	defer model.Close()
 	model.AddVar(1, 2, 3)
-	if _, err := model.Solve(t.Context(), Settings{}); err == nil || !strings.Contains(err.Error(), "trapped in Highs_setStringOptionValue") {
+	if _, err := model.Solve(t.Context(), Settings{}); err == nil ||
+		!strings.Contains(err.Error(), "trapped in Highs_setStringOptionValue") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -157,7 +157,8 @@ func decode(data []byte) (Text, error) {
 	data = bytes.TrimPrefix(data, []byte(byteOrder))
 	if from := detectEncoding(data); from != nil {
 		var err error
-		if data, err = from.NewDecoder().Bytes(data); err != nil {
+		data, err = from.NewDecoder().Bytes(data)
+		if err != nil {
 			return Text{}, fmt.Errorf("cannot be decoded (%w); save it as UTF-8", err)
 		}
 	}

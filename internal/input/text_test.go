@@ -122,7 +122,8 @@ func FuzzDecode(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		if text, err := decode(data); err == nil && (!utf8.ValidString(text.Content) || strings.ContainsAny(text.Content, "\r\x00")) {
+		if text, err := decode(data); err == nil &&
+			(!utf8.ValidString(text.Content) || strings.ContainsAny(text.Content, "\r\x00")) {
 			t.Errorf("%q decodes to %q", data, text.Content)
 		}
 	})

@@ -11,8 +11,9 @@ import (
 const softShare = 0.01
 
 // border is the rows' part of the Newton system. Its work grows with the square of the rows, and most of those are
-// slack or far broken. They are soft: they push on the step but hardly stiffen it, so they stay out of the matrix. That is the
-// constraint reduction of Tits, Absil and Woessner, "Constraint reduction for linear programs with many inequality constraints".
+// slack or far broken. They are soft: they push on the step but hardly stiffen it, so they stay out of the matrix. That
+// is the constraint reduction of Tits, Absil and Woessner, "Constraint reduction for linear programs with many
+// inequality constraints".
 type border struct {
 	schur sparse.Border
 	// reduces is false in a cold start, which is the safer way where a warm one has failed.
@@ -31,7 +32,8 @@ type border struct {
 
 func (r *rows) resetBorder(matrix *sparse.BlockMatrix) {
 	count := len(r.all)
-	r.ownGive, r.gridGive, r.sides = sparse.Zeroed(r.ownGive, count), sparse.Zeroed(r.gridGive, count), sparse.Zeroed(r.sides, count)
+	r.ownGive, r.gridGive, r.sides = sparse.Zeroed(r.ownGive, count), sparse.Zeroed(r.gridGive, count),
+		sparse.Zeroed(r.sides, count)
 	for i := range r.gridGive {
 		r.gridGive[i] = math.Inf(1)
 	}

@@ -75,7 +75,10 @@ func solveSafely(t *testing.T, s *Solver, p *Problem) *Solution {
 }
 
 func TestLineSearchFindsTheSameOptimum(t *testing.T) {
-	for _, name := range []string{"case30pwl.m", "case118.m", "pglib_opf_case118_ieee__api.m", "pglib_opf_case300_ieee__sad.m", "pglib_opf_case240_pserc.m", "pglib_opf_case1354_pegase.m"} {
+	for _, name := range []string{
+		"case30pwl.m", "case118.m", "pglib_opf_case118_ieee__api.m", "pglib_opf_case300_ieee__sad.m",
+		"pglib_opf_case240_pserc.m", "pglib_opf_case1354_pegase.m",
+	} {
 		t.Run(name, func(t *testing.T) {
 			s := newScenario(t, readNetwork(t, name), 0)
 			for _, p := range []*Problem{CaseProblem(s.net), s.constrained()} {

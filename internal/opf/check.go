@@ -24,12 +24,14 @@ func (m *Model) check(p *Problem) error {
 	}
 	for _, rows := range [...][]Row{p.Rows, p.Curvatures} {
 		for i, r := range rows {
-			if !fits(r.P, units) || !fits(r.Q, units) || !fits(r.Vm, buses) || !fits(r.Tap, taps) || !fits(r.ShuntOn, len(p.Shunts)) {
+			if !fits(r.P, units) || !fits(r.Q, units) || !fits(r.Vm, buses) || !fits(r.Tap, taps) ||
+				!fits(r.ShuntOn, len(p.Shunts)) {
 				return fmt.Errorf("opf: row or curvature term %d has the wrong size", i+1)
 			}
 		}
 	}
-	if a := p.Anchor; a != nil && (!fits(a.P, units) || !fits(a.Vm, buses) || !fits(a.Tap, taps) || !fits(a.ShuntOn, len(p.Shunts))) {
+	if a := p.Anchor; a != nil &&
+		(!fits(a.P, units) || !fits(a.Vm, buses) || !fits(a.Tap, taps) || !fits(a.ShuntOn, len(p.Shunts))) {
 		return errors.New("opf: the anchor has the wrong size")
 	}
 	if old := p.Start; old != nil && (len(old.Vm) != buses || len(old.Tap) != taps || len(old.Warm.Limits) != m.limits()) {

@@ -55,7 +55,8 @@ func (s *system) setNodes(y []float64, d *ipopt.Vector, weights []float64) {
 		weights[2*k], weights[2*k+1] = 1/d.Z[2*k], 1/d.Z[2*k+1]
 		*block = sparse.Block{}
 		block[angleSlot][angleSlot] = d.X[2*k+angleSlot]
-		block[magnitudeSlot][magnitudeSlot] = d.X[2*k+magnitudeSlot] + weights[2*k] + weights[2*k+1] + 2*(y[2*k]*gs-y[2*k+1]*bs)
+		block[magnitudeSlot][magnitudeSlot] = d.X[2*k+magnitudeSlot] + weights[2*k] + weights[2*k+1] +
+			2*(y[2*k]*gs-y[2*k+1]*bs)
 		block[magnitudeSlot][activeSlot], block[magnitudeSlot][reactiveSlot] = s.loads[k].ip+2*gs*v, s.loads[k].iq-2*bs*v
 		block[activeSlot][activeSlot], block[reactiveSlot][reactiveSlot] = -d.Y[2*k], -d.Y[2*k+1]
 	}
@@ -110,7 +111,9 @@ func (s *system) addBranches(y, z, diagonal, weights []float64) {
 
 // addLimits adds to h the curvature of |S|² at each end, times from/2 and to/2,
 // and the two condensed limits. It returns their weights.
-func addLimits(h *acflow.BranchHessian, state *acflow.BranchState, g *flowSlopes, from, to, diagonalFrom, diagonalTo float64) (w0, w1 float64) {
+func addLimits(
+	h *acflow.BranchHessian, state *acflow.BranchState, g *flowSlopes, from, to, diagonalFrom, diagonalTo float64,
+) (w0, w1 float64) {
 	w0 = 1 / (diagonalFrom + (g.angle[0]*g.angle[0]+g.from[0]*g.from[0]+g.to[0]*g.to[0])*(1/stiffest))
 	w1 = 1 / (diagonalTo + (g.angle[1]*g.angle[1]+g.from[1]*g.from[1]+g.to[1]*g.to[1])*(1/stiffest))
 

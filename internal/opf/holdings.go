@@ -131,9 +131,11 @@ func (h *holding) condense(curvature, diagonal []float64) {
 	}
 }
 
-// respond sets each link's step and push, for the forces, the excesses and a move of P. It returns the push of the Room.
+// respond sets each link's step and push, for the forces, the excesses and a move of P. It returns
+// the push of the Room.
 //
-// Of two ways to get a step, it takes the one through the stiffer spring. The other would magnify the rounding of the forces.
+// Of two ways to get a step, it takes the one through the stiffer spring. The other would magnify the
+// rounding of the forces.
 func (h *holding) respond(moved float64) (ofRoom float64) {
 	var inner struct{ drift, give float64 }
 	for j := range h.links {
@@ -178,7 +180,8 @@ func (h *holding) reduce(residual, limitResidual []float64) {
 	}
 }
 
-// freeExchange lets the stretches trade power among themselves as easily as without the chain, which holds only their sum.
+// freeExchange lets the stretches trade power among themselves as easily as without the chain,
+// which holds only their sum.
 func (h *holding) freeExchange(residual, compliance []float64) {
 	if h.output.end-h.output.first < 2 {
 		return

@@ -35,7 +35,8 @@ func TestRampPricesSpanTheHours(t *testing.T) {
 	problems := []*Problem{CaseProblem(net), CaseProblem(net)}
 	problems[1].Pd[1] = 2
 	model := NewModel(net, nil)
-	sols, err := SolveLinked(t.Context(), []*Solver{model.NewSolver(), model.NewSolver()}, problems, []Link{Ramp(1, 0, math.Inf(1), 0.5)})
+	sols, err := SolveLinked(t.Context(), []*Solver{model.NewSolver(), model.NewSolver()}, problems,
+		[]Link{Ramp(1, 0, math.Inf(1), 0.5)})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -55,7 +55,9 @@ func analyze(net *grid.Network, tapOf []int, first int, sums []Transfer) *sparse
 	if slices.Equal(turn, pattern.Position) {
 		return pattern
 	}
-	slices.SortFunc(pattern.Order, func(a, b int32) int { return cmp.Or(cmp.Compare(turn[a], turn[b]), cmp.Compare(a, b)) })
+	slices.SortFunc(pattern.Order, func(a, b int32) int {
+		return cmp.Or(cmp.Compare(turn[a], turn[b]), cmp.Compare(a, b))
+	})
 	return sparse.InOrder(pattern.Order, edges)
 }
 

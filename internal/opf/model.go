@@ -160,7 +160,8 @@ func (m *Model) addBranch(k, tap int) {
 	b := branch{pair: pair{from, to, m.plan.Entry(from, to)}, tap: none, limit: none}
 	neutral, turn := *data, 0.0
 	if tap != none {
-		if b.tap, b.shifts = m.tapNode[tap], m.taps[tap].Shifts; b.shifts {
+		b.tap, b.shifts = m.tapNode[tap], m.taps[tap].Shifts
+		if b.shifts {
 			neutral.Shift, turn = 0, -1
 		} else {
 			neutral.Ratio = 1
@@ -180,7 +181,9 @@ func (m *Model) addBranch(k, tap int) {
 
 func (m *Model) addEquippedBranch(k, tap int, crossings []crossing) {
 	data := &m.net.Branches[k]
-	b := equipped{from: m.busNode[data.From], to: m.busNode[data.To], tap: none, tapIndex: tap, data: data, crossings: crossings}
+	b := equipped{
+		from: m.busNode[data.From], to: m.busNode[data.To], tap: none, tapIndex: tap, data: data, crossings: crossings,
+	}
 	if tap != none {
 		b.tap = m.tapNode[tap]
 	}
@@ -213,7 +216,8 @@ func (m *Model) ratingImpliesAngleLimits(data *grid.Branch) bool {
 	if rating <= 0 || lowest <= 0 {
 		return false
 	}
-	sine := (rating/(lowest*lowest) + math.Abs(data.B)/2 + cmplx.Abs(data.EndShunts[1])) * cmplx.Abs(complex(data.R, data.X))
+	sine := (rating/(lowest*lowest) + math.Abs(data.B)/2 + cmplx.Abs(data.EndShunts[1])) *
+		cmplx.Abs(complex(data.R, data.X))
 	room := min(data.AngleMax-data.Shift, data.Shift-data.AngleMin, math.Pi/2)
 	return room > 0 && sine < math.Sin(room)
 }

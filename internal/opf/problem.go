@@ -21,7 +21,7 @@ type Problem struct {
 	// Price/2 times the square of its distance from Bound to the objective. They
 	// count only if there are Rows.
 	Curvatures []Row
-	Anchor  *Anchor
+	Anchor     *Anchor
 	// Holdings are the units' reserve. ProductRows has, by product, the one of Rows that its awards are taken off, or -1.
 	Holdings    []Holding
 	ProductRows []int

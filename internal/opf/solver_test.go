@@ -26,7 +26,9 @@ func (s *scenario) constrained() *Problem {
 }
 
 func TestSlaveLikeProblems(t *testing.T) {
-	for name, seeds := range map[string]uint64{"case24_ieee_rts.m": 60, "case39.m": 20, "case57.m": 20, "case118.m": 20, "case_ACTIVSg200.m": 5, "case300.m": 3} {
+	for name, seeds := range map[string]uint64{
+		"case24_ieee_rts.m": 60, "case39.m": 20, "case57.m": 20, "case118.m": 20, "case_ACTIVSg200.m": 5, "case300.m": 3,
+	} {
 		t.Run(name, func(t *testing.T) {
 			net, iterations := readNetwork(t, name), 0
 			for seed := range seeds {
@@ -120,9 +122,14 @@ func twoIslands() *grid.Network {
 	}
 	net.Buses[1].Kind, net.Buses[1].Va = grid.ReferenceBus, 0.5
 	for _, from := range []int{0, 2} {
-		net.Branches = append(net.Branches, grid.Branch{From: from, To: from + 1, InService: true, X: 0.1, Ratio: 1, AngleMin: math.Inf(-1), AngleMax: math.Inf(1)})
+		net.Branches = append(net.Branches, grid.Branch{
+			From: from, To: from + 1, InService: true, X: 0.1, Ratio: 1, AngleMin: math.Inf(-1), AngleMax: math.Inf(1),
+		})
 	}
-	net.Units = []grid.Unit{{InService: true, Pmax: math.Inf(1), Qmin: math.Inf(-1), Qmax: math.Inf(1), Cost: grid.Cost{Polynomial: []float64{0, 2000}}}}
+	net.Units = []grid.Unit{
+		{InService: true, Pmax: math.Inf(1), Qmin: math.Inf(-1), Qmax: math.Inf(1),
+			Cost: grid.Cost{Polynomial: []float64{0, 2000}}},
+	}
 	return net
 }
 
@@ -133,7 +140,9 @@ func TestSmallNetworksWithKnownAnswers(t *testing.T) {
 		got    func(sol *Solution) float64
 		want   float64
 	}{
-		"dead island":     {func(*grid.Network) {}, func(s *Solution) float64 { return s.FictitiousP[2] + s.FictitiousP[3] }, 0.5},
+		"dead island": {func(*grid.Network) {}, func(s *Solution) float64 {
+			return s.FictitiousP[2] + s.FictitiousP[3]
+		}, 0.5},
 		"reference angle": {func(*grid.Network) {}, func(s *Solution) float64 { return s.Va[1] + s.Va[2] }, 0.5},
 		"fixed voltage": {
 			func(n *grid.Network) { n.Buses[1].Vmin, n.Buses[1].Vmax = 1, 1 },
@@ -198,7 +207,9 @@ func TestInfeasibility(t *testing.T) {
 	for k := range congested.Branches {
 		congested.Branches[k].Ratings[0] /= 2
 	}
-	for name, net := range map[string]*grid.Network{"overloaded": overloaded, "congested": congested, "dead island": twoIslands()} {
+	for name, net := range map[string]*grid.Network{
+		"overloaded": overloaded, "congested": congested, "dead island": twoIslands(),
+	} {
 		if _, err := NewModel(net, nil).NewSolver().Solve(t.Context(), CaseProblem(net)); !errors.Is(err, ErrInfeasible) {
 			t.Errorf("%s: got %v", name, err)
 		}
@@ -245,7 +256,8 @@ func TestBadProblemsAreNotInfeasible(t *testing.T) {
 	} {
 		p := CaseProblem(net)
 		spoil(p)
-		if _, err := NewModel(net, nil).NewSolver().Solve(t.Context(), p); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := NewModel(net, nil).NewSolver().Solve(t.Context(), p); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

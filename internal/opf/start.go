@@ -192,7 +192,9 @@ func (s *system) matchRows() {
 	r.earlier = r.earlier[:0]
 	for i := range s.problem.Rows {
 		id, match := s.problem.Rows[i].ID, none
-		if at := slices.IndexFunc(r.unmatched, func(earlier int) bool { return s.problem.Start.Warm.RowIDs[earlier] == id }); at >= 0 {
+		if at := slices.IndexFunc(r.unmatched, func(earlier int) bool {
+			return s.problem.Start.Warm.RowIDs[earlier] == id
+		}); at >= 0 {
 			match = r.unmatched[at]
 			r.unmatched = slices.Delete(r.unmatched, at, at+1)
 		}

@@ -30,7 +30,8 @@ func (s *system) Solve(step, residual *ipopt.Vector) {
 
 func (s *system) reduceNodes(residual *ipopt.Vector) {
 	work := s.work
-	x, y, z, weights := residual.X[:2*len(work)], residual.Y[:2*len(work)], residual.Z[:2*len(work)], s.weights[:2*len(work)]
+	x, y, z, weights := residual.X[:2*len(work)], residual.Y[:2*len(work)], residual.Z[:2*len(work)],
+		s.weights[:2*len(work)]
 	for k := range work {
 		low, high := 2*k, 2*k+1
 		work[k] = sparse.Vec{-x[low], weights[low]*z[low] - weights[high]*z[high] - x[high], -y[low], -y[high]}

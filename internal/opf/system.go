@@ -89,7 +89,8 @@ func (s *system) inequalities(z []float64) limitParts {
 
 func (s *system) sizes() (variables, equalities, inequalities int) {
 	rows := len(s.problem.Rows)
-	return 2*len(s.nodes) + len(s.injections.list) + rows, 2 * len(s.nodes), s.limits() + s.injections.inequalities + 2*rows
+	return 2*len(s.nodes) + len(s.injections.list) + rows, 2 * len(s.nodes),
+		s.limits() + s.injections.inequalities + 2*rows
 }
 
 func (m *Model) newSystem() system {
@@ -214,7 +215,8 @@ func (s *system) evaluateBranches(c, h []float64) {
 			}
 			y = &tapped
 		}
-		state.Set(y, from.sin*to.cos-from.cos*to.sin, from.cos*to.cos+from.sin*to.sin, x[2*b.from+magnitudeSlot], x[2*b.to+magnitudeSlot])
+		state.Set(y, from.sin*to.cos-from.cos*to.sin, from.cos*to.cos+from.sin*to.sin, x[2*b.from+magnitudeSlot],
+			x[2*b.to+magnitudeSlot])
 		f := &state.Powers
 		c[2*b.from] += f.PFrom
 		c[2*b.from+1] += f.QFrom
@@ -247,7 +249,8 @@ func (s *system) Gradient(gradient []float64, weight float64, y, z []float64) {
 		load := &s.loads[k]
 		shunt, current := y[2*k]*load.gs-y[2*k+1]*load.bs, y[2*k]*load.ip+y[2*k+1]*load.iq
 		gradient[2*k+angleSlot] = 0
-		gradient[2*k+magnitudeSlot] = 2*shunt*x[2*k+magnitudeSlot] + current + (prices.magnitudes[2*k+1] - prices.magnitudes[2*k])
+		gradient[2*k+magnitudeSlot] = 2*shunt*x[2*k+magnitudeSlot] + current +
+			(prices.magnitudes[2*k+1] - prices.magnitudes[2*k])
 	}
 	s.addBranchGradients(gradient, y, prices.flows)
 	s.addEquippedGradients(gradient, y, prices.flows)
@@ -295,5 +298,7 @@ func (s *system) addBranchGradients(gradient, y, z []float64) {
 // withLimits adds to the Lagrangian's gradient by a branch's powers the part of
 // its limits, given their multipliers over the rating.
 func withLimits(w acflow.Powers, f *acflow.Powers, from, to float64) acflow.Powers {
-	return acflow.Powers{PFrom: w.PFrom + from*f.PFrom, QFrom: w.QFrom + from*f.QFrom, PTo: w.PTo + to*f.PTo, QTo: w.QTo + to*f.QTo}
+	return acflow.Powers{
+		PFrom: w.PFrom + from*f.PFrom, QFrom: w.QFrom + from*f.QFrom, PTo: w.PTo + to*f.PTo, QTo: w.QTo + to*f.QTo,
+	}
 }

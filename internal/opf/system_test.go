@@ -63,7 +63,8 @@ func checkDerivatives(t *testing.T, system startable, parts []part) {
 	}
 	system.Solve(values, residual)
 	if !floats.EqualApprox(values.X, step.X, 1e-5) || !floats.EqualApprox(values.Z, step.Z, 1e-5) {
-		t.Errorf("the step is off by %g in X and %g in Z", floats.Distance(values.X, step.X, 2), floats.Distance(values.Z, step.Z, 2))
+		t.Errorf("the step is off by %g in X and %g in Z", floats.Distance(values.X, step.X, 2),
+			floats.Distance(values.Z, step.Z, 2))
 	}
 }
 
@@ -104,7 +105,9 @@ func TestDerivativesWithReserveMatchFiniteDifferences(t *testing.T) {
 	}
 	for g := range p.Units {
 		unit := &p.Units[g]
-		unit.Cost.Knots = []grid.Knot{{Power: unit.Pmin - 1}, {Power: (unit.Pmin + unit.Pmax) / 2}, {Power: unit.Pmax + 1, Cost: 500}}
+		unit.Cost.Knots = []grid.Knot{
+			{Power: unit.Pmin - 1}, {Power: (unit.Pmin + unit.Pmax) / 2}, {Power: unit.Pmax + 1, Cost: 500},
+		}
 		if g%4 == 0 {
 			unit.Pmin = unit.Pmax
 		}

@@ -61,7 +61,8 @@ func (h hour) nodes(outage *study.Outage) []node {
 	}
 	for g, unit := range h.result.Units {
 		n, data, p := &nodes[place[unit.Bus]], &h.study.UnitsIn(t)[g], unit.P[t]/net.BaseMVA
-		if n.q += unit.Q[t] / net.BaseMVA; unit.On[t] == 0 || slices.Contains(outage.Units, g) {
+		n.q += unit.Q[t] / net.BaseMVA
+		if unit.On[t] == 0 || slices.Contains(outage.Units, g) {
 			continue
 		}
 		if data.Compensator {
@@ -86,7 +87,8 @@ func (h hour) lines(lostBranches []int) (lines []line) {
 			}
 		}
 		lines = append(lines, line{
-			row: k, from: b.From, to: b.To, impedance: impedanceOf(&b), charging: b.B, turns: cmplx.Rect(b.Ratio, b.Shift), atEnds: b.EndShunts,
+			row: k, from: b.From, to: b.To, impedance: impedanceOf(&b), charging: b.B, turns: cmplx.Rect(b.Ratio, b.Shift),
+			atEnds: b.EndShunts,
 		})
 	}
 	return lines
@@ -109,7 +111,8 @@ func (h hour) formTeams(p *part, buses []int) {
 	first, leaders := firstBuses(len(buses), switches), map[int]int{}
 	for i := range p.nodes {
 		n, far := &p.nodes[i], h.study.Network.Buses[buses[i]].Regulates
-		if n.held = slices.IndexFunc(p.nodes, func(other node) bool { return other.number == far }); n.held < 0 {
+		n.held = slices.IndexFunc(p.nodes, func(other node) bool { return other.number == far })
+		if n.held < 0 {
 			n.held = i
 		}
 		n.team = first[n.held]
@@ -146,7 +149,8 @@ func (h hour) survivors(outage *study.Outage) (kept [][]int) {
 	}
 	for first, own := range parts {
 		outranked := slices.ContainsFunc(parts, func(other []int) bool {
-			return other != nil && intact[other[0]] == intact[first] && (len(other) > len(own) || len(other) == len(own) && other[0] < first)
+			return other != nil && intact[other[0]] == intact[first] &&
+				(len(other) > len(own) || len(other) == len(own) && other[0] < first)
 		})
 		if own != nil && (outage.KeepIslands || !outranked) {
 			kept = append(kept, own)
@@ -212,7 +216,8 @@ func (h hour) check(p *part, buses []int, v *verdict) {
 	}
 	for _, l := range p.lines {
 		from, to := l.powers(voltages)
-		v.active[study.Crossing{Branch: l.row}], v.active[study.Crossing{Branch: l.row, Reversed: true}] = real(from), real(to)
+		v.active[study.Crossing{Branch: l.row}], v.active[study.Crossing{Branch: l.row,
+			Reversed: true}] = real(from), real(to)
 		b := &h.study.Network.Branches[l.row]
 		if b.ByCurrent {
 			from, to = from/voltages[l.from], to/voltages[l.to]

@@ -86,7 +86,8 @@ func (o outfitter) addThreeWindings() {
 	o.Taps = append(o.Taps, grid.Tap{Branch: len(o.Branches), Min: 0.95, Max: 1.05, Step: 0.0125})
 	for i, bus := range o.Perm(o.near)[:3] {
 		b := o.join(bus, star, 0.004, []float64{0.2, -0.02, 0.25}[i])
-		if b.Ratings[0] = 1; i == 0 {
+		b.Ratings[0] = 1
+		if i == 0 {
 			b.EndShunts[0] = 0.002 - 0.01i
 			b.Correction = &grid.Correction{Points: []grid.ImpedanceAt{
 				{Setting: 0.9, R: 0.005, X: 0.26}, {Setting: 1, R: b.R, X: b.X}, {Setting: 1.1, R: 0.004, X: 0.24},

@@ -19,7 +19,9 @@ type (
 func smallGrid(loads []complex128, units []smallUnit, lines []smallLine) *testenv.Grid {
 	g := &testenv.Grid{BaseMVA: 100}
 	for i, load := range loads {
-		g.Buses = append(g.Buses, []float64{float64(i + 1), float64(3 - 2*min(i, 1)), real(load), imag(load), 0, 0, 1, 1, 0, 230, 1, 1.05, 0.95})
+		g.Buses = append(g.Buses, []float64{
+			float64(i + 1), float64(3 - 2*min(i, 1)), real(load), imag(load), 0, 0, 1, 1, 0, 230, 1, 1.05, 0.95,
+		})
 	}
 	for _, u := range units {
 		g.Gens = append(g.Gens, []float64{u.bus, 0, 0, u.qmax, -u.qmax, 1, 100, 1, u.pmax, u.pmin})
@@ -62,7 +64,8 @@ security: {contingencies: [{branch: 1}]}`, 80*10 + 20*50 + 9000,
 	},
 	{
 		"storage that the master leaves idle, and that should charge at a high price",
-		smallGrid([]complex128{20, 0, 20, 40}, []smallUnit{{3, 5, 80, 300, 25, 0}, {3, 10, 80, 300, -6, 200}, {1, 10, 50, 300, 47, 0}},
+		smallGrid([]complex128{20, 0, 20, 40},
+			[]smallUnit{{3, 5, 80, 300, 25, 0}, {3, 10, 80, 300, -6, 200}, {1, 10, 50, 300, 47, 0}},
 			[]smallLine{{1, 2, 0, 0.04, 0}, {2, 3, 0, 0.04, 0}, {3, 4, 0, 0.02, 0}, {4, 1, 0, 0.04, 0}}), `
 load: {profile: [0, 0.7, 0.5, 0.9, 0.3]}
 units:
@@ -76,7 +79,8 @@ security: {contingencies: [{gen: 1, periods: [1]}, {storage: 1}]}`, 1519.58,
 	{
 		"a commitment whose blend with the best one is cheaper, but cannot keep its ramps",
 		smallGrid([]complex128{0, 100}, []smallUnit{
-			{1, 48, 80, 200, 53, 250}, {2, 32, 80, 200, 58, 250}, {2, 16, 80, 200, 20, 60}, {1, 16, 80, 200, 60, 0}, {2, 0, 60, 200, 95, 30},
+			{1, 48, 80, 200, 53, 250}, {2, 32, 80, 200, 58, 250}, {2, 16, 80, 200, 20, 60}, {1, 16, 80, 200, 60, 0},
+			{2, 0, 60, 200, 95, 30},
 		}, []smallLine{{1, 2, 0, 0.01, 0}}), `
 load: {profile: [1.87, 1.34, 1.58, 0.75, 0.46, 0.46, 0.46, 0.46]}
 units:
@@ -92,7 +96,8 @@ security: {contingencies: none}`, 34180,
 	{
 		"an hour that lacks reserve only while other hours leave the storage empty",
 		smallGrid([]complex128{0, 100}, []smallUnit{
-			{1, 10, 50, 200, 19, 250}, {2, 50, 50, 200, 31, 250}, {2, 120, 120, 200, 31, 250}, {1, 80, 80, 200, 37, 60}, {2, -30, -10, 0, 22, 0},
+			{1, 10, 50, 200, 19, 250}, {2, 50, 50, 200, 31, 250}, {2, 120, 120, 200, 31, 250}, {1, 80, 80, 200, 37, 60},
+			{2, -30, -10, 0, 22, 0},
 		}, []smallLine{{1, 2, 0, 0.01, 0}}), `
 load: {profile: [1.36, 1.96, 1.96, 1.55, 1.64, 2.05, 2.55]}
 units:
@@ -109,7 +114,8 @@ security: {contingencies: none}`, 35954,
 	},
 	{
 		"devices with few paths that serve the day",
-		smallGrid([]complex128{0, 30 + 15i, 50 + 10i}, []smallUnit{{1, 0, 300, 20, 20, 0}}, []smallLine{{1, 2, 0.01, 0.05, 0}, {2, 3, 0.04, 0.15, 0}}), `
+		smallGrid([]complex128{0, 30 + 15i, 50 + 10i}, []smallUnit{{1, 0, 300, 20, 20, 0}},
+			[]smallLine{{1, 2, 0.01, 0.05, 0}, {2, 3, 0.04, 0.15, 0}}), `
 period_minutes: 30
 load: {profile: [1.1, 1.1, 0.6, 0.1, 1.1, 1.1]}
 units: [{gen: 1, bids: [[300, [80, 10, 10, 10, 20, 80]]]}]
@@ -124,7 +130,8 @@ func TestDaysWhoseOptimumIsKnown(t *testing.T) {
 		t.Run(day.name, func(t *testing.T) {
 			r := solve(t, testenv.Must(study.Load(testenv.Study(t, day.grid.Write(t), day.keys)))(t))
 			if security(r) != 2 || math.Abs(r.Cost/day.cost-1) > 1e-4 || *r.Bound > day.cost*(1+1e-4) {
-				t.Errorf("it is %s at $%.2f with %d violations, and the optimum is $%.2f", r.Status, r.Cost, len(r.Violations), day.cost)
+				t.Errorf("it is %s at $%.2f with %d violations, and the optimum is $%.2f", r.Status, r.Cost,
+					len(r.Violations), day.cost)
 			}
 		})
 	}
@@ -133,7 +140,8 @@ func TestDaysWhoseOptimumIsKnown(t *testing.T) {
 // With storage idle between two directions, the price is that of the better one.
 func TestPricesBesideIdleStorageAreTheSlopeOfTheCost(t *testing.T) {
 	const load, step = 30, 0.1 // MW
-	path := smallGrid([]complex128{0, 10, 20}, []smallUnit{{2, 5, 50, 300, 15, 0}, {2, 15, 50, 300, 18, 200}, {1, 5, 120, 300, 60, 50}},
+	path := smallGrid([]complex128{0, 10, 20},
+		[]smallUnit{{2, 5, 50, 300, 15, 0}, {2, 15, 50, 300, 18, 200}, {1, 5, 120, 300, 60, 50}},
 		[]smallLine{{1, 2, 0, 0.02, 0}, {2, 3, 0, 0.04, 0}, {3, 1, 0, 0.04, 0}}).Write(t)
 	day := func(third float64) *schedule.Result {
 		return solve(t, testenv.Must(study.Load(testenv.Study(t, path, fmt.Sprintf(`

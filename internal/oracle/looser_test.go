@@ -22,7 +22,8 @@ func strictStudy(t *testing.T, seed uint64, network string) keys {
 	for g, unit := range net.Units {
 		ramp := math.Round(unit.Pmax * net.BaseMVA * d.steps(0.1, 2, 5))
 		units = append(units, keys{
-			"gen": g + 1, "min_up": 1 + d.IntN(3), "min_down": 1 + d.IntN(3), "ramp_up": ramp, "ramp_down": ramp, "startup_cost": d.steps(60, 0, 5),
+			"gen": g + 1, "min_up": 1 + d.IntN(3), "min_down": 1 + d.IntN(3), "ramp_up": ramp, "ramp_down": ramp,
+			"startup_cost": d.steps(60, 0, 5),
 		})
 	}
 	var outages []keys
@@ -96,7 +97,8 @@ func testLoosening(t *testing.T, network string, seeds uint64, read func(*testin
 			loosening.apply(file)
 			loose := solve(t, read(t, file, seed))
 			if security(loose) < security(strict) {
-				t.Errorf("%s: it is %s with %d violations, and was %s", loosening.name, loose.Status, len(loose.Violations), strict.Status)
+				t.Errorf("%s: it is %s with %d violations, and was %s", loosening.name, loose.Status, len(loose.Violations),
+					strict.Status)
 			}
 			if loose.HasSchedule() && (loose.Bound == nil || *loose.Bound > loose.Cost*(1+rounding)) {
 				t.Errorf("%s: it costs $%.2f, and its bound is missing or above that", loosening.name, loose.Cost)
@@ -106,7 +108,8 @@ func testLoosening(t *testing.T, network string, seeds uint64, read func(*testin
 			}
 			compared++
 			if loose.Cost > strict.Cost*(1+dearer) || *loose.Bound > strict.Cost*(1+rounding) {
-				t.Errorf("%s: it costs $%.2f with a bound of $%.2f, and cost $%.2f", loosening.name, loose.Cost, *loose.Bound, strict.Cost)
+				t.Errorf("%s: it costs $%.2f with a bound of $%.2f, and cost $%.2f", loosening.name, loose.Cost,
+					*loose.Bound, strict.Cost)
 			}
 		}
 	})

@@ -19,15 +19,18 @@ import (
 func islandGrid(seed uint64) *testenv.Grid {
 	g, other := testenv.RandomGrid(seed, 5), testenv.RandomGrid(seed+1000, 3)
 	g.Buses[1][5], g.Branches[0][8], g.Branches[2][9] = 12, 1.02, 1.5
-	g.Buses = append(g.Buses, []float64{6, 2, 8, 2, 1, 0, 1, 1, 0, 138, 1, 1.05, 0.95}, []float64{7, 1, 6, 3, 0, 0, 1, 1, 0, 138, 1, 1.05, 0.95})
-	g.Gens, g.Costs = append(g.Gens, []float64{6, 0, 0, 8, -4, 1, 100, 1, 30, 4}), append(g.Costs, []float64{2, 0, 0, 3, 0.02, 18, 10})
+	g.Buses = append(g.Buses, []float64{6, 2, 8, 2, 1, 0, 1, 1, 0, 138, 1, 1.05, 0.95},
+		[]float64{7, 1, 6, 3, 0, 0, 1, 1, 0, 138, 1, 1.05, 0.95})
+	g.Gens, g.Costs = append(g.Gens, []float64{6, 0, 0, 8, -4, 1, 100, 1, 30, 4}),
+		append(g.Costs, []float64{2, 0, 0, 3, 0.02, 18, 10})
 	join := func(from, to float64) []float64 { return []float64{from, to, 0.02, 0.12, 0.01, 70, 0, 80, 0, 0, 1} }
 	g.Branches = append(g.Branches, join(3, 6), join(6, 7))
 	for i := range other.Buses {
 		other.Buses[i][0], other.Buses[i][1], other.Gens[i][0] = float64(11+i), 2, float64(11+i)
 		other.Branches[i][0], other.Branches[i][1] = 10+other.Branches[i][0], 10+other.Branches[i][1]
 	}
-	g.Buses, g.Gens, g.Costs = append(g.Buses, other.Buses...), append(g.Gens, other.Gens...), append(g.Costs, other.Costs...)
+	g.Buses, g.Gens, g.Costs = append(g.Buses, other.Buses...), append(g.Gens, other.Gens...),
+		append(g.Costs, other.Costs...)
 	g.Branches = append(append(g.Branches, other.Branches...), join(4, 11))
 	return g
 }
@@ -42,7 +45,9 @@ func (met seen) compare(t *testing.T, s *study.Study, r *schedule.Result) {
 	for period := range s.Periods {
 		for _, outage := range s.Security.Outages {
 			takesUnit := slices.ContainsFunc(outage.Units, func(g int) bool { return r.Units[g].On[period] > 0 })
-			takesBranch := slices.ContainsFunc(outage.Branches, func(k int) bool { return !slices.Contains(s.Periods[period].Out, k) })
+			takesBranch := slices.ContainsFunc(outage.Branches, func(k int) bool {
+				return !slices.Contains(s.Periods[period].Out, k)
+			})
 			if !takesUnit && !takesBranch && outage.Loads == nil {
 				continue
 			}
@@ -130,12 +135,14 @@ func TestVerifyAgreesWithADenseFlow(t *testing.T) {
 		path, tie := g.Write(t), len(g.Branches)
 		under := func(security keys) *study.Study {
 			return load(t, keys{
-				"case": path, "load": keys{"profile": []float64{0.7, 1}}, "maintenance": []keys{{"branch": tie, "periods": 2}}, "security": security,
+				"case": path, "load": keys{"profile": []float64{0.7, 1}}, "maintenance": []keys{{"branch": tie, "periods": 2}},
+				"security": security,
 			})
 		}
 		var splits []keys
 		for k := range tie {
-			splits = append(splits, keys{"branch": k + 1, "islands": "keep"}, keys{"branch": []int{k + 1, (k+2)%tie + 1}, "gen": 1 + k%len(g.Gens)})
+			splits = append(splits, keys{"branch": k + 1, "islands": "keep"},
+				keys{"branch": []int{k + 1, (k+2)%tie + 1}, "gen": 1 + k%len(g.Gens)})
 		}
 		tight := []float64{0.98, 1.045}
 		judges := []*study.Study{
@@ -152,7 +159,8 @@ func TestVerifyAgreesWithADenseFlow(t *testing.T) {
 		met.compare(t, judges[0], secured)
 	})
 	for _, kind := range []string{
-		"secure", "insecure", "infeasible", "unserved", "lost load", "rating", "voltage_low", "voltage_high", "reactive_limit",
+		"secure", "insecure", "infeasible", "unserved", "lost load", "rating", "voltage_low", "voltage_high",
+		"reactive_limit",
 	} {
 		if met[kind] == 0 {
 			t.Errorf("nothing was compared that is %s: %v", kind, met)

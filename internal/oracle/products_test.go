@@ -93,8 +93,9 @@ func (p *plain) holdAward(v highs.Var, name string, gen, t int) {
 	}
 }
 
-// testProducts holds a result's awards and prices to the plain model at the result's commitment. The awards must be part of
-// an optimum there, and each price must lie between what a little less of the product saves and what a little more costs.
+// testProducts holds a result's awards and prices to the plain model at the result's commitment. The awards
+// must be part of an optimum there, and each price must lie between what a little less of the product saves
+// and what a little more costs.
 func testProducts(t *testing.T, network string, served schedule.Status, seeds uint64) {
 	const stepMW, priceRounding = 0.05, 0.05
 	priced := 0

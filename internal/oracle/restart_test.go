@@ -9,8 +9,8 @@ import (
 	"github.com/acscuc/acscuc/study"
 )
 
-// Repairs that fail leave cuts which deny the cheap schedules of this day. They made $19,115 seem within the gap, though
-// a start with every unit on leads to a secure day of $12,514.
+// Repairs that fail leave cuts which deny the cheap schedules of this day. They made $19,115 seem within the gap,
+// though a start with every unit on leads to a secure day of $12,514.
 func TestADayWhoseCutsMisleadIsSearchedAgain(t *testing.T) {
 	grid := smallGrid([]complex128{25 + 7i, 21 + 6i, 23 + 7i, 17 + 5i},
 		[]smallUnit{{2, 20, 60, 60, 35, 50}, {1, 30, 60, 30, 43, 0}, {2, 30, 120, 60, 32, 200}},

@@ -109,8 +109,9 @@ func (d dice) unit(gen, periods int, hours float64) tinyUnit {
 		Gen: gen, MinUp: d.steps(hours, 1, 4), MinDown: d.steps(hours, 1, 3),
 		RampUp: d.rarely(3, d.steps(10/hours, 1, 5)), RampDown: d.rarely(3, d.steps(10/hours, 1, 5)),
 		StartupCost: d.steps(150, 0, 4), ShutdownCost: d.rarely(4, 120), InitialHours: d.rarely(2, d.steps(hours, -4, 5)),
-		pmin: d.steps(10, 0, 4), noLoad: d.rarely(2, d.steps(40, 1, 6)), price: d.steps(1, -8, 60), steeper: d.rarely(3, d.steps(1, 2, 20)),
-		outIn: int(d.rarely(10, d.steps(1, 1, periods))),
+		pmin: d.steps(10, 0, 4), noLoad: d.rarely(2, d.steps(40, 1, 6)), price: d.steps(1, -8, 60),
+		steeper: d.rarely(3, d.steps(1, 2, 20)),
+		outIn:   int(d.rarely(10, d.steps(1, 1, periods))),
 	}
 	u.pmax = max(20, u.pmin+d.steps(10, 0, 8))
 	u.StartupRamp, u.ShutdownRamp = d.rarely(5, u.pmin+d.steps(10, 0, 2)), d.rarely(5, u.pmin+d.steps(10, 0, 2))
@@ -143,19 +144,27 @@ func drawDay(seed uint64) *tinyDay {
 		day.units = append(day.units, d.unit(g+1, periods, day.hours()))
 	}
 	if !d.oneIn(3) { // a dear unit with no rules, as most days could not be served without one
-		day.units = append(day.units, tinyUnit{Gen: len(day.units) + 1, MinUp: 1, MinDown: 1, pmax: 80, price: 110, noLoad: d.rarely(2, 25)})
+		day.units = append(day.units, tinyUnit{
+			Gen: len(day.units) + 1, MinUp: 1, MinDown: 1, pmax: 80, price: 110, noLoad: d.rarely(2, 25),
+		})
 	}
 	capacity := 0.0
 	for _, u := range day.units {
 		capacity += max(0, u.pmax)
 	}
 	day.load = d.series(periods, func() float64 { return math.Round(capacity * (0.2 + 0.5*d.Float64())) })
-	day.reserveMW, day.zoneMW, day.shedPrice = d.rarely(4, 15), d.rarely(10, 10), d.rarely(4, []float64{130, 900, 9000}[d.IntN(3)])
+	day.reserveMW, day.zoneMW, day.shedPrice = d.rarely(4, 15), d.rarely(10, 10),
+		d.rarely(4, []float64{130, 900, 9000}[d.IntN(3)])
 	if d.oneIn(3) {
-		day.wind = &tinyWind{Bus: 2, Available: d.series(periods, func() float64 { return d.steps(1, 0, 60) }), Price: d.steps(35, 0, 2)}
+		day.wind = &tinyWind{
+			Bus: 2, Available: d.series(periods, func() float64 { return d.steps(1, 0, 60) }), Price: d.steps(35, 0, 2),
+		}
 	}
 	if d.oneIn(3) {
-		day.store = &tinyStore{Bus: 1, MW: d.steps(10, 1, 3), ChargeMW: d.steps(10, 1, 3), MWh: 40, Initial: d.steps(20, 0, 2), Efficiency: 1 - d.steps(0.15, 0, 2)}
+		day.store = &tinyStore{
+			Bus: 1, MW: d.steps(10, 1, 3), ChargeMW: d.steps(10, 1, 3), MWh: 40, Initial: d.steps(20, 0, 2),
+			Efficiency: 1 - d.steps(0.15, 0, 2),
+		}
 		day.store.Final = d.rarely(2, day.store.Initial)
 	}
 	if d.oneIn(6) {
@@ -167,8 +176,10 @@ func drawDay(seed uint64) *tinyDay {
 // grid is two buses with a line that loses nothing. A free condenser, the last gen, supplies its reactive power.
 func (d *tinyDay) grid() *testenv.Grid {
 	g := &testenv.Grid{
-		BaseMVA:  100,
-		Buses:    [][]float64{{1, 3, 0, 0, 0, 0, 1, 1, 0, 220, 1, 1.08, 0.92}, {2, 2, 100, 0, 0, 0, 1, 1, 0, 220, 1, 1.08, 0.92}},
+		BaseMVA: 100,
+		Buses: [][]float64{
+			{1, 3, 0, 0, 0, 0, 1, 1, 0, 220, 1, 1.08, 0.92}, {2, 2, 100, 0, 0, 0, 1, 1, 0, 220, 1, 1.08, 0.92},
+		},
 		Branches: [][]float64{{1, 2, 0, 0.02, 0, 0, 0, 0, 0, 0, 1}},
 	}
 	for i, u := range append(d.units[:len(d.units):len(d.units)], tinyUnit{}) {

@@ -46,7 +46,8 @@ func (r *reader) addCircuit(row *record, buses []int, branches ...grid.Branch) {
 		id = idOf(key.label, buses...)
 	}
 	for i, b := range branches {
-		if b.ID, b.Name = id, row.name("name"); len(branches) > 1 {
+		b.ID, b.Name = id, row.name("name")
+		if len(branches) > 1 {
 			b.ID = fmt.Sprint(id, "/", i+1)
 		}
 		r.circuits[key], r.net.Branches = append(r.circuits[key], len(r.net.Branches)), append(r.net.Branches, b)

@@ -56,7 +56,8 @@ func (c *Catalogue) ReadContingencies(path string, most int) (list []Contingency
 }
 
 func (r *contingencyReader) add(c Contingency) {
-	if r.list = append(r.list, c); len(r.list) > r.most {
+	r.list = append(r.list, c)
+	if len(r.list) > r.most {
 		r.fault("there are more outages than the limit of %d", r.most)
 	}
 }
@@ -116,7 +117,8 @@ func (c *Catalogue) canFail(branches []int) (kept []int) {
 func (r *contingencyReader) readNamed() {
 	opened := r.number
 	c := Contingency{Name: input.CleanName(strings.Join(r.words, " "))}
-	if r.words = nil; c.Name == "" {
+	r.words = nil
+	if c.Name == "" {
 		r.fault("the contingency has no name")
 	} else if line := r.names[c.Name]; line > 0 {
 		r.fault("the contingency on line %d is named %.40q too; give each its own name", line, c.Name)
@@ -141,7 +143,8 @@ func (r *contingencyReader) readEvent(c *Contingency, opened int) {
 		r.expect("TWOTERMDC", "DCLINE", "VSCDC")
 		name := r.word("the link's name")
 		link, known := r.links[strings.ToUpper(name)]
-		if c.Links = append(c.Links, link); !known {
+		c.Links = append(c.Links, link)
+		if !known {
 			r.fault("the case has no DC line %.40q", name)
 		}
 	case r.take("INCREASE", "RAISE"):
@@ -169,7 +172,8 @@ func (r *contingencyReader) readLoss(c *Contingency) {
 	case r.take("UNIT", "MACHINE"):
 		key := r.device()
 		g, known := r.machines[key]
-		if c.Units = append(c.Units, g); !known {
+		c.Units = append(c.Units, g)
+		if !known {
 			r.fault("bus %d has no machine %.20q", key.bus, key.label)
 		}
 	case r.take("LOAD"):

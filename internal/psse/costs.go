@@ -48,7 +48,8 @@ func (c *Catalogue) ReadCosts(path string) (offers map[int]Offer, warnings []str
 	r := &costReader{rawParser: rawParser{lines: lines, tables: tables{}}, Catalogue: c}
 	r.curves = map[curveKey]grid.Cost{}
 	r.readSections()
-	if offers = r.offers(); len(offers) == 0 {
+	offers = r.offers()
+	if len(offers) == 0 {
 		r.fail(0, "", "it dispatches no unit; is it a .rop file?")
 	}
 	if r.leftOut != nil {

@@ -60,7 +60,8 @@ func (c *busChange) scale(factor, added float64) {
 func (c *busChange) remove(isLost func(load) bool) {
 	before := real(c.power)
 	c.left = slices.DeleteFunc(c.left, isLost)
-	if c.power = sumOfLoads(c.left); before != 0 {
+	c.power = sumOfLoads(c.left)
+	if before != 0 {
 		c.added *= real(c.power) / before
 	} else if len(c.left) == 0 {
 		c.added = 0
@@ -117,7 +118,8 @@ func (r *contingencyReader) loadChanges(line int) (list []LoadChange) {
 		} else if c.factor != 0 && !hasMix(c.left, &bus.Mix) {
 			r.warn(line, "the loads that are left at bus %d follow the voltage as its whole load does, not as their own records say", bus.Number)
 		}
-		if change.P += c.added; real(c.power) != 0 {
+		change.P += c.added
+		if real(c.power) != 0 {
 			change.Q += c.added * imag(c.power) / real(c.power)
 		}
 		list = append(list, change)

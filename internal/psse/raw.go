@@ -165,7 +165,8 @@ func (p *rawParser) readRecord(fields []string) {
 func (p *rawParser) add(table string, l layout, fields []string) *record {
 	r := &record{file: p.file, table: titleOf(table), columns: l.columns, line: p.number, fields: fields}
 	p.checkLength(r, l.lines[0], fields)
-	if p.tables[table] = append(p.tables[table], r); len(p.tables[table]) > maxRecords {
+	p.tables[table] = append(p.tables[table], r)
+	if len(p.tables[table]) > maxRecords {
 		p.fail(p.number, r.table, "there are more records than the limit of %d", maxRecords)
 	}
 	return r

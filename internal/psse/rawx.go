@@ -68,7 +68,8 @@ func (p *rawxParser) decode(into any) { p.check(p.decoder.Decode(into)) }
 
 func (p *rawxParser) expect(delimiter json.Delim) {
 	token, err := p.decoder.Token()
-	if p.check(err); token != delimiter {
+	p.check(err)
+	if token != delimiter {
 		p.fail(p.here(), "", "expected %q, as in a RAWX file", delimiter.String())
 	}
 }
@@ -126,7 +127,8 @@ func (p *rawxParser) readRows(table string) (records []*record) {
 		for i, item := range row {
 			r.fields[i] = fieldOf(item)
 		}
-		if records = append(records, r); len(records) > maxRecords {
+		records = append(records, r)
+		if len(records) > maxRecords {
 			p.fail(line, r.table, "there are more records than the limit of %d", maxRecords)
 		}
 	}

@@ -58,7 +58,8 @@ func (r *record) name(field string) string { return input.CleanName(r.text(field
 func (r *record) label(field string) string { return labelOf(r.text(field)) }
 
 func labelOf(text string) string {
-	if text = strings.ToUpper(input.CleanName(text)); text != "" {
+	text = strings.ToUpper(input.CleanName(text))
+	if text != "" {
 		return text
 	}
 	return "1"

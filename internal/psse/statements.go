@@ -43,7 +43,8 @@ func (s *statements) advance() bool {
 			s.fault("%s", fault)
 			return false
 		}
-		if s.words = slices.DeleteFunc(words, func(word string) bool { return word == "" }); len(s.words) > 0 {
+		s.words = slices.DeleteFunc(words, func(word string) bool { return word == "" })
+		if len(s.words) > 0 {
 			return true
 		}
 	}

@@ -37,7 +37,9 @@ func Holdings(s *study.Study, t int) []Holding {
 			if product.Down {
 				own, ramp = &all[2*g+1], s.Units[g].RampDown
 			}
-			award := Award{Product: k, Price: offer.Price[t], Most: offer.Most[t], Reach: ramp * product.Minutes / 60 / s.Hours()}
+			award := Award{
+				Product: k, Price: offer.Price[t], Most: offer.Most[t], Reach: ramp * product.Minutes / 60 / s.Hours(),
+			}
 			if unit.InService && min(product.Need[t], unit.Pmax-unit.Pmin, award.Most, award.Reach) > 0 {
 				*own = Holding{Unit: g, Down: product.Down, Awards: append(own.Awards, award)}
 			}

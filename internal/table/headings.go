@@ -72,7 +72,8 @@ func readHeading(folded string) (h timeHeading) {
 		}
 	}
 	h.kind, h.ends = kindOfCore[strings.Join(core, "")], h.ends && !starts
-	if len(core) == 2 && h.kind == noTime && kindOfCore[core[0]] == numberKind && kindOfCore[core[1]] == clockKind || core == nil && (starts || h.ends || h.zone == time.UTC) {
+	if len(core) == 2 && h.kind == noTime && kindOfCore[core[0]] == numberKind && kindOfCore[core[1]] == clockKind ||
+		core == nil && (starts || h.ends || h.zone == time.UTC) {
 		h.kind = clockKind
 	}
 	return h
@@ -95,7 +96,8 @@ func knownWordsIn(text string) []string {
 	const shortest, longest = 3, 10
 	for length := min(len(text), longest); length >= shortest; length-- {
 		word := text[:length]
-		if kindOfCore[word] == noTime && zoneOfWord[word] == "" && !slices.Contains(slices.Concat(startWords, endWords, fillerWords), word) {
+		if kindOfCore[word] == noTime && zoneOfWord[word] == "" &&
+			!slices.Contains(slices.Concat(startWords, endWords, fillerWords), word) {
 			continue
 		}
 		if length == len(text) {
@@ -114,7 +116,8 @@ func IsTimeHeading(heading string) bool {
 	return heading == "year" || heading == "month" || readHeading(heading).kind != noTime
 }
 
-// timeColumn returns the column of a kind, or -1. Of several it prefers starts to ends, and UTC only if there is a zone to take it to.
+// timeColumn returns the column of a kind, or -1. Of several it prefers starts to ends, and UTC only if there
+// is a zone to take it to.
 func (t *Table) timeColumn(kind timeKind, zone *time.Location) (best int) {
 	best, least := -1, math.MaxInt
 	for column, cell := range t.Header.Cells {
@@ -156,7 +159,8 @@ func asStamp(cell string) (s stamp, ok bool) {
 	if IsNumber(cell) {
 		return s, false
 	}
-	if s, ok = parseStamp(cell, true); !ok {
+	s, ok = parseStamp(cell, true)
+	if !ok {
 		s, ok = parseStamp(cell, false)
 	}
 	return s, ok
@@ -172,7 +176,8 @@ func anyHeaderOf(rows []Row) int {
 	}
 	for i := 0; i+1 < len(rows) && i < titleRows; i++ {
 		next := rows[i+1]
-		if holdsUnits(next) && i+2 < len(rows) && len(rows[i].Cells) >= len(next.Cells) && (len(next.Cells) > 1 || next.Cells[0] != "") {
+		if holdsUnits(next) && i+2 < len(rows) && len(rows[i].Cells) >= len(next.Cells) &&
+			(len(next.Cells) > 1 || next.Cells[0] != "") {
 			next = rows[i+2]
 		}
 		if !hasValue(rows[i]) && hasValue(next) && len(next.Cells) <= len(rows[i].Cells) {
@@ -189,7 +194,8 @@ func (t *Table) use(column int) int {
 	return column
 }
 
-// Find returns the column with a heading, or the only one whose heading starts so. If there is none it is -1, with the cause.
+// Find returns the column with a heading, or the only one whose heading starts so. If there is none
+// it is -1, with the cause.
 func (t *Table) Find(heading string) (column int, cause string) {
 	wanted := Fold(heading)
 	if column := t.Column(wanted); column >= 0 {
@@ -252,7 +258,8 @@ func (t *Table) Where(column int, value string) (cause string) {
 			others = append(others, quoted)
 		}
 	}
-	if t.Rows, t.picking = kept, append(t.picking, column); kept == nil {
+	t.Rows, t.picking = kept, append(t.picking, column)
+	if kept == nil {
 		return fmt.Sprintf("no row of %s has %q there; some have %s", t.name(), value, strings.Join(others, ", "))
 	}
 	return ""

@@ -22,13 +22,16 @@ type notation struct {
 }
 
 var (
-	decoration = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "'", " ", "\u2019", " ", "$", "", "MW", "")
+	decoration = strings.NewReplacer("\u2212", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "'", " ", "\u2019",
+		" ", "$", "", "MW", "")
 	// written has the number's form by its decimal mark.
 	written = map[byte]*regexp.Regexp{
 		'.': regexp.MustCompile(`^[-+]?(\d*|[1-9]\d{0,2}([ ,]\d{3})+)(\.\d*)?([eE][-+]?\d+)?$`),
 		',': regexp.MustCompile(`^[-+]?(\d*|[1-9]\d{0,2}([ .]\d{3})+)(,\d*)?([eE][-+]?\d+)?$`),
 	}
-	plain = map[byte]*strings.Replacer{'.': strings.NewReplacer(" ", "", ",", ""), ',': strings.NewReplacer(" ", "", ".", "", ",", ".")}
+	plain = map[byte]*strings.Replacer{
+		'.': strings.NewReplacer(" ", "", ",", ""), ',': strings.NewReplacer(" ", "", ".", "", ",", "."),
+	}
 )
 
 // readings returns a cell's value with a decimal point and with a decimal comma, each NaN

@@ -38,11 +38,13 @@ func parseStamp(text string, dayFirst bool) (s stamp, ok bool) {
 		return s, ok
 	}
 	before, rest := text[:at[0]], strings.TrimSpace(text[at[1]:])
-	if s.clock = parseClock(clockText.FindStringSubmatch(text)); s.clock == nil {
+	s.clock = parseClock(clockText.FindStringSubmatch(text))
+	if s.clock == nil {
 		return s, false
 	}
 	if before == "" {
-		if s.date, ok = parseDate(rest, dayFirst); ok {
+		s.date, ok = parseDate(rest, dayFirst)
+		if ok {
 			return s, true
 		}
 	} else if s.date, ok = parseDate(before, dayFirst); !ok {
@@ -66,7 +68,8 @@ func parseClock(parts []string) *time.Duration {
 		if hour > 12 {
 			return nil
 		}
-		if hour %= 12; half == "p" {
+		hour %= 12
+		if half == "p" {
 			hour += 12
 		}
 	}

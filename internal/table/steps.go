@@ -12,8 +12,9 @@ import (
 	"github.com/acscuc/acscuc/internal/input"
 )
 
-// locate sets the instant at which each row starts. Their clocks are those of the zone written, and the instants are given in
-// the zone shown. Either may be nil. It leaves out the rows with no number that stand for an hour which the clocks skip.
+// locate sets the instant at which each row starts. Their clocks are those of the zone written, and the
+// instants are given in the zone shown. Either may be nil. It leaves out the rows with no number that stand
+// for an hour which the clocks skip.
 func locate(rows []timedRow, written, shown *time.Location, ends, byNewClock bool) []timedRow {
 	setWallClocks(rows, ends)
 	if rows[0].at.After(rows[len(rows)-1].at) {
@@ -55,7 +56,8 @@ func setWallClocks(rows []timedRow, ends bool) {
 		if row.date.IsZero() && fellBack {
 			days += day
 		}
-		if row.at = row.date.Add(days + *row.clock); ends && fellBack && *row.clock == 0 && !row.date.IsZero() && row.date.Equal(rows[i-1].date) {
+		row.at = row.date.Add(days + *row.clock)
+		if ends && fellBack && *row.clock == 0 && !row.date.IsZero() && row.date.Equal(rows[i-1].date) {
 			row.at = row.at.Add(day)
 		}
 	}
@@ -97,8 +99,8 @@ func inZone(wall time.Time, zone *time.Location, again bool) time.Time {
 	return at
 }
 
-// splitLongRanges repeats a row whose range is several times the shortest, as where an operator goes from hours to quarter hours.
-// It leaves a table of energies as it is, since those cannot be repeated.
+// splitLongRanges repeats a row whose range is several times the shortest, as where an operator goes from hours to
+// quarter hours. It leaves a table of energies as it is, since those cannot be repeated.
 func (t *Table) splitLongRanges(rows []timedRow) (split []timedRow) {
 	shortest := slices.MinFunc(rows, func(a, b timedRow) int { return cmp.Compare(a.length, b.length) }).length
 	if shortest == 0 || slices.ContainsFunc(t.all(), t.isEnergy) {
@@ -141,7 +143,8 @@ func (t *Table) checkSteps(rows []timedRow, w Window) (int, error) {
 		case step == 0:
 			return 0, t.fault(row.Row, -1, "%s is also the time of line %d%s", row.at.Format("15:04"), rows[i].Line, hint)
 		case step != usual:
-			return 0, t.fault(row.Row, -1, "there is a gap: %s comes %g minutes after the row before, and other rows are %g apart%s",
+			return 0, t.fault(row.Row, -1,
+				"there is a gap: %s comes %g minutes after the row before, and other rows are %g apart%s",
 				row.at.Format("15:04"), step.Minutes(), usual.Minutes(), hint)
 		}
 	}
@@ -158,8 +161,8 @@ func (t *Table) wordsApart(a, b Row) (columns []int) {
 	return columns
 }
 
-// renumber counts anew the periods of each day on which the clocks change, if it has as many as it should. Operators skip or repeat
-// a number there.
+// renumber counts anew the periods of each day on which the clocks change, if it has as many as it should. Operators
+// skip or repeat a number there.
 func renumber(rows []timedRow, zone *time.Location) {
 	for rest := rows; len(rest) > 0 && !rest[0].date.IsZero(); {
 		date, count := rest[0].date, 1
@@ -224,19 +227,23 @@ func (t *Table) checkZone(h *timeHeading, first *stamp, shown *time.Location) er
 	}
 	switch {
 	case h.otherZone != "" && !isLocal:
-		return t.fault(t.Header, -1, "%s is no time of %s, and may mean several zones; write its offset in the heading, as in UTC-5", h.otherZone, shown)
+		return t.fault(t.Header, -1,
+			"%s is no time of %s, and may mean several zones; write its offset in the heading, as in UTC-5", h.otherZone, shown)
 	case h.zone != nil && first.clock == nil && !isSame:
-		return t.fault(t.Header, -1, "periods that are numbered in %s cannot be taken to %s; write them as times such as 14:00", h.zone, shown)
+		return t.fault(t.Header, -1,
+			"periods that are numbered in %s cannot be taken to %s; write them as times such as 14:00", h.zone, shown)
 	}
 	return nil
 }
 
-// placeRepeatedHour keeps an hour 25 where it stands between two of the night, as some operators number the one that autumn repeats.
+// placeRepeatedHour keeps an hour 25 where it stands between two of the night, as some operators number the
+// one that autumn repeats.
 func placeRepeatedHour(rows []timedRow) {
 	const repeated, latest = 25, 3
 	for i := 1; i+1 < len(rows) && rows[i].number != nil; i++ {
 		before, after := &rows[i-1], &rows[i+1]
-		if *rows[i].number == repeated && *before.number <= latest && *after.number == *before.number+1 && !before.date.IsZero() && before.date.Equal(after.date) {
+		if *rows[i].number == repeated && *before.number <= latest && *after.number == *before.number+1 &&
+			!before.date.IsZero() && before.date.Equal(after.date) {
 			rows[i].number = before.number
 		}
 	}

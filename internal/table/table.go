@@ -102,7 +102,8 @@ func Read(path string, format Format) (*Table, error) {
 		return nil, err
 	}
 	if bytes.HasPrefix(data, []byte(gzipMagic)) {
-		if data, err = unzip(data); err != nil {
+		data, err = unzip(data)
+		if err != nil {
 			return nil, &input.Error{File: path, Cause: "it cannot be unpacked: " + err.Error()}
 		}
 	}
@@ -123,7 +124,8 @@ func unzip(data []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if data, err = io.ReadAll(io.LimitReader(reader, maxFileBytes+1)); len(data) > maxFileBytes {
+	data, err = io.ReadAll(io.LimitReader(reader, maxFileBytes+1))
+	if len(data) > maxFileBytes {
 		return nil, fmt.Errorf("it holds more than the limit of %d MiB", maxFileBytes>>20)
 	}
 	return data, err
@@ -165,7 +167,9 @@ func fromRows(path string, rows []Row, numbers notation, anyHeader bool) (*Table
 	var kept []int
 	for column, cell := range rows[0].Cells {
 		heading := Fold(cell)
-		if column == 0 && cell == "" && slices.ContainsFunc(rows, func(row Row) bool { return strings.Contains(row.Cells[0], ":") }) {
+		if column == 0 && cell == "" && slices.ContainsFunc(rows, func(row Row) bool {
+			return strings.Contains(row.Cells[0], ":")
+		}) {
 			heading = "timestamp"
 		}
 		if slices.Contains(t.Header.Cells, heading) {
@@ -199,11 +203,15 @@ func fromRows(path string, rows []Row, numbers notation, anyHeader bool) (*Table
 const maxCells, maxRows = 10_000_000, 1_100_000
 
 func tooManyCells(path string) error {
-	return &input.Error{File: path, Cause: fmt.Sprintf("it holds more than the limit of %d million cells or %d rows", maxCells/1_000_000, maxRows)}
+	return &input.Error{
+		File: path, Cause: fmt.Sprintf("it holds more than the limit of %d million cells or %d rows",
+			maxCells/1_000_000, maxRows),
+	}
 }
 
 func holdsUnits(row Row) bool {
-	return unitWord.MatchString(strings.ToLower(row.Cells[len(row.Cells)-1])) && !strings.ContainsAny(strings.Join(row.Cells, ""), "0123456789")
+	return unitWord.MatchString(strings.ToLower(row.Cells[len(row.Cells)-1])) &&
+		!strings.ContainsAny(strings.Join(row.Cells, ""), "0123456789")
 }
 
 // Column returns the first column with one of some headings, or -1, and counts it as used.

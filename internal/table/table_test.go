@@ -36,11 +36,13 @@ func fromText(text string, w Window) string {
 
 func TestSpellingsOfTimesReadAlike(t *testing.T) {
 	for _, times := range [][3]string{
-		{"23:00", "00:00", "01:00"}, {"23:00:00", "24:00:00", "1:00:00"}, {"11 PM", "12 AM", "1 a.m."}, {"23.00", "0.00", "1.00"},
+		{"23:00", "00:00", "01:00"}, {"23:00:00", "24:00:00", "1:00:00"}, {"11 PM", "12 AM", "1 a.m."},
+		{"23.00", "0.00", "1.00"},
 		{"23:00-00:00", "00:00-01:00", "01:00 - 02:00"}, {"23h00", "00h00", "01h00"},
 		{"2026-03-01T23:00:00Z", "2026-03-02T01:00:00+01:00", "2026-03-01T20:00:00.000-05:00"},
 		{"2026-03-01 23:00", "2026-03-02", "2026/03/02 01:00"}, {"01.03.2026 23:00", "02.03.2026 00:00", "2.3.26 1:00"},
-		{"3/1/2026 11:00 PM", "3/2/2026 12:00 AM", "3/2/2026 1:00 AM"}, {"01/03/2026 23:00", "02/03/2026 00:00", "02/03/2026 01:00"},
+		{"3/1/2026 11:00 PM", "3/2/2026 12:00 AM", "3/2/2026 1:00 AM"},
+		{"01/03/2026 23:00", "02/03/2026 00:00", "02/03/2026 01:00"},
 		{"Sun 1 March 2026 23:00 CET", "2-Mar-26 00:00", "Mar 2, 2026 1:00"}, {"46082.958333", "46083", "46083.041667"},
 		{"1772406000", "1772409600", "1772413200"},
 	} {
@@ -85,12 +87,15 @@ func TestTablesAsPeopleSaveThem(t *testing.T) {
 
 func TestDaysOnWhichTheClocksChange(t *testing.T) {
 	madrid := testZone(t, "Europe/Madrid")
-	for date, hours := range map[time.Time]int{time.Date(2026, 3, 29, 0, 0, 0, 0, time.UTC): 23, time.Date(2026, 10, 25, 0, 0, 0, 0, time.UTC): 25} {
+	for date, hours := range map[time.Time]int{
+		time.Date(2026, 3, 29, 0, 0, 0, 0, time.UTC): 23, time.Date(2026, 10, 25, 0, 0, 0, 0, time.UTC): 25,
+	} {
 		for _, layout := range []string{time.DateTime, time.RFC3339} {
 			text, midnight := "time,total", time.Date(date.Year(), date.Month(), date.Day(), 0, 0, 0, 0, madrid)
 			var want []int
 			for hour := -30; hour < 60; hour++ {
-				if text += fmt.Sprintf("//%s,%d", midnight.Add(time.Duration(hour)*time.Hour).Format(layout), hour); 0 <= hour && hour < hours {
+				text += fmt.Sprintf("//%s,%d", midnight.Add(time.Duration(hour)*time.Hour).Format(layout), hour)
+				if 0 <= hour && hour < hours {
 					want = append(want, hour)
 				}
 			}
@@ -102,7 +107,8 @@ func TestDaysOnWhichTheClocksChange(t *testing.T) {
 }
 
 func TestADateThatMayBeReadTwoWaysIsRefused(t *testing.T) {
-	got := fromText("date,total//01/03/2026,1//03/01/2026,2", Window{Date: time.Date(2026, 3, 1, 0, 0, 0, 0, time.UTC), Days: 1})
+	got := fromText("date,total//01/03/2026,1//03/01/2026,2",
+		Window{Date: time.Date(2026, 3, 1, 0, 0, 0, 0, time.UTC), Days: 1})
 	if !strings.Contains(got, "the day or the month first") {
 		t.Error(got)
 	}
@@ -112,7 +118,9 @@ func workbook(t testing.TB) []byte {
 	book := excelize.NewFile()
 	midnight := time.Date(2026, 3, 1, 0, 0, 0, 0, time.UTC)
 	_, err := book.NewSheet("Load")
-	for cell, row := range map[string][]any{"A1": {"Forecast"}, "B3": {"Time", "Total"}, "B4": {midnight, 1.234}, "B6": {midnight.Add(30 * time.Minute), "2,5"}} {
+	for cell, row := range map[string][]any{
+		"A1": {"Forecast"}, "B3": {"Time", "Total"}, "B4": {midnight, 1.234}, "B6": {midnight.Add(30 * time.Minute), "2,5"},
+	} {
 		if err == nil {
 			err = book.SetSheetRow("Load", cell, &row)
 		}
@@ -137,7 +145,8 @@ func TestWorkbook(t *testing.T) {
 func TestAStoredPointDoesNotSettleAWorkbooksText(t *testing.T) {
 	book := excelize.NewFile()
 	var data bytes.Buffer
-	if err := errors.Join(book.SetSheetCol("Sheet1", "A1", &[]any{"total", 0.25, "998,5", "1.050"}), book.Write(&data)); err != nil {
+	if err := errors.Join(book.SetSheetCol("Sheet1", "A1", &[]any{"total", 0.25, "998,5", "1.050"}),
+		book.Write(&data)); err != nil {
 		t.Fatal(err)
 	}
 	read, err := parseWorkbook("f", data.Bytes(), HeadedBy("total"))
@@ -147,7 +156,8 @@ func TestAStoredPointDoesNotSettleAWorkbooksText(t *testing.T) {
 }
 
 func TestOperatorsWaysWithTheClocks(t *testing.T) {
-	chicago, spring, autumn := testZone(t, "America/Chicago"), time.Date(2026, 3, 8, 0, 0, 0, 0, time.UTC), time.Date(2026, 11, 1, 0, 0, 0, 0, time.UTC)
+	chicago, spring, autumn := testZone(t, "America/Chicago"), time.Date(2026, 3, 8, 0, 0, 0, 0, time.UTC),
+		time.Date(2026, 11, 1, 0, 0, 0, 0, time.UTC)
 	for _, c := range []struct {
 		heading, times string
 		date           time.Time
@@ -187,16 +197,20 @@ func TestAnEmptyRowForTheSkippedHourIsNoPeriod(t *testing.T) {
 func TestWorkbooksThatMislead(t *testing.T) {
 	for want, fill := range map[string]func(book *excelize.File) error{
 		"the formula has no stored value": func(book *excelize.File) error {
-			return errors.Join(book.SetSheetCol("Sheet1", "A1", &[]any{"total", 1, nil, 3}), book.SetCellFormula("Sheet1", "A3", "A2*2"))
+			return errors.Join(book.SetSheetCol("Sheet1", "A1", &[]any{"total", 1, nil, 3}),
+				book.SetCellFormula("Sheet1", "A3", "A2*2"))
 		},
 		"[7] 0": func(book *excelize.File) error {
 			shown, err := book.NewSheet("New")
 			book.SetActiveSheet(shown)
-			return errors.Join(err, book.SetSheetCol("Sheet1", "A1", &[]any{"total", 1}), book.SetSheetCol("New", "A1", &[]any{"total", 7}), book.SetSheetVisible("Sheet1", false))
+			return errors.Join(err, book.SetSheetCol("Sheet1", "A1", &[]any{"total", 1}),
+				book.SetSheetCol("New", "A1", &[]any{"total", 7}), book.SetSheetVisible("Sheet1", false))
 		},
 		"[1 2] 60": func(book *excelize.File) error {
-			return errors.Join(book.SetSheetCol("Sheet1", "A1", &[]any{"date", "2026-03-01"}), book.MergeCell("Sheet1", "A2", "A3"),
-				book.SetSheetCol("Sheet1", "B1", &[]any{"time", "00:00", "01:00"}), book.SetSheetCol("Sheet1", "C1", &[]any{"total", 1, 2}))
+			return errors.Join(book.SetSheetCol("Sheet1", "A1", &[]any{"date", "2026-03-01"}),
+				book.MergeCell("Sheet1", "A2", "A3"),
+				book.SetSheetCol("Sheet1", "B1", &[]any{"time", "00:00", "01:00"}),
+				book.SetSheetCol("Sheet1", "C1", &[]any{"total", 1, 2}))
 		},
 		"[1125 1.125] 0": func(book *excelize.File) error {
 			return book.SetSheetCol("Sheet1", "A1", &[]any{"total", "1.125", 1.125})

@@ -11,7 +11,8 @@ import (
 	"github.com/acscuc/acscuc/internal/input"
 )
 
-// errorCell starts a line with what a spreadsheet shows for a failed formula, in any of its languages. That is no comment.
+// errorCell starts a line with what a spreadsheet shows for a failed formula, in any of its
+// languages. That is no comment.
 var errorCell = regexp.MustCompile(`(?im)^#(?:[¡¿]?[\pL/0.]+[!?]|n/[abd]|nv|n\.?a\.?)(?:[,;\t|]|\s*$)`)
 
 // ParseText takes for the separator the one that splits the header into most cells.

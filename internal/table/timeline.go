@@ -98,7 +98,8 @@ func (t *Table) timeCells(zone *time.Location) (cells timeCells) {
 	guess := func(withDate bool, what string) int {
 		column := t.columnOfTimes(withDate)
 		if column >= 0 {
-			cells.assumptions = append(cells.assumptions, fmt.Sprintf("the column %s of %s has the %s of each period", t.List([]int{column}), t.name(), what))
+			cells.assumptions = append(cells.assumptions,
+				fmt.Sprintf("the column %s of %s has the %s of each period", t.List([]int{column}), t.name(), what))
 		}
 		return column
 	}
@@ -116,10 +117,12 @@ func (t *Table) timeCells(zone *time.Location) (cells timeCells) {
 		cells.zone, cells.otherZone = h.zone, h.otherZone
 	}
 	if cells.otherZone != "" && zone != nil {
-		cells.assumptions = append(cells.assumptions, fmt.Sprintf("%s in %s is the local time of %s", cells.otherZone, t.name(), zone))
+		cells.assumptions = append(cells.assumptions,
+			fmt.Sprintf("%s in %s is the local time of %s", cells.otherZone, t.name(), zone))
 	}
 	if cells.zone == time.UTC && zone == nil {
-		cells.assumptions = append(cells.assumptions, fmt.Sprintf("the days of %s are those of UTC; time_zone gives local ones", t.name()))
+		cells.assumptions = append(cells.assumptions,
+			fmt.Sprintf("the days of %s are those of UTC; time_zone gives local ones", t.name()))
 	}
 	dates, clocks := t.spelled(date, clock < 0 && numbers < 0), t.spelled(clock, true)
 	for i, row := range t.Rows {
@@ -175,7 +178,8 @@ func (t *Table) spelled(column int, withClock bool) []string {
 		if math.IsNaN(x) {
 			x = comma
 		}
-		if dotted := !t.workbook && dottedText.MatchString(cells[i]); x >= 0 && !dotted && (x < firstCompactDate || x > lastCompactDate) {
+		if dotted := !t.workbook && dottedText.MatchString(cells[i]); x >= 0 && !dotted &&
+			(x < firstCompactDate || x > lastCompactDate) {
 			cells[i] = serialText(x, t.from1904, withClock)
 		}
 	}
@@ -206,11 +210,13 @@ func (t *Table) arrange(cells *timeCells, w Window, dayFirst, byNewClock bool) (
 		return line, err
 	}
 	placeRepeatedHour(rows)
-	if w.Zone = cmp.Or(w.Zone, cells.zone); rows[0].clock != nil {
+	w.Zone = cmp.Or(w.Zone, cells.zone)
+	if rows[0].clock != nil {
 		rows = locate(rows, cmp.Or(cells.zone, w.Zone), w.Zone, cells.ends, byNewClock)
 	}
 	if first, last := rows[0], rows[len(rows)-1]; !w.Date.IsZero() && !first.date.IsZero() {
-		if rows = slices.DeleteFunc(rows, w.excludes); len(rows) == 0 {
+		rows = slices.DeleteFunc(rows, w.excludes)
+		if len(rows) == 0 {
 			return line, t.fault(first.Row, -1, "no row is dated %s; they run from %s to %s",
 				w.Date.Format(time.DateOnly), first.at.Format(time.DateOnly), last.at.Format(time.DateOnly))
 		}
@@ -222,11 +228,13 @@ func (t *Table) arrange(cells *timeCells, w Window, dayFirst, byNewClock bool) (
 		return cmp.Or(a.at.Compare(b.at), *a.number-*b.number)
 	})
 	if split := t.splitLongRanges(rows); len(split) > len(rows) {
-		rows, line.Assumptions = split, []string{"the ranges of " + t.name() + " differ in length, so a longer one holds for each of its parts"}
+		rows, line.Assumptions = split,
+			[]string{"the ranges of " + t.name() + " differ in length, so a longer one holds for each of its parts"}
 	}
 	first := rows[0]
 	for _, row := range rows {
-		if line.Rows = append(line.Rows, row.Row); first.clock != nil {
+		line.Rows = append(line.Rows, row.Row)
+		if first.clock != nil {
 			line.starts = append(line.starts, row.at)
 		}
 	}
@@ -266,7 +274,10 @@ func (t *Table) partOfWindow(line *Timeline, w Window) []string {
 	if start.Format(layout) == w.Date.Format(layout) && end.Format(layout) == w.Date.AddDate(0, 0, w.Days).Format(layout) {
 		return nil
 	}
-	return []string{fmt.Sprintf("%s has only %g hours of the %s from %s", t.name(), end.Sub(start).Hours(), input.Count(w.Days, "day"), w.Date.Format(time.DateOnly))}
+	return []string{
+		fmt.Sprintf("%s has only %g hours of the %s from %s", t.name(), end.Sub(start).Hours(),
+			input.Count(w.Days, "day"), w.Date.Format(time.DateOnly)),
+	}
 }
 
 func (w *Window) excludes(row timedRow) bool {
@@ -284,11 +295,13 @@ func (t *Table) stampRows(texts []string, numbers int, dayFirst bool) ([]timedRo
 			s, ok = parseStamp(texts[i], dayFirst)
 		}
 		if timed && (!ok || i > 0 && s.date.IsZero() != rows[0].date.IsZero()) {
-			return nil, t.fault(row, -1, "%.40q is not a time like the others; write it as 2026-03-31 14:00, or as 14:00", texts[i])
+			return nil, t.fault(row, -1,
+				"%.40q is not a time like the others; write it as 2026-03-31 14:00, or as 14:00", texts[i])
 		}
 		if numbers >= 0 {
 			n, whole := wholeNumber(row.Cells[numbers])
-			if s.number = &n; !whole {
+			s.number = &n
+			if !whole {
 				return nil, t.fault(row, numbers, "expected the number of a period, not %.20q", row.Cells[numbers])
 			}
 		}

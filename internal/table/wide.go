@@ -10,7 +10,8 @@ import (
 func (t *Table) Unpivot() {
 	const fewestPeriods = 23
 	first := slices.IndexFunc(t.Header.Cells, isPlainCount)
-	if first < 1 || len(t.Header.Cells)-first < fewestPeriods || slices.ContainsFunc(t.Header.Cells[first:], func(h string) bool { return !isPlainCount(h) }) {
+	if first < 1 || len(t.Header.Cells)-first < fewestPeriods ||
+		slices.ContainsFunc(t.Header.Cells[first:], func(h string) bool { return !isPlainCount(h) }) {
 		return
 	}
 	var rows []Row
@@ -20,10 +21,13 @@ func (t *Table) Unpivot() {
 			end--
 		}
 		for column := first; column < end; column++ {
-			rows = append(rows, Row{row.Line, append(slices.Clone(row.Cells[:first]), t.Header.Cells[column], row.Cells[column])})
+			rows = append(rows, Row{
+				row.Line, append(slices.Clone(row.Cells[:first]), t.Header.Cells[column], row.Cells[column]),
+			})
 		}
 	}
-	t.Header.Cells, t.written = append(t.Header.Cells[:first], "period", "value"), append(t.written[:first], "period", "value")
+	t.Header.Cells, t.written = append(t.Header.Cells[:first], "period", "value"),
+		append(t.written[:first], "period", "value")
 	t.Rows, t.used = rows, append(t.used[:first], false, false)
 }
 

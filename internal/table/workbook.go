@@ -29,7 +29,8 @@ func parseWorkbook(path string, data []byte, format Format) (*Table, error) {
 	if bytes.HasPrefix(data, []byte(oleMagic)) {
 		return nil, fault("this is an old .xls workbook, or one with a password; save it as a plain .xlsx")
 	}
-	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: maxFileBytes, UnzipXMLSizeLimit: maxFileBytes})
+	book, err := excelize.OpenReader(bytes.NewReader(data),
+		excelize.Options{UnzipSizeLimit: maxFileBytes, UnzipXMLSizeLimit: maxFileBytes})
 	if err != nil {
 		return nil, fault("cannot be read as an .xlsx workbook of up to %d MiB (%v); save it again", maxFileBytes>>20, err)
 	}
@@ -42,7 +43,8 @@ func parseWorkbook(path string, data []byte, format Format) (*Table, error) {
 	sheets = slices.DeleteFunc(sheets, func(sheet string) bool { return format.Sheet != "" && !named(sheet) })
 	rows, hidden := map[string][]Row{}, map[string]bool{}
 	for _, sheet := range sheets {
-		if rows[sheet], err = sheetRows(book, sheet); err != nil {
+		rows[sheet], err = sheetRows(book, sheet)
+		if err != nil {
 			return nil, fault("sheet %q cannot be read: %v", sheet, err)
 		}
 		visible, _ := book.GetSheetVisible(sheet)
@@ -55,7 +57,8 @@ func parseWorkbook(path string, data []byte, format Format) (*Table, error) {
 				continue
 			}
 			found := sheets[i]
-			t, err := fromRows(path, rows[found][find(rows[found]):], notation{stated: format.Decimal, usual: '.', workbook: true}, way > 0)
+			t, err := fromRows(path, rows[found][find(rows[found]):],
+				notation{stated: format.Decimal, usual: '.', workbook: true}, way > 0)
 			if err != nil {
 				return nil, err
 			}
@@ -81,7 +84,8 @@ func sheetRows(book *excelize.File, sheet string) (rows []Row, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if count += len(cells); count > maxCells || line > excelize.TotalRows {
+		count += len(cells)
+		if count > maxCells || line > excelize.TotalRows {
 			return nil, fmt.Errorf("it holds more than the limit of %d million cells", maxCells/1_000_000)
 		}
 		settleCells(book, sheet, line, cells)

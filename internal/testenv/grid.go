@@ -23,14 +23,19 @@ func RandomGrid(seed uint64, buses int) *Grid {
 	within := func(low, high float64) float64 { return low + (high-low)*float64(random.IntN(1000))/1000 }
 	join := func(from, to int) {
 		x, rating := within(0.05, 0.15), within(60, 120)
-		g.Branches = append(g.Branches, []float64{float64(from), float64(to), x / 8, x, 0.02, rating, 0, 1.2 * rating, 0, 0, 1})
+		g.Branches = append(g.Branches, []float64{
+			float64(from), float64(to), x / 8, x, 0.02, rating, 0, 1.2 * rating, 0, 0, 1,
+		})
 	}
 	for i := range buses {
 		number, load, pmax := float64(i+1), within(20, 60), within(70, 130)
-		g.Buses = append(g.Buses, []float64{number, float64(3 - min(i, 1)), load, load / 5, 0, 0, float64(1 + 2*i/buses), 1, 0, 138, 1, 1.05, 0.95})
+		g.Buses = append(g.Buses, []float64{
+			number, float64(3 - min(i, 1)), load, load / 5, 0, 0, float64(1 + 2*i/buses), 1, 0, 138, 1, 1.05, 0.95,
+		})
 		g.Gens = append(g.Gens, []float64{number, 0, 0, pmax / 2, -pmax / 3, 1, 100, 1, pmax, within(5, 20)})
 		g.Costs = append(g.Costs, []float64{2, within(0, 300), 0, 3, within(0.01, 0.08), within(10, 40), within(20, 120)})
-		if join(i+1, (i+1)%buses+1); i%3 == 0 && buses > 3 {
+		join(i+1, (i+1)%buses+1)
+		if i%3 == 0 && buses > 3 {
 			join(i+1, (i+2+random.IntN(buses-3))%buses+1)
 		}
 	}

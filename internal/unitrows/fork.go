@@ -35,5 +35,7 @@ func (r *Rows) Fixed(model *highs.Model, values []float64) *Rows {
 		}
 		return held
 	}
-	return &Rows{Unit: r.Unit, model: model, On: hold(r.On), Start: hold(r.Start), Stop: hold(r.Stop), Above: hold(r.Above)}
+	return &Rows{
+		Unit: r.Unit, model: model, On: hold(r.On), Start: hold(r.Start), Stop: hold(r.Stop), Above: hold(r.Above),
+	}
 }

@@ -112,7 +112,8 @@ func (u *Unit) TiesPeriods() bool {
 		all = span{min(all.low, o.Pmin), max(all.high, o.Pmax)}
 	}
 	slowest := min(u.RampUp, u.RampDown, u.StartupRamp, u.ShutdownRamp)
-	return u.MinUp > 1 || u.MinDown > 1 || u.StartCost(math.Inf(1)) != 0 || u.ShutdownCost != 0 || slowest < all.high-all.low
+	return u.MinUp > 1 || u.MinDown > 1 || u.StartCost(math.Inf(1)) != 0 || u.ShutdownCost != 0 ||
+		slowest < all.high-all.low
 }
 
 func (r *Rows) addTransition(t int) {
@@ -121,7 +122,8 @@ func (r *Rows) addTransition(t int) {
 	if t == 0 {
 		mayStart, mayStop = mayStart*flag(r.InitialPeriods < 0), flag(r.InitialPeriods > 0)
 	}
-	start, stop := r.model.AddVar(r.weight(t)*r.StartCost(math.Inf(1)), 0, mayStart), r.model.AddVar(r.weight(t)*r.ShutdownCost, 0, mayStop)
+	start, stop := r.model.AddVar(r.weight(t)*r.StartCost(math.Inf(1)), 0, mayStart),
+		r.model.AddVar(r.weight(t)*r.ShutdownCost, 0, mayStop)
 	r.Start, r.Stop = append(r.Start, start), append(r.Stop, stop)
 	switch {
 	case t > 0:

@@ -22,7 +22,11 @@ func randomUnit(rng *rand.Rand) unitrows.Unit {
 		RampUp: some(1, 6), RampDown: some(1, 6), StartupRamp: some(2, 8), ShutdownRamp: some(2, 8),
 		StartupCost: some(0, 10), ShutdownCost: some(0, 3),
 	}}
-	cost := grid.Cost{Knots: []grid.Knot{{Power: 2, Cost: 20}, {Power: 3, Cost: 24}, {Power: 4, Cost: 30}, {Power: 6, Cost: 46}, {Power: 7, Cost: 58}}}
+	cost := grid.Cost{
+		Knots: []grid.Knot{
+			{Power: 2, Cost: 20}, {Power: 3, Cost: 24}, {Power: 4, Cost: 30}, {Power: 6, Cost: 46}, {Power: 7, Cost: 58},
+		},
+	}
 	u.Offers = []unitrows.Offer{{Pmin: 2, Pmax: 7, Cost: cost}}
 	for varies := rng.IntN(2) == 0; varies && len(u.Offers) < periods; {
 		offer := unitrows.Offer{Pmin: some(2, 4), Pmax: some(4, 7), Cost: cost.Scaled(some(1, 2), 1)}
@@ -52,11 +56,13 @@ func leastCost(u *unitrows.Unit, prices []float64, t int, was, hours float64) fl
 		case free:
 			spell = math.Inf(1)
 		case p > 0 && was == 0:
-			if cost, spell = u.StartCost(hours), 1; p > u.StartupRamp || hours < float64(u.MinDown) {
+			cost, spell = u.StartCost(hours), 1
+			if p > u.StartupRamp || hours < float64(u.MinDown) {
 				continue
 			}
 		case p == 0 && was > 0:
-			if cost, spell = u.ShutdownCost, 1; was > u.ShutdownRamp || hours < float64(u.MinUp) {
+			cost, spell = u.ShutdownCost, 1
+			if was > u.ShutdownRamp || hours < float64(u.MinUp) {
 				continue
 			}
 		case p-was > u.RampUp || was-p > u.RampDown:
@@ -111,7 +117,8 @@ func checkAccount(t *testing.T, rows *unitrows.Rows, solution highs.Solution, pr
 	low, high := rows.Reach(on)
 	for period, price := range prices {
 		p := on[period]*rows.At(period).Pmin + solution.Values[rows.Above[period]]
-		if cost += on[period]*rows.At(period).Cost.At(p) - price*p; p < low[period]-1e-6 || p > high[period]+1e-6 {
+		cost += on[period]*rows.At(period).Cost.At(p) - price*p
+		if p < low[period]-1e-6 || p > high[period]+1e-6 {
 			t.Errorf("period %d: %g is outside the reach of %g to %g", period+1, p, low[period], high[period])
 		}
 	}
@@ -149,7 +156,9 @@ func awkwardUnit(rng *rand.Rand, periods int) unitrows.Unit {
 }
 
 // mostOutput returns the most of sign times the output in a period, if the rows allow the switches at all.
-func mostOutput(t *testing.T, model *highs.Model, rows *unitrows.Rows, on []float64, period int, sign float64) (float64, bool) {
+func mostOutput(
+	t *testing.T, model *highs.Model, rows *unitrows.Rows, on []float64, period int, sign float64,
+) (float64, bool) {
 	t.Helper()
 	for i, is := range on {
 		low, high := rows.Forced(i)
@@ -184,7 +193,8 @@ func TestAllowsReachAndConflictsAgreeWithTheRows(t *testing.T) {
 			}
 			low, high := u.Reach(on)
 			if want := max(sign*low[period], sign*high[period]); allowed && math.Abs(most-want) > 1e-6 {
-				t.Fatalf("seed %d, %v: the rows reach %g in period %d, and Reach %g; %+v", seed, on, sign*most, period+1, sign*want, u)
+				t.Fatalf("seed %d, %v: the rows reach %g in period %d, and Reach %g; %+v", seed, on, sign*most, period+1,
+					sign*want, u)
 			}
 			possible = possible || allowed
 		}

@@ -120,7 +120,8 @@ func (v Value) FailKind(wanted string) {
 // child follows aliases. After a fault it finds nothing, which ends the reading.
 func (v Value) child(node *yaml.Node, field string) Value {
 	child := Value{doc: v.doc, field: field, line: v.line, file: v.file}
-	if v.doc.visits++; v.doc.visits > maxVisits {
+	v.doc.visits++
+	if v.doc.visits > maxVisits {
 		v.Fail("with its aliases written out, the file passes the limit of %d million values", maxVisits/1_000_000)
 	}
 	if node == nil || v.doc.err != nil {

@@ -19,7 +19,8 @@ func (g *genco) lambda(t int) float64 {
 func (g *genco) bids(portfolio, t int) (bids []iso.Bid) {
 	for i, unit := range g.Units {
 		bid := iso.Bid{Bus: g.study.Network.Units[unit].Bus, Portfolio: portfolio, Power: g.output(i, t)}
-		if bid.Low, bid.High = g.reach(i, t); g.on(i, t) > 0 {
+		bid.Low, bid.High = g.reach(i, t)
+		if g.on(i, t) > 0 {
 			bid.Up, bid.Down = g.blocks(i, t, bid.Power, bid.High), g.blocks(i, t, bid.Power, bid.Low)
 		}
 		bids = append(bids, bid)
@@ -27,7 +28,8 @@ func (g *genco) bids(portfolio, t int) (bids []iso.Bid) {
 	bought := g.x[g.purchase[t]]
 	return append(bids, iso.Bid{
 		Bus: g.PurchaseBus, Portfolio: portfolio, Power: bought,
-		Up: []iso.Block{{Width: g.mostPurchase(t) - bought, Price: g.Price[t]}}, Down: []iso.Block{{Width: bought, Price: g.Price[t]}},
+		Up:   []iso.Block{{Width: g.mostPurchase(t) - bought, Price: g.Price[t]}},
+		Down: []iso.Block{{Width: bought, Price: g.Price[t]}},
 	})
 }
 
@@ -73,7 +75,8 @@ func (g *genco) blocks(i, t int, p, end float64) (blocks []iso.Block) {
 		width := corner.Power - corners[k].Power
 		slope := (corner.Cost - corners[k].Cost) / width
 		if k == 0 {
-			if first, start = slope, max(slope, g.marginal[t]); end < p {
+			first, start = slope, max(slope, g.marginal[t])
+			if end < p {
 				start = min(slope, g.marginal[t])
 			}
 		}

@@ -38,8 +38,10 @@ func (r *run) compare(ctx context.Context) error {
 	// The producers' commitment is open to it, and is where its search starts.
 	release := c.holdProducers()
 	start, err := c.solve(ctx, highs.Settings{Relax: true})
-	if release(); errors.Is(err, errUnserved) {
-		r.result.Warnings = append(r.result.Warnings, "the central model cannot run the producers' commitment, so one of the two is wrong")
+	release()
+	if errors.Is(err, errUnserved) {
+		r.result.Warnings = append(r.result.Warnings,
+			"the central model cannot run the producers' commitment, so one of the two is wrong")
 	} else if err != nil {
 		return err
 	}
@@ -59,7 +61,8 @@ func (r *run) compare(ctx context.Context) error {
 // solve adds the flow limits as they are broken.
 func (c *central) solve(ctx context.Context, settings highs.Settings) (solution highs.Solution, err error) {
 	for again := true; again; again = c.enforce(solution.Values) {
-		if solution, err = solve(ctx, c.model, settings); err != nil {
+		solution, err = solve(ctx, c.model, settings)
+		if err != nil {
 			break
 		}
 	}
@@ -90,7 +93,8 @@ func (c *central) inject(t, bus int, price, most float64) {
 
 func (c *central) addLoads() {
 	for t, p := range c.periods {
-		c.injections, c.limited = append(c.injections, make([][]highs.Term, len(p.Load))), append(c.limited, map[iso.Limit]bool{})
+		c.injections, c.limited = append(c.injections, make([][]highs.Term, len(p.Load))),
+			append(c.limited, map[iso.Limit]bool{})
 		left := slices.Clone(p.Load)
 		for _, bid := range c.bids[t][c.firstBid(len(c.gencos)):] {
 			c.inject(t, bid.Bus, bid.Up[0].Price, bid.Up[0].Width)

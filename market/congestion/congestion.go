@@ -79,7 +79,10 @@ func Coordinate(ctx context.Context, s *study.Study, options Options) (*Result, 
 	if err != nil {
 		return nil, err
 	}
-	r := &run{Coordination: data, study: s, options: &options, library: library, result: &Result{Head: market.NewHead(s, "coordinate", data.Notes)}}
+	r := &run{
+		Coordination: data, study: s, options: &options, library: library,
+		result: &Result{Head: market.NewHead(s, "coordinate", data.Notes)},
+	}
 	library.Record(r.result.Versions)
 	limited, cancel := options.Limit(ctx)
 	defer cancel()
@@ -136,7 +139,8 @@ func (r *run) coordinate(ctx context.Context) error {
 		sent = r.sendCuts()
 		r.record(round, sent)
 	}
-	if r.describe(); r.result.Status == schedule.Optimal {
+	r.describe()
+	if r.result.Status == schedule.Optimal {
 		if err := r.compare(ctx); err != nil {
 			return err
 		}
@@ -147,7 +151,8 @@ func (r *run) coordinate(ctx context.Context) error {
 	return nil
 }
 
-// lookFurther goes on past the last round, to tell whether more would do without shedding. It changes nothing else in the result.
+// lookFurther goes on past the last round, to tell whether more would do without shedding. It
+// changes nothing else in the result.
 func (r *run) lookFurther(ctx context.Context) error {
 	const mostMore = 10
 	for round := r.options.Rounds; round <= r.options.Rounds+mostMore; round++ {
@@ -206,7 +211,8 @@ func (r *run) sharesOf(t int, load []float64) (shares [][]float64) {
 	}
 	for _, own := range shares {
 		for bus, sum := range sums {
-			if own[bus] /= max(sum, trace); sum < trace {
+			own[bus] /= max(sum, trace)
+			if sum < trace {
 				own[bus] = 1 / float64(len(shares))
 			}
 		}

@@ -78,7 +78,9 @@ func checkFlows(t *testing.T, s *study.Study, r *Result) {
 				continue
 			}
 			for k, flow := range testenv.DCFlows(t, branchesAt(net, r, period, out), injections) {
-				if rating := []float64{net.Branches[k].Ratings[0], s.Security.Rating[k]}[min(out+1, 1)]; math.Abs(flow) > rating+2e-5 {
+				if rating := []float64{
+					net.Branches[k].Ratings[0], s.Security.Rating[k],
+				}[min(out+1, 1)]; math.Abs(flow) > rating+2e-5 {
 					t.Errorf("period %d, without branch %d: branch %d has %g of %g", period+1, out+1, k+1, flow, rating)
 				}
 			}
@@ -118,7 +120,8 @@ func checkUnits(t *testing.T, s *study.Study, r *Result) {
 func TestSmallTakesSeveralRoundsAndShedsOnlyIfItHasOne(t *testing.T) {
 	s := testenv.Must(study.Example("coordinate/small"))(t)
 	r := coordinated(t, s, Options{Rounds: 5})
-	if last := r.Rounds[len(r.Rounds)-1]; last.Number < 2 || last.Shed > 0 || r.Rounds[0].After == 0 || *r.CentralCost >= *r.Cost {
+	if last := r.Rounds[len(r.Rounds)-1]; last.Number < 2 || last.Shed > 0 || r.Rounds[0].After == 0 ||
+		*r.CentralCost >= *r.Cost {
 		t.Errorf("%+v, at $%.0f against $%.0f", r.Rounds, *r.Cost, *r.CentralCost)
 	}
 	if hasty := coordinated(t, s, Options{Rounds: 1}); hasty.Rounds[0].Shed == 0 || *hasty.Cost <= *r.Cost {
@@ -130,8 +133,9 @@ func TestSmallTakesSeveralRoundsAndShedsOnlyIfItHasOne(t *testing.T) {
 
 func TestByDefaultOnlyWhatTheUnitsCannotGiveIsBought(t *testing.T) {
 	g := testenv.RandomGrid(3, 6)
-	s := testenv.Must(study.Load(testenv.Study(t, g.Write(t), "load: {profile: [1, 1, 4]}\nmaintenance: [{gen: [1, 2], periods: [2]}]\n"+
-		"coordinate: {price: 1}\nsecurity: {contingencies: none}")))(t)
+	s := testenv.Must(study.Load(testenv.Study(t, g.Write(t),
+		"load: {profile: [1, 1, 4]}\nmaintenance: [{gen: [1, 2], periods: [2]}]\n"+
+			"coordinate: {price: 1}\nsecurity: {contingencies: none}")))(t)
 	lacking := s.Periods[2].Load() * g.BaseMVA
 	for k := range s.Network.Branches {
 		s.Network.Branches[k].Ratings[0] = 0
@@ -140,7 +144,8 @@ func TestByDefaultOnlyWhatTheUnitsCannotGiveIsBought(t *testing.T) {
 		lacking -= gen[8]
 	}
 	r := testenv.Must(Coordinate(t.Context(), s, Options{}))(t)
-	if bought := floats.AddTo(make([]float64, 3), r.Gencos[0].Purchase, r.Gencos[1].Purchase); !floats.EqualApprox(bought, []float64{0, 0, lacking}, 1e-6) {
+	if bought := floats.AddTo(make([]float64, 3), r.Gencos[0].Purchase,
+		r.Gencos[1].Purchase); !floats.EqualApprox(bought, []float64{0, 0, lacking}, 1e-6) {
 		t.Errorf("they buy %v, and lack %g in the last period", bought, lacking)
 	}
 }
@@ -150,7 +155,8 @@ func TestLoadIsShedAfterThreeRounds(t *testing.T) {
 	floats.Scale(0.7, s.Security.Rating)
 	s.Units[4].InitialPeriods, s.Units[4].MinDown, s.Units[1].StartupRamp = -1, 4, 0.1 // so it can never start
 	r := coordinated(t, s, Options{})
-	if len(r.Rounds) != 3 || r.Rounds[1].Shed > 0 || r.Rounds[2].Shed == 0 || !slices.ContainsFunc(r.Cuts, func(c Cut) bool { return c.Short > 1 }) {
+	if len(r.Rounds) != 3 || r.Rounds[1].Shed > 0 || r.Rounds[2].Shed == 0 ||
+		!slices.ContainsFunc(r.Cuts, func(c Cut) bool { return c.Short > 1 }) {
 		t.Errorf("%+v after %+v", r.Rounds, r.Cuts)
 	}
 }
@@ -161,9 +167,11 @@ func TestRTSAndRandomGrids(t *testing.T) {
 	steps, cuts := map[string]int{}, 0
 	for seed := range uint64(15) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			r := coordinated(t, testenv.Must(study.Load(testenv.Study(t, testenv.RandomGrid(seed, 6).Write(t), randomKeys)))(t), Options{})
+			r := coordinated(t, testenv.Must(study.Load(testenv.Study(t, testenv.RandomGrid(seed, 6).Write(t),
+				randomKeys)))(t), Options{})
 			for _, relief := range r.Reliefs {
-				if steps[relief.Step]++; relief.Step == string(iso.Devices) && relief.Cost != 0 {
+				steps[relief.Step]++
+				if relief.Step == string(iso.Devices) && relief.Cost != 0 {
 					t.Errorf("devices alone cost $%g", relief.Cost)
 				}
 			}
@@ -228,7 +236,8 @@ func TestDefaultSharesAreSuchAsTheUnitsCanGive(t *testing.T) {
 		Costs:    [][]float64{{2, 0, 0, 2, 10, 0}, {2, 0, 0, 2, 30, 0}},
 	}
 	for _, keys := range []string{"", "units: [{gen: 2, must_run: true}]"} {
-		r := coordinated(t, testenv.Must(study.Load(testenv.Study(t, g.Write(t), "load: {profile: [1]}\n"+keys)))(t), Options{})
+		r := coordinated(t, testenv.Must(study.Load(testenv.Study(t, g.Write(t), "load: {profile: [1]}\n"+
+			keys)))(t), Options{})
 		if mw := r.Units[0].P[0] + r.Units[1].P[0]; math.Abs(mw-60) > 1e-6 {
 			t.Errorf("with %q, the units give %g of 60 MW", keys, mw)
 		}

@@ -129,24 +129,30 @@ func (r *run) recordAnswers(answered []*share) {
 func (r *run) record(number int, sent []*share) {
 	round, base := Round{Number: number, Cuts: len(sent) / max(1, len(r.gencos))}, r.study.Network.BaseMVA
 	for t, relief := range r.reliefs {
-		if round.CongestionCost += relief.Cost; relief.Step != iso.None {
+		round.CongestionCost += relief.Cost
+		if relief.Step != iso.None {
 			r.result.Reliefs = append(r.result.Reliefs, Relief{number, t + 1, string(relief.Step), relief.Cost})
 		}
 		for _, shed := range relief.Shed {
 			round.Shed += shed * base * r.study.Hours()
 		}
 		for _, over := range r.overloads(number, t) {
-			round.Before, round.After, r.result.Overloads = round.Before+over.Before, round.After+over.After, append(r.result.Overloads, over)
+			round.Before, round.After, r.result.Overloads = round.Before+over.Before, round.After+over.After,
+				append(r.result.Overloads, over)
 		}
 	}
 	for i, s := range sent {
-		r.result.Cuts = append(r.result.Cuts, Cut{Round: number, Period: s.period + 1, Genco: r.gencos[i%len(r.gencos)].Name, Overload: s.overload * base, Share: s.need * base})
+		r.result.Cuts = append(r.result.Cuts, Cut{
+			Round: number, Period: s.period + 1, Genco: r.gencos[i%len(r.gencos)].Name, Overload: s.overload * base,
+			Share: s.need * base,
+		})
 	}
 	for _, g := range r.gencos {
 		r.result.Profits = append(r.result.Profits, Profit{number, g.Name, g.profit()})
 	}
 	r.result.Rounds = append(r.result.Rounds, round)
-	r.options.Tell(fmt.Sprintf("round %d: overloads of %.1f MW, %.1f MW after relief at $%.0f, %d cuts", number, round.Before, round.After, round.CongestionCost, round.Cuts))
+	r.options.Tell(fmt.Sprintf("round %d: overloads of %.1f MW, %.1f MW after relief at $%.0f, %d cuts", number,
+		round.Before, round.After, round.CongestionCost, round.Cuts))
 }
 
 func (r *run) overloads(round, t int) (all []Overload) {
@@ -180,8 +186,9 @@ func (r *run) describe() {
 	result := r.result
 	if t := slices.IndexFunc(r.reliefs, func(relief *iso.Relief) bool { return len(relief.After) > 0 }); t >= 0 {
 		over := r.reliefs[t].After[0]
-		result.Status, result.Cause = schedule.Infeasible, fmt.Sprintf("even with load shed, the bids leave branch %d overloaded by %.2f MW in period %d",
-			over.Branch+1, over.Excess*r.study.Network.BaseMVA, t+1)
+		result.Status, result.Cause = schedule.Infeasible,
+			fmt.Sprintf("even with load shed, the bids leave branch %d overloaded by %.2f MW in period %d",
+				over.Branch+1, over.Excess*r.study.Network.BaseMVA, t+1)
 		if !r.periods[t].Trading && len(r.gencos) > 1 {
 			result.Cause += "; --trading would let the operator move power between producers"
 		}
@@ -193,7 +200,9 @@ func (r *run) describe() {
 		if tap.Shifts {
 			kind, scale = "shift_deg", 180/math.Pi
 		}
-		result.Devices = append(result.Devices, Device{tap.Branch + 1, kind, r.series(scale, func(t int) float64 { return r.reliefs[t].Settings[i] })})
+		result.Devices = append(result.Devices, Device{
+			tap.Branch + 1, kind, r.series(scale, func(t int) float64 { return r.reliefs[t].Settings[i] }),
+		})
 	}
 	var flows [][]float64
 	for _, relief := range r.reliefs {
@@ -222,10 +231,13 @@ func (r *run) addGencos() (cost float64) {
 		own := Genco{Name: g.Name, PurchaseBus: net.Buses[g.PurchaseBus].Number, Lambda: r.series(1, g.lambda)}
 		own.PreferredPurchase, own.Purchase = powers(len(g.Units))
 		own.Curtailed = r.series(net.BaseMVA, func(t int) float64 { return r.reliefs[t].ShedBy[m] + r.moved(t, m, true) })
-		own.Traded = r.series(net.BaseMVA, func(t int) float64 { return r.reliefs[t].ShedBy[m] + r.moved(t, m, true) + r.moved(t, m, false) })
+		own.Traded = r.series(net.BaseMVA, func(t int) float64 {
+			return r.reliefs[t].ShedBy[m] + r.moved(t, m, true) + r.moved(t, m, false)
+		})
 		for t, load := range g.Load {
 			spinning, nonSpinning := g.reserves(t)
-			own.Load, own.Spinning, own.NonSpinning = append(own.Load, load*net.BaseMVA), append(own.Spinning, spinning*net.BaseMVA), append(own.NonSpinning, nonSpinning*net.BaseMVA)
+			own.Load, own.Spinning, own.NonSpinning = append(own.Load, load*net.BaseMVA),
+				append(own.Spinning, spinning*net.BaseMVA), append(own.NonSpinning, nonSpinning*net.BaseMVA)
 		}
 		r.result.Gencos, cost = append(r.result.Gencos, own), cost+g.cost(move)
 	}

@@ -31,7 +31,8 @@ func (r *run) fitShares(ctx context.Context) error {
 		own.Gencos[m].Load = loads[m]
 	}
 	r.Coordination = &own
-	r.result.Assumptions = append(r.result.Assumptions, "producers: the shares of the load are the nearest to those that their units can give")
+	r.result.Assumptions = append(r.result.Assumptions,
+		"producers: the shares of the load are the nearest to those that their units can give")
 	return r.newGencos()
 }
 
@@ -39,7 +40,8 @@ func (g *genco) buys() bool {
 	return slices.ContainsFunc(g.purchase, func(v highs.Var) bool { return g.x[v] > shareRounding })
 }
 
-// nearestShares returns loads, by producer and period, that need the least purchases, and then differ least from the study's.
+// nearestShares returns loads, by producer and period, that need the least purchases, and then
+// differ least from the study's.
 func (r *run) nearestShares(ctx context.Context) (loads [][]float64, err error) {
 	const purchaseWeight, gap = 1000, 0.05
 	model, err := r.library.NewModel()
@@ -65,8 +67,12 @@ func (r *run) nearestShares(ctx context.Context) (loads [][]float64, err error) 
 	for t := range r.study.Periods {
 		var moved []highs.Term
 		for m, g := range r.gencos {
-			supply[m][t] = append(supply[m][t], highs.Term{Var: model.AddVar(purchaseWeight, 0, g.allowedPurchase(t)), Coefficient: 1})
-			change := []highs.Term{{Var: model.AddVar(1, 0, math.Inf(1)), Coefficient: 1}, {Var: model.AddVar(1, 0, math.Inf(1)), Coefficient: -1}}
+			supply[m][t] = append(supply[m][t], highs.Term{
+				Var: model.AddVar(purchaseWeight, 0, g.allowedPurchase(t)), Coefficient: 1,
+			})
+			change := []highs.Term{
+				{Var: model.AddVar(1, 0, math.Inf(1)), Coefficient: 1}, {Var: model.AddVar(1, 0, math.Inf(1)), Coefficient: -1},
+			}
 			model.AddRow(g.Load[t], g.Load[t], slices.Concat(supply[m][t], change)...)
 			moved = append(moved, change...)
 		}

@@ -78,8 +78,9 @@ func Clear(ctx context.Context, s *study.Study, options Options) (*Result, error
 	var distance float64
 	m.days, distance = reduce(m.Areas, cmp.Or(options.Days, m.Keep))
 	if len(m.days) < len(m.Probabilities) {
-		result.Assumptions = append(result.Assumptions, fmt.Sprintf("wind: %d of %d days are kept, at an expected distance of %.1f MW from the rest",
-			len(m.days), len(m.Probabilities), distance*s.Network.BaseMVA))
+		result.Assumptions = append(result.Assumptions,
+			fmt.Sprintf("wind: %d of %d days are kept, at an expected distance of %.1f MW from the rest",
+				len(m.days), len(m.Probabilities), distance*s.Network.BaseMVA))
 	}
 	limited, cancel := options.Limit(ctx)
 	defer cancel()
@@ -110,7 +111,8 @@ func (o *Options) method() string {
 }
 
 func (m *model) solve(ctx context.Context, options *Options, result *Result) error {
-	if result.Cause = m.conflict(); result.Cause != "" {
+	result.Cause = m.conflict()
+	if result.Cause != "" {
 		result.Status = schedule.Infeasible
 		return nil
 	}
@@ -243,14 +245,16 @@ func (r *run) iterate(ctx context.Context, result *Result) error {
 		}
 		round := Round{Number: number, Cost: noLoad, Seconds: time.Since(began).Seconds()}
 		for _, reply := range r.replies {
-			round.Cost, round.Dollars, round.Iterations = round.Cost+reply.Schedule.Cost(), round.Dollars+reply.Dollars, round.Iterations+reply.Iterations
+			round.Cost, round.Dollars, round.Iterations = round.Cost+reply.Schedule.Cost(), round.Dollars+reply.Dollars,
+				round.Iterations+reply.Iterations
 			round.MismatchMW = max(round.MismatchMW, reply.Flow*r.Network.BaseMVA)
 		}
 		result.Rounds = append(result.Rounds, round)
 		r.trace(result)
 		r.options.Tell(fmt.Sprintf("round %d: cost $%.0f, ties differ by up to %.2f MW and $%.0f in all, %d steps, %.1f s",
 			number, round.Cost, round.MismatchMW, round.Dollars, round.Iterations, round.Seconds))
-		if agreed++; round.MismatchMW > agreedMW || round.Dollars > r.options.Gap*max(1, math.Abs(round.Cost-noLoad)) {
+		agreed++
+		if round.MismatchMW > agreedMW || round.Dollars > r.options.Gap*max(1, math.Abs(round.Cost-noLoad)) {
 			agreed = 0
 		}
 		const roundsInARow = 3

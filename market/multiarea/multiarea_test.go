@@ -62,7 +62,8 @@ func TestAreasAgreeWithTheCentralSolve(t *testing.T) {
 		}
 		// The flows in the scenarios are unique, as their costs are strictly convex.
 		for i, tie := range solve(t, s, multiarea.Options{Gap: 1e-6, Rounds: 5000}).Ties {
-			if want := central.Ties[i]; tie.Scenario > 0 && !floats.EqualApprox(tie.FromMW, want.FromMW, 0.3) || tie.Scenario == 0 && !floats.EqualApprox(tie.FromPrice, want.FromPrice, 0.1) {
+			if want := central.Ties[i]; tie.Scenario > 0 && !floats.EqualApprox(tie.FromMW, want.FromMW, 0.3) ||
+				tie.Scenario == 0 && !floats.EqualApprox(tie.FromPrice, want.FromPrice, 0.1) {
 				t.Errorf("the areas have %+v, and the central solve %+v", tie, want)
 			}
 		}
@@ -98,7 +99,8 @@ func TestBorderPricesPartOnlyWhileALimitBinds(t *testing.T) {
 					return (other.Scenario == tie.Scenario || tie.Scenario == 0) && math.Abs(other.FromMW[period]) > other.Rating-0.05
 				})
 				if math.Abs(tie.FromPrice[period]-tie.ToPrice[period]) > 0.01 {
-					if parted++; !binds {
+					parted++
+					if !binds {
 						t.Errorf("period %d: %+v", period+1, tie)
 					}
 				}
@@ -127,14 +129,16 @@ func TestWithNothingUncertainMarginalCostsAreEqual(t *testing.T) {
 }
 
 func TestTooFewRoundsAreNotOptimal(t *testing.T) {
-	r := testenv.Must(multiarea.Clear(t.Context(), testenv.Must(study.Example("areas/sixbus"))(t), multiarea.Options{Rounds: 4}))(t)
+	r := testenv.Must(multiarea.Clear(t.Context(), testenv.Must(study.Example("areas/sixbus"))(t),
+		multiarea.Options{Rounds: 4}))(t)
 	if r.Status != market.NotConverged || r.Cause == "" {
 		t.Errorf("%s: %s", r.Status, r.Cause)
 	}
 }
 
 func TestReductionKeepsOneDayOfEachCluster(t *testing.T) {
-	s := load(t, testenv.RandomGrid(1, 4), "load: {profile: [1]}\nareas: {wind: [{bus: 1, days: [[9], [10], [12], [50], [51]]}], keep: 2}")
+	s := load(t, testenv.RandomGrid(1, 4),
+		"load: {profile: [1]}\nareas: {wind: [{bus: 1, days: [[9], [10], [12], [50], [51]]}], keep: 2}")
 	days := solve(t, s, multiarea.Options{Central: true}).Days
 	if len(days) != 2 || days[0].MW[0] > 12.1 || math.Abs(days[0].Probability-0.6) > 1e-9 || days[1].MW[0] < 49 {
 		t.Errorf("kept %+v", days)
@@ -150,7 +154,8 @@ func BenchmarkScenarios(b *testing.B) {
 			r := solve(b, s, multiarea.Options{Days: days})
 			seconds = append(seconds, time.Since(began).Seconds())
 			b.ReportMetric(seconds[len(seconds)-1], fmt.Sprintf("s-%d", len(r.Scenarios)))
-			b.ReportMetric(100*(*r.Cost / *solve(b, s, multiarea.Options{Days: days, Central: true}).Cost - 1), fmt.Sprintf("%%-off-%d", len(r.Scenarios)))
+			b.ReportMetric(100*(*r.Cost / *solve(b, s, multiarea.Options{Days: days, Central: true}).Cost - 1),
+				fmt.Sprintf("%%-off-%d", len(r.Scenarios)))
 		}
 		b.ReportMetric(seconds[1]/seconds[0], "80/8")
 	}

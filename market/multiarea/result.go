@@ -147,7 +147,8 @@ func (r *run) tie(schedules []*area.Schedule, k, state int) Tie {
 			if node, line := slices.Index(p.buses, bus), slices.Index(p.branches, k); node >= 0 && line >= 0 {
 				tie.Rating = p.Lines[line].Rating[min(state, 1)] * net.BaseMVA
 				*[...]*schedule.Series{&tie.FromMW, &tie.ToMW}[end] = market.Column(schedules[i].Flows[state], line, net.BaseMVA)
-				*[...]*schedule.Series{&tie.FromPrice, &tie.ToPrice}[end] = market.Column(schedules[i].Prices[state], node, 1/net.BaseMVA/r.Hours())
+				*[...]*schedule.Series{&tie.FromPrice, &tie.ToPrice}[end] = market.Column(schedules[i].Prices[state], node,
+					1/net.BaseMVA/r.Hours())
 			}
 		}
 	}
@@ -174,7 +175,9 @@ func (r *run) trace(result *Result) {
 		}
 	}
 	tie := r.tie(r.schedules(), r.ties()[0], area.Market)
-	result.Trace = append(result.Trace, Trace{len(result.Rounds), tie.FromMW[peak], tie.ToMW[peak], tie.FromPrice[peak], tie.ToPrice[peak]})
+	result.Trace = append(result.Trace, Trace{
+		len(result.Rounds), tie.FromMW[peak], tie.ToMW[peak], tie.FromPrice[peak], tie.ToPrice[peak],
+	})
 }
 
 func (r *run) describe(result *Result) {
@@ -189,11 +192,13 @@ func (r *run) describe(result *Result) {
 		floats.AddScaled(unserved, base, s.Unserved)
 	}
 	if t := floats.MaxIdx(unserved); unserved[t] > unservedMW && result.Status == schedule.Optimal {
-		result.Status, result.Cause = schedule.Infeasible, fmt.Sprintf("the market cannot serve %.2f MW of the load in period %d", unserved[t], t+1)
+		result.Status, result.Cause = schedule.Infeasible,
+			fmt.Sprintf("the market cannot serve %.2f MW of the load in period %d", unserved[t], t+1)
 		return
 	}
 	result.NoLoadCost = r.noLoadCost()
-	result.Cost = new(result.NoLoadCost + result.EnergyCost + result.ReserveCost + result.DeploymentCost + result.SheddingCost)
+	result.Cost = new(result.NoLoadCost + result.EnergyCost + result.ReserveCost + result.DeploymentCost +
+		result.SheddingCost)
 	r.addElements(result, schedules)
 	r.addAreas(result)
 	for _, d := range r.days {
@@ -203,7 +208,8 @@ func (r *run) describe(result *Result) {
 		}
 		result.Days = append(result.Days, Day{d.index + 1, d.probability, total})
 		for _, o := range r.Outages {
-			result.Scenarios = append(result.Scenarios, Scenario{len(result.Scenarios) + 1, d.index + 1, o.String(), d.probability * o.Probability})
+			result.Scenarios = append(result.Scenarios,
+				Scenario{len(result.Scenarios) + 1, d.index + 1, o.String(), d.probability * o.Probability})
 		}
 	}
 	for _, k := range r.ties() {
@@ -224,7 +230,8 @@ func (r *run) addElements(result *Result, schedules []*area.Schedule) {
 		s := schedules[i]
 		for place, g := range p.units {
 			u := &result.Units[g]
-			u.On, u.P, u.Up, u.Down = nil, market.Column(s.P, place, net.BaseMVA), market.Column(s.Up, place, net.BaseMVA), market.Column(s.Down, place, net.BaseMVA)
+			u.On, u.P, u.Up, u.Down = nil, market.Column(s.P, place, net.BaseMVA), market.Column(s.Up, place, net.BaseMVA),
+				market.Column(s.Down, place, net.BaseMVA)
 			for t := range u.P {
 				u.On = append(u.On, map[bool]float64{true: 1}[u.P[t]+u.Up[t] > runningMW])
 			}
@@ -234,7 +241,9 @@ func (r *run) addElements(result *Result, schedules []*area.Schedule) {
 			result.Wind[w] = Wind{net.Buses[r.Wind[w].Bus].Number, offer, market.Column(s.Wind, place, net.BaseMVA)}
 		}
 		for node, bus := range p.buses {
-			result.Buses[bus] = Bus{net.Buses[bus].Number, r.Of[bus], market.Column(s.Prices[area.Market], node, 1/net.BaseMVA/r.Hours())}
+			result.Buses[bus] = Bus{
+				net.Buses[bus].Number, r.Of[bus], market.Column(s.Prices[area.Market], node, 1/net.BaseMVA/r.Hours()),
+			}
 		}
 	}
 }

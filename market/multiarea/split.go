@@ -65,12 +65,14 @@ func (m *model) cut(number int, inside func(bus int) bool) *part {
 		for _, bus := range p.buses {
 			load, value = append(load, period.Pd[bus]+m.Network.Buses[bus].Gs), append(value, m.LostLoad[t][bus])
 		}
-		p.Load, p.LostLoad, p.Out = append(p.Load, load), append(p.LostLoad, value), append(p.Out, placesOf(period.Out, p.branches))
+		p.Load, p.LostLoad, p.Out = append(p.Load, load), append(p.LostLoad, value),
+			append(p.Out, placesOf(period.Out, p.branches))
 	}
 	for _, d := range m.days {
 		for _, o := range m.Outages {
 			p.Scenarios = append(p.Scenarios, area.Scenario{
-				Probability: d.probability * o.Probability, Day: d.index, Lines: placesOf(o.Branches, p.branches), Units: placesOf(o.Units, p.units),
+				Probability: d.probability * o.Probability, Day: d.index, Lines: placesOf(o.Branches, p.branches),
+				Units: placesOf(o.Units, p.units),
 			})
 		}
 	}
@@ -82,7 +84,8 @@ func (m *model) references() []int {
 	of, islands := m.Network.Islands()
 	buses := slices.Repeat([]int{-1}, islands)
 	for bus, island := range of {
-		if known := buses[island]; known < 0 || m.Network.Buses[bus].Kind == grid.ReferenceBus && m.Network.Buses[known].Kind != grid.ReferenceBus {
+		if known := buses[island]; known < 0 ||
+			m.Network.Buses[bus].Kind == grid.ReferenceBus && m.Network.Buses[known].Kind != grid.ReferenceBus {
 			buses[island] = bus
 		}
 	}
@@ -105,7 +108,10 @@ func (m *model) addLines(p *part, node map[int]int) {
 		if !b.InService || !ownsFrom && !ownsTo || m.isTie(k) && m.tieFactor == 0 {
 			continue
 		}
-		line := area.Line{From: from, To: to, Susceptance: acflow.DCSusceptance(&b), Shift: b.Shift, Rating: [2]float64{b.Ratings[0], m.Security.Rating[k]}}
+		line := area.Line{
+			From: from, To: to, Susceptance: acflow.DCSusceptance(&b), Shift: b.Shift,
+			Rating: [2]float64{b.Ratings[0], m.Security.Rating[k]},
+		}
 		if m.isTie(k) {
 			line.Rating = [2]float64{m.tieFactor * line.Rating[0], m.tieFactor * line.Rating[1]}
 		}

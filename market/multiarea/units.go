@@ -28,13 +28,16 @@ func (m *model) newUnit(g, bus int) area.Unit {
 	}
 	for t := range m.Periods {
 		data := &m.UnitsIn(t)[g]
-		rules.Offers = append(rules.Offers, unitrows.Offer{Pmin: max(0, data.Pmin), Pmax: max(0, data.Pmax), Out: !data.InService})
+		rules.Offers = append(rules.Offers, unitrows.Offer{
+			Pmin: max(0, data.Pmin), Pmax: max(0, data.Pmax), Out: !data.InService,
+		})
 	}
 	runs := make([]bool, len(m.Periods))
 	for t, offer := range rules.Offers {
 		on, mayRun := rules.Forced(t)
 		a, b, _ := m.UnitsIn(t)[g].Cost.Quadratic(offer.Pmin, offer.Pmax)
-		u.Pmin, u.Pmax, u.A, u.B = append(u.Pmin, on*mayRun*offer.Pmin), append(u.Pmax, mayRun*offer.Pmax), append(u.A, max(0, a)), append(u.B, b)
+		u.Pmin, u.Pmax, u.A, u.B = append(u.Pmin, on*mayRun*offer.Pmin), append(u.Pmax, mayRun*offer.Pmax),
+			append(u.A, max(0, a)), append(u.B, b)
 		runs[t] = mayRun > 0
 	}
 	u.Low, u.High = knownRamps(&rules.Unit, runs)
@@ -77,7 +80,8 @@ func (m *model) conflict() string {
 			low, high = max(low-u.RampDown, u.Pmin[t], u.Low[t]), min(high+u.RampUp, u.Pmax[t], u.High[t])
 			if low > high+rounding {
 				base := m.Network.BaseMVA
-				return fmt.Sprintf("in period %d the limits and ramps of gen %d ask for at least %.2f MW and at most %.2f MW", t+1, g+1, low*base, high*base)
+				return fmt.Sprintf("in period %d the limits and ramps of gen %d ask for at least %.2f MW and at most %.2f MW",
+					t+1, g+1, low*base, high*base)
 			}
 		}
 	}
@@ -106,14 +110,22 @@ func (m *model) leftOut() (warnings []string) {
 		name    string
 		applies func(g int, rules *study.Unit) bool
 	}{
-		{"Pmin, but where a unit must run", func(g int, r *study.Unit) bool { return m.Network.Units[g].Pmin > 0 && !r.MustRun }},
-		{"a Pmin below 0", func(g int, _ *study.Unit) bool { return m.Network.Units[g].Pmin < 0 }},
-		{"min_up and min_down, but for what is left of the initial ones", func(_ int, r *study.Unit) bool { return max(r.MinUp, r.MinDown) > 1 && !r.MustRun }},
-		{"startup_cost, cold_starts and shutdown_cost", func(_ int, r *study.Unit) bool { return r.StartCost(math.Inf(1))+r.ShutdownCost > 0 }},
-		{"startup_ramp and shutdown_ramp, but at the start of the day and around maintenance", func(g int, r *study.Unit) bool {
-			least := max(0, m.Network.Units[g].Pmin)
-			return !r.MustRun && (r.StartupRamp != max(r.RampUp, least) || r.ShutdownRamp != max(r.RampDown, least)) && min(r.StartupRamp, r.ShutdownRamp) < m.Network.Units[g].Pmax
+		{"Pmin, but where a unit must run", func(g int, r *study.Unit) bool {
+			return m.Network.Units[g].Pmin > 0 && !r.MustRun
 		}},
+		{"a Pmin below 0", func(g int, _ *study.Unit) bool { return m.Network.Units[g].Pmin < 0 }},
+		{"min_up and min_down, but for what is left of the initial ones", func(_ int, r *study.Unit) bool {
+			return max(r.MinUp, r.MinDown) > 1 && !r.MustRun
+		}},
+		{"startup_cost, cold_starts and shutdown_cost", func(_ int, r *study.Unit) bool {
+			return r.StartCost(math.Inf(1))+r.ShutdownCost > 0
+		}},
+		{"startup_ramp and shutdown_ramp, but at the start of the day and around maintenance",
+			func(g int, r *study.Unit) bool {
+				least := max(0, m.Network.Units[g].Pmin)
+				return !r.MustRun && (r.StartupRamp != max(r.RampUp, least) || r.ShutdownRamp != max(r.RampDown, least)) &&
+					min(r.StartupRamp, r.ShutdownRamp) < m.Network.Units[g].Pmax
+			}},
 	} {
 		var gens []int
 		for g := range m.Gens() {
@@ -122,7 +134,8 @@ func (m *model) leftOut() (warnings []string) {
 			}
 		}
 		if gens != nil {
-			warnings = append(warnings, fmt.Sprintf("areas has no commitment, and leaves out %s: %s", rule.name, input.List("gen", gens)))
+			warnings = append(warnings, fmt.Sprintf("areas has no commitment, and leaves out %s: %s", rule.name,
+				input.List("gen", gens)))
 		}
 	}
 	return warnings

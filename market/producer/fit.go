@@ -74,7 +74,8 @@ func fit(history []study.PastPrice, signed bool) (m study.PriceModel) {
 		m.Persistence = min(slope, mostPersistence)
 	}
 	n := floats.Sum(weights[1:])
-	m.Volatility = max(leastVolatility, math.Sqrt(stat.MomentAbout(2, surprises(&m, history), 0, weights[1:])*n/(n-float64(len(m.Mean)+1))))
+	m.Volatility = max(leastVolatility,
+		math.Sqrt(stat.MomentAbout(2, surprises(&m, history), 0, weights[1:])*n/(n-float64(len(m.Mean)+1))))
 	return m
 }
 
@@ -127,7 +128,9 @@ func (r *rules) hindsight(first status, profits []float64) float64 {
 	for k := len(profits) - 1; k >= 0; k-- {
 		earlier := map[status]float64{}
 		for _, s := range r.all() {
-			earlier[s], _ = r.choose(s, func(next status) float64 { return values[next] + map[bool]float64{true: profits[k]}[next > 0] })
+			earlier[s], _ = r.choose(s, func(next status) float64 {
+				return values[next] + map[bool]float64{true: profits[k]}[next > 0]
+			})
 		}
 		values = earlier
 	}

@@ -48,7 +48,8 @@ func (r *rules) stay(s status) status {
 
 // change returns the status after a switch, and its cost, which is infinite if it is too soon.
 func (r *rules) change(s status) (next status, cost float64) {
-	if next, cost = 1, r.StartupCost; s > 0 {
+	next, cost = 1, r.StartupCost
+	if s > 0 {
 		next, cost = -1, r.ShutdownCost
 	}
 	if s != r.up && s != r.down {
@@ -153,7 +154,8 @@ func newPolicy(ctx context.Context, s *seller, grid priceGrid, start, hours int)
 		if k < len(p.worth) {
 			p.worth[k] = values
 		}
-		if values = p.stepBack(k, statuses, values, moves); ctx.Err() != nil {
+		values = p.stepBack(k, statuses, values, moves)
+		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 	}

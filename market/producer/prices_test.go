@@ -18,7 +18,8 @@ import (
 // offerOn has a unit of 400 MW whose cost is about some price.
 func offerOn(t *testing.T, price float64, keys string) *Result {
 	g := testenv.RandomGrid(1, 3)
-	g.Gens[0][8], g.Gens[0][9], g.Costs[0] = 400, 150, []float64{2, 150 * math.Abs(price), 0, 3, 2e-4 * math.Abs(price), 0.88 * price, 15 * price}
+	g.Gens[0][8], g.Gens[0][9], g.Costs[0] = 400, 150,
+		[]float64{2, 150 * math.Abs(price), 0, 3, 2e-4 * math.Abs(price), 0.88 * price, 15 * price}
 	keys = "units: [{gen: 1, min_up: 4, min_down: 3}]\noffer: {gen: 1, " + keys + "}"
 	return solve(t, testenv.Must(study.Load(testenv.Study(t, g.Write(t), keys)))(t), Options{})
 }
@@ -43,9 +44,11 @@ func TestRealPricesAreForeseen(t *testing.T) {
 }
 
 func TestAThresholdMayBeNegative(t *testing.T) {
-	r := offerOn(t, -20, "model: {mean: ["+strings.Repeat("-20, ", 23)+"-20], persistence: 0.9, volatility: 0.2, scale: 30}")
+	r := offerOn(t, -20, "model: {mean: ["+strings.Repeat("-20, ", 23)+
+		"-20], persistence: 0.9, volatility: 0.2, scale: 30}")
 	day := r.Policy[0]
-	if stay, start := day.StayThreshold[12], day.StartThreshold[12]; !(stay < -20 && stay < start && start < 0) || day.StayAbove[12] != 0 || day.StayAlways[12] != 0 {
+	if stay, start := day.StayThreshold[12], day.StartThreshold[12]; !(stay < -20 && stay < start && start < 0) ||
+		day.StayAbove[12] != 0 || day.StayAlways[12] != 0 {
 		t.Errorf("it keeps running above %g and starts above %g, for a cost of -20", stay, start)
 	}
 }
@@ -53,10 +56,13 @@ func TestAThresholdMayBeNegative(t *testing.T) {
 func TestABackTestThatFallsShortWarns(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, last := range []float64{50, 30} {
-		r := offerOn(t, 30, history(t, time.Date(2026, 5, 1, 0, 0, 0, 0, time.UTC), 40*24, func(hour int, _ time.Time) float64 {
-			return map[bool]float64{true: 50, false: last}[hour < 30*24] + 3*random.NormFloat64()
-		}))
-		if warned := slices.ContainsFunc(r.Warnings, func(text string) bool { return strings.Contains(text, "back-test") }); warned != (last == 30) || r.PriceModel != "log" {
+		r := offerOn(t, 30, history(t, time.Date(2026, 5, 1, 0, 0, 0, 0, time.UTC), 40*24,
+			func(hour int, _ time.Time) float64 {
+				return map[bool]float64{true: 50, false: last}[hour < 30*24] + 3*random.NormFloat64()
+			}))
+		if warned := slices.ContainsFunc(r.Warnings, func(text string) bool {
+			return strings.Contains(text, "back-test")
+		}); warned != (last == 30) || r.PriceModel != "log" {
 			t.Errorf("with prices that end at %g, the %s model gives the warnings %q", last, r.PriceModel, r.Warnings)
 		}
 	}
@@ -65,7 +71,8 @@ func TestABackTestThatFallsShortWarns(t *testing.T) {
 func TestHoursFollowTheOffsets(t *testing.T) {
 	berlin := testenv.Must(time.LoadLocation("Europe/Berlin"))(t)
 	for month, hours := range map[time.Month]int{time.March: 20*24 - 1, time.October: 20*24 + 1} {
-		r := offerOn(t, 30, history(t, time.Date(2026, month, 20, 0, 0, 0, 0, berlin), hours, func(_ int, at time.Time) float64 { return float64(20 + at.Hour()) }))
+		r := offerOn(t, 30, history(t, time.Date(2026, month, 20, 0, 0, 0, 0, berlin), hours,
+			func(_ int, at time.Time) float64 { return float64(20 + at.Hour()) }))
 		if r.StartHour != 0 || math.Abs(r.Mean[23]-43) > 1e-6 || math.Abs(r.Mean[0]-20) > 1e-6 {
 			t.Errorf("%s: it starts at %d, with the means %.2f", month, r.StartHour, r.Mean)
 		}
@@ -75,7 +82,8 @@ func TestHoursFollowTheOffsets(t *testing.T) {
 func TestTheOutageTableOfLikeUnitsIsBinomial(t *testing.T) {
 	levels := contracts(&study.Producer{Fleet: slices.Repeat([]study.Plant{{Pmax: 50, OutageRate: 0.04}}, 60)})
 	for out, level := range levels {
-		if want := (distuv.Binomial{N: 60, P: 0.04}).CDF(float64(out)); math.Abs(level.Out-50*float64(out)) > 1e-9 || math.Abs(level.Reliability-want) > 1e-9 {
+		if want := (distuv.Binomial{N: 60, P: 0.04}).CDF(float64(out)); math.Abs(level.Out-50*float64(out)) > 1e-9 ||
+			math.Abs(level.Reliability-want) > 1e-9 {
 			t.Errorf("%+v, want a reliability of %g", level, want)
 		}
 	}

@@ -64,8 +64,10 @@ func (r *run) offer(ctx context.Context) (err error) {
 	if r.History != nil {
 		r.model = fit(r.History, r.Signed)
 		r.result.Fit = qualityOf(&r.model, r.History)
-		r.options.Tell(fmt.Sprintf("fitted to %d hours: persistence %.3f, volatility %.3f", len(r.History), r.model.Persistence, r.model.Volatility))
-		if r.result.BackTest, err = backTest(ctx, r.seller, r.options.Step); err != nil {
+		r.options.Tell(fmt.Sprintf("fitted to %d hours: persistence %.3f, volatility %.3f", len(r.History),
+			r.model.Persistence, r.model.Volatility))
+		r.result.BackTest, err = backTest(ctx, r.seller, r.options.Step)
+		if err != nil {
 			return err
 		}
 		r.judge(r.result.BackTest)

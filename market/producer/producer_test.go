@@ -45,7 +45,8 @@ func TestClosedFormsAreTheNumericalMaximum(t *testing.T) {
 				most = max(most, paperProfit(s, p, pR, spot, total))
 			}
 		}
-		if sold.total < sold.spot || sold.profit < most-1e-9 || sold.profit > most+0.01 || math.Abs(sold.profit-paperProfit(s, p, pR, sold.spot, sold.total)) > 1e-9 {
+		if sold.total < sold.spot || sold.profit < most-1e-9 || sold.profit > most+0.01 ||
+			math.Abs(sold.profit-paperProfit(s, p, pR, sold.spot, sold.total)) > 1e-9 {
 			t.Fatalf("trial %d: %+v, and by search $%g", trial, sold, most)
 		}
 	}
@@ -63,7 +64,8 @@ func TestPolicyEarnsItsValueInASimulation(t *testing.T) {
 		for day := range profits {
 			for k, now, deviation := 0, first, 0.2; k < data.Hours; k++ {
 				next, switching := p.follow(k, now, deviation)
-				now, deviation, profits[day] = next, m.Persistence*deviation+m.Volatility*random.NormFloat64(), profits[day]-switching
+				now, deviation, profits[day] = next, m.Persistence*deviation+m.Volatility*random.NormFloat64(),
+					profits[day]-switching
 				if price := math.Exp(m.Mean[(data.Start+k)%24] + deviation); now > 0 {
 					reservePrice := price * math.Exp(own.markup+0.25*random.NormFloat64())
 					sold := own.sell(price, reservePrice)
@@ -71,7 +73,8 @@ func TestPolicyEarnsItsValueInASimulation(t *testing.T) {
 				}
 			}
 		}
-		if mean, deviation := stat.MeanStdDev(profits, nil); math.Abs(mean-want) > 4*stat.StdErr(deviation, float64(len(profits))) {
+		if mean, deviation := stat.MeanStdDev(profits, nil); math.Abs(mean-want) > 4*
+			stat.StdErr(deviation, float64(len(profits))) {
 			t.Errorf("%v: the value is $%.1f, and the simulation gives $%.1f", own.rule, want, mean)
 		}
 	}
@@ -87,7 +90,8 @@ func TestWithSurePricesThePolicyIsTheBestOfAllCommitments(t *testing.T) {
 		for k := range data.Hours {
 			on := bits >> k & 1
 			if on != was {
-				if profit -= []float64{u.ShutdownCost, u.StartupCost}[on]; since < []int{u.MinUp, u.MinDown}[on] {
+				profit -= []float64{u.ShutdownCost, u.StartupCost}[on]
+				if since < []int{u.MinUp, u.MinDown}[on] {
 					profit = math.Inf(-1)
 				}
 				since = 0
@@ -138,7 +142,8 @@ func checkOutageTable(t *testing.T, data *study.Producer) {
 				want += chance
 			}
 		}
-		if served += level.MW; math.Abs(level.Reliability-want) > 1e-12 || math.Abs(level.Premium-1000*(1-want)) > 1e-9 {
+		served += level.MW
+		if math.Abs(level.Reliability-want) > 1e-12 || math.Abs(level.Premium-1000*(1-want)) > 1e-9 {
 			t.Errorf("%+v, want a reliability of %g", level, want)
 		}
 	}
@@ -160,7 +165,8 @@ func TestFitRecoversASimulatedSeries(t *testing.T) {
 	}
 	keys := fmt.Sprintf("offer: {gen: 1, prices: {file: '%s'}}", testenv.Write(t, "prices.csv", text.String()))
 	r := solve(t, testenv.Must(study.Load(testenv.Study(t, testenv.RandomGrid(1, 3).Write(t), keys)))(t), Options{})
-	if math.Abs(r.Persistence-truth.Persistence) > 3*r.Fit.PersistenceError || math.Abs(r.Volatility-truth.Volatility) > 0.005 || r.StartHour != 5 {
+	if math.Abs(r.Persistence-truth.Persistence) > 3*r.Fit.PersistenceError ||
+		math.Abs(r.Volatility-truth.Volatility) > 0.005 || r.StartHour != 5 {
 		t.Errorf("persistence %g, volatility %g, from hour %d", r.Persistence, r.Volatility, r.StartHour)
 	}
 	for hour, mean := range r.Mean {
@@ -169,7 +175,8 @@ func TestFitRecoversASimulatedSeries(t *testing.T) {
 		}
 	}
 	b := r.BackTest
-	if b.Hours != 1200 || b.Profit > b.Hindsight || b.Profit < b.AlwaysOn || b.Error >= b.MeanError || math.Abs(b.Coverage-0.9) > 0.03 {
+	if b.Hours != 1200 || b.Profit > b.Hindsight || b.Profit < b.AlwaysOn || b.Error >= b.MeanError ||
+		math.Abs(b.Coverage-0.9) > 0.03 {
 		b.Path = nil
 		t.Errorf("%+v", b)
 	}

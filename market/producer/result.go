@@ -92,7 +92,8 @@ type Policy struct {
 	// positive prices, and so are 0 if any such will do.
 	StayAbove  schedule.Series `json:"stay_above"`
 	StartAbove schedule.Series `json:"start_above"`
-	// The thresholds are the same for any price. Where there is none they are NaN, and Always is 1 if the unit runs at any price.
+	// The thresholds are the same for any price. Where there is none they are NaN, and Always is 1 if
+	// the unit runs at any price.
 	StayThreshold  schedule.Series `json:"stay_threshold"`
 	StartThreshold schedule.Series `json:"start_threshold"`
 	StayAlways     schedule.Series `json:"stay_always"`
@@ -131,7 +132,8 @@ func (r *run) describe(s *seller, p *policy) {
 	for _, mean := range p.Mean {
 		result.Mean = append(result.Mean, p.Price(mean))
 	}
-	if result.PriceModel = "log"; p.Scale > 0 {
+	result.PriceModel = "log"
+	if p.Scale > 0 {
 		result.PriceModel, result.Centre, result.Scale = "signed", &p.Centre, &p.Scale
 	}
 	_, profit := p.begin(r.deviation)
@@ -150,7 +152,8 @@ func (r *run) describe(s *seller, p *policy) {
 		pooled, bilateral := backup(r.Producer, price, sold.spot)
 		addThreshold(p.threshold(k, 0), &day.StayAbove, &day.StayThreshold, &day.StayAlways)
 		addThreshold(p.threshold(k, 1), &day.StartAbove, &day.StartThreshold, &day.StartAlways)
-		day.Price, day.Spot, day.Reserve = append(day.Price, price), append(day.Spot, sold.spot), append(day.Reserve, sold.total-sold.spot)
+		day.Price, day.Spot, day.Reserve = append(day.Price, price), append(day.Spot, sold.spot),
+			append(day.Reserve, sold.total-sold.spot)
 		day.Pooled, day.Bilateral = append(day.Pooled, pooled), append(day.Bilateral, bilateral)
 	}
 	result.Policy = append(result.Policy, day)

@@ -53,7 +53,8 @@ func (m *clearing) costOf(o *outcome, c *course) (cost, benefit float64) {
 			}
 			on = append(on, o.on(c, t, i))
 			own := u.offers[t].cost(on[t], p)
-			if cost += own; u.offers[t].pmax <= 0 && u.offers[t].pmin < 0 {
+			cost += own
+			if u.offers[t].pmax <= 0 && u.offers[t].pmin < 0 {
 				benefit -= own
 			}
 		}

@@ -92,7 +92,8 @@ func (f *follower) courses(kept []course, dollars float64) ([]course, error) {
 				c = steady
 			}
 		}
-		if c.floor = floor; !f.sharesStates(first) {
+		c.floor = floor
+		if !f.sharesStates(first) {
 			c.floor, c.ramping = math.Inf(-1), math.Inf(1)
 		}
 		courses[first] = c
@@ -114,7 +115,8 @@ func (f *follower) follow(first int, switched [][]int, fixed bool) (course, erro
 		if u := &f.units[i]; !u.tied || !f.freedoms[first][i].moves || f.fails(f.k, u) {
 			continue
 		}
-		if paths[i] = f.path(i, first, switched); paths[i] != nil {
+		paths[i] = f.path(i, first, switched)
+		if paths[i] != nil {
 			continue
 		}
 		for step := range switched {
@@ -123,7 +125,8 @@ func (f *follower) follow(first int, switched [][]int, fixed bool) (course, erro
 		if fixed {
 			c.excess = math.Inf(1)
 		}
-		if paths[i] = f.path(i, first, switched); paths[i] == nil { // by the LP's rounding
+		paths[i] = f.path(i, first, switched)
+		if paths[i] == nil { // by the LP's rounding
 			paths[i] = f.scheduled(i)
 		}
 	}
@@ -134,8 +137,10 @@ func (f *follower) follow(first int, switched [][]int, fixed bool) (course, erro
 		}
 		own, r := apart, f.reliefAt(first, t)
 		var broken bool
-		if r.windows, broken = f.windowsAt(&c, t, apart, paths); broken || floats.Sum(apart.shed) > r.allowance+hair {
-			if own, err = r.respond(apart.switched); err != nil {
+		r.windows, broken = f.windowsAt(&c, t, apart, paths)
+		if broken || floats.Sum(apart.shed) > r.allowance+hair {
+			own, err = r.respond(apart.switched)
+			if err != nil {
 				return c, err
 			}
 		}
@@ -218,7 +223,8 @@ func (m *clearing) switchingCost(o *outcome, c *course, from int, counts func(un
 			for t := range on {
 				on[t] = o.on(c, t, i)
 			}
-			if cost += u.rules.SwitchingCost(on); from > 0 {
+			cost += u.rules.SwitchingCost(on)
+			if from > 0 {
 				cost -= u.rules.SwitchingCost(on[:from])
 			}
 		}

@@ -60,7 +60,8 @@ func (x *master) cutsAt(t int, g *group, schedule []position, point []float64) (
 				return nil, nil, err
 			}
 			sum.add(r, own.weight/g.weight, 1, own.allowance)
-			if own.value = r.change() + r.emergency*r.excess; r.excess <= worst {
+			own.value = r.change() + r.emergency*r.excess
+			if r.excess <= worst {
 				continue
 			}
 		}
@@ -100,12 +101,13 @@ func (x *master) addCut(g *group, c *cut) {
 		steepest = max(steepest, math.Abs(t.Coefficient))
 	}
 	row.scale = 1 / math.Sqrt(steepest) // halfway, as the row has both dollars and powers
-	row.row = x.model.AddRow(math.Inf(-1), -row.scale*c.level, highs.Scaled(row.scale, append(slices.Clip(c.terms), slack))...)
+	row.row = x.model.AddRow(math.Inf(-1), -row.scale*c.level,
+		highs.Scaled(row.scale, append(slices.Clip(c.terms), slack))...)
 	g.rows = append(g.rows, row)
 }
 
-// separate makes cuts at a point, and adds those that a solution breaks by a part of some dollars. It returns the dollars by
-// which all raise that solution's objective, and whether any denies it.
+// separate makes cuts at a point, and adds those that a solution breaks by a part of some dollars. It returns the
+// dollars by which all raise that solution's objective, and whether any denies it.
 func (x *master) separate(at, solution []float64, worthwhile float64) (missed float64, denied bool, err error) {
 	cuts, groups := make([][][2]*cut, x.periods), 0
 	var work errgroup.Group
@@ -169,7 +171,8 @@ func (x *master) purge(solution *highs.Solution, patience int) {
 		last := -1
 		for i := range g.rows {
 			row := &g.rows[i]
-			if row.idle++; row.kept || solution.Dual(row.row) != 0 || math.IsNaN(solution.Activity(row.row)) {
+			row.idle++
+			if row.kept || solution.Dual(row.row) != 0 || math.IsNaN(solution.Activity(row.row)) {
 				row.idle = 0
 			}
 			if !row.denies {

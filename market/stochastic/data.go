@@ -71,7 +71,9 @@ type offer struct {
 type block struct{ width, price float64 }
 
 func newMarket(s *study.Study, options *Options, library *highs.Library) (*clearing, error) {
-	m := &clearing{Clearing: &s.Markets.Clear, study: s, options: options, library: library, began: time.Now(), periods: len(s.Periods)}
+	m := &clearing{
+		Clearing: &s.Markets.Clear, study: s, options: options, library: library, began: time.Now(), periods: len(s.Periods),
+	}
 	for g, rules := range s.Units {
 		if s.Network.Units[g].InService && (rules.Role.IsGen() || rules.Role == study.Demand) {
 			m.units = append(m.units, m.newUnit(g))
@@ -84,7 +86,9 @@ func newMarket(s *study.Study, options *Options, library *highs.Library) (*clear
 		}
 		m.open = append(m.open, map[bool]mode{true: undecided, false: stays}[u.quick])
 	}
-	m.isRated = s.Model != study.NoNetwork && slices.ContainsFunc(s.Security.Rating, func(rating float64) bool { return rating > 0 })
+	m.isRated = s.Model != study.NoNetwork && slices.ContainsFunc(s.Security.Rating, func(rating float64) bool {
+		return rating > 0
+	})
 	if size := len(m.Failures) * m.periods * len(m.units); size > maxStates {
 		return nil, &study.InputError{File: s.Name, Field: "clear.failures", Cause: fmt.Sprintf(
 			"failures times periods times units is %d, past the limit of %d; list fewer failures", size, maxStates)}
@@ -93,7 +97,9 @@ func newMarket(s *study.Study, options *Options, library *highs.Library) (*clear
 }
 
 func (m *clearing) newUnit(g int) unit {
-	u := unit{index: g, bus: m.study.Network.Units[g].Bus, rules: unitrows.Unit{Unit: m.study.Units[g]}, reserve: m.Offers[g]}
+	u := unit{
+		index: g, bus: m.study.Network.Units[g].Bus, rules: unitrows.Unit{Unit: m.study.Units[g]}, reserve: m.Offers[g],
+	}
 	u.quick = m.QuickStart[g] && !m.options.FixedCommitment && !u.rules.MustRun
 	if !u.quick {
 		u.reserve[study.NonSpinningUp].Most, u.reserve[study.NonSpinningDown].Most = 0, 0
@@ -104,7 +110,8 @@ func (m *clearing) newUnit(g int) unit {
 		if data.InService {
 			own = offerOf(data)
 		}
-		u.offers, u.rules.Offers = append(u.offers, own), append(u.rules.Offers, unitrows.Offer{Pmin: own.pmin, Pmax: own.pmax, Out: !data.InService})
+		u.offers, u.rules.Offers = append(u.offers, own),
+			append(u.rules.Offers, unitrows.Offer{Pmin: own.pmin, Pmax: own.pmax, Out: !data.InService})
 	}
 	u.tied = u.rules.TiesPeriods()
 	return u
@@ -112,7 +119,9 @@ func (m *clearing) newUnit(g int) unit {
 
 // draws tells whether the unit is a load in some period, and produces in none.
 func (u *unit) draws() bool {
-	return slices.ContainsFunc(u.offers, func(o offer) bool { return o.pmin < 0 }) && !slices.ContainsFunc(u.offers, func(o offer) bool { return o.pmax > 0 })
+	return slices.ContainsFunc(u.offers, func(o offer) bool {
+		return o.pmin < 0
+	}) && !slices.ContainsFunc(u.offers, func(o offer) bool { return o.pmax > 0 })
 }
 
 func (m *clearing) modesOf(switched []int) []mode {
@@ -248,7 +257,8 @@ func (m *clearing) weights(c *criterion, u *unit) (standing, calm []float64) {
 	own, all := c.total, c.total
 	for t := range m.periods {
 		for k := range m.Failures {
-			if all -= c.chance[k][t]; m.fails(k, u) {
+			all -= c.chance[k][t]
+			if m.fails(k, u) {
 				own -= c.chance[k][t]
 			}
 		}

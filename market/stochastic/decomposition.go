@@ -68,12 +68,13 @@ func (d *decomposition) relax() (highs.Solution, error) {
 	return solution, err
 }
 
-// gather solves the relaxation until its cuts miss nothing that counts. It makes them partway toward the solution from the
-// last such point, where they say more. Out of work or of time, it goes on only while a cut denies the solution.
+// gather solves the relaxation until its cuts miss nothing that counts. It makes them partway toward the solution from
+// the last such point, where they say more. Out of work or of time, it goes on only while a cut denies the solution.
 func (d *decomposition) gather(ctx context.Context) (solution highs.Solution, err error) {
 	var centre []float64
 	for pass, step := 0, 0.5; ; pass++ {
-		if solution, err = d.relax(); err != nil {
+		solution, err = d.relax()
+		if err != nil {
 			return solution, err
 		}
 		hurried := ctx.Err() != nil || pass >= leastPasses && float64(pass*d.variables) > d.patience()*lpWork
@@ -129,7 +130,8 @@ func (d *decomposition) unmetIn(t int, x []float64) string {
 		if short.k == noFailure {
 			return fmt.Sprintf("period %d cannot be served: it misses its balance or a flow limit by %.2f MW", t+1, mw)
 		}
-		return fmt.Sprintf("no reserve on offer covers %s in period %d: %.2f MW are missing", &d.Failures[short.k].Outage, t+1, mw)
+		return fmt.Sprintf("no reserve on offer covers %s in period %d: %.2f MW are missing",
+			&d.Failures[short.k].Outage, t+1, mw)
 	}
 	for _, state := range d.states {
 		if state.period != t {

@@ -14,7 +14,8 @@ import (
 func (s *search) dive(ctx context.Context, x []float64) ([]float64, error) {
 	const share, sure, stepsToCuts = 0.2, 0.8, 3
 	defer s.hold(nil)()
-	// The relaxation takes the reserve for a stop as if it could be used in part, so at one price it must prefer the other.
+	// The relaxation takes the reserve for a stop as if it could be used in part, so at one price it
+	// must prefer the other.
 	const surcharge = 1.001
 	s.scaleStopping(surcharge)
 	defer s.scaleStopping(1 / surcharge)
@@ -50,8 +51,8 @@ func (s *search) scaleStopping(by float64) {
 	}
 }
 
-// chooseStandbys lets a unit switch after a failure only if the relaxation buys much of what that takes. In a period that
-// cannot then be met, each may switch of which it wants anything.
+// chooseStandbys lets a unit switch after a failure only if the relaxation buys much of what that takes. In a period
+// that cannot then be met, each may switch of which it wants anything.
 func (s *search) chooseStandbys(ctx context.Context) ([]float64, error) {
 	const much = 0.5
 	least := slices.Repeat([]float64{much}, s.periods)
@@ -64,13 +65,15 @@ func (s *search) chooseStandbys(ctx context.Context) ([]float64, error) {
 		for t, h := range s.hours {
 			for i, at := range h.positions(s.clearing, t, x) {
 				starts := at.standby > wholeTolerance && at.reserve[study.NonSpinningUp] >= least[t]*s.units[i].offers[t].pmin
-				stops := at.stoppable > 1-wholeTolerance || at.stoppable > wholeTolerance && at.reserve[study.NonSpinningDown] >= least[t]*at.p
+				stops := at.stoppable > 1-wholeTolerance ||
+					at.stoppable > wholeTolerance && at.reserve[study.NonSpinningDown] >= least[t]*at.p
 				x[h.units[i].standby], x[h.units[i].stoppable] = flag(starts), flag(stops)
 			}
 		}
 		release := s.hold(x)
 		held, err := s.gather(ctx)
-		if release(); err != nil {
+		release()
+		if err != nil {
 			return nil, err
 		}
 		again := false

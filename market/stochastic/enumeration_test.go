@@ -90,7 +90,8 @@ func (c *tiny) costAt(t *testing.T, library *highs.Library, bits int) float64 {
 			day := base[other]
 			for period := first; period < 2; period++ {
 				was, now, kind := day[period], newCell(other), 0
-				if day[period] = now; now.on != was.on {
+				day[period] = now
+				if now.on != was.on {
 					kind = 2
 				}
 				model.AddRow(math.Inf(-1), 0, term(1, now.p), term(-1, was.p), term(-1, held[other][period][kind]))

@@ -41,9 +41,12 @@ func (o *outcome) on(c *course, t, i int) float64 {
 	return o.schedule[t][i].on
 }
 
-// evaluate finds each scenario a course that keeps the units' rules, with the switches of fixed unless that is nil. Then it solves
-// the most doubtful ones whole, until better courses could save under some dollars, the work is spent or ctx ends.
-func (m *clearing) evaluate(ctx context.Context, c *criterion, p *plan, fixed *outcome, dollars float64) (*outcome, error) {
+// evaluate finds each scenario a course that keeps the units' rules, with the switches of fixed unless that
+// is nil. Then it solves the most doubtful ones whole, until better courses could save under some dollars,
+// the work is spent or ctx ends.
+func (m *clearing) evaluate(
+	ctx context.Context, c *criterion, p *plan, fixed *outcome, dollars float64,
+) (*outcome, error) {
 	o := &outcome{plan: p, courses: make([][]course, len(m.Failures))}
 	for t, h := range p.hours {
 		o.schedule = append(o.schedule, h.positions(m, t, p.x))
@@ -105,9 +108,12 @@ func (m *clearing) mostDoubtful(c *criterion, o *outcome, fixed bool, dollars fl
 			}
 		}
 	}
-	slices.SortStableFunc(doubtful, func(a, b *course) int { return cmp.Compare(m.doubt(c, b, fixed), m.doubt(c, a, fixed)) })
+	slices.SortStableFunc(doubtful, func(a, b *course) int {
+		return cmp.Compare(m.doubt(c, b, fixed), m.doubt(c, a, fixed))
+	})
 	for left := 0.0; len(doubtful) > 0; doubtful = doubtful[:len(doubtful)-1] {
-		if left += m.doubt(c, doubtful[len(doubtful)-1], fixed); left > dollars {
+		left += m.doubt(c, doubtful[len(doubtful)-1], fixed)
+		if left > dollars {
 			break
 		}
 	}
@@ -117,7 +123,8 @@ func (m *clearing) mostDoubtful(c *criterion, o *outcome, fixed bool, dollars fl
 		if !fixed && slices.ContainsFunc(o.freedoms[own.first], func(may freedom) bool { return may.switches }) {
 			size *= milpWork
 		}
-		if work -= size; work < 0 {
+		work -= size
+		if work < 0 {
 			return doubtful[:i]
 		}
 	}
@@ -135,7 +142,8 @@ func (m *clearing) solveWhole(ctx context.Context, c *criterion, o *outcome, own
 	}
 	defer model.Close()
 	freedoms := o.freedoms[own.first]
-	states, switches := m.addScenario(model, c, m.held(model, o, own.first), span{own.k, own.first, m.periods}, flag(!c.deterministic), freedoms)
+	states, switches := m.addScenario(model, c, m.held(model, o, own.first), span{own.k, own.first, m.periods},
+		flag(!c.deterministic), freedoms)
 	for _, s := range states {
 		if c.capped() && o.allowance != nil {
 			most, _ := o.allowance(own.k, own.first, s.period)
@@ -158,7 +166,8 @@ func (m *clearing) solveWhole(ctx context.Context, c *criterion, o *outcome, own
 		return err
 	}
 	found := m.readCourse(o, states, solution.Values)
-	if found.floor = own.floor; solution.Status == highs.Optimal && !c.deterministic && (!fixed || switches == nil) {
+	found.floor = own.floor
+	if solution.Status == highs.Optimal && !c.deterministic && (!fixed || switches == nil) {
 		found.floor = m.worth(&found)
 	}
 	if m.worth(&found) > m.worth(own) {
@@ -202,9 +211,13 @@ func whole(switches []highs.Var, x []float64) bool {
 func (m *clearing) readCourse(o *outcome, states []*state, x []float64) course {
 	c := course{k: states[0].k, first: states[0].period}
 	for _, s := range states {
-		r := &response{p: make([]float64, len(m.units)), shed: s.shedAt(x), change: highs.Sum(s.costs, x), excess: highs.Sum(s.emergency, x)}
+		r := &response{
+			p: make([]float64, len(m.units)), shed: s.shedAt(x), change: highs.Sum(s.costs, x),
+			excess: highs.Sum(s.emergency, x),
+		}
 		for i, output := range s.outputs {
-			if r.p[i] = highs.Sum(output, x); output != nil && math.Round(x[s.switches[i]]) != o.schedule[s.period][i].on {
+			r.p[i] = highs.Sum(output, x)
+			if output != nil && math.Round(x[s.switches[i]]) != o.schedule[s.period][i].on {
 				r.switched = append(r.switched, i)
 			}
 		}

@@ -41,8 +41,11 @@ func TestTheDeterministicScheduleShedsNothingThoughThatIsCheaper(t *testing.T) {
 // The cost is that of a MILP that shares no code with this package. HiGHS's presolve ends $113 above it.
 func TestAnOptimumThatPresolveCutsOff(t *testing.T) {
 	g := &testenv.Grid{
-		BaseMVA:  100,
-		Gens:     [][]float64{{1, 0, 0, 100, -100, 1, 100, 1, 120, 0}, {3, 0, 0, 100, -100, 1, 100, 1, 50, 0}, {3, 0, 0, 100, -100, 1, 100, 1, 60, 0}},
+		BaseMVA: 100,
+		Gens: [][]float64{
+			{1, 0, 0, 100, -100, 1, 100, 1, 120, 0}, {3, 0, 0, 100, -100, 1, 100, 1, 50, 0},
+			{3, 0, 0, 100, -100, 1, 100, 1, 60, 0},
+		},
 		Branches: [][]float64{{1, 2, 0, 0.2, 0, 0, 0, 0, 0, 0, 1}, {2, 3, 0, 0.1, 0, 0, 0, 0, 0, 0, 1}},
 		Costs:    [][]float64{{2, 100, 50, 2, -8, 0}, {2, 400, 0, 2, 20, 0}, {2, 0, 0, 2, 0, 0}},
 	}

@@ -90,7 +90,8 @@ func (x *master) addUnit(i int) {
 	u := &x.units[i]
 	rules := u.rules
 	standing, calm := x.weights(x.criterion, u)
-	if rules.Weights = standing; u.quick {
+	rules.Weights = standing
+	if u.quick {
 		rules.Weights = calm
 	}
 	rows := unitrows.AddCommitment(x.model, rules, x.periods)
@@ -111,8 +112,8 @@ func (x *master) addUnit(i int) {
 	}
 }
 
-// addReserves also bounds each by what the unit could use, which tightens the relaxation. Non-spinning reserve is of no use
-// unless it covers a whole start or stop.
+// addReserves also bounds each by what the unit could use, which tightens the relaxation. Non-spinning reserve is of no
+// use unless it covers a whole start or stop.
 func (x *master) addReserves(u *unit, t int, own *unitHour) {
 	o := &u.offers[t]
 	var most [study.ReserveKinds]float64
@@ -134,7 +135,8 @@ func (x *master) addReserves(u *unit, t int, own *unitHour) {
 		}
 	}
 	low, high := u.rules.Forced(t)
-	own.standby, own.stoppable = x.model.AddInteger(0, 0, flag(u.quick)*high), x.model.AddInteger(0, 0, flag(u.quick)*(1-low))
+	own.standby, own.stoppable = x.model.AddInteger(0, 0, flag(u.quick)*high),
+		x.model.AddInteger(0, 0, flag(u.quick)*(1-low))
 	if !u.quick {
 		return
 	}

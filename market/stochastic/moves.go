@@ -40,7 +40,8 @@ func (r *relief) addMoves(i int) (lowest, change float64) {
 	o, first := &u.offers[r.period], len(r.columns)
 	// add takes as much of a width as some reserve still covers.
 	add := func(price, width float64, reserve *float64) float64 {
-		if width = min(width, *reserve); width <= 0 {
+		width = min(width, *reserve)
+		if width <= 0 {
 			return 0
 		}
 		r.columns, *reserve = append(r.columns, column{i, u.bus, price, width}), *reserve-width

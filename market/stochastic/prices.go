@@ -21,8 +21,8 @@ type prices struct {
 	bound float64
 }
 
-// settle solves the LP of the schedule and all scenarios, with every switch as in an outcome. It returns the best dispatch
-// with that LP's prices, or nil if it finds none. The merged states are exact there but for the ramps, so only
+// settle solves the LP of the schedule and all scenarios, with every switch as in an outcome. It returns the best
+// dispatch with that LP's prices, or nil if it finds none. The merged states are exact there but for the ramps, so only
 // the scenarios that these hold back are written out.
 func (m *clearing) settle(ctx context.Context, c *criterion, fixed *outcome) (best *outcome, err error) {
 	d, err := m.decompose(c, fixed, priceGap)
@@ -66,7 +66,9 @@ func (x *master) switchingLeftOut() (cost float64) {
 	for k, courses := range x.fixed.courses {
 		for first, c := range courses {
 			if chance := x.chance[k][first]; chance > 0 {
-				cost += chance * x.switchingCost(x.fixed, &c, first+len(x.scenarios[k][first].states), func(int) bool { return true })
+				cost += chance * x.switchingCost(x.fixed, &c, first+len(x.scenarios[k][first].states), func(int) bool {
+					return true
+				})
 			}
 		}
 	}
@@ -104,14 +106,16 @@ func (d *decomposition) pricesAt(solution highs.Solution, offset float64) (*pric
 	p := &prices{bound: solution.Objective + offset}
 	for t := range d.hours {
 		energy, security := d.energyPrices(t, &solution)
-		p.energy, p.security, p.worth = append(p.energy, energy), append(p.security, security), append(p.worth, d.reservePrices(t, &solution))
+		p.energy, p.security, p.worth = append(p.energy, energy), append(p.security, security),
+			append(p.worth, d.reservePrices(t, &solution))
 	}
 	return p, nil
 }
 
 func (x *master) energyPrices(t int, solution *highs.Solution) (energy, security []float64) {
 	for bus, v := range x.hours[t].moreLoad {
-		energy, security = append(energy, solution.ReducedCosts[x.moreLoad[t][bus]]), append(security, solution.ReducedCosts[v])
+		energy, security = append(energy, solution.ReducedCosts[x.moreLoad[t][bus]]),
+			append(security, solution.ReducedCosts[v])
 	}
 	for _, g := range x.groups[t] {
 		for _, row := range g.rows {

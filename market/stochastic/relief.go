@@ -83,7 +83,8 @@ func (r *relief) solve() error {
 			return fmt.Errorf("no dispatch was found after %s in period %d", &r.Failures[r.k].Outage, r.period+1)
 		}
 		r.read(x, lowest, leastChanges)
-		if r.readPrices(multipliers); mayShed && r.wouldShed() {
+		r.readPrices(multipliers)
+		if mayShed && r.wouldShed() {
 			mayShed = false
 			r.addShedding(lowest)
 			continue
@@ -181,7 +182,8 @@ func (r *relief) addBrokenRatings(injected []float64, limited map[int]bool) {
 		}
 		limited[branch] = true
 		r.rows = append(r.rows, row{
-			low: -rating - before[branch], high: rating - before[branch], factors: g.Factors(branch), rating: rating, idleFlow: idle[branch],
+			low: -rating - before[branch], high: rating - before[branch], factors: g.Factors(branch), rating: rating,
+			idleFlow: idle[branch],
 		})
 	}
 }

@@ -38,7 +38,9 @@ func (at *position) reach(o *offer, switched bool) window {
 	case switched:
 		return window{o.pmin, min(o.pmax, at.reserve[study.NonSpinningUp])}
 	}
-	return window{max(at.on*o.pmin, at.p-at.reserve[study.SpinningDown]), min(at.on*o.pmax, at.p+at.reserve[study.SpinningUp])}
+	return window{
+		max(at.on*o.pmin, at.p-at.reserve[study.SpinningDown]), min(at.on*o.pmax, at.p+at.reserve[study.SpinningUp]),
+	}
 }
 
 func (w window) holds(p float64) bool {
@@ -81,7 +83,8 @@ func (r *relief) choose(dollars float64) (best *response, floor float64, err err
 func (c *choice) branch(bound float64) error {
 	const usualNodes, mostNodes = 12, 200
 	isDone := func() bool {
-		return c.best != nil && (bound >= c.value(c.best)-c.dollars || c.nodes >= mostNodes || c.nodes >= usualNodes && c.best.excess <= c.tolerance())
+		return c.best != nil && (bound >= c.value(c.best)-c.dollars || c.nodes >= mostNodes ||
+			c.nodes >= usualNodes && c.best.excess <= c.tolerance())
 	}
 	if !isDone() {
 		if err := c.solve(); err != nil {
@@ -96,7 +99,8 @@ func (c *choice) branch(bound float64) error {
 	c.nodes++
 	whole, doubtful, likely := c.makeWhole()
 	if doubtful < 0 {
-		if c.floor = min(c.floor, bound); c.best == nil || c.value(whole) < c.value(c.best) {
+		c.floor = min(c.floor, bound)
+		if c.best == nil || c.value(whole) < c.value(c.best) {
 			c.best = whole
 		}
 		return nil
@@ -129,10 +133,12 @@ func (c *choice) makeWhole() (whole *response, doubtful int, likely mode) {
 				}
 			}
 			own = stays
-			if costs[switches] < costs[stays]-most || misses[stays] > misses[switches] || at.on == 0 && p > hair && misses[stays] > 0 {
+			if costs[switches] < costs[stays]-most || misses[stays] > misses[switches] ||
+				at.on == 0 && p > hair && misses[stays] > 0 {
 				own = switches
 			}
-			if whole.change += costs[own]; costs[own] > most {
+			whole.change += costs[own]
+			if costs[own] > most {
 				doubtful, likely, most = i, own, costs[own]
 			}
 		}

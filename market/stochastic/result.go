@@ -122,7 +122,8 @@ func (m *clearing) describe(r *Result, chosen, sure *found) {
 	r.Calm, r.Stop, r.Rounds = m.Calm, chosen.stop, chosen.rounds
 	m.library.Record(r.Versions)
 	if chosen.best == nil {
-		if r.Cause = "no schedule was found in time"; chosen.cause != "" {
+		r.Cause = "no schedule was found in time"
+		if chosen.cause != "" {
 			r.Status, r.Cause = schedule.Infeasible, chosen.cause
 		}
 		return
@@ -173,7 +174,9 @@ func (m *clearing) addCriterion(r *Result, name string, f *found) {
 		r.Criteria = append(r.Criteria, Criterion{Name: name, Cause: cmp.Or(f.cause, "none was found in time")})
 		return
 	}
-	r.Criteria = append(r.Criteria, Criterion{name, "", &o.cost, &o.benefit, &o.calmCost, &o.reserveCost, new(m.elns(o) * base)})
+	r.Criteria = append(r.Criteria, Criterion{
+		name, "", &o.cost, &o.benefit, &o.calmCost, &o.reserveCost, new(m.elns(o) * base),
+	})
 	for kind := range study.ReserveKinds {
 		own := Reserve{name, kind.String(), make(schedule.Series, m.periods), m.unknown()}
 		for t := range own.MW {

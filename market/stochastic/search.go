@@ -71,11 +71,13 @@ func (s *search) run(ctx context.Context) error {
 		}
 		deepened := false
 		if s.reached() > s.gap {
-			if deepened, err = s.try(ctx, switches); err != nil || s.cause != "" {
+			deepened, err = s.try(ctx, switches)
+			if err != nil || s.cause != "" {
 				return err
 			}
 		}
-		if s.record(); s.reached() <= s.gap {
+		s.record()
+		if s.reached() <= s.gap {
 			s.stop = schedule.StopGap
 			return nil
 		}
@@ -83,7 +85,8 @@ func (s *search) run(ctx context.Context) error {
 		if ctx.Err() != nil && !owed || s.best != nil && !s.affordsRound() {
 			return nil
 		}
-		if stalls++; deepened || s.bound > bound+s.worthwhile() || s.reached() < reached-cutShare*s.gap {
+		stalls++
+		if deepened || s.bound > bound+s.worthwhile() || s.reached() < reached-cutShare*s.gap {
 			stalls = 0
 		}
 		if deepened {
@@ -106,7 +109,8 @@ func (s *search) commit(ctx context.Context, dive bool) ([]float64, error) {
 		s.cause = cause
 		return nil, nil
 	}
-	if s.bound = max(s.bound, relaxed.Objective); dive || ctx.Err() != nil {
+	s.bound = max(s.bound, relaxed.Objective)
+	if dive || ctx.Err() != nil {
 		if x, err := s.dive(ctx, relaxed.Values); !errors.Is(err, errNoSolution) {
 			return x, err
 		}
@@ -114,7 +118,9 @@ func (s *search) commit(ctx context.Context, dive bool) ([]float64, error) {
 	// A penalty or a benefit in the objective must not make the gap look closed.
 	const none = 1e-12
 	nodes := 1 + int(s.patience()*nodeWork)/s.variables
-	solution, err := s.solve(ctx, highs.Settings{Gap: none, AbsoluteGap: 0.6 * s.gap * s.size, NodeLimit: nodes, Options: dayrows.ProofOptions()})
+	solution, err := s.solve(ctx, highs.Settings{
+		Gap: none, AbsoluteGap: 0.6 * s.gap * s.size, NodeLimit: nodes, Options: dayrows.ProofOptions(),
+	})
 	s.bound = max(s.bound, solution.Bound)
 	if err != nil && ctx.Err() != nil && s.best == nil {
 		return s.dive(ctx, relaxed.Values)
@@ -136,12 +142,14 @@ func (s *search) try(ctx context.Context, x []float64) (deepened bool, err error
 		}
 		return false, nil
 	}
-	s.options.Tell(fmt.Sprintf("following the %d scenarios of a schedule, at %.1f s", len(s.Failures)*s.periods, time.Since(s.began).Seconds()))
+	s.options.Tell(fmt.Sprintf("following the %d scenarios of a schedule, at %.1f s", len(s.Failures)*s.periods,
+		time.Since(s.began).Seconds()))
 	o, err := s.evaluateAt(ctx, solution.Values)
 	if err != nil {
 		return false, err
 	}
-	if s.offer(o); s.reached() > s.gap && (s.best == nil || s.best == o) {
+	s.offer(o)
+	if s.reached() > s.gap && (s.best == nil || s.best == o) {
 		err = s.settle(ctx, o)
 	}
 	return s.reached() > s.gap && s.deepen(o, solution.Values), err
@@ -182,5 +190,6 @@ func (s *search) record() {
 	}
 	s.rounds = append(s.rounds, round)
 	name := map[bool]string{true: "deterministic", false: "stochastic"}[s.deterministic]
-	s.options.Tell(fmt.Sprintf("%s round %d: %s, %d cuts, %d states written out, %.1f s", name, round.Number, line, round.Cuts, round.States, round.Seconds))
+	s.options.Tell(fmt.Sprintf("%s round %d: %s, %d cuts, %d states written out, %.1f s", name, round.Number, line,
+		round.Cuts, round.States, round.Seconds))
 }

@@ -90,7 +90,9 @@ func (u *pricing) addTo(s *position, m mode) (level float64) {
 		s.reserve[study.NonSpinningUp] -= u.share * rent
 		return -u.share * u.profit(rent)
 	}
-	up := u.rentOfRising(func(b int) float64 { return u.at.on*u.widths[b] - u.at.blocks[b] }, u.at.reserve[study.SpinningUp])
+	up := u.rentOfRising(func(b int) float64 {
+		return u.at.on*u.widths[b] - u.at.blocks[b]
+	}, u.at.reserve[study.SpinningUp])
 	down := u.rentOfFalling(u.at.falls(u.offer, m))
 	s.p -= u.share * u.price
 	s.reserve[study.SpinningUp] -= u.share * up
@@ -138,7 +140,8 @@ func (u *pricing) rentOfFalling(reserve float64) float64 {
 func (u *pricing) rentOfStarting() float64 {
 	reserve := u.at.reserve[study.NonSpinningUp]
 	for _, block := range u.fromOff {
-		if reserve -= u.at.standby * block.width; reserve <= hair {
+		reserve -= u.at.standby * block.width
+		if reserve <= hair {
 			return max(0, u.price-u.weight*block.price)
 		}
 	}

@@ -38,7 +38,10 @@ type unitHour struct {
 func (h *hour) positions(m *clearing, t int, x []float64) []position {
 	all := make([]position, len(h.units))
 	for i, own := range h.units {
-		at := position{on: x[own.on], standby: x[own.standby], stoppable: x[own.stoppable], p: highs.Sum(own.output(&m.units[i].offers[t]), x)}
+		at := position{
+			on: x[own.on], standby: x[own.standby], stoppable: x[own.stoppable],
+			p: highs.Sum(own.output(&m.units[i].offers[t]), x),
+		}
 		for _, block := range own.blocks {
 			at.blocks = append(at.blocks, x[block])
 		}
@@ -73,9 +76,11 @@ type span struct{ k, first, end int }
 // freedom is what a unit may do in a scenario.
 type freedom struct{ moves, switches bool }
 
-// addScenario adds the states of a span. All before is shared with the schedule, which is (13) to (16). It returns them with
-// their own switches. freedoms, unless nil, spares the rows of what the units' reserves rule out.
-func (m *clearing) addScenario(model *highs.Model, c *criterion, p *plan, in span, weight float64, freedoms []freedom) (states []*state, switches []highs.Var) {
+// addScenario adds the states of a span. All before is shared with the schedule, which is (13) to (16). It returns them
+// with their own switches. freedoms, unless nil, spares the rows of what the units' reserves rule out.
+func (m *clearing) addScenario(
+	model *highs.Model, c *criterion, p *plan, in span, weight float64, freedoms []freedom,
+) (states []*state, switches []highs.Var) {
 	for t := in.first; t < in.end; t++ {
 		states = append(states, m.newState(model, in.k, t, m.emergencyPrice()))
 	}
@@ -146,7 +151,8 @@ type state struct {
 func (m *clearing) newState(model *highs.Model, k, t int, price float64) *state {
 	return &state{
 		clearing: m, model: model, k: k, period: t, price: price,
-		switches: make([]highs.Var, len(m.units)), outputs: make([][]highs.Term, len(m.units)), injections: make([][]highs.Term, len(m.study.Network.Buses)),
+		switches: make([]highs.Var, len(m.units)), outputs: make([][]highs.Term, len(m.units)),
+		injections: make([][]highs.Term, len(m.study.Network.Buses)),
 	}
 }
 
@@ -247,7 +253,8 @@ func (s *state) addBalance(moreLoad []highs.Var) {
 		if moreLoad != nil {
 			s.injections[bus] = append(s.injections[bus], term(-1, moreLoad[bus]))
 		}
-		terms[g.Island[bus]], loads[g.Island[bus]] = append(terms[g.Island[bus]], s.injections[bus]...), loads[g.Island[bus]]+load
+		terms[g.Island[bus]], loads[g.Island[bus]] = append(terms[g.Island[bus]], s.injections[bus]...),
+			loads[g.Island[bus]]+load
 	}
 	for island, load := range loads {
 		s.model.AddRow(load, load, append(terms[island], s.giveWay(1), s.giveWay(-1))...)
@@ -270,7 +277,8 @@ func (s *state) flows(x []float64) []float64 {
 // enforce adds the flow limits that a solution breaks, (3) and (5), and tells whether there were any.
 func (s *state) enforce(x []float64) (added bool) {
 	for branch, flow := range s.flows(x) {
-		if rating := s.rating(s.k, branch); rating > 0 && math.Abs(flow) > rating+s.tolerance()/10 && !slices.Contains(s.limited, branch) {
+		if rating := s.rating(s.k, branch); rating > 0 && math.Abs(flow) > rating+s.tolerance()/10 &&
+			!slices.Contains(s.limited, branch) {
 			s.addLimit(branch)
 			added = true
 		}
@@ -283,7 +291,8 @@ func (s *state) addLimit(branch int) {
 	g, loads := s.grid(s.k, s.period), s.load(s.k, s.period)
 	terms := []highs.Term{s.giveWay(1), s.giveWay(-1)}
 	for bus, factor := range g.Factors(branch) {
-		if loads[bus] = -loads[bus]; math.Abs(factor) > faint {
+		loads[bus] = -loads[bus]
+		if math.Abs(factor) > faint {
 			terms = append(terms, highs.Scaled(factor, s.injections[bus])...)
 		}
 	}
@@ -304,7 +313,9 @@ func (s *state) charge(weight float64) {
 }
 
 // solveWithin solves a model until none of its states breaks a flow limit.
-func solveWithin(ctx context.Context, model *highs.Model, states []*state, settings highs.Settings) (highs.Solution, error) {
+func solveWithin(
+	ctx context.Context, model *highs.Model, states []*state, settings highs.Settings,
+) (highs.Solution, error) {
 	for iterations := 0; ; {
 		solution, err := model.Solve(ctx, settings)
 		iterations += solution.Iterations

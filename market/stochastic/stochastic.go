@@ -99,7 +99,8 @@ func (m *clearing) clearBoth(ctx context.Context) (sure, likely *found, err erro
 		first, cancel = context.WithTimeout(ctx, time.Until(deadline)/3)
 		defer cancel()
 	}
-	if sure, err = m.search(first, m.newCriterion(true), nil); err != nil {
+	sure, err = m.search(first, m.newCriterion(true), nil)
+	if err != nil {
 		return nil, nil, err
 	}
 	expected := m.newCriterion(false)
@@ -107,12 +108,14 @@ func (m *clearing) clearBoth(ctx context.Context) (sure, likely *found, err erro
 		dollars := courseShare * m.gap() * expected.total * math.Abs(sure.best.cost+sure.best.benefit)
 		firm := *expected
 		firm.sheds = false // even where lost load costs less than the reserve that was bought
-		if sure.priced, err = m.evaluate(first, &firm, sure.best.plan, nil, dollars); err != nil {
+		sure.priced, err = m.evaluate(first, &firm, sure.best.plan, nil, dollars)
+		if err != nil {
 			return nil, nil, err
 		}
 	}
 	if !m.options.Deterministic {
-		if likely, err = m.search(ctx, expected, sure.priced); err == nil {
+		likely, err = m.search(ctx, expected, sure.priced)
+		if err == nil {
 			likely.priced = likely.best
 		}
 	}

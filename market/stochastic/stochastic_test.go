@@ -64,7 +64,8 @@ func TestSearchFindsThePlainMILPsOptimum(t *testing.T) {
 		free := math.Inf(-1)
 		for _, fixed := range []bool{false, true} {
 			got := *solve(t, fresh(), stochastic.Options{FixedCommitment: fixed}).Cost
-			if want := *solve(t, fresh(), stochastic.Options{FixedCommitment: fixed, Plain: true}).Cost; math.Abs(got-want) > cent || got < free-cent {
+			if want := *solve(t, fresh(), stochastic.Options{FixedCommitment: fixed, Plain: true}).Cost; math.Abs(got-
+				want) > cent || got < free-cent {
 				t.Errorf("fixed %v: $%.3f, plain $%.3f, free $%.3f", fixed, got, want, free)
 			}
 			free = got
@@ -159,7 +160,8 @@ func TestEnergyPriceIsTheCostOfMoreLoad(t *testing.T) {
 }
 
 func TestDeterministicCriterionSaysWhatItCannotCover(t *testing.T) {
-	s := load(t, testenv.RandomGrid(1, 3).Write(t), "load: {profile: [1]}\nclear: {failures: [{gen: [1, 2, 3], mttf: 500}]}")
+	s := load(t, testenv.RandomGrid(1, 3).Write(t),
+		"load: {profile: [1]}\nclear: {failures: [{gen: [1, 2, 3], mttf: 500}]}")
 	r := testenv.Must(stochastic.Clear(t.Context(), s, stochastic.Options{Deterministic: true}))(t)
 	if r.Status != schedule.Infeasible || !strings.Contains(r.Cause, "gen 1+gen 2+gen 3 in period 1") {
 		t.Errorf("%s: %s", r.Status, r.Cause)
@@ -171,7 +173,9 @@ func BenchmarkBesidePlain(b *testing.B) {
 	const periods, gap = 6, 1e-4
 	s := testenv.Must(study.Example("clear/rts24"))(b)
 	c := &s.Markets.Clear
-	c.Failures = slices.DeleteFunc(c.Failures, func(f study.Failure) bool { return s.Network.Units[f.Units[0]].Pmax < 1.5 })
+	c.Failures = slices.DeleteFunc(c.Failures, func(f study.Failure) bool {
+		return s.Network.Units[f.Units[0]].Pmax < 1.5
+	})
 	s.Periods = s.Periods[:periods]
 	for k := range c.Failures {
 		c.Failures[k].Chance = c.Failures[k].Chance[:periods]
@@ -191,8 +195,11 @@ func BenchmarkBesidePlain(b *testing.B) {
 
 func TestARunThatIsOutOfTimeStillHasASchedule(t *testing.T) {
 	s := testenv.Must(study.Example("clear/rts24"))(t)
-	r := testenv.Must(stochastic.Clear(t.Context(), s, stochastic.Options{Options: market.Options{TimeLimit: time.Nanosecond}}))(t)
-	if r.Status != schedule.Optimal || len(r.Scenarios) == 0 || r.ResponseGap == nil || r.PriceGap == nil || *r.Cost < *r.Bound {
+	r := testenv.Must(stochastic.Clear(t.Context(), s, stochastic.Options{
+		Options: market.Options{TimeLimit: time.Nanosecond},
+	}))(t)
+	if r.Status != schedule.Optimal || len(r.Scenarios) == 0 || r.ResponseGap == nil || r.PriceGap == nil ||
+		*r.Cost < *r.Bound {
 		t.Errorf("it is %s with %d scenarios: %s", r.Status, len(r.Scenarios), r.Cause)
 	}
 }
@@ -200,7 +207,8 @@ func TestARunThatIsOutOfTimeStillHasASchedule(t *testing.T) {
 // Every outage of this case is a failure, and one leaves an island with no unit.
 func TestABareCaseIsCleared(t *testing.T) {
 	testenv.Long(t)
-	r := testenv.Must(stochastic.Clear(t.Context(), testenv.Must(study.FromCase(testenv.Case(t, "case30.m")))(t), stochastic.Options{}))(t)
+	r := testenv.Must(stochastic.Clear(t.Context(), testenv.Must(study.FromCase(testenv.Case(t, "case30.m")))(t),
+		stochastic.Options{}))(t)
 	if r.Status != schedule.Optimal || *r.Gap > stochastic.DefaultGap || r.Criteria[1].Cause == "" {
 		t.Errorf("it is %s, with %+v", r.Status, r.Criteria)
 	}

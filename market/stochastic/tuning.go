@@ -5,7 +5,8 @@ const (
 	fewStates, exactGap = 100, 1e-7
 	// priceGap is the share of the cost to which the LP behind the prices is solved.
 	priceGap = 1e-8
-	// Cuts are gathered until they miss under cutShare of the gap, and courses improved until they could save under courseShare.
+	// Cuts are gathered until they miss under cutShare of the gap, and courses improved until they
+	// could save under courseShare.
 	cutShare, courseShare = 0.05, 0.2
 	// A cut is dropped once it has been idle in so many LPs.
 	idlePasses = 4
@@ -21,7 +22,8 @@ const (
 	wholeWork, milpWork = 60_000, 10
 	// lpWork is variables times LPs in one gathering of cuts, which has leastPasses in any case.
 	lpWork, leastPasses = 600_000, 15
-	// searchWork is variables times simplex iterations, after which no round begins. nodeWork is variables times nodes in a MILP.
+	// searchWork is variables times simplex iterations, after which no round begins. nodeWork is
+	// variables times nodes in a MILP.
 	searchWork, nodeWork = 1e8, 1e6
 )
 

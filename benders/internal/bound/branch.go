@@ -52,7 +52,9 @@ func (p *part) solveMILP(ctx context.Context, nodes int) (*dispatch, error) {
 	if err != nil {
 		return nil, err
 	}
-	solution, err := p.model.SolveReduced(ctx, highs.Settings{Gap: p.gap, NodeLimit: nodes, Start: start, Lean: true, Options: milpOptions})
+	solution, err := p.model.SolveReduced(ctx, highs.Settings{
+		Gap: p.gap, NodeLimit: nodes, Start: start, Lean: true, Options: milpOptions,
+	})
 	if err != nil {
 		return nil, err
 	}

@@ -35,7 +35,8 @@ func (p *part) firstOffers(h *hour) []relax.Offer {
 		}
 		o := &offers[g]
 		o.Low, o.High = p.model.Bounds(unit.On[h.index])
-		if o.On.At = o.High; h.units[g].Cost.Slope(0) == 0 && !unit.Role.IsGen() {
+		o.On.At = o.High
+		if h.units[g].Cost.Slope(0) == 0 && !unit.Role.IsGen() {
 			o.P = relax.Lean{Price: h.price, Stiffness: h.price}
 		}
 		holdIfFree(o, &h.units[g])

@@ -135,7 +135,9 @@ func (p *part) cutIntact(ctx context.Context, h *hour, at *dispatch) (added bool
 }
 
 // solveIntact also makes the costs exact where the relaxation runs the units.
-func (p *part) solveIntact(ctx context.Context, h *hour, offers []relax.Offer, price float64) (cut relax.Cut, found bool) {
+func (p *part) solveIntact(
+	ctx context.Context, h *hour, offers []relax.Offer, price float64,
+) (cut relax.Cut, found bool) {
 	answer := p.solve(ctx, h.period(), intact, offers, price)
 	h.last = nil
 	if answer.Prices == nil {

@@ -100,12 +100,15 @@ func randomDay(t *testing.T, seed uint64) *study.Study {
 		"storage: [{bus: 6, mw: 15, mwh: 30, mvar: 5}]", "demands: [{bus: 5, bids: [[10, 45], [20, 25]], power_factor: 0.9}]",
 		"shedding: {price: 90}", "shunts: [{bus: 3, mvar: 10, steps: 2}]",
 		"maintenance: [{branch: "+[]string{"2", "5-6"}[seed%2]+", periods: 2}]",
-		"renewables: [{bus: 6, available: [30, 5, 20]}]", "reserve: {percent: 20}", "phase_shifters: [{branch: 1, min: -5, max: 5}]",
+		"renewables: [{bus: 6, available: [30, 5, 20]}]", "reserve: {percent: 20}",
+		"phase_shifters: [{branch: 1, min: -5, max: 5}]",
 		"units: [{gen: [1, 3, 5], ramp_up: 20, ramp_down: 20, min_up: 2}]")
 	security := some(
-		"corrective: true", "responding: {gen: [1, 2, 4, 6]}", "load_margin: 3", "voltage_control: hold", "voltage: [0.97, 1.04]",
+		"corrective: true", "responding: {gen: [1, 2, 4, 6]}", "load_margin: 3", "voltage_control: hold",
+		"voltage: [0.97, 1.04]",
 		"contingencies: [{gen: 1}, {gen: [2, 6]}, {branch: 5-6, islands: keep}, {branch: 4-5, islands: keep}, {branch: 1, gen: 3}]")
-	text := fmt.Sprintf("load: {profile: [0.6, 1, 0.9]}\nsecurity: {%s}\n%s\n", strings.Join(security, ", "), strings.Join(keys, "\n"))
+	text := fmt.Sprintf("load: {profile: [0.6, 1, 0.9]}\nsecurity: {%s}\n%s\n", strings.Join(security, ", "),
+		strings.Join(keys, "\n"))
 	tables := string(testenv.Must(os.ReadFile(g.Write(t)))(t)) +
 		strings.Join(some("mpc.dcline = [2 6 1 0 0 0 0 1 1 -20 20 -5 5 -5 5 0.5 0.02];\n"), "")
 	return testenv.Must(study.Load(testenv.Study(t, testenv.Write(t, "spurs.m", tables), text)))(t)
@@ -132,7 +135,8 @@ func TestNoRowDeniesACheckedSchedule(t *testing.T) {
 			for i := range every {
 				every[i] = i
 			}
-			p, advice := newProver(t, s), bound.Advice{Insecure: known.Insecure, Binding: slices.Repeat([][]int{every}, r.Periods)}
+			p, advice := newProver(t, s),
+				bound.Advice{Insecure: known.Insecure, Binding: slices.Repeat([][]int{every}, r.Periods)}
 			testenv.Must(p.Relax(t.Context(), bound.Advice{}))(t)
 			proof := testenv.Must(p.Branch(t.Context(), advice))(t)
 			if proof.Unservable || !(proof.Bound <= known.Cost) {
@@ -153,7 +157,9 @@ func TestNoRowDeniesACheckedSchedule(t *testing.T) {
 
 func TestGapsOfTheBestKnownSchedules(t *testing.T) {
 	testenv.Long(t)
-	targets := map[string]float64{"rts24": 0.003, "rts24-n1": 0.003, "case118": 0.003, "ieee118": 0.007, "case_ACTIVSg200": 0.012}
+	targets := map[string]float64{
+		"rts24": 0.003, "rts24-n1": 0.003, "case118": 0.003, "ieee118": 0.007, "case_ACTIVSg200": 0.012,
+	}
 	for name, most := range targets {
 		t.Run(name, func(t *testing.T) {
 			s, r := reference(t, name)

@@ -19,7 +19,8 @@ type tinyUnit struct {
 	pmin, pmax, price, noLoad, start float64
 }
 
-// tinyDay has its units at one end of a lossless line and its load at the other. It must withstand the loss of each of lost.
+// tinyDay has its units at one end of a lossless line and its load at the other. It must withstand
+// the loss of each of lost.
 type tinyDay struct {
 	units []tinyUnit
 	loads []float64
@@ -175,12 +176,15 @@ func TestProofsThatNeedTheNetwork(t *testing.T) {
 	if bound.Unsecurable(t.Context(), s, 0, 0) || !bound.Unsecurable(t.Context(), s, 1, 0) {
 		t.Error("one line and the unit serve 88 MW, and not 91")
 	}
-	proof := testenv.Must(newProver(t, load("[0.55, 0.7]")).Branch(t.Context(), bound.Advice{Binding: [][]int{{0}, {0}}}))(t)
-	if want := [][]float64{{1, 0}, {1, 1}}; !reflect.DeepEqual(proof.On, want) || proof.Bound < 6250 || proof.Bound > 6265 {
+	proof := testenv.Must(newProver(t, load("[0.55, 0.7]")).Branch(t.Context(),
+		bound.Advice{Binding: [][]int{{0}, {0}}}))(t)
+	if want := [][]float64{{1, 0}, {1, 1}}; !reflect.DeepEqual(proof.On, want) || proof.Bound < 6250 ||
+		proof.Bound > 6265 {
 		t.Errorf("got %v at %g, want %v at 6,250 and the losses", proof.On, proof.Bound, want)
 	}
 	for profile, want := range map[string]bool{"[1.47]": false, "[1.51]": true} {
-		if proof := testenv.Must(newProver(t, load(profile)).Relax(t.Context(), bound.Advice{}))(t); proof.Unservable != want {
+		if proof := testenv.Must(newProver(t, load(profile)).Relax(t.Context(),
+			bound.Advice{}))(t); proof.Unservable != want {
 			t.Errorf("at %s, unservable is %v", profile, proof.Unservable)
 		}
 	}

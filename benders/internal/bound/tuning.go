@@ -42,7 +42,9 @@ func effortFor(switches, inDay, buses int) effort {
 	e := effort{precision: 1e-4, rounds: 6, visits: 1, copies: 2, patience: 4, gap: 5e-4}
 	switch {
 	case inDay <= 60 && buses <= 30:
-		e = effort{precision: 1e-7, rounds: 30, visits: 10, copies: 4, patience: math.MaxInt32, milps: 40, nodes: 20_000, gap: 1e-7}
+		e = effort{
+			precision: 1e-7, rounds: 30, visits: 10, copies: 4, patience: math.MaxInt32, milps: 40, nodes: 20_000, gap: 1e-7,
+		}
 	case switches <= 150:
 		e.milps, e.nodes = 5, 500
 	case inDay <= 2500:

@@ -45,7 +45,8 @@ func (p *part) tryUnservable(ctx context.Context, at *dispatch, settings highs.S
 	return err
 }
 
-// Unsecurable tells whether it is proved that no commitment secures an outage in a period. It is safe for concurrent use.
+// Unsecurable tells whether it is proved that no commitment secures an outage in a period. It is
+// safe for concurrent use.
 func Unsecurable(ctx context.Context, s *study.Study, period, outage int) bool {
 	own := *s
 	own.Security.Outages = s.Security.Outages[outage : outage+1]

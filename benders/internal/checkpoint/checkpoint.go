@@ -101,16 +101,19 @@ func (c *State) fits(s *study.Study) bool {
 		return len(values) == count && !slices.ContainsFunc(values, func(x float64) bool { return math.Abs(x) > most })
 	}
 	vector := func(v Vector) bool {
-		return sized(v.P, len(s.Units), maxMagnitude) && sized(v.On, len(s.Units), maxMagnitude) && sized(v.Shunts, len(s.Shunts), maxMagnitude)
+		return sized(v.P, len(s.Units), maxMagnitude) && sized(v.On, len(s.Units), maxMagnitude) &&
+			sized(v.Shunts, len(s.Shunts), maxMagnitude)
 	}
 	outages := func(list []int) bool {
 		return slices.IsSorted(list) && (len(list) == 0 || list[0] >= 0 && list[len(list)-1] < len(s.Security.Outages))
 	}
 	const kinds = 3
 	return len(c.Periods) == len(s.Periods) && !slices.ContainsFunc(c.Periods, func(p Period) bool {
-		return !outages(p.Offenders) || !outages(p.Conceded) || (p.Best == nil) != (c.Periods[0].Best == nil) || p.Best != nil && !p.Best.fit(s) ||
+		return !outages(p.Offenders) || !outages(p.Conceded) || (p.Best == nil) != (c.Periods[0].Best == nil) ||
+			p.Best != nil && !p.Best.fit(s) ||
 			slices.ContainsFunc(p.Cuts, func(cut Cut) bool {
-				return cut.Kind < 0 || cut.Kind >= kinds || cut.Steepest <= 0 || math.Abs(cut.Level) > maxMagnitude || !vector(cut.Slopes) || !vector(cut.At)
+				return cut.Kind < 0 || cut.Kind >= kinds || cut.Steepest <= 0 || math.Abs(cut.Level) > maxMagnitude ||
+					!vector(cut.Slopes) || !vector(cut.At)
 			})
 	})
 }

@@ -64,7 +64,9 @@ func sortedFields(kind reflect.Type) []reflect.StructField {
 	if fields, known := fieldsByType.Load(kind); known {
 		return fields.([]reflect.StructField)
 	}
-	fields := slices.DeleteFunc(slices.Collect(kind.Fields()), func(f reflect.StructField) bool { return slices.Contains(ignored, f.Name) })
+	fields := slices.DeleteFunc(slices.Collect(kind.Fields()), func(f reflect.StructField) bool {
+		return slices.Contains(ignored, f.Name)
+	})
 	slices.SortFunc(fields, func(a, b reflect.StructField) int { return strings.Compare(a.Name, b.Name) })
 	fieldsByType.Store(kind, fields)
 	return fields

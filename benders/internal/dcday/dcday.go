@@ -203,7 +203,9 @@ func (d *day) solveMILP(ctx context.Context, settings highs.Settings) (highs.Sol
 
 // milpSettings gives the gap in dollars, so that a penalty which nothing avoids cannot make it look closed.
 func (d *day) milpSettings(relaxed *dispatch) highs.Settings {
-	settings, cost := highs.Settings{Gap: finestGap / 100, NodeLimit: d.nodes, Options: dayrows.ProofOptions()}, relaxed.cost
+	settings, cost := highs.Settings{
+		Gap: finestGap / 100, NodeLimit: d.nodes, Options: dayrows.ProofOptions(),
+	}, relaxed.cost
 	if d.best != nil {
 		cost = d.best.cost
 		settings.Start = d.startFrom(d.best)
@@ -222,7 +224,8 @@ func failure(ctx context.Context, solution highs.Solution, err error) error {
 	case ctx.Err() != nil:
 		return ctx.Err()
 	}
-	return errors.New("the solver found no schedule, though every limit can give way: its status is " + solution.Status.String())
+	return errors.New("the solver found no schedule, though every limit can give way: its status is " +
+		solution.Status.String())
 }
 
 // tighten makes the next MILP more exact, and tells whether it could.

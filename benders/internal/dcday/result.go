@@ -47,8 +47,11 @@ func (d *day) scheduleOf(x *dispatch) *schedule.Result {
 	}
 	result.SetBound(d.bound())
 	result.Binding, result.Violations = d.binding(x), d.violations(x)
-	if d.Security.Corrective || slices.ContainsFunc(d.Security.Outages, func(o study.Outage) bool { return o.MoreLoad > 0 }) {
-		result.Warnings = append(result.Warnings, "security.corrective and security.load_margin need the AC network, and are left out")
+	if d.Security.Corrective || slices.ContainsFunc(d.Security.Outages, func(o study.Outage) bool {
+		return o.MoreLoad > 0
+	}) {
+		result.Warnings = append(result.Warnings,
+			"security.corrective and security.load_margin need the AC network, and are left out")
 	}
 	if slices.ContainsFunc(d.Taps, func(tap grid.Tap) bool { return tap.Shifts }) {
 		result.Warnings = append(result.Warnings, "phase_shifters move only on the AC network; here they stay as in the case")
@@ -67,8 +70,11 @@ func (d *day) shortfalls(x *dispatch) (list []schedule.Shortfall) {
 	}
 	for _, r := range x.rows {
 		if mw := x.excess(&r); r.Outage == intact && mw > marginMW {
-			short := schedule.Shortfall{Period: r.period + 1, MW: mw, Element: r.DescribeIn(d.Study), Cause: "the intact grid cannot keep this limit"}
-			if short.Kind, _ = r.Kind.Name(); r.Kind == contingency.Footroom {
+			short := schedule.Shortfall{
+				Period: r.period + 1, MW: mw, Element: r.DescribeIn(d.Study), Cause: "the intact grid cannot keep this limit",
+			}
+			short.Kind, _ = r.Kind.Name()
+			if r.Kind == contingency.Footroom {
 				short.MW = -mw
 			}
 			list = append(list, short)
@@ -83,7 +89,8 @@ func (d *day) setAngles(x *dispatch) []schedule.Series {
 	flows := make([]schedule.Series, len(d.Network.Branches))
 	for t := range x.points {
 		d.apply(t, intact)
-		if d.solve(t, &x.points[t]); d.Model == study.DC {
+		d.solve(t, &x.points[t])
+		if d.Model == study.DC {
 			x.points[t].Va = d.angles
 		}
 		for k := range flows {
@@ -139,7 +146,8 @@ func (d *day) binding(x *dispatch) (list []schedule.Binding) {
 		if !r.isBalance() && price > leastPrice && x.excess(&r) <= marginMW {
 			kind, _ := r.Kind.Name()
 			list = append(list, schedule.Binding{
-				Period: r.period + 1, Outage: d.nameOf(r.Outage), Element: r.DescribeIn(d.Study), Kind: kind, Price: price, Unit: "MW",
+				Period: r.period + 1, Outage: d.nameOf(r.Outage), Element: r.DescribeIn(d.Study), Kind: kind,
+				Price: price, Unit: "MW",
 			})
 		}
 	}
@@ -152,7 +160,8 @@ func (d *day) violations(x *dispatch) (list []schedule.Violation) {
 		if mw := b.Excess * d.Network.BaseMVA; mw > toleranceMW {
 			kind, _ := b.Kind.Name()
 			list = append(list, schedule.Violation{
-				Period: b.period + 1, Outage: d.nameOf(b.Outage), Element: b.DescribeIn(d.Study), Kind: kind, Amount: mw, Unit: "MW",
+				Period: b.period + 1, Outage: d.nameOf(b.Outage), Element: b.DescribeIn(d.Study), Kind: kind,
+				Amount: mw, Unit: "MW",
 			})
 		}
 	}

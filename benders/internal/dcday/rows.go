@@ -60,7 +60,8 @@ func (d *day) add(t int, b contingency.Breach, price float64) {
 	c, byLoad := d.linearise(b)
 	terms, level := d.termsOf(t, c)
 	r := row{Limit: b.Limit, period: t, slack: d.model.AddVar(price, 0, math.Inf(1)), price: price, byLoad: byLoad}
-	r.handle = d.model.AddRow(math.Inf(-1), -level, append(terms, highs.Term{Var: r.slack, Coefficient: -1 / d.Network.BaseMVA})...)
+	r.handle = d.model.AddRow(math.Inf(-1), -level,
+		append(terms, highs.Term{Var: r.slack, Coefficient: -1 / d.Network.BaseMVA})...)
 	r.exact = isRoom(b.Kind) || !d.responds
 	d.rows = append(d.rows, r)
 }
@@ -109,7 +110,9 @@ func (d *day) boundOutageSlack(most float64) {
 
 // mayDoBetter tells whether a dispatch passes a limit after an outage that another commitment may keep.
 func (d *day) mayDoBetter(x *dispatch) bool {
-	return !d.unsecurable && slices.ContainsFunc(x.rows, func(r row) bool { return r.Outage != intact && !r.eased && x.excess(&r) > marginMW })
+	return !d.unsecurable && slices.ContainsFunc(x.rows, func(r row) bool {
+		return r.Outage != intact && !r.eased && x.excess(&r) > marginMW
+	})
 }
 
 // easeUnavoidable lowers the price of the limits after outages that even the relaxation passes.
@@ -127,7 +130,8 @@ func (d *day) findBroken(x *dispatch) {
 	x.insecure = map[int]bool{}
 	for outage := intact; outage < len(d.Security.Outages) && d.Model == study.DC; outage++ {
 		for t := range x.points {
-			matters := outage == intact || d.Security.Outages[outage].MoreLoad == 0 && d.sets[t].Matters(outage, t, x.points[t].On)
+			matters := outage == intact ||
+				d.Security.Outages[outage].MoreLoad == 0 && d.sets[t].Matters(outage, t, x.points[t].On)
 			if !matters || !d.apply(t, outage) {
 				continue
 			}
@@ -161,7 +165,9 @@ func (d *day) addBroken(x *dispatch) (added bool) {
 		}
 	}
 	order := func(p place) []int { return []int{worst[p].Outage, p.period, int(p.Kind), p.Element} }
-	for _, p := range slices.SortedFunc(maps.Keys(worst), func(a, b place) int { return slices.Compare(order(a), order(b)) }) {
+	for _, p := range slices.SortedFunc(maps.Keys(worst), func(a, b place) int {
+		return slices.Compare(order(a), order(b))
+	}) {
 		b, price := worst[p], outagePrice*d.dearness
 		if b.Outage == intact {
 			price = intactPrice * d.dearness

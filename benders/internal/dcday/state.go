@@ -106,7 +106,8 @@ func (s *state) solve(t int, at *grid.Point) {
 		}
 	}
 	s.eachUnit(func(g, _ int, in *island) {
-		if in.deficit -= at.P[g]; s.ranges[g].Steady {
+		in.deficit -= at.P[g]
+		if s.ranges[g].Steady {
 			return
 		}
 		in.headroom += max(0, at.On[g]*s.ranges[g].Pmax-at.P[g])
@@ -151,7 +152,9 @@ func (s *state) breaches(found []contingency.Breach, margin float64) []contingen
 	before := len(found)
 	add := func(kind contingency.Kind, element int, excess float64) {
 		if excess > margin {
-			found = append(found, contingency.Breach{Limit: contingency.Limit{Outage: s.outage, Kind: kind, Element: element}, Excess: excess})
+			found = append(found, contingency.Breach{
+				Limit: contingency.Limit{Outage: s.outage, Kind: kind, Element: element}, Excess: excess,
+			})
 		}
 	}
 	for _, in := range s.islands {
@@ -202,7 +205,9 @@ func (s *state) rating(k int) float64 {
 // bus's load. For the intact grid, the room of an island is its balance.
 func (s *state) linearise(b contingency.Breach) (c *cut.Cut, byLoad []float64) {
 	units := len(s.Units)
-	c = &cut.Cut{P: make([]float64, units), On: make([]float64, units), ShuntOn: make([]float64, len(s.Shunts)), Steepest: 1}
+	c = &cut.Cut{
+		P: make([]float64, units), On: make([]float64, units), ShuntOn: make([]float64, len(s.Shunts)), Steepest: 1,
+	}
 	sign := 1.0
 	if b.Kind == contingency.RatingAtTo || b.Kind == contingency.Footroom || b.Kind == contingency.InterfaceMin {
 		sign = -1

@@ -19,7 +19,8 @@ func (d *Dispatcher) blend(best, other *Candidate) *Candidate {
 	}
 	for length := 1; length <= len(c.On); length++ {
 		for first, end := 0, length; end <= len(c.On); first, end = first+1, end+1 {
-			if c.Hours[first] == other.Hours[first] || c.Hours[end-1] == other.Hours[end-1] || slices.Contains(other.Hours[first:end], nil) {
+			if c.Hours[first] == other.Hours[first] || c.Hours[end-1] == other.Hours[end-1] ||
+				slices.Contains(other.Hours[first:end], nil) {
 				continue
 			}
 			on, outcomes := slices.Clone(c.On), slices.Clone(c.Hours)
@@ -58,7 +59,8 @@ func (d *Dispatcher) widen(ctx context.Context, blend *Candidate, sources ...*Ca
 		for t, o := range blend.Hours {
 			for g := 0; o != nil && o == source.Hours[t] && g < len(o.Point.P); g++ {
 				p := o.Point.P[g]
-				held[t] = held[t] || low[t][g] < oldLow[t][g] && p < oldLow[t][g]+near || high[t][g] > oldHigh[t][g] && p > oldHigh[t][g]-near
+				held[t] = held[t] || low[t][g] < oldLow[t][g] && p < oldLow[t][g]+near ||
+					high[t][g] > oldHigh[t][g] && p > oldHigh[t][g]-near
 			}
 		}
 	}

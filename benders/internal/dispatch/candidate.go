@@ -34,7 +34,10 @@ type Score struct {
 }
 
 func (s Score) plus(other Score) Score {
-	return Score{s.Lack + other.Lack, s.Unchecked + other.Unchecked, s.Insecure + other.Insecure, s.Cost + other.Cost, s.Easing + other.Easing}
+	return Score{
+		s.Lack + other.Lack, s.Unchecked + other.Unchecked, s.Insecure + other.Insecure, s.Cost + other.Cost,
+		s.Easing + other.Easing,
+	}
 }
 
 // Merit is in dollars.
@@ -74,7 +77,8 @@ func (c *Candidate) Served() bool { return c != nil && c.Lack == 0 }
 // Sound tells whether it is served, and known to be secure but for the outages that it lists.
 func (c *Candidate) Sound() bool { return c.Served() && c.Unchecked == 0 }
 
-// Apart returns an hour as it was before ramps and limits on moves tied it to the others. It is nil if that is not known.
+// Apart returns an hour as it was before ramps and limits on moves tied it to the others. It is nil
+// if that is not known.
 func (c *Candidate) Apart(t int) *slave.Outcome {
 	if c.apart == nil {
 		return nil
@@ -112,7 +116,9 @@ func Fictitious(o *slave.Outcome) (total float64) {
 
 // Assess sums up a day's outcomes, whatever ties its hours.
 func (d *Dispatcher) Assess(on [][]float64, outcomes []*slave.Outcome) *Candidate {
-	c := &Candidate{On: on, Hours: outcomes, Score: Score{Cost: d.Master.SwitchingCost(on), Easing: d.Master.ChangeCost(on)}}
+	c := &Candidate{
+		On: on, Hours: outcomes, Score: Score{Cost: d.Master.SwitchingCost(on), Easing: d.Master.ChangeCost(on)},
+	}
 	for t, o := range outcomes {
 		c.Score = c.plus(d.scoreOf(o)).plus(Score{Lack: d.MissingReserve(t, on[t])})
 	}

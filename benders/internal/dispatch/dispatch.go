@@ -44,7 +44,9 @@ func (d *Dispatcher) Dispatch(ctx context.Context, switches master.Switches, bes
 
 // DispatchLike is Dispatch for a commitment whose hours are known to be sound, but for ramps and for which of
 // like units run. The rounding of devices that made them so is not left to chance a second time.
-func (d *Dispatcher) DispatchLike(ctx context.Context, switches master.Switches, like []*slave.Outcome, best *Candidate) (*Candidate, error) {
+func (d *Dispatcher) DispatchLike(
+	ctx context.Context, switches master.Switches, like []*slave.Outcome, best *Candidate,
+) (*Candidate, error) {
 	low, high := d.Master.Reach(switches)
 	known := &Candidate{On: switches.On, Hours: like}
 	var held, free []slave.Task
@@ -152,7 +154,8 @@ func (d *Dispatcher) solveApart(ctx context.Context, switches master.Switches, b
 		}
 		task := d.Task(d.Hours.Hour(t, switches.On[t], low[t], high[t]))
 		// An hour that has to give up one more outage would go back in any case.
-		task.Concede = !best.Sound() || len(hours.Without(Failing(best.Hours[t]), d.Hours.Periods[t].Waived)) > 0 || len(d.Study.Storage) > 0
+		task.Concede = !best.Sound() || len(hours.Without(Failing(best.Hours[t]), d.Hours.Periods[t].Waived)) > 0 ||
+			len(d.Study.Storage) > 0
 		tasks = append(tasks, task)
 	}
 	return d.solve(ctx, &Candidate{On: switches.On, Hours: outcomes}, tasks)

@@ -67,7 +67,9 @@ func (d *Dispatcher) searchPaths(ctx context.Context, model *pathModel, rival *C
 	return best, nil
 }
 
-func (d *Dispatcher) solveOnPaths(ctx context.Context, free *Candidate, devices []device, paths [][]float64, concede bool) (*Candidate, error) {
+func (d *Dispatcher) solveOnPaths(
+	ctx context.Context, free *Candidate, devices []device, paths [][]float64, concede bool,
+) (*Candidate, error) {
 	low, high := d.Master.Reach(master.Switches{On: free.On})
 	var tasks []slave.Task
 	for t, o := range free.Hours {
@@ -130,7 +132,8 @@ func (d *Dispatcher) newPathModel(free *Candidate) (*pathModel, error) {
 			path = append(path, m.AddVar(0, at, at))
 		}
 		for t := range free.Hours {
-			if path = append(path, add(0, 0, span)); len(path) == 1 {
+			path = append(path, add(0, 0, span))
+			if len(path) == 1 {
 				continue
 			}
 			moved, before, now := m.AddInteger(0, 0, 1), path[len(path)-2], path[len(path)-1]

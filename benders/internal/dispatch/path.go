@@ -50,7 +50,8 @@ func (d *device) path(s *study.Study, wanted []float64) []float64 {
 	choices, budget := d.choices(wanted), min(d.maxMoves, periodsInDay)
 	starts := slices.Repeat([]*node{{}}, len(choices))
 	if d.initial != nil {
-		choices, starts = append(choices, *d.initial), append(slices.Repeat([]*node{{cost: math.Inf(1)}}, len(choices)), &node{})
+		choices, starts = append(choices, *d.initial),
+			append(slices.Repeat([]*node{{cost: math.Inf(1)}}, len(choices)), &node{})
 	}
 	// reached holds, by moves and setting, the best way there with at most so many moves today.
 	reached := slices.Repeat([][]*node{starts}, budget+1)

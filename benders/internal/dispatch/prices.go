@@ -7,8 +7,8 @@ import (
 )
 
 // Priced returns a served candidate with the prices and binding limits of a pricing solve. Hours that a ramp
-// holds back are linked in it, and all are if there is storage or a limit on energy. If that fails or ctx ends, an hour is
-// priced alone within the ramps of its neighbours, and failing that it has no prices.
+// holds back are linked in it, and all are if there is storage or a limit on energy. If that fails or ctx ends, an hour
+// is priced alone within the ramps of its neighbours, and failing that it has no prices.
 func (d *Dispatcher) Priced(ctx context.Context, c *Candidate) *Candidate {
 	priced := *c
 	priced.Hours = make([]*slave.Outcome, len(c.Hours))
@@ -33,7 +33,9 @@ func (d *Dispatcher) Priced(ctx context.Context, c *Candidate) *Candidate {
 }
 
 // price puts the hours of each run that it can price into priced.
-func (d *Dispatcher) price(ctx context.Context, c *Candidate, runs [][]int, low, high [][]float64, priced []*slave.Outcome) {
+func (d *Dispatcher) price(
+	ctx context.Context, c *Candidate, runs [][]int, low, high [][]float64, priced []*slave.Outcome,
+) {
 	var tasks []slave.Task
 	for _, run := range runs {
 		task := slave.Task{Goal: slave.Goal{PricesOnly: true, Levels: d.spansDay() && len(run) == len(c.Hours)}}
@@ -54,7 +56,8 @@ func (d *Dispatcher) price(ctx context.Context, c *Candidate, runs [][]int, low,
 
 func withPrices(o, priced *slave.Outcome) *slave.Outcome {
 	own := *o
-	own.Prices, own.ProductPrices, own.Binding, own.Start = priced.Prices, priced.ProductPrices, priced.Binding, priced.Start
+	own.Prices, own.ProductPrices, own.Binding, own.Start = priced.Prices, priced.ProductPrices,
+		priced.Binding, priced.Start
 	return &own
 }
 

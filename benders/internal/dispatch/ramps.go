@@ -27,7 +27,8 @@ func (d *Dispatcher) keepRamps(ctx context.Context, apart *Candidate) (best *Can
 		return best.Served() && !score.WellBelow(best.Score, d.tolerance(apart))
 	}
 	if !stores && !d.overspends(apart) {
-		if best, err = d.solveBoxed(ctx, apart); err != nil || nearEnough(apart) {
+		best, err = d.solveBoxed(ctx, apart)
+		if err != nil || nearEnough(apart) {
 			return best, err
 		}
 	}

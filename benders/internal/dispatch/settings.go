@@ -73,7 +73,9 @@ func (d *Dispatcher) tryAll(ctx context.Context, m *pathModel, all [][]float64) 
 }
 
 // chooseAmong has a period take one of its sound outcomes in some days, each of which has its settings.
-func (m *pathModel) chooseAmong(t int, days []*Candidate, all [][]float64, insecurePrice float64) map[highs.Var]*slave.Outcome {
+func (m *pathModel) chooseAmong(
+	t int, days []*Candidate, all [][]float64, insecurePrice float64,
+) map[highs.Var]*slave.Outcome {
 	choices, positions := map[highs.Var]*slave.Outcome{}, make([][]highs.Term, len(m.devices))
 	var one []highs.Term
 	for k, c := range days {

@@ -186,7 +186,9 @@ func (day *insecureDay) merge(list []schedule.Diagnosis) (merged []schedule.Diag
 		found := examined[outageHour{*d.Outage, day.original[d.Period-1] + 1}]
 		key := verdict{*d.Outage, cmp.Or(found.Cause, d.Cause), found.Proved}
 		if _, known := place[key]; !known {
-			place[key], merged = len(merged), append(merged, schedule.Diagnosis{Violation: d.Violation, Cause: key.cause, Proved: key.proved, ConflictsWith: []string{}})
+			place[key], merged = len(merged), append(merged, schedule.Diagnosis{
+				Violation: d.Violation, Cause: key.cause, Proved: key.proved, ConflictsWith: []string{},
+			})
 		}
 		into := &merged[place[key]]
 		at, _ := slices.BinarySearch(into.Periods, d.Period)
@@ -245,7 +247,8 @@ func (w *worker) findCause(day *insecureDay, d *schedule.Diagnosis) {
 	for _, on := range alone.Point.ShuntOn {
 		hour.ShuntOn = append(hour.ShuntOn, math.Round(on))
 	}
-	if hour.Conceded = lost; alone.Sound() {
+	hour.Conceded = lost
+	if alone.Sound() {
 		hour.Conceded = slices.DeleteFunc(slices.Clone(lost), func(other int) bool { return other == outage })
 	} else if d.Cause = schedule.CauseAlone; slices.Equal(hour.ShuntOn, day.Best.Hours[d.Period-1].Point.ShuntOn) {
 		return

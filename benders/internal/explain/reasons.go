@@ -62,7 +62,9 @@ func (d *Day) Reasons(ctx context.Context, result *schedule.Result) {
 }
 
 func (d *Day) describe(t int, limit contingency.Limit) schedule.Binding {
-	b := schedule.Binding{Period: t + 1, Outage: new(d.Study.Security.Outages[limit.Outage].String()), Element: limit.DescribeIn(d.Study)}
+	b := schedule.Binding{
+		Period: t + 1, Outage: new(d.Study.Security.Outages[limit.Outage].String()), Element: limit.DescribeIn(d.Study),
+	}
 	b.Kind, b.Unit = limit.Kind.Name()
 	return b
 }
@@ -70,7 +72,9 @@ func (d *Day) describe(t int, limit contingency.Limit) schedule.Binding {
 func (d *Day) intactLimits(t int, o *slave.Outcome) (list []schedule.Binding) {
 	net := d.Study.Network
 	for _, limit := range d.Hours.Local().IntactLimits(t, o) {
-		b := schedule.Binding{Period: t + 1, Element: fmt.Sprint("branch ", limit.Element+1), Price: limit.Price / d.Study.Hours()}
+		b := schedule.Binding{
+			Period: t + 1, Element: fmt.Sprint("branch ", limit.Element+1), Price: limit.Price / d.Study.Hours(),
+		}
 		switch limit.Kind {
 		case opf.Rating:
 			b.Kind, b.Unit, b.Price = "rating", "MVA", b.Price/net.BaseMVA
@@ -102,7 +106,9 @@ type loser struct {
 // has none, and shows only when the hour is tried without that unit.
 func (d *Day) securityUnits(ctx context.Context, c *dispatch.Candidate) (list []schedule.SecurityUnit) {
 	add := func(l loser, b schedule.Binding) {
-		list = append(list, schedule.SecurityUnit{Period: l.period + 1, Gen: l.unit + 1, Outage: b.Outage, Element: b.Element, Kind: b.Kind})
+		list = append(list, schedule.SecurityUnit{
+			Period: l.period + 1, Gen: l.unit + 1, Outage: b.Outage, Element: b.Element, Kind: b.Kind,
+		})
 	}
 	untried := d.losers(c)
 	budget := d.Hours.Work + max(leastTrialWork, int(trialShare*float64(d.Work)))
@@ -125,7 +131,9 @@ func (d *Day) securityUnits(ctx context.Context, c *dispatch.Candidate) (list []
 	}
 	for _, l := range untried {
 		if binding := c.Hours[l.period].Binding; len(binding) > 0 {
-			most := slices.MaxFunc(binding, func(a, b slave.Binding) int { return cmp.Compare(a.Relief[l.unit], b.Relief[l.unit]) })
+			most := slices.MaxFunc(binding, func(a, b slave.Binding) int {
+				return cmp.Compare(a.Relief[l.unit], b.Relief[l.unit])
+			})
 			if most.Relief[l.unit] > l.loss/2 {
 				add(l, d.describe(l.period, most.Limit))
 			}
@@ -145,7 +153,8 @@ func (d *Day) losers(c *dispatch.Candidate) (list []loser) {
 				continue
 			}
 			fewer := without(c.On[t], g)
-			if loss := d.Loss(t, g, o); loss > leastLoss*math.Abs(d.Study.UnitsIn(t)[g].Cost.At(o.Point.P[g])) && d.MissingReserve(t, fewer) == 0 {
+			if loss := d.Loss(t, g, o); loss > leastLoss*math.Abs(d.Study.UnitsIn(t)[g].Cost.At(o.Point.P[g])) &&
+				d.MissingReserve(t, fewer) == 0 {
 				own = append(own, loser{period: t, unit: g, loss: loss})
 			}
 		}

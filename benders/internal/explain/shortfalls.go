@@ -19,7 +19,8 @@ func (d *Day) Shortfalls(result *schedule.Result) {
 		}
 		for _, short := range hour.Shortages {
 			result.Shortfalls = append(result.Shortfalls, schedule.Shortfall{
-				Period: t + 1, MW: short.Power * net.BaseMVA, Element: short.Element, Cause: "the units that can run cannot keep the reserve or the limits of " + short.Element,
+				Period: t + 1, MW: short.Power * net.BaseMVA, Element: short.Element,
+				Cause: "the units that can run cannot keep the reserve or the limits of " + short.Element,
 			})
 		}
 		var atBuses []schedule.Shortfall

@@ -60,7 +60,8 @@ func fingerprintOf(task *slave.Task, twin []int) (key fingerprint) {
 	}
 	write(task.Goal)
 	for _, hour := range task.Hours {
-		write(int64(twin[hour.Period]), hour.On, hour.Low, hour.High, hour.Optional, hour.ShuntOn, hour.Taps, hour.Suspects == nil)
+		write(int64(twin[hour.Period]), hour.On, hour.Low, hour.High, hour.Optional, hour.ShuntOn, hour.Taps,
+			hour.Suspects == nil)
 		for _, outages := range [][]int{hour.Conceded, hour.Suspects} {
 			write(int64(len(outages)))
 			for _, outage := range outages {

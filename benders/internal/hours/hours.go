@@ -78,7 +78,9 @@ func (p *Pool) Local() *slave.Slave { return p.workers[0] }
 // Hour returns a period's part of a task, with the hints from earlier slaves.
 func (p *Pool) Hour(t int, on, low, high []float64) slave.Hour {
 	known := &p.Periods[t]
-	return slave.Hour{Period: t, On: on, Low: low, High: high, Offenders: known.Watched, Conceded: known.Waived, Start: known.start}
+	return slave.Hour{
+		Period: t, On: on, Low: low, High: high, Offenders: known.Watched, Conceded: known.Waived, Start: known.start,
+	}
 }
 
 // Solve runs tasks, none of which share a period, and remembers them. It returns an outcome by

@@ -84,7 +84,9 @@ type proposal struct {
 
 // propose returns the best lineups that it has not proposed before, or nil if none are under some value.
 func (c *choice) propose(ctx context.Context, s *Search, value float64) (*proposal, error) {
-	found, err := c.SolveReduced(ctx, highs.Settings{Gap: 1e-9, AbsoluteGap: s.tolerance(), NodeLimit: choiceNodes, Lean: true})
+	found, err := c.SolveReduced(ctx, highs.Settings{
+		Gap: 1e-9, AbsoluteGap: s.tolerance(), NodeLimit: choiceNodes, Lean: true,
+	})
 	if err != nil || found.Values == nil || found.Objective >= value {
 		return nil, err
 	}

@@ -56,7 +56,8 @@ func newFleet(s *study.Study, m *master.Master) *fleet {
 	first := 0
 	for i := range f.groups {
 		g := &f.groups[i]
-		if g.first, first = first, first+len(g.units); first > mostUnits {
+		g.first, first = first, first+len(g.units)
+		if first > mostUnits {
 			return nil
 		}
 		f.priceSwitching(g)

@@ -84,7 +84,8 @@ func TestTheMeritOrderIsJustUnderTheCostWithNoNetwork(t *testing.T) {
 			continue
 		}
 		tried++
-		if got, want := merit.cost(l), fillUp(f.study.Network.Units, f.switches(0, l, all), load); got > want+0.01 || got < want*0.999 {
+		if got, want := merit.cost(l), fillUp(f.study.Network.Units, f.switches(0, l, all), load); got > want+0.01 ||
+			got < want*0.999 {
 			t.Errorf("lineup %b: got %.2f, want just under %.2f", l, got, want)
 		}
 	}
@@ -105,7 +106,8 @@ func TestPathsAreWeighedAsByEnumeration(t *testing.T) {
 	for _, a := range options[0] {
 		for _, b := range options[1] {
 			for _, c := range options[2] {
-				value := s.entering(a.lineup) + a.value + s.switching(a.lineup, b.lineup) + b.value + s.switching(b.lineup, c.lineup) + c.value
+				value := s.entering(a.lineup) + a.value + s.switching(a.lineup, b.lineup) + b.value +
+					s.switching(b.lineup, c.lineup) + c.value
 				best = min(best, value)
 				for _, o := range []*option{a, b, c} {
 					if known, ok := through[o]; !ok || value < known {

@@ -8,8 +8,8 @@ import (
 	"github.com/acscuc/acscuc/grid"
 )
 
-// meritOrder prices a period's lineups with no network. At any price, the cost is at least the load's worth less the units'
-// profits; it takes the best of a few prices, at which those profits are known.
+// meritOrder prices a period's lineups with no network. At any price, the cost is at least the load's worth less the
+// units' profits; it takes the best of a few prices, at which those profits are known.
 type meritOrder struct {
 	// fixed goes by price, and holds the load's worth less the profits of the units in no group.
 	fixed []float64

@@ -29,7 +29,8 @@ type option struct {
 	stage stage
 	// merit is its cost with no network.
 	merit float64
-	// value is its cost with penalties as far as that is known, or infinite if it fails. floor is the same before rounding.
+	// value is its cost with penalties as far as that is known, or infinite if it fails. floor is the
+	// same before rounding.
 	value, floor float64
 	// outcome is nil unless it is sound.
 	outcome *slave.Outcome

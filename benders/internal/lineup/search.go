@@ -3,7 +3,8 @@
 // best day is put together from those that hold.
 //
 // An untried lineup is hoped to be secure at its cost with no network. Only those on the most hopeful path through the
-// day are tried, as in Dellin and Srinivasa, "A unifying formalism for shortest path problems with expensive edge evaluations".
+// day are tried, as in Dellin and Srinivasa, "A unifying formalism for shortest path problems with
+// expensive edge evaluations".
 package lineup
 
 import (
@@ -41,7 +42,10 @@ func New(d *dispatch.Dispatcher, work int) *Search {
 	if f == nil {
 		return nil
 	}
-	s := &Search{fleet: f, dispatcher: d, periods: make([]*period, len(d.Study.Periods)), firstStage: rounded, lastWork: d.Hours.Work + work}
+	s := &Search{
+		fleet: f, dispatcher: d, periods: make([]*period, len(d.Study.Periods)), firstStage: rounded,
+		lastWork: d.Hours.Work + work,
+	}
 	if len(d.Study.Shunts) > 0 || slices.ContainsFunc(d.Study.Taps, func(tap grid.Tap) bool { return tap.Step > 0 }) {
 		s.firstStage = relaxed
 	}
@@ -69,7 +73,8 @@ func (s *Search) Improve(ctx context.Context, best *dispatch.Candidate) (better 
 			}
 		}
 		for more := true; more && better == nil && err == nil; {
-			if more, err = s.explore(ctx, r); err == nil {
+			more, err = s.explore(ctx, r)
+			if err == nil {
 				better, err = s.combine(ctx)
 			}
 		}
@@ -79,7 +84,8 @@ func (s *Search) Improve(ctx context.Context, best *dispatch.Candidate) (better 
 
 func (s *Search) hasWork() bool { return s.dispatcher.Hours.Work < s.lastWork }
 
-// centre makes a schedule the one to beat. If its storage or its devices have moved, all that is known is of another problem.
+// centre makes a schedule the one to beat. If its storage or its devices have moved, all that is
+// known is of another problem.
 func (s *Search) centre(best *dispatch.Candidate) {
 	if s.best == nil {
 		s.insecurePrice = 1 + 2*(math.Abs(best.Cost)+best.Easing)
@@ -95,7 +101,8 @@ func (s *Search) centre(best *dispatch.Candidate) {
 			p.own = &option{lineup: l, outcome: o}
 			continue
 		}
-		if p.own = p.find(l); p.own == nil {
+		p.own = p.find(l)
+		if p.own == nil {
 			p.own = &option{lineup: l, merit: p.cost(l)}
 		}
 		if len(s.study.Storage) == 0 && !dispatch.LimitsMoves(s.study) { // both change when the hours are tied
@@ -155,14 +162,15 @@ func (s *Search) explore(ctx context.Context, r ring) (more bool, err error) {
 	return false, nil
 }
 
-// round puts the devices on steps in the best day of sound options, until that has no other. It returns, by period, the best
-// of the options that are on steps.
+// round puts the devices on steps in the best day of sound options, until that has no other. It returns, by period, the
+// best of the options that are on steps.
 func (s *Search) round(ctx context.Context) ([][]*option, error) {
 	for round := 0; ; round++ {
 		sound, least := s.soundOptions()
 		options := make([]*option, len(sound))
 		for t := range sound {
-			if o := mostHopeful(sound[t], relaxed); o != nil && o.through() < least+s.tolerance() && (round == 0 || s.hasWork()) {
+			if o := mostHopeful(sound[t], relaxed); o != nil && o.through() < least+s.tolerance() &&
+				(round == 0 || s.hasWork()) {
 				options[t] = o
 			}
 		}

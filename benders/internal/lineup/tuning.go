@@ -11,7 +11,9 @@ type ring struct {
 func (r ring) doubts() bool { return r.groups == 0 }
 
 // rings are searched in turn, and from the first again after each gain.
-var rings = []ring{{2, 2, false}, {3, 3, false}, {0, 0, false}, {2, 2, true}, {2, mostUnits, false}, {4, 4, false}, {0, 0, true}}
+var rings = []ring{
+	{2, 2, false}, {3, 3, false}, {0, 0, false}, {2, 2, true}, {2, mostUnits, false}, {4, 4, false}, {0, 0, true},
+}
 
 const (
 	// hopedSaving is the share of an hour's cost that another lineup may save in losses.

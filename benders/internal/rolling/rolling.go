@@ -47,7 +47,8 @@ func (h *Horizon) ends(first int) (kept, seen int) {
 	for kept = first; kept < periods && h.whole.DayOf(kept) == h.whole.DayOf(first); {
 		kept++
 	}
-	if seen = kept + h.ahead; seen >= periods {
+	seen = kept + h.ahead
+	if seen >= periods {
 		return periods, periods
 	}
 	return kept, seen

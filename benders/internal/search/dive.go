@@ -15,7 +15,9 @@ import (
 
 // Dive rounds a plan of the LP to a whole commitment: it switches on each hour's largest fractions and solves again.
 // consult may add cuts at the first sweeps plans on the way.
-func (p *Planner) Dive(ctx context.Context, relaxed *master.Plan, sweeps int, consult func(*master.Plan) error) ([][]float64, error) {
+func (p *Planner) Dive(
+	ctx context.Context, relaxed *master.Plan, sweeps int, consult func(*master.Plan) error,
+) ([][]float64, error) {
 	d := dive{Planner: p, from: p.filled(0), fixed: p.filled(master.Free)}
 	return d.run(ctx, relaxed, sweeps, consult)
 }
@@ -27,7 +29,9 @@ type dive struct {
 }
 
 // run leaves the day to the free MILP if it meets rules other than the minimum times.
-func (d *dive) run(ctx context.Context, plan *master.Plan, sweeps int, consult func(*master.Plan) error) ([][]float64, error) {
+func (d *dive) run(
+	ctx context.Context, plan *master.Plan, sweeps int, consult func(*master.Plan) error,
+) ([][]float64, error) {
 	var err error
 	for step := 0; err == nil && fractional(plan); step++ {
 		if step == Tuning.OpenSteps {
@@ -85,7 +89,8 @@ func (d *dive) fixSome(ctx context.Context, plan *master.Plan) (*master.Plan, er
 	for t, on := range plan.On {
 		for _, g := range farthest(on, d.from[t]) {
 			// Each fraction can be made whole, but not always all of a unit's together.
-			if d.fixed[t][g] = 1 - d.from[t][g]; !d.canFollow(g, seriesOf(d.fixed, g)) {
+			d.fixed[t][g] = 1 - d.from[t][g]
+			if !d.canFollow(g, seriesOf(d.fixed, g)) {
 				d.fixed[t][g] = master.Free
 			}
 		}
@@ -141,7 +146,8 @@ func (d *dive) withoutHarm(g int, from, to *master.Plan, before [][]float64) []f
 	tooMuch := Tuning.Harm * math.Abs(from.Cost)
 	dollars, series, kept := harms(g, from, to, d.fixed), seriesOf(before, g), seriesOf(d.fixed, g)
 	for t := floats.MaxIdx(dollars); min(dollars[t], to.Objective-from.Objective) > tooMuch; t = floats.MaxIdx(dollars) {
-		if dollars[t], series[t] = 0, d.from[t][g]; d.canFollow(g, series) {
+		dollars[t], series[t] = 0, d.from[t][g]
+		if d.canFollow(g, series) {
 			kept = series
 		} else {
 			series[t] = master.Free

@@ -77,7 +77,9 @@ func (p *Planner) Exclude(t int, o *slave.Outcome) {
 // mayBlameStorage tells whether an hour misses a rule that the master has too, such as the reserve, on a day with
 // storage. The same commitment may keep it once other hours leave the storage fuller.
 func (p *Planner) mayBlameStorage(o *slave.Outcome) bool {
-	return len(p.Study.Storage) > 0 && slices.ContainsFunc(o.Shortages, func(s slave.Shortage) bool { return s.Power*p.Study.Network.BaseMVA > LackMW })
+	return len(p.Study.Storage) > 0 && slices.ContainsFunc(o.Shortages, func(s slave.Shortage) bool {
+		return s.Power*p.Study.Network.BaseMVA > LackMW
+	})
 }
 
 // Failures returns the hours in which a commitment failed, and excludes it there. The candidate may have gone
@@ -85,7 +87,8 @@ func (p *Planner) mayBlameStorage(o *slave.Outcome) bool {
 func (p *Planner) Failures(c *dispatch.Candidate, lessons []hours.Lesson) (failures []Failure) {
 	outcomes := c.Hours
 	for _, l := range lessons {
-		if kept := outcomes[l.Period]; kept != nil && !slices.Equal(kept.Point.On, l.Point.On) && p.Fails(l.Period, l.Outcome) {
+		if kept := outcomes[l.Period]; kept != nil && !slices.Equal(kept.Point.On, l.Point.On) &&
+			p.Fails(l.Period, l.Outcome) {
 			p.Exclude(l.Period, l.Outcome)
 		}
 	}

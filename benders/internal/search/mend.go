@@ -10,8 +10,8 @@ import (
 )
 
 // Repair proposes a commitment that mends the failing hours of another, whose cuts the master has. It returns nil if
-// it sees no better way. Where the master's last proposal did no better, its cuts are misleading it, and the hour's own cut
-// picks a few switches instead.
+// it sees no better way. Where the master's last proposal did no better, its cuts are misleading it, and the hour's own
+// cut picks a few switches instead.
 func (p *Planner) Repair(ctx context.Context, on [][]float64, failures []Failure) ([][]float64, error) {
 	mended := cloneTable(on)
 	var periods []int
@@ -80,7 +80,8 @@ func (p *Planner) switchNearest(on [][]float64, f Failure) (changed bool) {
 		if now == 0 {
 			gain = -min(slope(low), slope(high))
 		}
-		if least, most := p.Master.Choice(f.Period, g); least < most && gain > Tuning.LeastMend*lack && !slices.Contains(p.switched[key], g) {
+		if least, most := p.Master.Choice(f.Period, g); least < most && gain > Tuning.LeastMend*lack &&
+			!slices.Contains(p.switched[key], g) {
 			options = append(options, option{g, gain, gain / max(math.Abs(low), math.Abs(high), LackMW/p.Study.Network.BaseMVA)})
 		}
 	}
@@ -88,12 +89,14 @@ func (p *Planner) switchNearest(on [][]float64, f Failure) (changed bool) {
 	lack *= 1 + Tuning.Overshoot
 	for _, o := range options {
 		own := &on[f.Period][o.unit]
-		if *own = 1 - *own; p.Master.Breaker(on) >= 0 {
+		*own = 1 - *own
+		if p.Master.Breaker(on) >= 0 {
 			*own = 1 - *own
 			continue
 		}
 		p.switched[key], changed = append(p.switched[key], o.unit), true
-		if lack -= o.gain; lack <= 0 {
+		lack -= o.gain
+		if lack <= 0 {
 			break
 		}
 	}

@@ -22,8 +22,8 @@ type Failure struct {
 	Outcome *slave.Outcome
 }
 
-// repairByCuts first changes as little as it can. If that is not enough, it solves a MILP around those hours, and then the free one.
-// It returns nil if the master sees no better way.
+// repairByCuts first changes as little as it can. If that is not enough, it solves a MILP around those hours, and then
+// the free one. It returns nil if the master sees no better way.
 func (p *Planner) repairByCuts(ctx context.Context, on [][]float64, failures []Failure) ([][]float64, error) {
 	for _, f := range failures {
 		p.insist(f)
@@ -72,7 +72,9 @@ func lackOf(plan *master.Plan) (mw float64) {
 }
 
 // nudge changes few switches, since each change may break something else, but it goes beyond what the cuts ask.
-func (p *Planner) nudge(ctx context.Context, on [][]float64, start *master.Plan, failures []Failure) ([][]float64, error) {
+func (p *Planner) nudge(
+	ctx context.Context, on [][]float64, start *master.Plan, failures []Failure,
+) ([][]float64, error) {
 	d := dive{Planner: p, from: on, fixed: cloneTable(on)}
 	for t := range on {
 		if p.Master.TiesPeriods() || slices.ContainsFunc(failures, func(f Failure) bool { return f.Period == t }) {
@@ -139,7 +141,9 @@ func (p *Planner) onSwitches(f Failure, c *cut.Cut, switches float64) cut.Cut {
 }
 
 // searchAround solves a MILP around each stretch of failing hours, the wider the more often they have failed.
-func (p *Planner) searchAround(ctx context.Context, on [][]float64, relaxed, start *master.Plan, failures []Failure) ([][]float64, error) {
+func (p *Planner) searchAround(
+	ctx context.Context, on [][]float64, relaxed, start *master.Plan, failures []Failure,
+) ([][]float64, error) {
 	var windows []window
 	for _, f := range failures {
 		margin := f.Count / 2
@@ -147,7 +151,8 @@ func (p *Planner) searchAround(ctx context.Context, on [][]float64, relaxed, sta
 			margin = 0
 		}
 		w := window{max(0, f.Period-margin), min(len(on), f.Period+margin+1)}
-		if last := len(windows) - 1; last >= 0 && w.first <= windows[last].end && w.end-windows[last].first <= p.windowWidth() {
+		if last := len(windows) - 1; last >= 0 && w.first <= windows[last].end &&
+			w.end-windows[last].first <= p.windowWidth() {
 			windows[last].end = max(windows[last].end, w.end)
 		} else {
 			windows = append(windows, w)

@@ -95,7 +95,8 @@ func (p *Planner) Complete(ctx context.Context, switches master.Switches) (maste
 }
 
 // Fullest returns every unit on wherever it may be, as far as the intact grid allows, with the master's plan for
-// the storage. Its On is nil if there is none. The master first forgets the outages, as repairs have inflated those cuts.
+// the storage. Its On is nil if there is none. The master first forgets the outages, as repairs
+// have inflated those cuts.
 func (p *Planner) Fullest(ctx context.Context) (master.Switches, error) {
 	on := p.filled(0)
 	for t := range on {

@@ -25,16 +25,21 @@ mpc.gencost = [2 0 0 2 10 50; 2 0 0 2 20 100; 2 0 0 2 21 1];
 // limited returns a planner that knows a cut which keeps the first unit to 50 MW, and the hour that gave the cut.
 func limited(t *testing.T) (*Planner, *slave.Outcome) {
 	t.Helper()
-	s := testenv.Must(study.Load(testenv.Study(t, testenv.Write(t, "three.m", threeUnits), "load: {profile: [1]}\nsecurity: {contingencies: none}")))(t)
+	s := testenv.Must(study.Load(testenv.Study(t, testenv.Write(t, "three.m", threeUnits),
+		"load: {profile: [1]}\nsecurity: {contingencies: none}")))(t)
 	m := testenv.Must(master.New(t.Context(), s, master.Options{Decomposed: true}))(t)
 	t.Cleanup(m.Close)
 	const price = 1000
 	o := &slave.Outcome{
 		Point: grid.Point{On: []float64{1, 1, 1}, P: []float64{0.6, 0.39, 0.01}},
-		Cuts:  []cut.Cut{{Kind: cut.Security, Level: -price * 0.5, P: []float64{price, 0, 0}, On: make([]float64, 3), Steepest: price}},
+		Cuts: []cut.Cut{
+			{Kind: cut.Security, Level: -price * 0.5, P: []float64{price, 0, 0}, On: make([]float64, 3), Steepest: price},
+		},
 	}
 	m.Learn(0, o.Cuts, &o.Point)
-	return &Planner{Gap: 1e-3, Dispatcher: &dispatch.Dispatcher{Study: s, Master: m, Hours: hours.New(s, 1, func(string) {})}}, o
+	return &Planner{
+		Gap: 1e-3, Dispatcher: &dispatch.Dispatcher{Study: s, Master: m, Hours: hours.New(s, 1, func(string) {})},
+	}, o
 }
 
 func TestADiveTakesBackAUnitThatCannotRunSoLow(t *testing.T) {

@@ -30,7 +30,8 @@ func (p *Planner) Trim(best *dispatch.Candidate, tried map[Spell]bool) (found Fi
 		if p.Master.TiesPeriods() {
 			margin = 1
 		}
-		if slices.Contains(busy[max(0, k.first-margin):min(len(busy), k.end+margin)], true) || !p.possible(k.offIn(on), k.first, k.end) {
+		if slices.Contains(busy[max(0, k.first-margin):min(len(busy), k.end+margin)], true) ||
+			!p.possible(k.offIn(on), k.first, k.end) {
 			continue
 		}
 		on, tried[k] = k.offIn(on), true

@@ -26,7 +26,9 @@ type Finding struct {
 
 // Windows tiles the day, differently in each sweep, and searches each tile around a commitment. start is
 // what the master expects of that, and relaxed its LP.
-func (p *Planner) Windows(ctx context.Context, on [][]float64, relaxed, start *master.Plan, sweep int) (Finding, error) {
+func (p *Planner) Windows(
+	ctx context.Context, on [][]float64, relaxed, start *master.Plan, sweep int,
+) (Finding, error) {
 	periods, width := len(on), p.windowWidth()
 	const golden = 0.618 // spreads the offsets evenly
 	_, offset := math.Modf(golden * float64(sweep))
@@ -57,7 +59,9 @@ func (p *Planner) windowWidth() int {
 
 // searchWindows solves a MILP for each window, in parallel, and joins the changes
 // that the units' rules allow together, the most promising first.
-func (p *Planner) searchWindows(ctx context.Context, on [][]float64, relaxed, start *master.Plan, windows []window) (found Finding, err error) {
+func (p *Planner) searchWindows(
+	ctx context.Context, on [][]float64, relaxed, start *master.Plan, windows []window,
+) (found Finding, err error) {
 	defer p.clock()()
 	plans := make([]*master.Plan, len(windows))
 	err = p.Hours.Each(ctx, len(windows), func(_ *slave.Slave, i int) (err error) {
@@ -91,14 +95,17 @@ func (p *Planner) searchWindows(ctx context.Context, on [][]float64, relaxed, st
 }
 
 // searchWindow returns nil for a window that another stands for, or whose MILP finds nothing.
-func (p *Planner) searchWindow(ctx context.Context, on [][]float64, relaxed, start *master.Plan, w window) (*master.Plan, error) {
+func (p *Planner) searchWindow(
+	ctx context.Context, on [][]float64, relaxed, start *master.Plan, w window,
+) (*master.Plan, error) {
 	if w.end == w.first+1 && p.original(w.first) != w.first {
 		return nil, nil
 	}
 	share := float64(w.end-w.first) / float64(len(on))
 	plan, err := p.Master.Near(ctx, start, master.Request{
 		Fixed: p.neighbourhood(on, relaxed, start, w), NodeLimit: Tuning.Nodes,
-		Gap: Tuning.WindowGap * p.Gap * share * max(1, math.Abs(start.Cost-start.Operating)) / max(1, math.Abs(start.Objective)),
+		Gap: Tuning.WindowGap * p.Gap * share * max(1, math.Abs(start.Cost-start.Operating)) /
+			max(1, math.Abs(start.Objective)),
 	})
 	if errors.Is(err, master.ErrNoPlan) {
 		return nil, nil

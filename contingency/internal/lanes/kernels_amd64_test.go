@@ -100,11 +100,15 @@ var passes = map[string]func(source) []any{
 	"Mismatch": func(s source) []any {
 		nodes := list(buses, func() Node { return Node{s.power(), s.power(), s.Float64(), s.Float64(), s.Int32N(4)} })
 		residual := s.complexes()
-		return []any{residual, Mismatch(residual, s.complexes(), nodes, list(4*buses, func() Term { return Term{s.power(), s.bus()} }))}
+		return []any{
+			residual, Mismatch(residual, s.complexes(), nodes, list(4*buses, func() Term { return Term{s.power(), s.bus()} })),
+		}
 	},
 	"Advance": func(s source) []any {
 		w, step := s.complexes(), s.pairs()
-		slack, longest := Advance(w, step, list(buses, func() Band { return Band{s.number(), 2 + s.number(), 1 + s.number()} }))
+		slack, longest := Advance(w, step, list(buses, func() Band {
+			return Band{s.number(), 2 + s.number(), 1 + s.number()}
+		}))
 		return []any{w, step, slack, longest}
 	},
 	"Measure": func(s source) []any {
@@ -118,7 +122,9 @@ var passes = map[string]func(source) []any{
 	},
 	"Share": func(s source) []any {
 		residual := s.complexes()
-		Share(residual, list(9, func() Sharer { return Sharer{s.bus(), s.Float64(), s.Float64()} }), new(s.wide(0)), new(s.wide(0)))
+		Share(residual, list(9, func() Sharer {
+			return Sharer{s.bus(), s.Float64(), s.Float64()}
+		}), new(s.wide(0)), new(s.wide(0)))
 		return []any{residual}
 	},
 	"Push": func(s source) []any {
@@ -150,7 +156,8 @@ func TestAssemblyMatchesThePortablePasses(t *testing.T) {
 				useAVX2 = assembly
 				return pass(source{rand.New(rand.NewPCG(seed, 0))})
 			}
-			if diff := cmp.Diff(run(false), run(true), cmpopts.EquateApprox(1e-5, 1e-5), cmpopts.IgnoreUnexported(Regulator{})); diff != "" {
+			if diff := cmp.Diff(run(false), run(true), cmpopts.EquateApprox(1e-5, 1e-5),
+				cmpopts.IgnoreUnexported(Regulator{})); diff != "" {
 				t.Fatalf("%s (-portable +assembly):\n%s", name, diff)
 			}
 		}

@@ -134,7 +134,9 @@ func (in *intact) splitPowers() {
 			continue
 		}
 		y, a, b := acflow.BranchAdmittance(&in.Branches[k]), in.V[branch.From], in.V[branch.To]
-		in.ends[k] = [2]end{{a * cmplx.Conj(y.FF*a), a * cmplx.Conj(y.FT*b)}, {b * cmplx.Conj(y.TT*b), b * cmplx.Conj(y.TF*a)}}
+		in.ends[k] = [2]end{
+			{a * cmplx.Conj(y.FF*a), a * cmplx.Conj(y.FT*b)}, {b * cmplx.Conj(y.TT*b), b * cmplx.Conj(y.TF*a)},
+		}
 		for side, e := range in.ends[k] {
 			link := &in.links[k][side]
 			in.own[link.at] += e.own

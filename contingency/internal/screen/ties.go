@@ -53,7 +53,8 @@ func (in *intact) findTies() {
 	for a := range in.regulators {
 		t.leader, t.groups = append(t.leader, a), append(t.groups, group{[largestTie]int{a}, 1})
 		for _, c := range in.couplingsOf(a) {
-			if b := in.regulator[c.At]; a < b && -c.Slope > strongBond*min(in.regulators[a].Stiffness, in.regulators[b].Stiffness) {
+			if b := in.regulator[c.At]; a < b &&
+				-c.Slope > strongBond*min(in.regulators[a].Stiffness, in.regulators[b].Stiffness) {
 				t.bonds = append(t.bonds, bond{a, b, c.Slope})
 			}
 		}

@@ -122,7 +122,8 @@ func (s *Screen) verdict(l int, lane *lane) verdict {
 }
 
 func (s *Screen) voltageError(lane *lane) float64 {
-	return s.caution(lane)*(voltagePerMismatch*lane.mismatch[0]+voltagePerStep*lane.longestStep) + roundingShare*s.VoltageMargin
+	return s.caution(lane)*(voltagePerMismatch*lane.mismatch[0]+voltagePerStep*lane.longestStep) +
+		roundingShare*s.VoltageMargin
 }
 
 func (s *Screen) powerError(lane *lane) float64 {

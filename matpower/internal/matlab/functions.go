@@ -142,7 +142,8 @@ func (m *machine) size(args []expr) *Matrix {
 func (m *machine) filled(name string, args []expr) *Matrix {
 	var extents []float64
 	for _, arg := range args {
-		if extents = append(extents, m.matrix(arg).data...); len(extents) > 3 {
+		extents = append(extents, m.matrix(arg).data...)
+		if len(extents) > 3 {
 			m.fail("%s with more than three dimensions is not supported", name)
 		}
 	}

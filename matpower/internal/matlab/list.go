@@ -27,7 +27,9 @@ func (m *machine) list(l *list) Value {
 	if len(blocks) > 0 {
 		result = m.concatenate(l, blocks)
 	} else {
-		result = &Matrix{Rows: len(l.widths), Cols: m.commonWidth(l.widths, l.lines), Pages: 1, data: l.numbers, lines: l.lines}
+		result = &Matrix{
+			Rows: len(l.widths), Cols: m.commonWidth(l.widths, l.lines), Pages: 1, data: l.numbers, lines: l.lines,
+		}
 	}
 	result.logical = logicals > 0 && logicals == len(l.numbers)
 	return result
@@ -58,7 +60,8 @@ func (m *machine) commonWidth(widths, lines []int) int {
 	}
 	counts, usual := map[int]int{}, widths[0]
 	for _, width := range widths {
-		if counts[width]++; counts[width] > counts[usual] {
+		counts[width]++
+		if counts[width] > counts[usual] {
 			usual = width
 		}
 	}

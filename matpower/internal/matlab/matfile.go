@@ -99,7 +99,8 @@ func (r *matReader) element(data *[]byte) (kind int, body []byte) {
 		return int(first & 0xffff), rest[4 : 4+size]
 	}
 	size := int64(r.order.Uint32(rest[4:]))
-	if rest = rest[tagBytes:]; size > int64(len(rest)) {
+	rest = rest[tagBytes:]
+	if size > int64(len(rest)) {
 		r.failCutOff()
 	}
 	padded := size
@@ -116,7 +117,8 @@ func (r *matReader) inflate(packed []byte) []byte {
 		r.failDamaged()
 	}
 	data, err := io.ReadAll(io.LimitReader(stream, int64(maxInflatedBytes-r.inflated+1)))
-	if r.inflated += len(data); r.inflated > maxInflatedBytes {
+	r.inflated += len(data)
+	if r.inflated > maxInflatedBytes {
 		r.failTooLarge()
 	}
 	if err != nil {
@@ -158,7 +160,8 @@ func (r *matReader) array(data []byte) (name string, value Value) {
 	const isComplex = 0x800
 	r.enter()
 	defer r.leave()
-	if r.spend(objectSize); len(data) == 0 {
+	r.spend(objectSize)
+	if len(data) == 0 {
 		return "", &Matrix{Pages: 1}
 	}
 	flags := r.numbers(r.element(&data))

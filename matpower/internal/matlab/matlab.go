@@ -81,7 +81,8 @@ func (*budget) failAt(line int, format string, args ...any) {
 
 // spend is called before the values are allocated.
 func (b *budget) spend(values int) {
-	if b.values += values; b.values > maxValues {
+	b.values += values
+	if b.values > maxValues {
 		b.failTooLarge()
 	}
 }
@@ -101,7 +102,8 @@ func (b *budget) failTooLarge() {
 }
 
 func (b *budget) enter() {
-	if b.depth++; b.depth > maxNesting {
+	b.depth++
+	if b.depth > maxNesting {
 		b.fail("the code is nested deeper than the limit of %d levels", maxNesting)
 	}
 }

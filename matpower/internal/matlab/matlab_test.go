@@ -159,14 +159,16 @@ func TestRefusals(t *testing.T) {
 	for _, test := range refusals {
 		_, err := Run("f.m", test.source, testEnvironment)
 		var fault *input.Error
-		if !errors.As(err, &fault) || fault.File != "f.m" || fault.Line != test.line || !strings.Contains(fault.Cause, test.cause) {
+		if !errors.As(err, &fault) || fault.File != "f.m" || fault.Line != test.line ||
+			!strings.Contains(fault.Cause, test.cause) {
 			t.Errorf("%.40q: got %v, want %q on line %d", test.source, err, test.cause, test.line)
 		}
 	}
 }
 
 func TestElementsKeepTheirLines(t *testing.T) {
-	workspace, err := Run("f.m", "x = [1 2\n3 4\n5 6];\nx(:, 1) = 0;\nx(1, :) = [];\nx = [x; 7 8];\nx(2, 2) = 9;", Environment{})
+	workspace, err := Run("f.m", "x = [1 2\n3 4\n5 6];\nx(:, 1) = 0;\nx(1, :) = [];\nx = [x; 7 8];\nx(2, 2) = 9;",
+		Environment{})
 	if err != nil {
 		t.Fatal(err)
 	}

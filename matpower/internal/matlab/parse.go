@@ -44,7 +44,8 @@ func (p *parser) skipSeparators() {
 
 func (p *parser) functionLine(code *program) {
 	p.word()
-	if p.skipBlanks(); p.accept("[") {
+	p.skipBlanks()
+	if p.accept("[") {
 		code.results = p.names("]")
 	} else {
 		code.results = []string{p.word()}
@@ -55,7 +56,8 @@ func (p *parser) functionLine(code *program) {
 	for c := p.peek(); isWordPart(c) || c == '-' || c == '.' && !p.sees("..."); c = p.peek() {
 		p.pos++
 	}
-	if p.skipBlanks(); p.accept("(") {
+	p.skipBlanks()
+	if p.accept("(") {
 		code.parameters = p.names(")")
 	}
 }
@@ -120,7 +122,8 @@ func (p *parser) unpacking() unpacking {
 	names := p.names("]")
 	p.expect("=")
 	function := p.word()
-	if p.skipBlanks(); p.accept("(") && len(p.arguments()) > 0 {
+	p.skipBlanks()
+	if p.accept("(") && len(p.arguments()) > 0 {
 		p.fail("taking several results from %s(...) is not supported", function)
 	}
 	return unpacking{names, function}
@@ -129,11 +132,13 @@ func (p *parser) unpacking() unpacking {
 func (p *parser) assignmentOrCall(name string) any {
 	a := assignment{path: []string{name}}
 	for p.accept(".") {
-		if a.path = append(a.path, p.word()); len(a.path) > maxNesting {
+		a.path = append(a.path, p.word())
+		if len(a.path) > maxNesting {
 			p.fail("fields are nested deeper than the limit of %d levels", maxNesting)
 		}
 	}
-	if p.skipBlanks(); p.accept("(") {
+	p.skipBlanks()
+	if p.accept("(") {
 		a.subscripts = p.arguments()
 	}
 	switch p.skipBlanks(); {

@@ -141,7 +141,8 @@ func (p *parser) arguments() []expr {
 		if len(args) > 0 && !p.accept(",") {
 			p.unexpected(`"," or ")"`)
 		}
-		if p.skipBlanks(); p.accept(":") {
+		p.skipBlanks()
+		if p.accept(":") {
 			p.spend(objectSize)
 			args = append(args, colon{})
 		} else {

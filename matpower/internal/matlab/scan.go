@@ -41,7 +41,8 @@ func (s *scanner) accept(text string) bool {
 }
 
 func (s *scanner) expect(text string) {
-	if s.skipBlanks(); !s.accept(text) {
+	s.skipBlanks()
+	if !s.accept(text) {
 		s.unexpected(strconv.Quote(text))
 	}
 }

@@ -54,7 +54,8 @@ func (a *Access) secret() (secret, error) {
 		if err != nil {
 			return secret{}, refuse("%w", err)
 		}
-		if text = file.Content; strings.TrimSpace(text) == "" {
+		text = file.Content
+		if strings.TrimSpace(text) == "" {
 			return secret{}, refuse("%s is empty; write a token in it", a.SecretFile)
 		} else if strings.Contains(text, "BEGIN NATS USER JWT") {
 			return secret{credentials: true}, nil
@@ -84,7 +85,10 @@ func (a *Access) options(urls string) ([]nats.Option, error) {
 	if err != nil {
 		return nil, err
 	}
-	options := []nats.Option{nats.Name("acscuc"), nats.MaxReconnects(-1), nats.ReconnectWait(retryWait), nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {})}
+	options := []nats.Option{
+		nats.Name("acscuc"), nats.MaxReconnects(-1), nats.ReconnectWait(retryWait),
+		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}),
+	}
 	if s.credentials {
 		options = append(options, nats.UserCredentials(a.SecretFile))
 	} else {
@@ -92,7 +96,8 @@ func (a *Access) options(urls string) ([]nats.Option, error) {
 	}
 	secure := a.CA != "" || a.Cert != ""
 	for address := range strings.SplitSeq(urls, ",") {
-		if address = strings.TrimSpace(address); !strings.Contains(address, "://") {
+		address = strings.TrimSpace(address)
+		if !strings.Contains(address, "://") {
 			address = "nats://" + address
 		}
 		parsed, err := url.Parse(address)

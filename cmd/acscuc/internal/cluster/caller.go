@@ -76,7 +76,8 @@ func (c *caller) ask(ctx context.Context, run string, request []byte) ([]byte, e
 		c.discard(ctx, header.Get(objectHeader), message.Headers().Get(objectHeader))
 		switch {
 		case message.Headers().Get(lostHeader) != "":
-			return nil, fmt.Errorf("%w: %d in turn died or went silent with it, so no other gets it; they may lack memory", remote.ErrLost, mostLosses)
+			return nil, fmt.Errorf("%w: %d in turn died or went silent with it, so no other gets it; they may lack memory",
+				remote.ErrLost, mostLosses)
 		case err == nil && message.Headers().Get(failedHeader) != "":
 			return nil, fmt.Errorf("%w: %s", remote.ErrFailed, body)
 		}

@@ -74,7 +74,8 @@ func TestRequestsOfAnySizeAndFailures(t *testing.T) {
 			t.Errorf("%d bytes come back as %d others", size, len(answer))
 		}
 	}
-	if _, err := ask(t.Context(), []byte("panic")); !errors.Is(err, remote.ErrFailed) || !strings.Contains(err.Error(), "as asked") {
+	if _, err := ask(t.Context(), []byte("panic")); !errors.Is(err, remote.ErrFailed) ||
+		!strings.Contains(err.Error(), "as asked") {
 		t.Errorf("a panic gives %v", err)
 	}
 }
@@ -89,7 +90,8 @@ func TestStaleAnswersAreDropped(t *testing.T) {
 		answers <- string(answer)
 	}()
 	run := testenv.Must(own.objects.List(t.Context()))(t)[0].Name
-	testenv.Must(stranger.send(t.Context(), answerSubject(run), "a", nats.Header{jobHeader: {"1"}}, []byte("of another version")))(t)
+	testenv.Must(stranger.send(t.Context(), answerSubject(run), "a", nats.Header{jobHeader: {"1"}},
+		[]byte("of another version")))(t)
 	testenv.Must(own.send(t.Context(), answerSubject(run), "b", nats.Header{jobHeader: {"7"}}, []byte("not asked for")))(t)
 	serve(t, own)
 	if answer := <-answers; answer != "setup:x" {
@@ -118,7 +120,9 @@ func TestVersionsShareAServerAndKeepApart(t *testing.T) {
 	if answer := string(testenv.Must(open(t, own)(t.Context(), []byte("x")))(t)); answer != "setup:x" {
 		t.Errorf("the answer is %q", answer)
 	}
-	serveWith(t.Context(), t, stranger, func(context.Context, []byte) ([]byte, error) { return []byte("by version 2"), nil })
+	serveWith(t.Context(), t, stranger, func(context.Context, []byte) ([]byte, error) {
+		return []byte("by version 2"), nil
+	})
 	if answer := string(<-foreign); answer != "by version 2" {
 		t.Errorf("the other version's answer is %q", answer)
 	}
@@ -179,7 +183,9 @@ func TestWorkersThatAreStoppedAreNoLosses(t *testing.T) {
 
 func TestADiscoveredServerGetsTheSecretOnlyOverTLS(t *testing.T) {
 	t.Setenv(SecretVariable, "open-sesame")
-	for url, wantTLS := range map[string]bool{"localhost:4222": false, "tls://localhost:4222": true, "localhost:4222, grid.example": true} {
+	for url, wantTLS := range map[string]bool{
+		"localhost:4222": false, "tls://localhost:4222": true, "localhost:4222, grid.example": true,
+	} {
 		var settings nats.Options
 		for _, option := range testenv.Must(plain().options(url))(t) {
 			if err := option(&settings); err != nil {
@@ -215,7 +221,8 @@ func TestOnlyTheRightSecretGetsIn(t *testing.T) {
 		client.CA = cert
 		for _, wrong := range []string{"", "shut-sesame", "planner:shut-sesame"} {
 			t.Setenv(SecretVariable, wrong)
-			if _, err := Connect(t.Context(), server.URL(), client, true); !errors.Is(err, ErrAccess) || strings.Contains(err.Error(), "sesame") {
+			if _, err := Connect(t.Context(), server.URL(), client, true); !errors.Is(err, ErrAccess) ||
+				strings.Contains(err.Error(), "sesame") {
 				t.Errorf("%q for %q gives %v", wrong, right, err)
 			}
 		}
@@ -240,11 +247,13 @@ func TestOtherAddressesNeedASecretAndTLS(t *testing.T) {
 				t.Errorf("%s with %+v gives %v", address, access, err)
 			}
 		}
-		if options := testenv.Must(serverOptions(address, &Access{SecretFile: secret, Cert: cert, Key: key}))(t); options.TLSConfig == nil || options.AllowNonTLS {
+		if options := testenv.Must(serverOptions(address, &Access{SecretFile: secret, Cert: cert,
+			Key: key}))(t); options.TLSConfig == nil || options.AllowNonTLS {
 			t.Errorf("%s has no TLS", address)
 		}
 	}
-	if _, err := plain().options("nats://planner:open-sesame@localhost"); err == nil || strings.Contains(err.Error(), "sesame") {
+	if _, err := plain().options("nats://planner:open-sesame@localhost"); err == nil ||
+		strings.Contains(err.Error(), "sesame") {
 		t.Errorf("a secret in a URL gives %v", err)
 	}
 }

@@ -44,7 +44,8 @@ const (
 
 var (
 	compressor = sync.OnceValue(func() *zstd.Encoder {
-		encoder, _ := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithNoEntropyCompression(true), zstd.WithZeroFrames(true))
+		encoder, _ := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithNoEntropyCompression(true),
+			zstd.WithZeroFrames(true))
 		return encoder
 	})
 	decompressor = sync.OnceValue(func() *zstd.Decoder {
@@ -102,7 +103,8 @@ func (s *Server) Connect(ctx context.Context, access *Access) (*Conn, error) {
 
 func newConn(ctx context.Context, conn *nats.Conn, access *Access) (c *Conn, err error) {
 	c = &Conn{Access: access, nats: conn}
-	if c.js, err = jetstream.New(conn); err == nil {
+	c.js, err = jetstream.New(conn)
+	if err == nil {
 		c.stream, c.objects, err = c.declare(ctx)
 	}
 	if err != nil {
@@ -120,7 +122,8 @@ func (c *Conn) declare(ctx context.Context) (jetstream.Stream, jetstream.ObjectS
 	stream, err := c.js.Stream(ctx, streamName)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		stream, err = c.js.CreateStream(ctx, jetstream.StreamConfig{
-			Name: streamName, Subjects: []string{"acscuc.>"}, Retention: jetstream.WorkQueuePolicy, Storage: jetstream.FileStorage, MaxAge: lifetime,
+			Name: streamName, Subjects: []string{"acscuc.>"}, Retention: jetstream.WorkQueuePolicy,
+			Storage: jetstream.FileStorage, MaxAge: lifetime,
 		})
 	}
 	if err != nil {
@@ -128,7 +131,9 @@ func (c *Conn) declare(ctx context.Context) (jetstream.Stream, jetstream.ObjectS
 	}
 	objects, err := c.js.ObjectStore(ctx, bucketName)
 	if errors.Is(err, jetstream.ErrBucketNotFound) {
-		objects, err = c.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: bucketName, Storage: jetstream.FileStorage, TTL: lifetime})
+		objects, err = c.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{
+			Bucket: bucketName, Storage: jetstream.FileStorage, TTL: lifetime,
+		})
 	}
 	return stream, objects, err
 }
@@ -165,7 +170,8 @@ func (c *Conn) persist(ctx context.Context, call func(context.Context) error) er
 	for tries := 1; ; tries++ {
 		once, cancel := context.WithTimeout(ctx, callWait)
 		err := call(once)
-		if cancel(); !c.nats.IsConnected() {
+		cancel()
+		if !c.nats.IsConnected() {
 			tries = 0
 		}
 		switch {
@@ -198,10 +204,13 @@ func (c *Conn) get(ctx context.Context, name string) (body []byte, err error) {
 }
 
 // send publishes once, however often it must try. A body past the server's limit goes as an object of that name.
-func (c *Conn) send(ctx context.Context, subject, name string, header nats.Header, body []byte) (sequence uint64, err error) {
+func (c *Conn) send(
+	ctx context.Context, subject, name string, header nats.Header, body []byte,
+) (sequence uint64, err error) {
 	const headerRoom = 1024
 	message := &nats.Msg{Subject: subject, Header: header, Data: compressor().EncodeAll(body, nil)}
-	if header.Set(versionHeader, c.Version); int64(len(message.Data)+headerRoom) > c.nats.MaxPayload() {
+	header.Set(versionHeader, c.Version)
+	if int64(len(message.Data)+headerRoom) > c.nats.MaxPayload() {
 		if err := c.put(ctx, name, message.Data); err != nil {
 			return 0, err
 		}
@@ -239,7 +248,8 @@ func (c *Conn) consume(ctx context.Context, name, subject string, batch int, han
 			err := c.persist(ctx, func(ctx context.Context) (err error) {
 				if _, _, err = c.declare(ctx); err == nil {
 					consumer, err = c.js.CreateOrUpdateConsumer(ctx, streamName, jetstream.ConsumerConfig{
-						Durable: name, FilterSubject: subject, AckWait: ackWait, MaxAckPending: -1, MaxWaiting: 1 << 16, InactiveThreshold: lifetime,
+						Durable: name, FilterSubject: subject, AckWait: ackWait, MaxAckPending: -1, MaxWaiting: 1 << 16,
+						InactiveThreshold: lifetime,
 					})
 				}
 				return err
@@ -259,7 +269,8 @@ func (c *Conn) consume(ctx context.Context, name, subject string, batch int, han
 			}
 			err = messages.Error()
 		}
-		if cancel(); err != nil && !errors.Is(err, context.DeadlineExceeded) {
+		cancel()
+		if err != nil && !errors.Is(err, context.DeadlineExceeded) {
 			consumer, _ = nil, pause(ctx)
 		}
 	}

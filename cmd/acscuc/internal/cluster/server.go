@@ -64,7 +64,8 @@ func serverOptions(address string, access *Access) (*server.Options, error) {
 	case s.credentials:
 		return nil, refuse("the embedded server takes a token or user:password, and not NATS credentials")
 	case !isLoopback(host) && (s == secret{} || access.Cert == "" || access.Key == ""):
-		return nil, refuse("%s is not loopback, so it needs a secret (--secret-file or %s), --tls-cert and --tls-key", host, SecretVariable)
+		return nil, refuse("%s is not loopback, so it needs a secret (--secret-file or %s), --tls-cert and --tls-key",
+			host, SecretVariable)
 	}
 	const maxPayload = 8 << 20
 	options := &server.Options{
@@ -72,7 +73,8 @@ func serverOptions(address string, access *Access) (*server.Options, error) {
 		Authorization: s.token, Username: s.user, Password: s.password,
 	}
 	if access.Cert != "" || access.Key != "" {
-		if options.TLSConfig, err = server.GenTLSConfig(&server.TLSConfigOpts{CertFile: access.Cert, KeyFile: access.Key}); err != nil {
+		options.TLSConfig, err = server.GenTLSConfig(&server.TLSConfigOpts{CertFile: access.Cert, KeyFile: access.Key})
+		if err != nil {
 			return nil, refuse("%w", err)
 		}
 	}

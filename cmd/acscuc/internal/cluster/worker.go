@@ -137,7 +137,9 @@ func (w *worker) handlerOf(ctx context.Context, id string) (remote.Handler, erro
 	if err != nil {
 		return nil, err
 	}
-	peers := remote.Peers{Idle: w.anyIdle, Ask: func(ctx context.Context, request []byte) ([]byte, error) { return w.ask(ctx, id, request) }}
+	peers := remote.Peers{Idle: w.anyIdle, Ask: func(ctx context.Context, request []byte) ([]byte, error) {
+		return w.ask(ctx, id, request)
+	}}
 	handle, err := safely(func() (remote.Handler, error) { return w.load(setup, peers) })
 	if err == nil {
 		w.runs = append(w.runs[max(0, len(w.runs)+1-keptRuns):], knownRun{id, handle})

@@ -1,4 +1,5 @@
-// Package gmlc holds the study of RTS-GMLC, whose data the user fetches, and reads the schedule that is published with it.
+// Package gmlc holds the study of RTS-GMLC, whose data the user fetches, and reads the schedule
+// that is published with it.
 package gmlc
 
 import (
@@ -24,7 +25,8 @@ type Data struct {
 	dir, casePath string
 }
 
-// Open takes RTS_Data or the folder above it. The case and the published schedule may be where the repository has them, or at the top.
+// Open takes RTS_Data or the folder above it. The case and the published schedule may be where the repository
+// has them, or at the top.
 func Open(dir string) (*Data, error) {
 	d := &Data{dir: dir}
 	if inner, found := d.first("RTS_Data"); found {

@@ -34,8 +34,8 @@ type Published struct {
 	Cost [][]float64
 }
 
-// AsPublished returns the example as the published schedule has the system: from its first day, with no battery and no solar thermal plant.
-// It is on the AC network with every outage.
+// AsPublished returns the example as the published schedule has the system: from its first day, with no battery and no
+// solar thermal plant. It is on the AC network with every outage.
 func (d *Data) AsPublished(days int) (*study.Study, error) {
 	var keys map[string]any
 	if err := yaml.Unmarshal([]byte(d.Text()), &keys); err != nil {
@@ -52,7 +52,8 @@ func (d *Data) AsPublished(days int) (*study.Study, error) {
 
 // Published reads its first days, for the units and buses of a study from AsPublished.
 func (d *Data) Published(s *study.Study, days int) (*Published, error) {
-	folder, found := d.first("FormattedData/PLEXOS/PLEXOS_Solution/DAY_AHEAD Solution Files/allTX", "PLEXOS_Solution/allTX")
+	folder, found := d.first("FormattedData/PLEXOS/PLEXOS_Solution/DAY_AHEAD Solution Files/allTX",
+		"PLEXOS_Solution/allTX")
 	if !found {
 		return nil, &study.InputError{File: d.dir, Cause: "it has no PLEXOS_Solution with allTX; give " + Where}
 	}
@@ -154,7 +155,8 @@ func plantOf(file *table.Table, row table.Row) (p Plant) {
 	}
 	const corners, btuPerKWh = 4, 1e-3 // in MMBTU/MWh
 	fuel, pmax, running := number("Fuel Price $/MMBTU"), number("PMax MW"), number("VOM")
-	p.Start, p.Stop = fuel*number("Start Heat Cold MBTU")+number("Non Fuel Start Cost $"), number("Non Fuel Shutdown Cost $")
+	p.Start, p.Stop = fuel*number("Start Heat Cold MBTU")+number("Non Fuel Start Cost $"),
+		number("Non Fuel Shutdown Cost $")
 	var mw, dollars float64
 	for i := range corners {
 		rate := fmt.Sprint("HR_incr_", i)

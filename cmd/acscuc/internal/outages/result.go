@@ -169,7 +169,8 @@ func (o *Outage) add(v Violation, isNew bool) {
 	if o.Secure {
 		o.Secure, o.Element, o.Kind, o.Amount, o.Unit = false, v.Element, v.Kind, v.Amount, v.Unit
 	}
-	if o.Violations++; isNew {
+	o.Violations++
+	if isNew {
 		o.New++
 	}
 }

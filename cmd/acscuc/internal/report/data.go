@@ -59,8 +59,12 @@ type branch struct {
 }
 
 func dataOf(s *study.Study, r *schedule.Result) *data {
-	d := &data{Network: r.Network, Periods: r.Periods, Hourly: r.Hours() == 1, Resources: r.Resources, Rounds: r.Rounds, Shunts: r.Shunts, Settlement: r.Settlement}
-	if d.Corrections = nil; !r.HasSchedule() {
+	d := &data{
+		Network: r.Network, Periods: r.Periods, Hourly: r.Hours() == 1, Resources: r.Resources, Rounds: r.Rounds,
+		Shunts: r.Shunts, Settlement: r.Settlement,
+	}
+	d.Corrections = nil
+	if !r.HasSchedule() {
 		return d
 	}
 	net, base := s.Network, s.Network.BaseMVA
@@ -69,15 +73,19 @@ func dataOf(s *study.Study, r *schedule.Result) *data {
 		d.Load = append(d.Load, s.Periods[t].Load()*base)
 	}
 	for g, u := range r.Units {
-		if u.P, u.Q = rounded(u.P, 1), rounded(u.Q, 1); net.Units[g].InService {
+		u.P, u.Q = rounded(u.P, 1), rounded(u.Q, 1)
+		if net.Units[g].InService {
 			d.Units = append(d.Units, unit{u, finite(net.Units[g].Pmax * base)})
 		}
 	}
 	for b, limits := range net.Buses {
 		own := &r.Buses[b]
 		d.Buses = append(d.Buses, bus{
-			Bus: own.Bus, Name: own.Name, Vmin: finite(limits.Vmin), Vmax: finite(limits.Vmax), Vm: rounded(own.Vm, 4), Price: rounded(own.Price, 2),
-			Parts: [4]schedule.Series{rounded(own.Energy, 2), rounded(own.Losses, 2), rounded(own.Congestion, 2), rounded(own.Security, 2)},
+			Bus: own.Bus, Name: own.Name, Vmin: finite(limits.Vmin), Vmax: finite(limits.Vmax), Vm: rounded(own.Vm, 4),
+			Price: rounded(own.Price, 2),
+			Parts: [4]schedule.Series{
+				rounded(own.Energy, 2), rounded(own.Losses, 2), rounded(own.Congestion, 2), rounded(own.Security, 2),
+			},
 		})
 	}
 	for k, b := range net.Branches {
@@ -90,7 +98,8 @@ func dataOf(s *study.Study, r *schedule.Result) *data {
 	}
 	d.ReserveAwards = nil
 	for _, award := range r.ReserveAwards {
-		if award.MW = rounded(award.MW, 1); slices.Max(award.MW) > 0 {
+		award.MW = rounded(award.MW, 1)
+		if slices.Max(award.MW) > 0 {
 			d.ReserveAwards = append(d.ReserveAwards, award)
 		}
 	}

@@ -37,7 +37,9 @@ type line struct {
 }
 
 func (m *Market) plot(title, caption, unit string, decimals int) *figure {
-	m.figures = append(m.figures, &figure{Title: title, Caption: caption, Unit: unit, Decimals: decimals, StepName: "period"})
+	m.figures = append(m.figures, &figure{
+		Title: title, Caption: caption, Unit: unit, Decimals: decimals, StepName: "period",
+	})
 	return m.figures[len(m.figures)-1]
 }
 
@@ -88,9 +90,14 @@ func genLabel(gen int, name string) string { return fmt.Sprintf("gen %d %s", gen
 // Write writes the report, whole or not at all.
 func (m *Market) Write(path string) error {
 	page := &Page{
-		Summary: m.Summary, Verdict: verdicts[m.Head.Status], Data: only(m.figures, func(f *figure) bool { return f.Series != nil }),
-		Notes:   []summary.List{{Title: "Assumptions", Lines: m.Head.Assumptions}, {Title: "Warnings", Lines: m.Head.Warnings}},
-		Footer:  "Written by acscuc " + m.Head.Model + ", version " + m.Head.Versions["acscuc"] + "; result.json and the CSV files have every figure in full.",
+		Summary: m.Summary, Verdict: verdicts[m.Head.Status], Data: only(m.figures, func(f *figure) bool {
+			return f.Series != nil
+		}),
+		Notes: []summary.List{
+			{Title: "Assumptions", Lines: m.Head.Assumptions}, {Title: "Warnings", Lines: m.Head.Warnings},
+		},
+		Footer: "Written by acscuc " + m.Head.Model + ", version " + m.Head.Versions["acscuc"] +
+			"; result.json and the CSV files have every figure in full.",
 		Scripts: []string{"figures.js"},
 	}
 	if m.Head.Model == "offer" && m.Head.Status == schedule.Optimal {

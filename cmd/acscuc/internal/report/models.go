@@ -22,7 +22,9 @@ func Clear(r *stochastic.Result) *Market {
 	for _, c := range r.Criteria {
 		held := m.plot("Reserve, "+c.Name, "The most that any scenario uses, by kind.", "MW", 1)
 		prices := m.plot("Reserve prices, "+c.Name, "The worth of one more MW, where any is held.", "$/MWh", 2)
-		for _, own := range only(r.Reserves, func(own stochastic.Reserve) bool { return own.Criterion == c.Name && slices.Max(own.MW) > 0 }) {
+		for _, own := range only(r.Reserves, func(own stochastic.Reserve) bool {
+			return own.Criterion == c.Name && slices.Max(own.MW) > 0
+		}) {
 			held.add(strings.ReplaceAll(own.Kind, "_", " "), "bars", own.MW)
 			prices.add(strings.ReplaceAll(own.Kind, "_", " "), "dots", own.Price)
 		}
@@ -44,7 +46,8 @@ func Clear(r *stochastic.Result) *Market {
 // Areas is the report of a market of several areas.
 func Areas(r *multiarea.Result) *Market {
 	m := &Market{Head: &r.Head, Summary: summary.Areas(r)}
-	energy, reserve := m.plot("Energy by area", "As the market schedules it.", "MW", 1), m.plot("Up reserve by area", "It may serve any area.", "MW", 1)
+	energy, reserve := m.plot("Energy by area", "As the market schedules it.", "MW", 1),
+		m.plot("Up reserve by area", "It may serve any area.", "MW", 1)
 	for _, a := range r.Areas {
 		energy.add(fmt.Sprint("area ", a.Area), "bars", a.P)
 		reserve.add(fmt.Sprint("area ", a.Area), "bars", a.Up)
@@ -72,7 +75,10 @@ func (m *Market) addSweep(sweep []multiarea.SweepPoint) {
 	shares := m.plot("Reserve by tie capacity", "Up and down, over the day.", "MWh", 0).by(cost.StepName)
 	for _, first := range only(sweep, func(p multiarea.SweepPoint) bool { return p.Factor == sweep[0].Factor }) {
 		own := only(sweep, func(p multiarea.SweepPoint) bool { return p.Area == first.Area })
-		if shares.add(fmt.Sprint("area ", first.Area), "line", each(own, func(p multiarea.SweepPoint) float64 { return orNaN(p.Reserve) })); cost.Steps != nil {
+		shares.add(fmt.Sprint("area ", first.Area), "line", each(own, func(p multiarea.SweepPoint) float64 {
+			return orNaN(p.Reserve)
+		}))
+		if cost.Steps != nil {
 			continue
 		}
 		cost.add("expected cost", "line", each(own, func(p multiarea.SweepPoint) float64 { return orNaN(p.Cost) }))
@@ -86,7 +92,8 @@ func (m *Market) addSweep(sweep []multiarea.SweepPoint) {
 // Coordinate is the report of the rounds between producers and the operator.
 func Coordinate(r *congestion.Result) *Market {
 	m := &Market{Head: &r.Head, Summary: summary.Coordinate(r)}
-	before, after := m.plot("Overloads as bid", "Summed over states and branches.", "MW", 1), m.plot("Overloads after relief", "What is left becomes a cut.", "MW", 1)
+	before, after := m.plot("Overloads as bid", "Summed over states and branches.", "MW", 1),
+		m.plot("Overloads after relief", "What is left becomes a cut.", "MW", 1)
 	for _, round := range r.Rounds {
 		sums := [2][]float64{make([]float64, r.Periods), make([]float64, r.Periods)}
 		for _, over := range only(r.Overloads, func(over congestion.Overload) bool { return over.Round == round.Number }) {
@@ -96,7 +103,8 @@ func Coordinate(r *congestion.Result) *Market {
 		before.add(fmt.Sprint("round ", round.Number), "line", sums[0])
 		after.add(fmt.Sprint("round ", round.Number), "line", sums[1])
 	}
-	profits, bought := m.plot("Profits", "From each preferred schedule.", "$", 0).by("round"), m.plot("Purchases", "After the operator's moves.", "MW", 1)
+	profits, bought := m.plot("Profits", "From each preferred schedule.", "$", 0).by("round"),
+		m.plot("Purchases", "After the operator's moves.", "MW", 1)
 	for _, g := range r.Gencos {
 		own := only(r.Profits, func(p congestion.Profit) bool { return p.Genco == g.Name })
 		profits.add(g.Name, "line", each(own, func(p congestion.Profit) float64 { return p.Profit }))
@@ -116,9 +124,12 @@ func Offer(r *producer.Result) *Market {
 		return m
 	}
 	day := r.Policy[0]
-	m.plot("Policy", "A unit that is free to choose runs if the last hour's price was above its line.", "$/MWh", 2).by("hour").
-		add("start", "line", day.StartThreshold).add("keep running", "line", day.StayThreshold).add("median price", "dashes", day.Price)
-	m.plot("Sales", "Of a running unit at the median price.", "MW", 1).by("hour").add("spot", "bars", day.Spot).add("reserve", "bars", day.Reserve)
+	m.plot("Policy", "A unit that is free to choose runs if the last hour's price was above its line.", "$/MWh",
+		2).by("hour").
+		add("start", "line", day.StartThreshold).add("keep running", "line",
+		day.StayThreshold).add("median price", "dashes", day.Price)
+	m.plot("Sales", "Of a running unit at the median price.", "MW", 1).by("hour").add("spot", "bars",
+		day.Spot).add("reserve", "bars", day.Reserve)
 	quantities := m.plot("Sales by price", "On average over the reserve price.", "MW", 1).by("spot price, $/MWh")
 	for _, p := range r.Payments[:len(r.Payments)-1] {
 		own := only(r.Quantities, func(q producer.Quantity) bool { return q.Payment == p.Payment })
@@ -128,12 +139,15 @@ func Offer(r *producer.Result) *Market {
 			quantities.Steps = append(quantities.Steps, fmt.Sprintf("%.1f", q.Price))
 		}
 	}
-	m.plot("Pooled against bilateral reserve", "The price at which all other units, or the cheapest one, would deliver this one's sales.", "$/MWh", 2).by("hour").
+	m.plot("Pooled against bilateral reserve",
+		"The price at which all other units, or the cheapest one, would deliver this one's sales.", "$/MWh", 2).by("hour").
 		add("pooled", "line", day.Pooled).add("bilateral", "dots", day.Bilateral)
 	m.plot("Price model", "The median price, from midnight on.", "$/MWh", 2).by("hour").add("median", "line", r.Mean)
 	if b := r.BackTest; b != nil {
-		m.plot("Back-test: prices", "Those that the fit did not see.", "$/MWh", 2).by("hour").add("price", "line", each(b.Path, func(h producer.PastHour) float64 { return h.Price }))
-		m.plot("Back-test: profit", "So far.", "$", 0).by("hour").add("policy", "line", each(b.Path, func(h producer.PastHour) float64 { return h.Profit }))
+		m.plot("Back-test: prices", "Those that the fit did not see.", "$/MWh", 2).by("hour").add("price", "line",
+			each(b.Path, func(h producer.PastHour) float64 { return h.Price }))
+		m.plot("Back-test: profit", "So far.", "$", 0).by("hour").add("policy", "line",
+			each(b.Path, func(h producer.PastHour) float64 { return h.Profit }))
 	}
 	return m
 }

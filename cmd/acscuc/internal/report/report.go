@@ -60,8 +60,9 @@ func verdictOf(r *schedule.Result) string {
 func Write(path string, s *study.Study, r *schedule.Result) error {
 	page := &Page{
 		Summary: summary.Day(r).Relabel(s.Network), Verdict: verdictOf(r), Data: dataOf(s, r),
-		Notes:   []summary.List{{Title: "Assumptions", Lines: r.Assumptions}, {Title: "Warnings", Lines: r.Warnings}},
-		Footer:  summary.Size(s) + ". Written by acscuc " + r.Versions["acscuc"] + "; result.json and the CSV files have every figure in full.",
+		Notes: []summary.List{{Title: "Assumptions", Lines: r.Assumptions}, {Title: "Warnings", Lines: r.Warnings}},
+		Footer: summary.Size(s) + ". Written by acscuc " + r.Versions["acscuc"] +
+			"; result.json and the CSV files have every figure in full.",
 		Scripts: []string{"layout.js", "diagram.js", "day.js"},
 	}
 	return page.Write(path)

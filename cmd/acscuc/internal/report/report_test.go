@@ -40,7 +40,8 @@ type page struct {
 }
 
 func newBrowser(t *testing.T) *page {
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(testenv.Chromium(t)), chromedp.NoSandbox, chromedp.WindowSize(1100, 900))
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(testenv.Chromium(t)),
+		chromedp.NoSandbox, chromedp.WindowSize(1100, 900))
 	allocator, release := chromedp.NewExecAllocator(context.Background(), options...)
 	p := &page{t: t}
 	ctx, closeTab := chromedp.NewContext(allocator, chromedp.WithListener(p.listen))
@@ -145,7 +146,8 @@ func TestFiguresEqualTheJSON(t *testing.T) {
 
 	unit, bus := r.Units[len(r.Units)-1], r.Buses[len(r.Buses)-1]
 	expect(t, p.tip("#commitment canvas", 0.99, 0.9), float64(unit.Gen), float64(unit.Bus), 24, unit.P[23], unit.Q[23])
-	expect(t, p.tip("#prices canvas", 0.99, 0.975), float64(bus.Bus), 24, bus.Price[23], bus.Energy[23], bus.Losses[23], bus.Congestion[23], bus.Security[23])
+	expect(t, p.tip("#prices canvas", 0.99, 0.975), float64(bus.Bus), 24, bus.Price[23], bus.Energy[23],
+		bus.Losses[23], bus.Congestion[23], bus.Security[23])
 	_, load, _ := strings.Cut(p.tip("#dispatch svg", 0.98, 0.5), "load")
 	expect(t, load, s.Periods[23].Load()*s.Network.BaseMVA)
 	highest := slices.MaxFunc(r.Buses, func(a, b schedule.Bus) int { return int(1e9 * (a.Vm[23] - b.Vm[23])) })
@@ -174,7 +176,9 @@ func TestNamesStayText(t *testing.T) {
 	s.Name, s.Network.Units[0].Name, s.Network.Buses[0].Name, s.Warnings = name, name, name, []string{name}
 	p.show(s)
 	injected := evaluate[bool](p, `document.getElementById("bold") !== null`)
-	for _, text := range []string{p.text("h1"), p.text("header ul:last-child"), p.text("#settlement"), p.tip(`[data-bus="0"]`, 0.5, 0.5)} {
+	for _, text := range []string{
+		p.text("h1"), p.text("header ul:last-child"), p.text("#settlement"), p.tip(`[data-bus="0"]`, 0.5, 0.5),
+	} {
 		if injected || !strings.Contains(text, name) {
 			t.Errorf("the name does not show as text in %q", text)
 		}
@@ -184,7 +188,9 @@ func TestNamesStayText(t *testing.T) {
 func TestEveryKindOfResultDrawsOnAPhone(t *testing.T) {
 	p := newBrowser(t)
 	p.run(chromedp.EmulateViewport(360, 700))
-	for keys, figures := range map[string]int{"": 9, "network: dc\n": 7, "network: none\n": 5, "load: {profile: [4]}\n": 1} {
+	for keys, figures := range map[string]int{
+		"": 9, "network: dc\n": 7, "network: none\n": 5, "load: {profile: [4]}\n": 1,
+	} {
 		p.show(testenv.Must(study.Load(testenv.Study(t, testenv.Ring(t), keys)))(t))
 		got := evaluate[[2]int](p, `[document.querySelectorAll("main section").length, document.documentElement.scrollWidth]`)
 		if got[0] != figures || got[1] > 360 {
@@ -200,7 +206,8 @@ func TestTheMarketsReportsDraw(t *testing.T) {
 	cleared := testenv.Must(stochastic.Clear(t.Context(), example("clear/threebus"), stochastic.Options{}))(t)
 	p := newBrowser(t)
 	for _, page := range []*report.Market{
-		report.Areas(testenv.Must(multiarea.Clear(t.Context(), example("areas/sixbus"), multiarea.Options{Sweep: []float64{0.5, 1}}))(t)),
+		report.Areas(testenv.Must(multiarea.Clear(t.Context(), example("areas/sixbus"),
+			multiarea.Options{Sweep: []float64{0.5, 1}}))(t)),
 		report.Coordinate(testenv.Must(congestion.Coordinate(t.Context(), bids, congestion.Options{}))(t)),
 		report.Offer(testenv.Must(producer.Offer(t.Context(), example("offer/allen"), producer.Options{}))(t)),
 		report.Clear(cleared),
@@ -210,7 +217,8 @@ func TestTheMarketsReportsDraw(t *testing.T) {
 			t.Fatal(err)
 		}
 		p.run(chromedp.Navigate("file://" + path))
-		if drawn := evaluate[int](p, `document.querySelectorAll("main svg, main canvas").length`); drawn < 5 || evaluate[int](p, "document.images.length") > 0 {
+		if drawn := evaluate[int](p, `document.querySelectorAll("main svg, main canvas").length`); drawn < 5 ||
+			evaluate[int](p, "document.images.length") > 0 {
 			t.Errorf("%s has %d figures, or a name that became markup", page.Head.Model, drawn)
 		}
 	}

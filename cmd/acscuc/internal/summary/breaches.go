@@ -40,7 +40,9 @@ func violationLines(all []schedule.Violation) (intact, insecure []string) {
 }
 
 func worstFirst(all []schedule.Violation) []schedule.Violation {
-	return slices.SortedStableFunc(slices.Values(all), func(a, b schedule.Violation) int { return cmp.Compare(b.Severity(), a.Severity()) })
+	return slices.SortedStableFunc(slices.Values(all), func(a, b schedule.Violation) int {
+		return cmp.Compare(b.Severity(), a.Severity())
+	})
 }
 
 func limitOf(v schedule.Violation) string { return v.Element + " " + v.Kind }
@@ -95,7 +97,8 @@ func (s *Summary) shortfalls(all []schedule.Shortfall) {
 			lines = append(lines, fmt.Sprintf("%s, %s: %s", worst.Element, periods, worst.Cause))
 			continue
 		}
-		line := fmt.Sprintf("%s, %s: %s; %.2f MW and %.2f MVAr in period %d", placeOf(worst), periods, worst.Cause, worst.MW, worst.MVAr, worst.Period)
+		line := fmt.Sprintf("%s, %s: %s; %.2f MW and %.2f MVAr in period %d", placeOf(worst), periods, worst.Cause,
+			worst.MW, worst.MVAr, worst.Period)
 		if worst.Element != "" {
 			line += ", held back by " + nameLimit(worst.Element, worst.Kind)
 		}

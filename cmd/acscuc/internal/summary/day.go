@@ -102,9 +102,11 @@ func (s *Summary) prices(buses []schedule.Bus) {
 	for _, bus := range buses {
 		known = append(known, bus.Price...)
 	}
-	if known = slices.DeleteFunc(known, math.IsNaN); len(known) > 0 {
+	known = slices.DeleteFunc(known, math.IsNaN)
+	if len(known) > 0 {
 		slices.Sort(known)
-		s.Field("Prices", "%s to %s per MWh, with a median of %s", Dollars(known[0]), Dollars(known[len(known)-1]), Dollars(known[len(known)/2]))
+		s.Field("Prices", "%s to %s per MWh, with a median of %s", Dollars(known[0]), Dollars(known[len(known)-1]),
+			Dollars(known[len(known)/2]))
 	}
 }
 
@@ -115,7 +117,8 @@ func (s *Summary) LostLoad(losses []schedule.LostLoad) {
 	}
 	worst := largest(losses, func(l schedule.LostLoad) float64 { return l.MW })
 	outages := groupBy(losses, func(l schedule.LostLoad) string { return l.Outage })
-	s.Field("Lost load", "%s off load, at most %.1f MW (%s)", Count(len(outages), "outage cuts", "outages cut"), worst.MW, worst.Outage)
+	s.Field("Lost load", "%s off load, at most %.1f MW (%s)", Count(len(outages), "outage cuts", "outages cut"),
+		worst.MW, worst.Outage)
 }
 
 // Size says how large a study is.

@@ -168,7 +168,9 @@ func nextSteps(r *schedule.Result, failures []failure) (steps []string) {
 	add("Check the data of %s: no control moves these enough.", structuralLimits(r.Diagnosis))
 	add("Name in security.monitor the only limits that count after an outage. By their outages, the most broken are %s.", busiestLimits(failures))
 	add("Leave out what you do not plan for, with security.only or security.except. No schedule was found for %s, even alone.",
-		outageNames(where(func(f failure) bool { return f.cause == schedule.CauseStructural || f.cause == schedule.CauseAlone })))
+		outageNames(where(func(f failure) bool {
+			return f.cause == schedule.CauseStructural || f.cause == schedule.CauseAlone
+		})))
 	if r.Network == "ac" && len(r.Corrections) == 0 {
 		add("Try security.corrective, which lets units move after an outage, for the overloads after %s.",
 			outageNames(where(func(f failure) bool { return f.Kind == "rating" && f.cause != schedule.CauseStructural })))
@@ -217,7 +219,9 @@ func busiestLimits(failures []failure) []string {
 func mendedBuses(all []schedule.Mend) []string {
 	var buses []ranked
 	for _, own := range groupBy(all, func(m schedule.Mend) int { return m.Bus }) {
-		buses = append(buses, ranked{fmt.Sprint("bus ", own[0].Bus), len(groupBy(own, func(m schedule.Mend) string { return nameState(m.Outage) }))})
+		buses = append(buses, ranked{
+			fmt.Sprint("bus ", own[0].Bus), len(groupBy(own, func(m schedule.Mend) string { return nameState(m.Outage) })),
+		})
 	}
 	return topThree(buses)
 }

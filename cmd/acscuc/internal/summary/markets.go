@@ -41,24 +41,31 @@ func Clear(r *stochastic.Result) *Summary {
 	if r.Cost == nil {
 		return s.endMarket(&r.Head)
 	}
-	s.Field("Cost", "%s, %s", Dollars(*r.Cost), map[bool]string{true: "if nothing fails", false: "expected"}[r.Deterministic])
+	s.Field("Cost", "%s, %s", Dollars(*r.Cost),
+		map[bool]string{true: "if nothing fails", false: "expected"}[r.Deterministic])
 	s.Field("Gap", "%s from the bound of %s", OrDash(r.Gap, Percent), OrDash(r.Bound, Dollars))
 	s.Field("Scenarios", "%d, and no failure at a probability of %.4f", len(r.Scenarios), r.Calm)
-	s.Field("Evaluated", "each scenario has a response that keeps every rule; better ones could save at most %s", OrDash(r.ResponseGap, Dollars))
+	s.Field("Evaluated", "each scenario has a response that keeps every rule; better ones could save at most %s",
+		OrDash(r.ResponseGap, Dollars))
 	if r.PriceGap == nil {
 		s.Field("Prices", "none, as their LP was not solved")
 	} else {
 		s.Field("Prices", "from an LP within %s of the cost", Dollars(math.Abs(*r.PriceGap)))
 	}
 	headings, hours := []string{""}, float64(r.PeriodMinutes)/60
-	rows := [][]string{{"expected cost"}, {"less the demands' benefit of"}, {"energy, if nothing fails"}, {"reserve"}, {"load not served, MWh"}}
+	rows := [][]string{
+		{"expected cost"}, {"less the demands' benefit of"}, {"energy, if nothing fails"}, {"reserve"},
+		{"load not served, MWh"},
+	}
 	for _, c := range r.Criteria {
 		if c.Cause != "" {
 			s.Field("Beside it", "no %s schedule: %s", c.Name, c.Cause)
 			continue
 		}
 		headings = append(headings, c.Name)
-		for i, cell := range []string{Dollars(*c.ExpectedCost), Dollars(*c.Benefit), Dollars(*c.CalmCost), Dollars(*c.ReserveCost), small(*c.ELNS)} {
+		for i, cell := range []string{
+			Dollars(*c.ExpectedCost), Dollars(*c.Benefit), Dollars(*c.CalmCost), Dollars(*c.ReserveCost), small(*c.ELNS),
+		} {
 			rows[i] = append(rows[i], cell)
 		}
 	}
@@ -91,7 +98,8 @@ func (s *Summary) unserved(all []stochastic.ELNS) {
 	slices.SortStableFunc(cells, func(a, b cell) int { return cmp.Compare(b.MW[b.period], a.MW[a.period]) })
 	var lines []string
 	for _, c := range cells {
-		lines = append(lines, fmt.Sprintf("%s MW at bus %d in period %d (%s)", small(c.MW[c.period]), c.Bus, c.period+1, c.Criterion))
+		lines = append(lines, fmt.Sprintf("%s MW at bus %d in period %d (%s)", small(c.MW[c.period]), c.Bus, c.period+1,
+			c.Criterion))
 	}
 	s.brief("Expected load not served, the most first", lines, glance)
 }
@@ -101,17 +109,23 @@ func Areas(r *multiarea.Result) *Summary {
 	s, hours := ofMarket(&r.Head), float64(r.PeriodMinutes)/60
 	if r.Cost != nil {
 		s.Field("Cost", "%s expected: no load %s, energy %s, reserve %s, deployment %s, shedding %s",
-			Dollars(*r.Cost), Dollars(r.NoLoadCost), Dollars(r.EnergyCost), Dollars(r.ReserveCost), Dollars(r.DeploymentCost), Dollars(r.SheddingCost))
-		s.Field("Scenarios", "%d, in which %.2f MWh are expected to be shed and %.1f MWh of wind spilt", len(r.Scenarios), floats.Sum(r.Shed)*hours, floats.Sum(r.Spilt)*hours)
+			Dollars(*r.Cost), Dollars(r.NoLoadCost), Dollars(r.EnergyCost), Dollars(r.ReserveCost),
+			Dollars(r.DeploymentCost), Dollars(r.SheddingCost))
+		s.Field("Scenarios", "%d, in which %.2f MWh are expected to be shed and %.1f MWh of wind spilt", len(r.Scenarios),
+			floats.Sum(r.Shed)*hours, floats.Sum(r.Spilt)*hours)
 	}
 	if r.Method == "central" || len(r.Rounds) == 0 {
 		s.Field("Method", "%s", r.Method)
 	} else {
-		s.Field("Method", "%s, in %s; the ties' flows differ by up to %.2f MW", r.Method, Count(len(r.Rounds), "round", "rounds"), r.Rounds[len(r.Rounds)-1].MismatchMW)
+		s.Field("Method", "%s, in %s; the ties' flows differ by up to %.2f MW", r.Method,
+			Count(len(r.Rounds), "round", "rounds"), r.Rounds[len(r.Rounds)-1].MismatchMW)
 	}
 	var areas, sweep [][]string
 	for _, a := range r.Areas {
-		areas = append(areas, []string{fmt.Sprint(a.Area), tenths(floats.Sum(a.P) * hours), tenths(floats.Sum(a.Up) * hours), tenths(floats.Sum(a.Down) * hours)})
+		areas = append(areas, []string{
+			fmt.Sprint(a.Area), tenths(floats.Sum(a.P) * hours), tenths(floats.Sum(a.Up) * hours),
+			tenths(floats.Sum(a.Down) * hours),
+		})
 	}
 	for _, point := range r.Sweep {
 		if point.Area == r.Sweep[0].Area {
@@ -141,7 +155,8 @@ func Coordinate(r *congestion.Result) *Summary {
 	for _, round := range r.Rounds {
 		headings = append(headings, fmt.Sprint("round ", round.Number))
 		rounds = append(rounds, []string{
-			fmt.Sprint(round.Number), tenths(round.Before), tenths(round.After), Dollars(round.CongestionCost), fmt.Sprint(round.Cuts), tenths(round.Shed),
+			fmt.Sprint(round.Number), tenths(round.Before), tenths(round.After), Dollars(round.CongestionCost),
+			fmt.Sprint(round.Cuts), tenths(round.Shed),
 		})
 	}
 	for i, profit := range r.Profits {

@@ -14,18 +14,23 @@ func Offer(r *producer.Result) *Summary {
 	if r.Profit == nil {
 		return s.endMarket(&r.Head)
 	}
-	s.Field("Profit", "%s expected of gen %d in %s from %02d:00", Dollars(*r.Profit), r.Gen, Count(r.Periods, "hour", "hours"), r.StartHour)
+	s.Field("Profit", "%s expected of gen %d in %s from %02d:00", Dollars(*r.Profit), r.Gen,
+		Count(r.Periods, "hour", "hours"), r.StartHour)
 	s.Field("Prices", "the %s model, with persistence %.3f and volatility %.3f", r.PriceModel, r.Persistence, r.Volatility)
 	if f := r.Fit; f != nil {
-		s.Field("Fit", "to %d hours: R² %s an hour ahead, persistence ±%.3f, autocorrelation of the errors %s", f.Hours, OrDash(f.R2, small), f.PersistenceError, OrDash(f.Autocorrelation, small))
+		s.Field("Fit", "to %d hours: R² %s an hour ahead, persistence ±%.3f, autocorrelation of the errors %s", f.Hours,
+			OrDash(f.R2, small), f.PersistenceError, OrDash(f.Autocorrelation, small))
 	}
 	if b := r.BackTest; b != nil {
 		s.Field("Unseen", "%d hours: error %.3f, against %.3f from the means alone; %.0f%% of the prices in the 90%% range", b.Hours, b.Error, b.MeanError, 100*b.Coverage)
-		s.Field("Back-test", "%s, where it expected %s; always on %s, with hindsight %s", Dollars(b.Profit), Dollars(b.Expected), Dollars(b.AlwaysOn), Dollars(b.Hindsight))
+		s.Field("Back-test", "%s, where it expected %s; always on %s, with hindsight %s", Dollars(b.Profit),
+			Dollars(b.Expected), Dollars(b.AlwaysOn), Dollars(b.Hindsight))
 	}
 	var payments [][]string
 	for _, p := range r.Payments {
-		payments = append(payments, []string{p.Payment, map[bool]string{true: "-", false: small(p.Markup)}[p.Payment == "none"], Cents(p.Profit)})
+		payments = append(payments, []string{
+			p.Payment, map[bool]string{true: "-", false: small(p.Markup)}[p.Payment == "none"], Cents(p.Profit),
+		})
 	}
 	s.table("Expected profit by how reserve is paid", []string{"payment", "markup", "profit"}, payments)
 	s.decisions(r, r.Payments[0].Payment, "with")
@@ -45,7 +50,8 @@ func (s *Summary) decisions(r *producer.Result, payment, with string) {
 				rows = append(rows, []string{status, Cents(d.Profit), states[d.On]})
 			}
 		}
-		s.table(fmt.Sprintf("At %02d:00, %s a reserve market", (r.StartHour+period-1)%24, with), []string{"status", "expected profit", "decision"}, rows)
+		s.table(fmt.Sprintf("At %02d:00, %s a reserve market", (r.StartHour+period-1)%24, with),
+			[]string{"status", "expected profit", "decision"}, rows)
 	}
 }
 

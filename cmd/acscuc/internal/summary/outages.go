@@ -37,7 +37,8 @@ func Outages(r *outages.Result, nearest int) *Summary {
 	}
 	intact := 0
 	for _, limit := range r.Limits {
-		if limits = append(limits, describeLimit(limit)); limit.Intact {
+		limits = append(limits, describeLimit(limit))
+		if limit.Intact {
 			intact++
 		}
 	}

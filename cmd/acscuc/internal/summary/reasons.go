@@ -53,7 +53,8 @@ func (s *Summary) settlement(units []schedule.Settlement) {
 		if unit.AtPrice == nil {
 			return
 		}
-		if atPrice, makeWhole = atPrice+*unit.AtPrice, makeWhole+*unit.MakeWhole; *unit.MakeWhole >= 0.005 {
+		atPrice, makeWhole = atPrice+*unit.AtPrice, makeWhole+*unit.MakeWhole
+		if *unit.MakeWhole >= 0.005 {
 			owed++
 		}
 	}
@@ -61,7 +62,8 @@ func (s *Summary) settlement(units []schedule.Settlement) {
 		s.Field("Payments", "%s at nodal prices, which cover every unit's bids", Dollars(atPrice))
 		return
 	}
-	s.Field("Payments", "%s at nodal prices, and %s to make %s whole", Dollars(atPrice), Dollars(makeWhole), Count(owed, "unit", "units"))
+	s.Field("Payments", "%s at nodal prices, and %s to make %s whole", Dollars(atPrice), Dollars(makeWhole),
+		Count(owed, "unit", "units"))
 }
 
 // binding gives a line to each limit, the dearest over the day first.
@@ -79,16 +81,21 @@ func (s *Summary) binding(all []schedule.Binding) {
 		}
 		return sum
 	}
-	groups := groupBy(all, func(b schedule.Binding) string { return nameLimit(b.Element, b.Kind) + " " + nameState(b.Outage) })
+	groups := groupBy(all, func(b schedule.Binding) string {
+		return nameLimit(b.Element, b.Kind) + " " + nameState(b.Outage)
+	})
 	slices.SortStableFunc(groups, func(a, b []schedule.Binding) int { return cmp.Compare(total(b), total(a)) })
 	var lines []string
 	for _, group := range groups {
 		worst := largest(group, price)
 		lines = append(lines, fmt.Sprintf("%s %s, %s: up to %s an hour for each %s",
-			nameLimit(worst.Element, worst.Kind), nameState(worst.Outage), periodsOf(group, func(b schedule.Binding) int { return b.Period }),
+			nameLimit(worst.Element, worst.Kind), nameState(worst.Outage), periodsOf(group, func(b schedule.Binding) int {
+				return b.Period
+			}),
 			Dollars(price(worst)), strings.Replace(worst.Unit, "p.u.", fmt.Sprint(voltageStep, " p.u."), 1)))
 	}
-	s.brief(Count(len(lines), "limit binds", "limits bind")+". The dearest first, with all periods added up:", lines, glance)
+	s.brief(Count(len(lines), "limit binds", "limits bind")+". The dearest first, with all periods added up:",
+		lines, glance)
 }
 
 func (s *Summary) securityUnits(r *schedule.Result) {
@@ -97,8 +104,11 @@ func (s *Summary) securityUnits(r *schedule.Result) {
 	var lines []string
 	for _, own := range byUnit {
 		var needs []string
-		for _, group := range groupBy(own, func(u schedule.SecurityUnit) string { return nameLimit(u.Element, u.Kind) + nameState(u.Outage) }) {
-			needs = append(needs, fmt.Sprintf("%s %s, in %s", nameLimit(group[0].Element, group[0].Kind), nameState(group[0].Outage),
+		for _, group := range groupBy(own, func(u schedule.SecurityUnit) string {
+			return nameLimit(u.Element, u.Kind) + nameState(u.Outage)
+		}) {
+			needs = append(needs, fmt.Sprintf("%s %s, in %s", nameLimit(group[0].Element, group[0].Kind),
+				nameState(group[0].Outage),
 				periodsOf(group, func(u schedule.SecurityUnit) int { return u.Period })))
 		}
 		lines = append(lines, nameUnit(r, own[0].Gen)+": "+firstFew(needs, 2, "; "))
@@ -128,7 +138,9 @@ func (s *Summary) diagnosis(r *schedule.Result) {
 			mends[*m.Outage] = append(mends[*m.Outage], m)
 		}
 	}
-	worst := slices.SortedStableFunc(slices.Values(r.Diagnosis), func(a, b schedule.Diagnosis) int { return cmp.Compare(b.Severity(), a.Severity()) })
+	worst := slices.SortedStableFunc(slices.Values(r.Diagnosis), func(a, b schedule.Diagnosis) int {
+		return cmp.Compare(b.Severity(), a.Severity())
+	})
 	var lines []string
 	unknown := 0
 	for _, group := range groupBy(worst, func(d schedule.Diagnosis) string { return *d.Outage }) {
@@ -150,7 +162,8 @@ func (s *Summary) diagnosis(r *schedule.Result) {
 		}
 	}
 	if unknown > 0 {
-		s.Field("Diagnosis", "not complete for %s; --full-diagnosis takes the time that it needs", Count(unknown, "outage", "outages"))
+		s.Field("Diagnosis", "not complete for %s; --full-diagnosis takes the time that it needs",
+			Count(unknown, "outage", "outages"))
 	}
 	s.brief("Why, by the search unless it is marked as proved, and what would mend it (a negative amount is power to absorb):", lines, 2*glance)
 }
@@ -202,7 +215,9 @@ func (s *Summary) changes(r *schedule.Result) {
 		s.Field("Given", "%s: %s", given.Status, given.Cause)
 	}
 	var lines []string
-	changes := slices.SortedStableFunc(slices.Values(given.Changes), func(a, b schedule.Change) int { return a.Gen - b.Gen })
+	changes := slices.SortedStableFunc(slices.Values(given.Changes), func(a, b schedule.Change) int {
+		return a.Gen - b.Gen
+	})
 	for _, group := range groupBy(changes, func(c schedule.Change) string { return fmt.Sprint(c.Gen, c.On) }) {
 		lines = append(lines, fmt.Sprintf("%s: %s in %s", nameUnit(r, group[0].Gen), [...]string{"off", "on"}[group[0].On],
 			periodsOf(group, func(c schedule.Change) int { return c.Period })))
@@ -219,9 +234,11 @@ func (s *Summary) comparison(r *schedule.Result) {
 		if cost == nil {
 			return network + ": no schedule"
 		}
-		return fmt.Sprintf("%s: %s; AC adds %s, or %s", network, Dollars(*cost), Dollars(r.Cost-*cost), Percent((r.Cost-*cost)/max(math.Abs(*cost), 1)))
+		return fmt.Sprintf("%s: %s; AC adds %s, or %s", network, Dollars(*cost), Dollars(r.Cost-*cost),
+			Percent((r.Cost-*cost)/max(math.Abs(*cost), 1)))
 	}
-	s.List("The same day on a simpler network, which has no losses:", []string{line("none", c.NoneCost), line("dc", c.DCCost)})
+	s.List("The same day on a simpler network, which has no losses:",
+		[]string{line("none", c.NoneCost), line("dc", c.DCCost)})
 	intact, insecure := violationLines(c.DCViolations)
 	if c.DCCost != nil && len(c.DCViolations) == 0 {
 		intact = []string{"none"}

@@ -67,7 +67,8 @@ func (s *Summary) reserves(r *schedule.Result) {
 		}
 		rows = append(rows, row)
 	}
-	s.table("Reserve, in MW and $/MW an hour", []string{"product", "direction", "mean MW", "mean price", "highest price"}, rows)
+	s.table("Reserve, in MW and $/MW an hour",
+		[]string{"product", "direction", "mean MW", "mean price", "highest price"}, rows)
 }
 
 func (s *Summary) shedding(r *schedule.Result) {

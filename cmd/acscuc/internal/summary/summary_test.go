@@ -15,8 +15,13 @@ func TestViolationsAreGrouped(t *testing.T) {
 	all := []schedule.Violation{{Period: 2, Element: "gen 3", Kind: "min_up", Amount: 2, Unit: "h"}}
 	for _, period := range []int{1, 2, 3, 7} {
 		all = append(all,
-			schedule.Violation{Period: period, Outage: new("branch 10"), Element: "branch 5", Kind: "rating", Amount: 9, Unit: "MVA"},
-			schedule.Violation{Period: period, Outage: new("branch 10"), Element: "bus 6", Kind: "voltage_low", Amount: 0.01 * float64(period), Unit: "p.u."},
+			schedule.Violation{
+				Period: period, Outage: new("branch 10"), Element: "branch 5", Kind: "rating", Amount: 9, Unit: "MVA",
+			},
+			schedule.Violation{
+				Period: period, Outage: new("branch 10"), Element: "bus 6", Kind: "voltage_low", Amount: 0.01 * float64(period),
+				Unit: "p.u.",
+			},
 		)
 	}
 	s := New("day", schedule.Infeasible)
@@ -40,7 +45,8 @@ func TestLongListsAreCut(t *testing.T) {
 	}
 	s := New("day", schedule.Insecure)
 	s.Violations(all)
-	if text := s.String(); strings.Count(text, "\n") > 30 || !strings.Contains(text, "1,000 outages") || !strings.Contains(text, "975 more") {
+	if text := s.String(); strings.Count(text, "\n") > 30 || !strings.Contains(text, "1,000 outages") ||
+		!strings.Contains(text, "975 more") {
 		t.Errorf("got:\n%s", text)
 	}
 }
@@ -50,15 +56,21 @@ func TestLongListsAreCut(t *testing.T) {
 func troubled(outages, periods int) *schedule.Result {
 	r := &schedule.Result{Study: "day", Status: schedule.Insecure, Network: "ac", Periods: periods}
 	for k := 1; k <= outages; k++ {
-		v := schedule.Violation{Outage: new(fmt.Sprint("branch ", k)), Element: "branch 900", Kind: "rating", Amount: float64(k), Unit: "MVA"}
-		d := schedule.Diagnosis{Violation: v, Cause: []string{schedule.CauseConflict, schedule.CauseStructural}[k%2], Proved: k%2 == 1}
+		v := schedule.Violation{
+			Outage: new(fmt.Sprint("branch ", k)), Element: "branch 900", Kind: "rating", Amount: float64(k), Unit: "MVA",
+		}
+		d := schedule.Diagnosis{
+			Violation: v, Cause: []string{schedule.CauseConflict, schedule.CauseStructural}[k%2], Proved: k%2 == 1,
+		}
 		for v.Period = 1; v.Period <= periods; v.Period++ {
 			r.Violations, d.Periods = append(r.Violations, v), append(d.Periods, v.Period)
 			r.Mends = append(r.Mends, schedule.Mend{Period: v.Period, Outage: v.Outage, Bus: 7, MW: 1})
 		}
 		r.Diagnosis = append(r.Diagnosis, d)
 		if k <= 2 {
-			r.Violations = append(r.Violations, schedule.Violation{Period: k, Outage: v.Outage, Element: "bus 6", Kind: "voltage_low", Amount: 0.02, Unit: "p.u."})
+			r.Violations = append(r.Violations, schedule.Violation{
+				Period: k, Outage: v.Outage, Element: "bus 6", Kind: "voltage_low", Amount: 0.02, Unit: "p.u.",
+			})
 		}
 	}
 	return r

@@ -59,10 +59,12 @@ func checkUnit(u *Thermal, day *Unit) (cost float64, err error) {
 		case isOn && wasOn:
 			rules = append(rules, rule{"the ramp up", top - was - u.RampUp}, rule{"the ramp down", was - p - u.RampDown})
 		case isOn:
-			rules = append(rules, rule{"the start-up ramp", top - u.StartupRamp}, rule{"the minimum down time", float64(u.MinDown) - hours})
+			rules = append(rules, rule{"the start-up ramp", top - u.StartupRamp},
+				rule{"the minimum down time", float64(u.MinDown) - hours})
 			cost += u.StartCost(hours)
 		case wasOn:
-			rules = append(rules, rule{"the shut-down ramp", wasTop - u.ShutdownRamp}, rule{"the minimum up time", float64(u.MinUp) - hours})
+			rules = append(rules, rule{"the shut-down ramp", wasTop - u.ShutdownRamp},
+				rule{"the minimum up time", float64(u.MinUp) - hours})
 		}
 		if u.MustRun {
 			rules = append(rules, rule{"must_run", 1 - on})
@@ -70,7 +72,8 @@ func checkUnit(u *Thermal, day *Unit) (cost float64, err error) {
 		if err := firstBroken(t, rules...); err != nil {
 			return 0, err
 		}
-		if cost += on * u.Cost.At(p); isOn != wasOn {
+		cost += on * u.Cost.At(p)
+		if isOn != wasOn {
 			hours = 0
 		}
 		wasOn, was, wasTop, hours = isOn, p, top, hours+1

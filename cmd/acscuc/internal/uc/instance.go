@@ -91,7 +91,9 @@ func series(v yamldoc.Value, periods int) []float64 {
 
 func readRenewable(name string, v yamldoc.Value, periods int) Renewable {
 	keys := v.Mapping("name", "power_output_minimum", "power_output_maximum")
-	r := Renewable{name, series(keys.Need("power_output_minimum"), periods), series(keys.Need("power_output_maximum"), periods)}
+	r := Renewable{
+		name, series(keys.Need("power_output_minimum"), periods), series(keys.Need("power_output_maximum"), periods),
+	}
 	for t := range r.Low {
 		if r.Low[t] > r.High[t] {
 			v.Fail("in period %d the minimum, %g MW, is above the maximum, %g MW", t+1, r.Low[t], r.High[t])
@@ -102,7 +104,8 @@ func readRenewable(name string, v yamldoc.Value, periods int) Renewable {
 
 func readThermal(name string, v yamldoc.Value) (u Thermal) {
 	keys := v.Mapping("name", "must_run", "power_output_minimum", "power_output_maximum",
-		"ramp_up_limit", "ramp_down_limit", "ramp_startup_limit", "ramp_shutdown_limit", "time_up_minimum", "time_down_minimum",
+		"ramp_up_limit", "ramp_down_limit", "ramp_startup_limit", "ramp_shutdown_limit", "time_up_minimum",
+		"time_down_minimum",
 		"power_output_t0", "unit_on_t0", "time_up_t0", "time_down_t0", "startup", "piecewise_production")
 	number := func(key string) float64 { return keys.Need(key).NonNegative() }
 	hours := func(key string) int {
@@ -110,14 +113,16 @@ func readThermal(name string, v yamldoc.Value) (u Thermal) {
 		return max(1, keys.Get(key).Whole())
 	}
 	u.Name, u.MustRun = name, keys.Need("must_run").Flag()
-	if u.Pmin, u.Pmax = number("power_output_minimum"), number("power_output_maximum"); u.Pmin > u.Pmax {
+	u.Pmin, u.Pmax = number("power_output_minimum"), number("power_output_maximum")
+	if u.Pmin > u.Pmax {
 		keys.Get("power_output_minimum").Fail("%g MW is above the maximum, %g MW", u.Pmin, u.Pmax)
 	}
 	u.RampUp, u.RampDown = number("ramp_up_limit"), number("ramp_down_limit")
 	u.StartupRamp = min(number("ramp_startup_limit"), u.Pmin+u.RampUp)
 	u.ShutdownRamp = min(number("ramp_shutdown_limit"), u.Pmin+u.RampDown)
 	u.MinUp, u.MinDown = hours("time_up_minimum"), hours("time_down_minimum")
-	if u.InitialPeriods = -hours("time_down_t0"); keys.Need("unit_on_t0").Flag() {
+	u.InitialPeriods = -hours("time_down_t0")
+	if keys.Need("unit_on_t0").Flag() {
 		u.InitialPeriods, u.InitialP = hours("time_up_t0"), new(number("power_output_t0"))
 	}
 	readStartup(&u, keys.Need("startup"))
@@ -160,7 +165,8 @@ func readProduction(u *Thermal, v yamldoc.Value) {
 		return
 	}
 	var convex bool
-	if u.Cost, convex = (grid.Cost{Knots: knots}).ConvexBetween(u.Pmin, u.Pmax); !convex {
+	u.Cost, convex = (grid.Cost{Knots: knots}).ConvexBetween(u.Pmin, u.Pmax)
+	if !convex {
 		v.Fail("the cost is not convex: its slope falls")
 	}
 }

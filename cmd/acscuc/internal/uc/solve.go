@@ -83,7 +83,8 @@ func (p *program) build() {
 		for t := range reserve {
 			reserve[t] = p.model.AddVar(0, 0, unit.Pmax-unit.Pmin)
 		}
-		rows := unitrows.AddCommitment(p.model, unitrows.Unit{Unit: unit.Unit, Offers: []unitrows.Offer{unit.Offer}}, len(p.Demand))
+		rows := unitrows.AddCommitment(p.model, unitrows.Unit{Unit: unit.Unit, Offers: []unitrows.Offer{unit.Offer}},
+			len(p.Demand))
 		rows.AddDispatch(reserve)
 		p.units, p.reserve = append(p.units, rows), append(p.reserve, reserve)
 	}

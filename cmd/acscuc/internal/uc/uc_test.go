@@ -66,7 +66,8 @@ func TestCheckRejectsSpoiltSchedules(t *testing.T) {
 func TestFaultsNameTheirPlace(t *testing.T) {
 	for _, c := range [][3]string{
 		{"60, 130]", "60]", "day.json:1: demand: it has 3 values for 4 periods"},
-		{`"power_output_minimum": 10`, `"power_output_minimum": 70`, "day.json:7: thermal_generators.peaker.power_output_minimum"},
+		{`"power_output_minimum": 10`, `"power_output_minimum": 70`,
+			"day.json:7: thermal_generators.peaker.power_output_minimum"},
 		{`"reserves"`, `"reserve"`, `did you mean "reserves"`},
 		{`"peaker"`, `"base"`, "used twice"},
 		{`{"mw": 50, "cost": 1500}`, `{"mw": 30, "cost": 1400}, {"mw": 50, "cost": 1500}`, "not convex"},

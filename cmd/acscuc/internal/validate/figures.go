@@ -29,11 +29,13 @@ func (runs *Runs) figures() (f Figures) {
 	for t, period := range runs.Study.Periods {
 		free, _ := runs.dearestBlock(runs.Unconstrained, t)
 		secure, bus := runs.dearestBlock(day, t)
-		f.Unconstrained, f.Secure, f.DearestAt = append(f.Unconstrained, free), append(f.Secure, secure), append(f.DearestAt, bus)
+		f.Unconstrained, f.Secure, f.DearestAt = append(f.Unconstrained, free), append(f.Secure, secure),
+			append(f.DearestAt, bus)
 		f.Load = append(f.Load, period.Load()*runs.Study.Network.BaseMVA)
 	}
 	for _, bus := range day.Buses {
-		f.Buses, f.Valley, f.Peak = append(f.Buses, bus.Bus), append(f.Valley, bus.Price[valley-1]), append(f.Peak, bus.Price[peak-1])
+		f.Buses, f.Valley, f.Peak = append(f.Buses, bus.Bus), append(f.Valley, bus.Price[valley-1]),
+			append(f.Peak, bus.Price[peak-1])
 	}
 	f.PlantBus, f.LoadBus = day.Buses[plantBus-1].Price, day.Buses[loadBus-1].Price
 	return f
@@ -44,7 +46,8 @@ func (runs *Runs) dearestBlock(r *schedule.Result, t int) (price float64, bus in
 	const roundingMW = 0.05
 	base := runs.Study.Network.BaseMVA
 	for g, unit := range r.Units {
-		if bid := runs.Study.Network.Units[g].Cost.Slope((unit.P[t]-roundingMW)/base) / base; unit.P[t] > roundingMW && bid > price {
+		if bid := runs.Study.Network.Units[g].Cost.Slope((unit.P[t]-roundingMW)/base) / base; unit.P[t] > roundingMW &&
+			bid > price {
 			price, bus = bid, unit.Bus
 		}
 	}

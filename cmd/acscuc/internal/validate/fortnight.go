@@ -20,8 +20,8 @@ type Fortnight struct {
 	Published *gmlc.Published
 	// Ours holds the reserve products, and Unreserved does not.
 	Ours, Unreserved gmlc.Schedule
-	// These are the first day in AC. Held keeps the published commitment, and Intact changes it as little as the intact grid
-	// needs. IntactHeld keeps that one through every outage. Mended changes the published one for every outage.
+	// These are the first day in AC. Held keeps the published commitment, and Intact changes it as little as the intact
+	// grid needs. IntactHeld keeps that one through every outage. Mended changes the published one for every outage.
 	Held, Intact, IntactHeld, Mended *schedule.Result
 }
 
@@ -32,13 +32,16 @@ func ReadFortnight(dir string, days int) (*Fortnight, error) {
 		return nil, err
 	}
 	f := new(Fortnight)
-	if f.Study, err = data.AsPublished(days + 1); err != nil {
+	f.Study, err = data.AsPublished(days + 1)
+	if err != nil {
 		return nil, err
 	}
-	if f.Plants, err = data.Plants(f.Study); err != nil {
+	f.Plants, err = data.Plants(f.Study)
+	if err != nil {
 		return nil, err
 	}
-	if f.Published, err = data.Published(f.Study, days); err != nil {
+	f.Published, err = data.Published(f.Study, days)
+	if err != nil {
 		return nil, err
 	}
 	return f, f.Study.StartFrom(f.firstHour())
@@ -59,7 +62,8 @@ func (f *Fortnight) firstHour() (state study.State) {
 		if f.isThermal(g) && on[0] == 0 {
 			hours = -1
 		}
-		state.Hours, state.MW, state.Always = append(state.Hours, hours), append(state.MW, f.Published.MW[g][0]), append(state.Always, g)
+		state.Hours, state.MW, state.Always = append(state.Hours, hours), append(state.MW, f.Published.MW[g][0]),
+			append(state.Always, g)
 	}
 	return state
 }
@@ -67,11 +71,13 @@ func (f *Fortnight) firstHour() (state study.State) {
 // Run solves what is compared.
 func (f *Fortnight) Run(ctx context.Context, options benders.Options) (err error) {
 	options.Notify("RTS-GMLC: day by day on the DC network, with no reserve")
-	if f.Unreserved, err = f.runDC(ctx, nil, options); err != nil {
+	f.Unreserved, err = f.runDC(ctx, nil, options)
+	if err != nil {
 		return err
 	}
 	options.Notify("RTS-GMLC: the same with its reserve products")
-	if f.Ours, err = f.runDC(ctx, f.Study.Products, options); err != nil {
+	f.Ours, err = f.runDC(ctx, f.Study.Products, options)
+	if err != nil {
 		return err
 	}
 	return f.runAC(ctx, options)
@@ -83,18 +89,21 @@ func (f *Fortnight) runAC(ctx context.Context, options benders.Options) (err err
 	intact.Security.Outages, mending.Commitment = nil, given
 
 	options.Notify("RTS-GMLC: the first day in AC, with PLEXOS's commitment held")
-	if f.Held, err = scheduleAll(ctx, holding(day, given), options); err != nil {
+	f.Held, err = scheduleAll(ctx, holding(day, given), options)
+	if err != nil {
 		return err
 	}
 	options.Notify("RTS-GMLC: that commitment mended for the intact grid")
-	if f.Intact, err = scheduleAll(ctx, &intact, mending); err != nil {
+	f.Intact, err = scheduleAll(ctx, &intact, mending)
+	if err != nil {
 		return err
 	}
 	for _, change := range f.Intact.Commitment.Changes {
 		given[change.Period-1][change.Gen-1] = change.On == 1
 	}
 	options.Notify("RTS-GMLC: that one held through every outage")
-	if f.IntactHeld, err = scheduleAll(ctx, holding(day, given), options); err != nil {
+	f.IntactHeld, err = scheduleAll(ctx, holding(day, given), options)
+	if err != nil {
 		return err
 	}
 	options.Notify("RTS-GMLC: PLEXOS's commitment mended for every outage")
@@ -111,7 +120,9 @@ func scheduleAll(ctx context.Context, s *study.Study, options benders.Options) (
 	return result, err
 }
 
-func (f *Fortnight) runDC(ctx context.Context, products []study.Product, options benders.Options) (own gmlc.Schedule, err error) {
+func (f *Fortnight) runDC(
+	ctx context.Context, products []study.Product, options benders.Options,
+) (own gmlc.Schedule, err error) {
 	s := *f.Study
 	s.Model, s.Products, s.Security.Outages = study.DC, products, nil
 	options.LookAhead = new(24 * time.Hour)
@@ -131,7 +142,8 @@ func (f *Fortnight) runDC(ctx context.Context, products []study.Product, options
 	return own, nil
 }
 
-// firstDay is the published commitment of the thermal units. All else runs where it can, the condensers too, which a DC model has no use for.
+// firstDay is the published commitment of the thermal units. All else runs where it can, the condensers too,
+// which a DC model has no use for.
 func (f *Fortnight) firstDay() [][]bool {
 	given := make([][]bool, 24)
 	for t := range given {

@@ -46,7 +46,8 @@ func (f *Fortnight) costLines() []Line {
 	byRates, unreserved := f.byHeatRates(published), f.onCaseCurves(&f.Unreserved).total()
 	return []Line{
 		{
-			fmt.Sprintf("the energy of %d hours", f.hours()), gigawattHours(sumOf(published.MW)), gigawattHours(sumOf(f.Ours.MW)),
+			fmt.Sprintf("the energy of %d hours", f.hours()), gigawattHours(sumOf(published.MW)),
+			gigawattHours(sumOf(f.Ours.MW)),
 			verdict(math.Abs(sumOf(f.Ours.MW)/sumOf(published.MW)-1) <= energyRounding, Fails),
 		},
 		{
@@ -61,7 +62,8 @@ func (f *Fortnight) costLines() []Line {
 			"hours with too little room for the reserve", room(f.lackOfRoom(published)), room(f.lackOfRoom(&f.Ours)),
 			verdict(f.lackOfRoom(&f.Ours) == nil, Fails),
 		},
-		{"ours with no reserve", summary.Dollars(theirs.total()), beside(unreserved, theirs.total()), verdict(unreserved <= theirs.total(), Differs)},
+		{"ours with no reserve", summary.Dollars(theirs.total()), beside(unreserved, theirs.total()),
+			verdict(unreserved <= theirs.total(), Differs)},
 		{"what the reserve costs", "", summary.Dollars(ours.total() - unreserved), Shown},
 		{"running costs", summary.Dollars(theirs.running), summary.Dollars(ours.running), Shown},
 		{"starts and stops", switching(theirs), switching(ours), Shown},
@@ -85,7 +87,9 @@ func gigawattHours(mwh float64) string { return fmt.Sprintf("%.1f GWh", mwh/1000
 func (f *Fortnight) scheduleLines() (lines []Line) {
 	theirs, ours := f.energyByCategory(&f.Published.Schedule), f.energyByCategory(&f.Ours)
 	for _, category := range []string{"Nuclear", "Coal", "Gas CC", "Gas CT", "Oil CT", "Oil ST", "Wind", "Solar PV"} {
-		lines = append(lines, Line{"energy from " + category, gigawattHours(theirs[category]), gigawattHours(ours[category]), Shown})
+		lines = append(lines, Line{
+			"energy from " + category, gigawattHours(theirs[category]), gigawattHours(ours[category]), Shown,
+		})
 	}
 	same, all := 0.0, 0.0
 	for g, on := range f.Ours.On {
@@ -96,7 +100,9 @@ func (f *Fortnight) scheduleLines() (lines []Line) {
 	theirPrices, ourPrices := slices.Concat(f.Published.Prices...), slices.Concat(f.Ours.Prices...)
 	return append(lines,
 		Line{"thermal units' hours with the same commitment", "", fmt.Sprintf("%.1f%%", 100*same/all), Shown},
-		Line{"the mean nodal price", summary.Cents(stat.Mean(theirPrices, nil)), summary.Cents(stat.Mean(ourPrices, nil)), Shown},
+		Line{
+			"the mean nodal price", summary.Cents(stat.Mean(theirPrices, nil)), summary.Cents(stat.Mean(ourPrices, nil)), Shown,
+		},
 	)
 }
 
@@ -118,7 +124,8 @@ func (f *Fortnight) acLines() []Line {
 		if !r.HasSchedule() {
 			return "no schedule"
 		}
-		return fmt.Sprintf("%s, with %s changed", beside(r.Cost, dc), summary.Count(len(r.Commitment.Changes), "unit-hour", "unit-hours"))
+		return fmt.Sprintf("%s, with %s changed", beside(r.Cost, dc),
+			summary.Count(len(r.Commitment.Changes), "unit-hour", "unit-hours"))
 	}
 	return []Line{
 		{"PLEXOS's first day in AC", "DC, with no outages", findings(f.Held), Shown},
@@ -151,7 +158,8 @@ func shortfalls(r *schedule.Result) string {
 	}
 	size := func(short schedule.Shortfall) float64 { return math.Hypot(short.MW, short.MVAr) }
 	worst := slices.MaxFunc(r.Shortfalls, func(a, b schedule.Shortfall) int { return cmp.Compare(size(a), size(b)) })
-	text := fmt.Sprintf("%s in %s, by up to %.0f MW and %.0f MVAr", r.Status, summary.PeriodList(periods), worst.MW, worst.MVAr)
+	text := fmt.Sprintf("%s in %s, by up to %.0f MW and %.0f MVAr", r.Status, summary.PeriodList(periods),
+		worst.MW, worst.MVAr)
 	if worst.Bus != nil {
 		text += fmt.Sprintf(" at bus %d", *worst.Bus)
 	}

@@ -26,7 +26,9 @@ func TestTheStudyHasThePublishedFortnightsLoadAndCurves(t *testing.T) {
 		mw := 0.0
 		for g, unit := range s.UnitsIn(hour)[:s.Gens()] {
 			own := published.MW[g][hour]
-			if mw += own; own != 0 && (!unit.InService || own > unit.Pmax*s.Network.BaseMVA+1e-6 || own < unit.Pmin*s.Network.BaseMVA-1e-6) {
+			mw += own
+			if own != 0 && (!unit.InService || own > unit.Pmax*s.Network.BaseMVA+1e-6 ||
+				own < unit.Pmin*s.Network.BaseMVA-1e-6) {
 				t.Fatalf("hour %d: PLEXOS runs %s at %g MW, outside its range in the study", hour+1, unit.Name, own)
 			}
 		}
@@ -50,6 +52,7 @@ func TestTheStudyHasThePublishedFortnightsLoadAndCurves(t *testing.T) {
 func TestTheExampleHasEveryResource(t *testing.T) {
 	s := testenv.Must(testenv.Must(gmlc.Open(testenv.Shared(t, "public/rts-gmlc")))(t).Study())(t)
 	if len(s.Periods) != 24 || len(s.Products) != 7 || len(s.Storage) != 1 || len(s.Links) != 1 {
-		t.Errorf("it has %d periods, %d products, %d storage units and %d links", len(s.Periods), len(s.Products), len(s.Storage), len(s.Links))
+		t.Errorf("it has %d periods, %d products, %d storage units and %d links", len(s.Periods), len(s.Products),
+			len(s.Storage), len(s.Links))
 	}
 }

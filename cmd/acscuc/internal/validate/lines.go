@@ -67,13 +67,19 @@ func (runs *Runs) tableLines() []Line {
 	secure := paper.Status == schedule.Secure && ours.Status == schedule.Secure
 	apart := ours.Cost/paper.Cost - 1
 	return []Line{
-		{"RTS-24 OPF cost (MATPOWER)", summary.Cents(opfCost), summary.Cents(runs.OPFCost), verdict(math.Abs(runs.OPFCost/opfCost-1) <= 1e-5, Fails)},
-		{"Table 2: the last CC", "0.001 or less", fmt.Sprintf("%.5f", cc), verdict(cc <= tolerance && paper.Stop == schedule.StopGap, Fails)},
-		{"Table 2: the day is secure", "secure", fmt.Sprintf("%s; by the default method, %s", paper.Status, ours.Status), verdict(secure, Fails)},
-		{"Table 2: the cost", "$595,639, on bids never published", summary.Dollars(paper.Cost) + " on example bids", NotComparable},
-		{"The default method's cost beside it", "", fmt.Sprintf("%+.3f%%", 100*apart), verdict(math.Abs(apart) <= methodsApart, Fails)},
+		{"RTS-24 OPF cost (MATPOWER)", summary.Cents(opfCost), summary.Cents(runs.OPFCost),
+			verdict(math.Abs(runs.OPFCost/opfCost-1) <= 1e-5, Fails)},
+		{"Table 2: the last CC", "0.001 or less", fmt.Sprintf("%.5f", cc),
+			verdict(cc <= tolerance && paper.Stop == schedule.StopGap, Fails)},
+		{"Table 2: the day is secure", "secure", fmt.Sprintf("%s; by the default method, %s", paper.Status, ours.Status),
+			verdict(secure, Fails)},
+		{"Table 2: the cost", "$595,639, on bids never published", summary.Dollars(paper.Cost) + " on example bids",
+			NotComparable},
+		{"The default method's cost beside it", "", fmt.Sprintf("%+.3f%%", 100*apart),
+			verdict(math.Abs(apart) <= methodsApart, Fails)},
 		{"Table 3: rounds on 24 buses", "8", fmt.Sprint(rounds), NotComparable},
-		{"Table 3: time on 24 buses", "322 s on a Pentium 4", fmt.Sprintf("%.0f s; by the default method, %.1f s", paper.Timings.Total, ours.Timings.Total), NotComparable},
+		{"Table 3: time on 24 buses", "322 s on a Pentium 4",
+			fmt.Sprintf("%.0f s; by the default method, %.1f s", paper.Timings.Total, ours.Timings.Total), NotComparable},
 		{"Table 3: 118 buses", "18 rounds, 2 h, on data never published", "not run", NotComparable},
 	}
 }
@@ -94,11 +100,14 @@ func (f *Figures) lines() []Line {
 	inValley := f.Load[most] < (floats.Min(f.Load)+floats.Max(f.Load))/2
 	following := min(stat.Correlation(f.PlantBus, f.Load, nil), stat.Correlation(f.LoadBus, f.Load, nil))
 	return []Line{
-		{"Figure 2: the dearest accepted block", "at buses 7 and 13", "at buses 7 and 13 " + dearest, verdict(elsewhere == nil, Differs)},
-		{"Figure 2: the premium for security", "largest in the valley", fmt.Sprintf("largest in period %d, at %s per MWh", most+1, summary.Dollars(premium[most])), verdict(inValley, Differs)},
+		{"Figure 2: the dearest accepted block", "at buses 7 and 13", "at buses 7 and 13 " + dearest,
+			verdict(elsewhere == nil, Differs)},
+		{"Figure 2: the premium for security", "largest in the valley", fmt.Sprintf("largest in period %d, at %s per MWh",
+			most+1, summary.Dollars(premium[most])), verdict(inValley, Differs)},
 		f.highestPrices(valley, f.Valley),
 		f.highestPrices(peak, f.Peak),
-		{"Figure 4: prices at buses 2 and 19", "follow the load", fmt.Sprintf("correlation %.2f or more", following), verdict(following > 0.8, Fails)},
+		{"Figure 4: prices at buses 2 and 19", "follow the load", fmt.Sprintf("correlation %.2f or more", following),
+			verdict(following > 0.8, Fails)},
 	}
 }
 

@@ -42,10 +42,12 @@ var quadraticCosts = map[string][3]float64{
 // Run solves what is compared. Of options, it sets the Method itself.
 func Run(ctx context.Context, options benders.Options) (runs *Runs, err error) {
 	runs = new(Runs)
-	if runs.Study, err = study.Example("rts24"); err != nil {
+	runs.Study, err = study.Example("rts24")
+	if err != nil {
 		return nil, err
 	}
-	if runs.OPFCost, err = peakOPF(ctx); err != nil {
+	runs.OPFCost, err = peakOPF(ctx)
+	if err != nil {
 		return nil, err
 	}
 	unconstrained := *runs.Study
@@ -60,7 +62,8 @@ func Run(ctx context.Context, options benders.Options) (runs *Runs, err error) {
 		{&runs.Paper, runs.Study, benders.Paper},
 	} {
 		options.Method = day.method
-		if *day.result, err = benders.Schedule(ctx, day.study, options); err != nil {
+		*day.result, err = benders.Schedule(ctx, day.study, options)
+		if err != nil {
 			return nil, err
 		}
 		if ctx.Err() != nil {

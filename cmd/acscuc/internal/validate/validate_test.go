@@ -30,7 +30,8 @@ func TestTheEngineIsValidUntilItIsBroken(t *testing.T) {
 		broken := *runs
 		broken.Default, broken.Paper = new(*runs.Default), new(*runs.Paper)
 		broken.Paper.Buses = slices.Clone(broken.Paper.Buses)
-		if spoil(&broken); validate.Judge(&broken).Status == "valid" {
+		spoil(&broken)
+		if validate.Judge(&broken).Status == "valid" {
 			t.Errorf("%s passes", name)
 		}
 	}

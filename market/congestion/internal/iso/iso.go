@@ -115,7 +115,8 @@ func Relieve(ctx context.Context, library *highs.Library, p *Period, bids []Bid,
 	o.Shed, o.Flows = make([]float64, len(p.Buses)), o.States.grids[0].Flows(o.injections())
 	o.ShedBy = make([]float64, len(p.Serves))
 	for i, bid := range o.bids {
-		if o.Cost += bid.pay(o.Moves[i]); i >= len(bids) {
+		o.Cost += bid.pay(o.Moves[i])
+		if i >= len(bids) {
 			o.Shed[bid.Bus] += o.Moves[i]
 			o.ShedBy[bid.Portfolio] += o.Moves[i]
 		}
@@ -135,7 +136,9 @@ func (o *operator) tasks() []task {
 	}
 	tasks := []task{
 		{step: Devices, watches: everywhere, turns: everywhere, moves: func(int) bool { return false }},
-		{step: InterZone, watches: func(k int) bool { return slices.Contains(ties, k) }, turns: everywhere, moves: everywhere},
+		{step: InterZone, watches: func(k int) bool {
+			return slices.Contains(ties, k)
+		}, turns: everywhere, moves: everywhere},
 	}
 	for zone := range slices.Max(o.Zone) + 1 {
 		inside := func(k int) bool { return o.Zone[o.Branches[k].From] == zone && o.Zone[o.Branches[k].To] == zone }
@@ -173,7 +176,9 @@ func (o *operator) lastResort(ctx context.Context, mayShed bool) (err error) {
 func (p *Period) LoadBids(bus int, block Block) (bids []Bid) {
 	for portfolio, shares := range p.Serves {
 		if shares[bus] > 0 {
-			bids = append(bids, Bid{Bus: bus, Portfolio: portfolio, Up: []Block{{shares[bus] * block.Width, block.Price}}, OfLoad: true})
+			bids = append(bids, Bid{
+				Bus: bus, Portfolio: portfolio, Up: []Block{{shares[bus] * block.Width, block.Price}}, OfLoad: true,
+			})
 		}
 	}
 	return bids
@@ -207,7 +212,8 @@ func (o *operator) perform(ctx context.Context, t task) error {
 }
 
 func (o *operator) refactor() (err error) {
-	if o.States, err = newStates(o.Period, o.Settings); err == nil {
+	o.States, err = newStates(o.Period, o.Settings)
+	if err == nil {
 		o.After = o.States.Overloads(o.injections())
 	}
 	return err

@@ -228,10 +228,12 @@ func (o *operator) adjust(ctx context.Context, t task, held []float64) error {
 			return err
 		}
 		row := p.model.AddRow(math.Inf(-1), solution.Objective+tolerance/10, p.excess...)
-		if solution, err = p.solve(ctx, p.costs, p.excess); err != nil {
+		solution, err = p.solve(ctx, p.costs, p.excess)
+		if err != nil {
 			return err
 		}
-		if p.model.DeleteRows([]highs.Row{row}); !p.enforce(solution.Values) {
+		p.model.DeleteRows([]highs.Row{row})
+		if !p.enforce(solution.Values) {
 			p.apply(solution.Values)
 			return nil
 		}
@@ -260,7 +262,8 @@ func (o *operator) cut(ctx context.Context, t task) (*Cut, error) {
 	defer p.model.Close()
 	var solution highs.Solution
 	for again := true; again; again = p.enforce(solution.Values) {
-		if solution, err = p.solve(ctx, p.excess, p.costs); err != nil {
+		solution, err = p.solve(ctx, p.excess, p.costs)
+		if err != nil {
 			return nil, err
 		}
 	}

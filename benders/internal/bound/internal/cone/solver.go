@@ -81,7 +81,8 @@ func (s *Solver) start(p *Program) {
 	s.system.analyse(p)
 	n := len(p.places)
 	s.point, s.residual, s.step = resize(s.point, n), resize(s.residual, n), resize(s.step, n)
-	s.rows, s.cones, s.scaled = resize(s.rows, len(p.rows)), resize(s.cones, len(p.cones)), resize(s.scaled, len(p.columns))
+	s.rows, s.cones, s.scaled = resize(s.rows, len(p.rows)), resize(s.cones, len(p.cones)),
+		resize(s.scaled, len(p.columns))
 	for i, own := range p.places {
 		s.point[i] = own.start
 	}

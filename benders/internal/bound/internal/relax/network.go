@@ -102,9 +102,10 @@ func (n *Network) Serves(period int) bool {
 	if !slices.Equal(n.out, n.study.Periods[period].Out) {
 		return false
 	}
-	return n.after == nil || n.after.outage.AppliesIn(period) && !slices.ContainsFunc(n.after.islands, func(part island) bool {
-		return n.buses[part.member].live && n.after.mayGoDark(&part, period)
-	})
+	return n.after == nil || n.after.outage.AppliesIn(period) &&
+		!slices.ContainsFunc(n.after.islands, func(part island) bool {
+			return n.buses[part.member].live && n.after.mayGoDark(&part, period)
+		})
 }
 
 func newNetwork(s *study.Study, period int, net *grid.Network, live []bool) *Network {
@@ -190,7 +191,9 @@ func parallels(lines []line) (groups [][]line) {
 func (n *Network) addPair(group []line) {
 	first := &group[0]
 	low, high := first.Ratio*first.ratio.low, first.Ratio*first.ratio.high
-	p := pair{from: first.From, to: first.To, inner: span{1 / (high * high), 1 / (low * low)}, impedance: complex(first.R, first.X)}
+	p := pair{
+		from: first.From, to: first.To, inner: span{1 / (high * high), 1 / (low * low)}, impedance: complex(first.R, first.X),
+	}
 	p.mostCurrent = first.series.Power[1] / math.Sqrt(n.buses[p.to].squared.low)
 	p.mostCurrent += math.Sqrt(n.buses[p.to].squared.most(first.B * first.B / 4))
 	back, turns := cmplx.Conj(p.impedance), cmplx.Rect(first.Ratio, first.Shift)

@@ -35,7 +35,9 @@ type varying struct {
 // into one inequality, and then puts each of the network's variables at its worst for that.
 func (s *Solver) prove(n *Network, machines []machine, at *Answer) *Prices {
 	count := len(n.buses)
-	prices := &Prices{network: n, p: make([]float64, count), q: make([]float64, count), outputs: make([]float64, len(at.P))}
+	prices := &Prices{
+		network: n, p: make([]float64, count), q: make([]float64, count), outputs: make([]float64, len(at.P)),
+	}
 	for i := range machines {
 		m := &machines[i]
 		prices.outputs[m.unit] = at.outputOf(m)

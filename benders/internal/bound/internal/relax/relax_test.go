@@ -85,7 +85,9 @@ func oddStudy(random *rand.Rand) (*study.Study, *grid.Point) {
 	}
 	for i := range n {
 		p, q := within(0.1, 1), within(-0.5, 0.5)
-		unit := grid.Unit{Bus: i, InService: true, Pmin: p - room(0.5), Pmax: p + room(0.5), Qmin: q - room(0.5), Qmax: q + room(0.5)}
+		unit := grid.Unit{
+			Bus: i, InService: true, Pmin: p - room(0.5), Pmax: p + room(0.5), Qmin: q - room(0.5), Qmax: q + room(0.5),
+		}
 		unit.Cost.Polynomial = []float64{0, within(-1000, 3000), room(500)}
 		switch random.IntN(5) {
 		case 0:
