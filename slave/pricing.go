@@ -39,7 +39,7 @@ func (j *job) priceStarts() error {
 			return errors.New("there is no start to take prices at")
 		}
 		h.point, h.reviewed = start.point, start.point
-		h.intact, h.priced = start.intact, duals{start.last, start.rows}
+		h.intact, h.priced = start.intact, duals{start.last, h.rowsOf(start)}
 		h.poseForPrices()
 	}
 	j.allowFictitious(tuning.fictitiousPrice) // so that an hour with no room at all has prices too

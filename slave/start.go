@@ -1,6 +1,8 @@
 package slave
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/acscuc/acscuc/contingency"
@@ -45,6 +47,15 @@ func (h *hour) bequeath() *Start {
 	return start
 }
 
+// rowsOf returns those of a warm start, which travel to a worker without their study.
+func (h *hour) rowsOf(start *Start) []row {
+	rows := slices.Clone(start.rows)
+	for i := range rows {
+		rows[i].study = h.study
+	}
+	return rows
+}
+
 // inheritRows solves with the rows of the warm starts, which puts the first
 // screening near a secure point.
 func (j *job) inheritRows() error {
@@ -71,7 +82,7 @@ func (h *hour) inherit(start *Start) {
 	if h.goal.Concede && now.Load() > then.Load() { // more load seldom mends them, and if it does they are reinstated
 		h.relaxed = union(h.relaxed, filter(start.far, h.mayRelax))
 	}
-	for _, r := range start.rows {
+	for _, r := range h.rowsOf(start) {
 		g := r.gradient
 		rise := floats.Dot(g.On, h.task.On) - floats.Dot(g.On, start.point.On) + floats.Dot(g.Pd, now.Pd) -
 			floats.Dot(g.Pd, then.Pd)
@@ -79,7 +90,7 @@ func (h *hour) inherit(start *Start) {
 			rise += float64(slope) * (now.Qd[bus] - then.Qd[bus])
 		}
 		r.Bound -= rise / r.scale
-		r.study, r.outdated, r.unmet = h.study, true, 0
+		r.outdated, r.unmet = true, 0
 		switch outage := r.limit.Outage; {
 		case r.limit == sumOfLimits || contains(h.relaxed, outage):
 			if h.goal.Ease && len(h.relaxed) > 0 {
