@@ -16,7 +16,7 @@ func (m *Model) SolveReduced(ctx context.Context, settings Settings) (Solution, 
 		return Solution{}, err
 	}
 	r := newReduction(m, settings.Relax)
-	if !r.run() { // HiGHS judges that, by its own tolerances
+	if ctx.Err() != nil || !r.run() { // HiGHS judges infeasibility, by its own tolerances
 		return m.Solve(ctx, settings)
 	}
 	vars, rows := r.remainder()

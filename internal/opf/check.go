@@ -26,7 +26,7 @@ func (m *Model) check(p *Problem) error {
 		for i, r := range rows {
 			if !fits(r.P, units) || !fits(r.Q, units) || !fits(r.Vm, buses) || !fits(r.Tap, taps) ||
 				!fits(r.ShuntOn, len(p.Shunts)) {
-				return fmt.Errorf("opf: row or curvature term %d has the wrong size", i+1)
+				return fmt.Errorf("opf: curvature term or row %d has the wrong size", i+1)
 			}
 		}
 	}

@@ -19,7 +19,7 @@ func TestAnIslandThatMaintenanceMakesIsChecked(t *testing.T) {
 	net.Units = []grid.Unit{{Bus: 0, InService: true, Pmax: 2}, {Bus: 3, InService: true, Pmax: 2}}
 	s := newState(&study.Study{
 		Network: net, Model: study.DC,
-		Periods:  []study.Period{{Pd: []float64{0, 0, 0.5, 0, 1}, Out: []int{2}}},
+		Periods:  []study.Period{{Pd: []float64{0, 0, 0.5, 0, 1}, Qd: make([]float64, 5), Out: []int{2}}},
 		Security: study.Security{Outages: []study.Outage{{Branches: []int{3}}}, Rating: []float64{0, 0, 0, 0.7, 0.7}},
 	})
 	if !s.apply(0, 0) {
