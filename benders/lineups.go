@@ -38,17 +38,17 @@ func (r *run) tryLineups(ctx context.Context, s *improvement) (err error) {
 // those that suit other plans stay hidden.
 func (r *run) restart(ctx context.Context, s *improvement) error {
 	tied := len(r.study.Storage) > 0 || dispatch.LimitsMoves(r.study)
-	if s.restarted || !tied || !r.cutsSayLittle() {
+	if s.restarted || r.seed != nil || !tied || !r.cutsSayLittle() {
 		return nil
 	}
 	s.restarted = true
-	if lineups := r.lineupsFor(3); lineups != nil && len(r.study.Storage) > 0 {
+	if lineups := r.anotherSearch(); lineups != nil && len(r.study.Storage) > 0 {
 		if err := r.descend(ctx, lineups.WithIdleStorage(), r.best); err != nil {
 			return err
 		}
 	}
 	if proof := &r.prover.proof; proof.On != nil {
-		if err := r.descendFrom(ctx, r.lineupsFor(2), r.planner.Adopt(proof.On, proof.P)); err != nil {
+		if err := r.descendFrom(ctx, r.planner.Adopt(proof.On, proof.P)); err != nil {
 			return err
 		}
 	}
@@ -56,20 +56,21 @@ func (r *run) restart(ctx context.Context, s *improvement) error {
 	if fullest.On == nil {
 		return err
 	}
-	return r.descendFrom(ctx, r.lineupsFor(1), fullest)
+	return r.descendFrom(ctx, fullest)
 }
 
-// lineupsFor returns the first of some searches that share the work which is left, or nil.
-func (r *run) lineupsFor(searches int) *lineup.Search {
-	work := (search.Tuning.SmallDayWork - r.hours.Work) / searches
+// anotherSearch returns nil if the day has no work left.
+func (r *run) anotherSearch() *lineup.Search {
+	work := min(search.Tuning.RestartWork, search.Tuning.SmallDayWork-r.hours.Work)
 	if work <= 0 {
 		return nil
 	}
 	return lineup.New(r.planner.Dispatcher, work)
 }
 
-// descendFrom dispatches a commitment and descends from it, unless lineups is nil.
-func (r *run) descendFrom(ctx context.Context, lineups *lineup.Search, start master.Switches) error {
+// descendFrom dispatches a commitment and descends from it.
+func (r *run) descendFrom(ctx context.Context, start master.Switches) error {
+	lineups := r.anotherSearch()
 	if lineups == nil {
 		return nil
 	}

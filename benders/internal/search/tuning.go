@@ -40,9 +40,9 @@ var Tuning = struct {
 	// A stuck hour tries no switch that makes up under LeastMend of what it lacks.
 	LeastMend float64
 	// A small day that is FarGaps times the gap from its bound has its lineups tried after the first sweep of windows,
-	// for LineupWork. A second start may take the slaves' whole work up to SmallDayWork.
-	FarGaps                  float64
-	LineupWork, SmallDayWork int
+	// for LineupWork. Each further start gets RestartWork, until the slaves have done SmallDayWork in all.
+	FarGaps                               float64
+	LineupWork, RestartWork, SmallDayWork int
 	// A try counts once more for each WorkShare of the slaves' work up to the first schedule, or LeastWork
 	// if that is more, which is some seconds. It must then gain so much more, and uses up so much more patience.
 	// So it does for each EffortSwitches or EffortIterations in its MILPs.
@@ -56,7 +56,7 @@ var Tuning = struct {
 	SurelyOn: 0.6, DiveShare: 0.25, Harm: 0.002, MuchEasing: 0.05, OpenSteps: 8, DiveCuts: 3,
 	Repairs: 12, Patience: 4, MostWorth: 4, Few: 5, Inertia: 0.002, MarginMW: 1, Overshoot: 0.5, LeastMend: 0.02,
 	WindowSwitches: 400, FreeSwitches: 80, Nodes: 100, WindowGap: 0.15,
-	LeastGain: 0.25, IdleMoves: 3, FarGaps: 3, LineupWork: 7e6, SmallDayWork: 12e6,
+	LeastGain: 0.25, IdleMoves: 3, FarGaps: 3, LineupWork: 7e6, RestartWork: 1e6, SmallDayWork: 10e6,
 	WorkShare: 0.15, LeastWork: 10e6, EffortSwitches: 600, EffortIterations: 4000,
 	HurryShare: 0.3,
 }
