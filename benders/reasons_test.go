@@ -121,6 +121,7 @@ func TestAUnitKeptOnAtALossIsMadeWhole(t *testing.T) {
 }
 
 func TestTheNamedMendMakesTheDaySecure(t *testing.T) {
+	testenv.Long(t)
 	for name, c := range map[string]struct {
 		path, keys string
 		status     schedule.Status
@@ -161,6 +162,7 @@ mpc.gencost = [2 0 0 2 10 0; 2 0 0 2 30 0];
 `
 
 func TestAConflictIsToldFromAnOutageThatFailsAlone(t *testing.T) {
+	testenv.Long(t)
 	feeds, rts := testenv.Write(t, "feeds.m", twoFeeds), testenv.Case(t, "case24_ieee_rts.m")
 	for _, c := range []struct {
 		path, profile, outages, cause string
